@@ -1,0 +1,268 @@
+-- Every row that a realm owns has realm_id in its key and in each reference,
+-- so no row can point into another realm.
+
+CREATE TABLE installation (
+    only_row boolean PRIMARY KEY DEFAULT true CHECK (only_row),
+    -- Sealed. Opening it proves that the master key is the right one.
+    audit_key bytea NOT NULL,
+    -- How many audit chains were ever started, and a MAC over that number.
+    audit_chains integer NOT NULL,
+    audit_seal bytea NOT NULL
+);
+
+CREATE TABLE realms (
+    id uuid PRIMARY KEY,
+    name text COLLATE "C" NOT NULL UNIQUE,
+    -- Rises with every change to anything that nodes cache.
+    version bigint NOT NULL,
+    settings jsonb NOT NULL,
+    attributes jsonb NOT NULL,
+    default_role_id text NOT NULL
+);
+
+CREATE TABLE realm_keys (
+    realm_id uuid NOT NULL REFERENCES realms ON DELETE CASCADE,
+    id text NOT NULL,
+    kid text NOT NULL,
+    settings jsonb NOT NULL,
+    material bytea NOT NULL, -- sealed
+    certificate bytea,
+    created_at timestamptz NOT NULL,
+    signs_from timestamptz NOT NULL,
+    retires_at timestamptz,
+    PRIMARY KEY (realm_id, id),
+    UNIQUE (realm_id, kid)
+);
+
+CREATE TABLE clients (
+    realm_id uuid NOT NULL REFERENCES realms ON DELETE CASCADE,
+    id text NOT NULL,
+    client_id text NOT NULL,
+    settings jsonb NOT NULL,
+    attributes jsonb NOT NULL,
+    mappers jsonb NOT NULL,
+    secret bytea, -- sealed
+    PRIMARY KEY (realm_id, id),
+    UNIQUE (realm_id, client_id)
+);
+
+CREATE TABLE client_scopes (
+    realm_id uuid NOT NULL REFERENCES realms ON DELETE CASCADE,
+    id text NOT NULL,
+    name text NOT NULL,
+    description text,
+    attributes jsonb NOT NULL,
+    mappers jsonb NOT NULL,
+    -- How new clients get this scope: true as a default, false as an option, null not at all.
+    default_for_new_clients boolean,
+    position integer NOT NULL,
+    PRIMARY KEY (realm_id, id),
+    UNIQUE (realm_id, name)
+);
+
+CREATE TABLE client_scope_links (
+    realm_id uuid NOT NULL,
+    client_id text NOT NULL,
+    scope_id text NOT NULL,
+    is_default boolean NOT NULL,
+    -- The order in which the scope claim lists them.
+    position integer NOT NULL,
+    PRIMARY KEY (realm_id, client_id, scope_id),
+    FOREIGN KEY (realm_id, client_id) REFERENCES clients ON DELETE CASCADE,
+    FOREIGN KEY (realm_id, scope_id) REFERENCES client_scopes ON DELETE CASCADE
+);
+CREATE INDEX ON client_scope_links (realm_id, scope_id);
+
+CREATE TABLE roles (
+    realm_id uuid NOT NULL REFERENCES realms ON DELETE CASCADE,
+    id text NOT NULL,
+    client_id text, -- null for a realm role
+    name text NOT NULL,
+    description text,
+    attributes jsonb NOT NULL,
+    PRIMARY KEY (realm_id, id),
+    UNIQUE (realm_id, client_id, name),
+    FOREIGN KEY (realm_id, client_id) REFERENCES clients ON DELETE CASCADE
+);
+CREATE UNIQUE INDEX roles_realm_role_name_key ON roles (realm_id, name) WHERE client_id IS NULL;
+
+CREATE TABLE groups (
+    realm_id uuid NOT NULL REFERENCES realms ON DELETE CASCADE,
+    id text NOT NULL,
+    parent_id text,
+    name text NOT NULL,
+    description text,
+    attributes jsonb NOT NULL,
+    is_default boolean NOT NULL,
+    PRIMARY KEY (realm_id, id),
+    UNIQUE (realm_id, parent_id, name),
+    FOREIGN KEY (realm_id, parent_id) REFERENCES groups ON DELETE CASCADE
+);
+CREATE UNIQUE INDEX groups_top_name_key ON groups (realm_id, name) WHERE parent_id IS NULL;
+
+CREATE TABLE users (
+    realm_id uuid NOT NULL REFERENCES realms ON DELETE CASCADE,
+    id text COLLATE "C" NOT NULL,
+    username text COLLATE "C" NOT NULL,
+    email text COLLATE "C",
+    -- False in a realm that allows duplicate addresses.
+    email_is_unique boolean NOT NULL,
+    email_verified boolean NOT NULL,
+    first_name text,
+    last_name text,
+    -- Lower-cased by the server, so that search does not depend on the database's locale.
+    first_name_key text COLLATE "C",
+    last_name_key text COLLATE "C",
+    enabled boolean NOT NULL,
+    attributes jsonb NOT NULL,
+    required_actions text[] NOT NULL,
+    not_before bigint NOT NULL,
+    service_account_of text,
+    created_at timestamptz NOT NULL,
+    PRIMARY KEY (realm_id, id),
+    CONSTRAINT users_username_key UNIQUE (realm_id, username),
+    FOREIGN KEY (realm_id, service_account_of) REFERENCES clients ON DELETE CASCADE
+);
+CREATE UNIQUE INDEX users_email_key ON users (realm_id, email) WHERE email_is_unique;
+CREATE INDEX ON users (realm_id, email);
+CREATE INDEX ON users (realm_id, first_name_key);
+CREATE INDEX ON users (realm_id, last_name_key);
+CREATE INDEX ON users USING gin (attributes jsonb_path_ops);
+CREATE UNIQUE INDEX ON users (realm_id, service_account_of) WHERE service_account_of IS NOT NULL;
+
+CREATE TABLE passwords (
+    realm_id uuid NOT NULL,
+    user_id text COLLATE "C" NOT NULL,
+    -- New whenever the password changes; kept when it is only hashed again.
+    id uuid NOT NULL,
+    label text,
+    hash jsonb NOT NULL,
+    created_at timestamptz NOT NULL,
+    PRIMARY KEY (realm_id, user_id),
+    FOREIGN KEY (realm_id, user_id) REFERENCES users ON DELETE CASCADE
+);
+
+CREATE TABLE user_groups (
+    realm_id uuid NOT NULL,
+    user_id text COLLATE "C" NOT NULL,
+    group_id text NOT NULL,
+    PRIMARY KEY (realm_id, user_id, group_id),
+    FOREIGN KEY (realm_id, user_id) REFERENCES users ON DELETE CASCADE,
+    FOREIGN KEY (realm_id, group_id) REFERENCES groups ON DELETE CASCADE
+);
+CREATE INDEX ON user_groups (realm_id, group_id);
+
+CREATE TABLE user_roles (
+    realm_id uuid NOT NULL,
+    user_id text COLLATE "C" NOT NULL,
+    role_id text NOT NULL,
+    PRIMARY KEY (realm_id, user_id, role_id),
+    FOREIGN KEY (realm_id, user_id) REFERENCES users ON DELETE CASCADE,
+    FOREIGN KEY (realm_id, role_id) REFERENCES roles ON DELETE CASCADE
+);
+CREATE INDEX ON user_roles (realm_id, role_id);
+
+-- A role held by part of the configuration: a composite role, a group,
+-- or the scope mappings of a client or a client scope.
+CREATE TABLE role_links (
+    realm_id uuid NOT NULL,
+    role_id text NOT NULL,
+    composite_id text,
+    group_id text,
+    client_id text,
+    scope_id text,
+    holder text NOT NULL GENERATED ALWAYS AS (coalesce(
+        'role ' || composite_id, 'group ' || group_id, 'client ' || client_id, 'scope ' || scope_id
+    )) STORED,
+    PRIMARY KEY (realm_id, role_id, holder),
+    CHECK (num_nonnulls(composite_id, group_id, client_id, scope_id) = 1),
+    FOREIGN KEY (realm_id, role_id) REFERENCES roles ON DELETE CASCADE,
+    FOREIGN KEY (realm_id, composite_id) REFERENCES roles ON DELETE CASCADE,
+    FOREIGN KEY (realm_id, group_id) REFERENCES groups ON DELETE CASCADE,
+    FOREIGN KEY (realm_id, client_id) REFERENCES clients ON DELETE CASCADE,
+    FOREIGN KEY (realm_id, scope_id) REFERENCES client_scopes ON DELETE CASCADE
+);
+CREATE INDEX ON role_links (realm_id, composite_id) WHERE composite_id IS NOT NULL;
+CREATE INDEX ON role_links (realm_id, group_id) WHERE group_id IS NOT NULL;
+CREATE INDEX ON role_links (realm_id, client_id) WHERE client_id IS NOT NULL;
+CREATE INDEX ON role_links (realm_id, scope_id) WHERE scope_id IS NOT NULL;
+
+-- An offline session shares its id with the login that it came from, and outlives it.
+CREATE TABLE sessions (
+    realm_id uuid NOT NULL,
+    id uuid NOT NULL,
+    offline boolean NOT NULL,
+    user_id text COLLATE "C" NOT NULL,
+    cookie_digest bytea, -- null when no browser holds the session
+    ip_address text NOT NULL,
+    notes jsonb NOT NULL,
+    started_at timestamptz NOT NULL,
+    authenticated_at timestamptz NOT NULL,
+    last_used_at timestamptz NOT NULL,
+    expires_at timestamptz NOT NULL,
+    PRIMARY KEY (realm_id, id, offline),
+    FOREIGN KEY (realm_id, user_id) REFERENCES users ON DELETE CASCADE
+);
+CREATE UNIQUE INDEX ON sessions (cookie_digest) WHERE cookie_digest IS NOT NULL;
+CREATE INDEX ON sessions (realm_id, user_id);
+CREATE INDEX ON sessions (expires_at);
+
+-- One authorization of one client in one session: its code, and the family of tokens that follows.
+CREATE TABLE grants (
+    realm_id uuid NOT NULL,
+    session_id uuid NOT NULL,
+    id bigint NOT NULL,
+    offline boolean NOT NULL,
+    client_id text NOT NULL,
+    scopes text[] NOT NULL,
+    login jsonb NOT NULL,
+    code_digest bytea,
+    code jsonb,
+    code_spent boolean NOT NULL,
+    refresh jsonb,
+    created_at timestamptz NOT NULL,
+    last_used_at timestamptz NOT NULL,
+    expires_at timestamptz NOT NULL,
+    PRIMARY KEY (realm_id, session_id, id),
+    CHECK ((code_digest IS NULL) = (code IS NULL)),
+    FOREIGN KEY (realm_id, session_id, offline) REFERENCES sessions ON DELETE CASCADE,
+    FOREIGN KEY (realm_id, client_id) REFERENCES clients ON DELETE CASCADE
+);
+CREATE UNIQUE INDEX ON grants (code_digest) WHERE code_digest IS NOT NULL;
+CREATE INDEX ON grants (realm_id, client_id);
+CREATE INDEX ON grants (expires_at);
+
+CREATE TABLE revoked_tokens (
+    realm_id uuid NOT NULL REFERENCES realms ON DELETE CASCADE,
+    token_id uuid NOT NULL,
+    expires_at timestamptz NOT NULL,
+    PRIMARY KEY (realm_id, token_id)
+);
+CREATE INDEX ON revoked_tokens (expires_at);
+
+-- The last position of each audit chain, and a MAC over it.
+CREATE TABLE audit_chains (
+    id integer PRIMARY KEY,
+    length bigint NOT NULL,
+    seal bytea NOT NULL
+) WITH (fillfactor = 20);
+
+-- No references: the record of a realm or a user outlives them.
+CREATE TABLE audit_events (
+    chain integer NOT NULL,
+    position bigint NOT NULL,
+    at timestamptz NOT NULL,
+    realm_id uuid NOT NULL,
+    admin boolean NOT NULL,
+    kind text COLLATE "C" NOT NULL,
+    client_id text COLLATE "C",
+    user_id text COLLATE "C",
+    session_id uuid,
+    ip_address text COLLATE "C",
+    error text,
+    details jsonb NOT NULL,
+    mac bytea NOT NULL,
+    PRIMARY KEY (chain, position)
+);
+CREATE INDEX ON audit_events (realm_id, admin, at);
+CREATE INDEX ON audit_events (realm_id, user_id, at);

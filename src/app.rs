@@ -1,0 +1,162 @@
+//! Puts the parts together: storage, realms, background jobs and the HTTP server.
+
+use std::error::Error;
+use std::net::{SocketAddr, TcpListener};
+use std::path::Path;
+use std::sync::Arc;
+
+use actix_web::dev::ServerHandle;
+use actix_web::rt::task::JoinHandle;
+use actix_web::web::Data;
+use actix_web::{App, HttpServer};
+use openssl::ssl::{SslAcceptor, SslAcceptorBuilder, SslFiletype, SslMethod};
+
+use crate::clock::Clock;
+use crate::config::{ServeConfig, StoreConfig};
+use crate::crypto::password::PasswordPool;
+use crate::flows::Services;
+use crate::flows::realms::master;
+use crate::import::realm_files::{self, RealmFile};
+use crate::import::sandbox;
+use crate::model::secret::Secret;
+use crate::model::urls::PublicUrl;
+use crate::store::cluster::PrivateCluster;
+use crate::store::db::Db;
+use crate::store::setup;
+use crate::web::Site;
+use crate::{crypto, jobs, web};
+
+/// An error on its way to a person: its text says what to do.
+pub type StartError = Box<dyn Error + Send + Sync>;
+
+/// How long requests in progress get to finish when the server stops.
+const DRAIN_SECONDS: u64 = 10;
+
+/// The database, opened and migrated, and the private cluster behind it if there is one.
+pub(crate) struct Storage {
+    pub services: Arc<Services>,
+    _cluster: Option<PrivateCluster>,
+}
+
+impl Storage {
+    /// Blocks, so it comes before anything is served. With `patient` it waits for the database to appear.
+    pub fn open(
+        config: &StoreConfig,
+        public: PublicUrl,
+        clock: Clock,
+        patient: bool,
+    ) -> Result<Self, StartError> {
+        let (url, cluster) = match config.database_url() {
+            Some(url) => (url.clone(), None),
+            None => {
+                let cluster = PrivateCluster::start(&config.data_dir())?;
+                (Secret::new(cluster.url("postgres")), Some(cluster))
+            }
+        };
+        let installation = setup::prepare(&url, &config.keys_dir(), patient)?;
+        let db = Db::start(url, config.database_connections, installation, clock)?;
+        let services = Arc::new(Services { db, passwords: PasswordPool::start()?, public });
+        Ok(Self { services, _cluster: cluster })
+    }
+}
+
+/// A running server.
+pub struct Server {
+    pub(crate) site: Data<Site>,
+    address: SocketAddr,
+    http: ServerHandle,
+    serving: JoinHandle<std::io::Result<()>>,
+    jobs: JoinHandle<()>,
+    storage: Storage,
+}
+
+impl Server {
+    /// Returns once requests are being served. Must be called within an actix system.
+    pub async fn start(config: ServeConfig, clock: Clock) -> Result<Self, Box<dyn Error + Send + Sync>> {
+        // Whatever can be wrong with the settings or the files shows before anything is stored.
+        let admin_password = config.admin_password()?;
+        let mut files = realm_files::read_all(&config.import, clock.now())?;
+        let sandbox_files = if config.sandbox { sandbox::files(clock.now())? } else { Vec::new() };
+        let tls = config.tls_cert.as_deref().zip(config.tls_key.as_deref()).map(tls_acceptor).transpose()?;
+        let listener = TcpListener::bind(&config.listen).map_err(|error| {
+            format!("cannot listen on {}: {error}; choose another address with --listen", config.listen)
+        })?;
+        let address = listener.local_addr()?;
+        let public = config.public_url.clone().map_or_else(|| own_url(address, tls.is_some()).parse(), Ok)?;
+
+        let storage = Storage::open(&config.store, public, clock, true)?;
+        let services = storage.services.clone();
+        set_up_master(&services, admin_password).await?;
+        let sandbox =
+            sandbox_files.iter().map(|file: &RealmFile| web::SandboxRealm::describe(&file.plan)).collect();
+        files.extend(sandbox_files);
+        realm_files::import(&services, files).await?;
+
+        let site = Data::new(Site {
+            services: services.clone(),
+            trusted_proxies: config.trusted_proxy,
+            public_url_is_default: config.public_url.is_none(),
+            sandbox,
+        });
+        let shared = site.clone();
+        let http = HttpServer::new(move || App::new().service(web::routes(shared.clone())))
+            .disable_signals()
+            .shutdown_timeout(DRAIN_SECONDS)
+            .tcp_nodelay(true);
+        let http =
+            if let Some(tls) = tls { http.listen_openssl(listener, tls)? } else { http.listen(listener)? }
+                .run();
+        let jobs = actix_web::rt::spawn(jobs::run(services));
+        Ok(Self { site, address, http: http.handle(), serving: actix_web::rt::spawn(http), jobs, storage })
+    }
+
+    /// The address that it listens on.
+    pub fn address(&self) -> SocketAddr {
+        self.address
+    }
+
+    /// Runs the background jobs now, rather than at their next turn.
+    pub async fn run_jobs(&self) -> Result<(), Box<dyn Error + Send + Sync>> {
+        Ok(jobs::run_once(&self.storage.services).await?)
+    }
+
+    /// With `drain`, requests in progress finish first.
+    pub async fn stop(self, drain: bool) {
+        self.jobs.abort();
+        self.http.stop(drain).await;
+        drop(self.serving.await);
+    }
+}
+
+fn own_url(address: SocketAddr, https: bool) -> String {
+    let scheme = if https { "https" } else { "http" };
+    if address.ip().is_unspecified() {
+        format!("{scheme}://localhost:{}", address.port())
+    } else {
+        format!("{scheme}://{address}")
+    }
+}
+
+/// Mozilla's "intermediate" profile: TLS 1.2 and later.
+fn tls_acceptor((certificate, key): (&Path, &Path)) -> Result<SslAcceptorBuilder, StartError> {
+    let mut tls = SslAcceptor::mozilla_intermediate_v5(SslMethod::tls_server())?;
+    tls.set_certificate_chain_file(certificate)
+        .map_err(|_| format!("--tls-cert: {} is not a readable PEM certificate", certificate.display()))?;
+    (tls.set_private_key_file(key, SslFiletype::PEM).and_then(|()| tls.check_private_key())).map_err(
+        |_| format!("--tls-key: {} is not the readable PEM key of that certificate", key.display()),
+    )?;
+    Ok(tls)
+}
+
+/// A random password is printed the moment that it exists, as nothing can show it again.
+async fn set_up_master(services: &Services, chosen: Option<&Secret>) -> Result<(), StartError> {
+    let password = chosen.cloned().map_or_else(|| crypto::random_secret(24), Ok)?;
+    if master::set_up(services, &password).await? && chosen.is_none() {
+        println!(
+            "\nCreated user {} in realm master. Its password is shown only this once:",
+            master::FIRST_ADMIN
+        );
+        println!("  password: {}", password.expose());
+    }
+    Ok(())
+}

@@ -1,0 +1,119 @@
+//! Settings, from flags and their `TGIX_*` twins in the environment.
+
+use std::net::IpAddr;
+use std::path::{Path, PathBuf};
+
+use clap::builder::BoolishValueParser;
+use clap::{Args, Parser};
+use ipnet::IpNet;
+
+use crate::model::password::NewPassword;
+use crate::model::secret::Secret;
+use crate::model::urls::PublicUrl;
+
+/// Where the data is. Every command takes these.
+#[derive(Debug, Clone, Args)]
+#[command(next_help_heading = "Storage")]
+pub(crate) struct StoreConfig {
+    /// Where the private PostgreSQL cluster lives [default: data/ in a checkout, otherwise the platform's data directory]
+    #[arg(long, env = "TGIX_DATA_DIR", value_name = "DIR")]
+    data_dir: Option<PathBuf>,
+
+    /// Where the master key lives [default: keys/ in a checkout, otherwise keys/ in the data directory]
+    #[arg(long, env = "TGIX_KEYS_DIR", value_name = "DIR")]
+    keys_dir: Option<PathBuf>,
+
+    /// A PostgreSQL database to use instead of the private cluster
+    #[arg(long, env = "DATABASE_URL", hide_env_values = true, value_name = "URL")]
+    database_url: Option<Secret>,
+
+    /// Most connections that requests may hold at once; two more are used for housekeeping
+    #[arg(long, env = "TGIX_DATABASE_CONNECTIONS", value_name = "N", default_value_t = 10)]
+    #[arg(value_parser = clap::value_parser!(u32).range(1..=500))]
+    pub database_connections: u32,
+}
+
+impl StoreConfig {
+    pub fn database_url(&self) -> Option<&Secret> {
+        self.database_url.as_ref().filter(|url| !url.expose().is_empty())
+    }
+
+    pub fn data_dir(&self) -> PathBuf {
+        let platform =
+            || directories::ProjectDirs::from("", "", "tgix-idp").map(|dirs| dirs.data_dir().to_owned());
+        (self.data_dir.clone())
+            .or_else(|| checkout().map(|root| root.join("data")))
+            .or_else(platform)
+            .unwrap_or_else(|| "/var/lib/tgix-idp".into())
+    }
+
+    /// A data directory that is named keeps its own key, so that the two are never mismatched by accident.
+    pub fn keys_dir(&self) -> PathBuf {
+        let beside = checkout().filter(|_| self.data_dir.is_none()).unwrap_or_else(|| self.data_dir());
+        self.keys_dir.clone().unwrap_or_else(|| beside.join("keys"))
+    }
+}
+
+/// The source tree whose `target/` directory this program runs from, if any.
+fn checkout() -> Option<PathBuf> {
+    let program = std::env::current_exe().ok()?;
+    let is_root = |dir: &&Path| dir.join("keys/README.md").is_file() && dir.join("Cargo.toml").is_file();
+    program.ancestors().take(5).find(is_root).map(Path::to_owned)
+}
+
+/// Run the server
+#[derive(Debug, Clone, Parser)]
+pub struct ServeConfig {
+    /// Address and port to listen on
+    #[arg(long, env = "TGIX_LISTEN", value_name = "ADDRESS", default_value = "127.0.0.1:8080")]
+    pub(crate) listen: String,
+
+    /// The URL that clients reach the server at; issuers and links are built from it [default: the listen address]
+    #[arg(long, env = "TGIX_PUBLIC_URL", value_name = "URL")]
+    pub(crate) public_url: Option<PublicUrl>,
+
+    /// A realm file, or a directory of them, to load; realms that exist are skipped. Repeatable
+    #[arg(long, env = "TGIX_IMPORT", value_name = "PATH", value_delimiter = ',')]
+    pub(crate) import: Vec<PathBuf>,
+
+    /// Load the sandbox realms, whose secrets and passwords are public
+    #[arg(long, env = "TGIX_SANDBOX", value_parser = BoolishValueParser::new())]
+    pub(crate) sandbox: bool,
+
+    /// Serve HTTPS with this PEM certificate chain
+    #[arg(long, env = "TGIX_TLS_CERT", value_name = "FILE", requires = "tls_key")]
+    pub(crate) tls_cert: Option<PathBuf>,
+
+    /// The certificate's PEM private key
+    #[arg(long, env = "TGIX_TLS_KEY", value_name = "FILE", requires = "tls_cert")]
+    pub(crate) tls_key: Option<PathBuf>,
+
+    /// An address or network whose X-Forwarded-For header is believed. Repeatable
+    #[arg(long, env = "TGIX_TRUSTED_PROXY", value_name = "NETWORK", value_delimiter = ',', value_parser = network)]
+    pub(crate) trusted_proxy: Vec<IpNet>,
+
+    /// The password of the first administrator, used at the first start only [default: random, printed once]
+    #[arg(long, env = "TGIX_ADMIN_PASSWORD", hide_env_values = true, value_name = "PASSWORD")]
+    pub(crate) admin_password: Option<Secret>,
+
+    #[command(flatten)]
+    pub(crate) store: StoreConfig,
+}
+
+impl ServeConfig {
+    /// The first administrator's password, if the operator chose one.
+    pub(crate) fn admin_password(&self) -> Result<Option<&Secret>, String> {
+        let Some(password) = self.admin_password.as_ref().filter(|password| !password.expose().is_empty())
+        else {
+            return Ok(None);
+        };
+        NewPassword::clear(password)
+            .map(|_| Some(password))
+            .map_err(|invalid| format!("TGIX_ADMIN_PASSWORD {invalid}"))
+    }
+}
+
+fn network(text: &str) -> Result<IpNet, String> {
+    let parsed = text.parse().or_else(|_| text.parse::<IpAddr>().map(IpNet::from));
+    parsed.map_err(|_| "expected an address such as 192.0.2.7, or a network such as 192.0.2.0/24".to_owned())
+}

@@ -1,0 +1,126 @@
+//! Signing and verifying a realm's JWTs. The key fixes the algorithm; a token's header only picks the key.
+
+use josekit::JoseError;
+use josekit::jws::alg::hmac::HmacJwsSigner;
+use josekit::jws::{self, HS512, JwsAlgorithm, JwsHeader, JwsSigner, JwsVerifier, RS256};
+use serde::Serializer;
+
+use super::keys::PublicKey;
+use crate::model::Time;
+use crate::model::claims::{self, Claims};
+use crate::model::fault::Fault;
+use crate::model::key::{Algorithm, RealmKey};
+use crate::model::token::Token;
+
+impl From<JoseError> for Fault {
+    fn from(error: JoseError) -> Self {
+        Fault::internal(error)
+    }
+}
+
+pub struct ParsedKey {
+    pub key: RealmKey,
+    pub public: Option<PublicKey>,
+    signer: Box<dyn JwsSigner>,
+    verifier: Box<dyn JwsVerifier>,
+}
+
+impl ParsedKey {
+    fn new(key: RealmKey) -> Result<Self, Fault> {
+        let material = key.material.expose();
+        Ok(match key.settings.algorithm {
+            Algorithm::RS256 => {
+                let public = PublicKey::of(&key)?;
+                let (signer, verifier) =
+                    (RS256.signer_from_der(material)?, RS256.verifier_from_der(&public.der)?);
+                Self { key, public: Some(public), signer: Box::new(signer), verifier: Box::new(verifier) }
+            }
+            Algorithm::HS512 => {
+                let signer = HS512.signer_from_bytes(material)?;
+                let verifier = ConstantTimeHmac(signer.clone());
+                Self { key, public: None, signer: Box::new(signer), verifier: Box::new(verifier) }
+            }
+        })
+    }
+}
+
+pub struct KeyRing(Vec<ParsedKey>);
+
+impl KeyRing {
+    pub fn new(keys: Vec<RealmKey>) -> Result<Self, Fault> {
+        keys.into_iter().map(ParsedKey::new).collect::<Result<_, _>>().map(Self)
+    }
+
+    pub fn signing_key(&self, algorithm: Algorithm, now: Time) -> Option<&ParsedKey> {
+        let candidates = self.0.iter().filter(|parsed| parsed.key.settings.algorithm == algorithm);
+        let ranked = candidates.filter_map(|parsed| Some((parsed.key.signing_rank(now)?, parsed)));
+        ranked.max_by(|(a, _), (b, _)| a.cmp(b)).map(|(_, parsed)| parsed)
+    }
+
+    /// The key that signs comes first, for clients that take the first key and look no further.
+    pub fn published(&self, now: Time) -> Vec<&PublicKey> {
+        let mut keys: Vec<&ParsedKey> = self.0.iter().filter(|parsed| parsed.key.verifies(now)).collect();
+        keys.sort_by_key(|parsed| std::cmp::Reverse(parsed.key.signing_rank(now)));
+        keys.into_iter().filter_map(|parsed| parsed.public.as_ref()).collect()
+    }
+
+    pub fn sign(
+        &self,
+        algorithm: Algorithm,
+        header_type: &str,
+        claims: &Claims,
+        now: Time,
+    ) -> Result<String, Fault> {
+        let parsed = self
+            .signing_key(algorithm, now)
+            .ok_or_else(|| Fault::internal("the realm has no signing key"))?;
+        let mut header = JwsHeader::new();
+        header.set_algorithm(parsed.signer.algorithm().name());
+        header.set_token_type(header_type);
+        header.set_key_id(&parsed.key.kid);
+        let mut payload = Vec::with_capacity(1024);
+        serde_json::Serializer::new(&mut payload)
+            .collect_map(claims::ordered(claims))
+            .map_err(Fault::internal)?;
+        Ok(jws::serialize_compact(&payload, &header, &*parsed.signer)?)
+    }
+
+    /// The token, if one of these keys signed it and that key is of the kind that signs such tokens.
+    pub fn verify(&self, jwt: &str, now: Time) -> Option<Token> {
+        let key = |header: &JwsHeader| {
+            self.0.iter().find(|parsed| header.key_id() == Some(&parsed.key.kid) && parsed.key.verifies(now))
+        };
+        let (payload, header) = jws::deserialize_compact_with_selector(jwt, |header| {
+            Ok(key(header).map(|parsed| &*parsed.verifier))
+        })
+        .ok()?;
+        let token: Token = serde_json::from_slice(&payload).ok()?;
+        (token.kind.algorithm() == key(&header)?.key.settings.algorithm).then_some(token)
+    }
+}
+
+/// josekit's own HMAC verifier compares with `!=`, which stops at the first difference.
+#[derive(Debug, Clone)]
+struct ConstantTimeHmac(HmacJwsSigner);
+
+impl JwsVerifier for ConstantTimeHmac {
+    fn algorithm(&self) -> &dyn JwsAlgorithm {
+        self.0.algorithm()
+    }
+
+    fn key_id(&self) -> Option<&str> {
+        None
+    }
+
+    fn verify(&self, message: &[u8], signature: &[u8]) -> Result<(), JoseError> {
+        if super::same(&self.0.sign(message)?, signature) {
+            Ok(())
+        } else {
+            Err(JoseError::InvalidSignature(std::fmt::Error.into()))
+        }
+    }
+
+    fn box_clone(&self) -> Box<dyn JwsVerifier> {
+        Box::new(self.clone())
+    }
+}

@@ -1,0 +1,89 @@
+//! Wraps a protocol flow so that, however it ends, its audit row is committed before anyone is answered.
+
+use super::Call;
+use crate::model::event::{Event, EventKind};
+use crate::model::fault::Fault;
+use crate::model::refusal::Failure;
+use crate::store::db::Tx;
+
+pub struct Attempt {
+    pub call: Call,
+    /// Filled in as the flow learns who is asking.
+    pub event: Event,
+    recorded: bool,
+    /// For a success that gives nothing out, such as showing a form.
+    unremarkable: bool,
+}
+
+/// An attempt inside its transaction.
+pub struct Step<'a, 'tx> {
+    pub tx: &'a mut Tx<'tx>,
+    pub call: &'a Call,
+    pub event: &'a mut Event,
+}
+
+pub async fn audited<T>(
+    call: &Call,
+    kind: EventKind,
+    flow: impl AsyncFnOnce(&mut Attempt) -> Result<T, Failure>,
+) -> Result<T, Failure> {
+    let event = Event::new(kind, call.realm.id, call.address, call.now());
+    let mut attempt = Attempt { call: call.clone(), event, recorded: false, unremarkable: false };
+    let result = match call.check_realm() {
+        Ok(()) => flow(&mut attempt).await,
+        Err(refusal) => Err(refusal.into()),
+    };
+    match &result {
+        _ if attempt.recorded => return result,
+        Ok(_) if attempt.unremarkable => return result,
+        Err(Failure::Fault(_)) => return result,
+        Err(Failure::Refused(refusal)) => attempt.event.refused(refusal),
+        Ok(_) => {}
+    }
+    call.services.db.record(attempt.event).await?;
+    result
+}
+
+impl Attempt {
+    /// Only a refusal will be recorded.
+    pub fn unremarkable(&mut self) {
+        self.unremarkable = true;
+    }
+
+    /// Ends the attempt in one transaction, which includes its audit row. A refusal commits too.
+    pub async fn commit<T: Send + 'static>(
+        &mut self,
+        decide: impl FnOnce(&mut Step<'_, '_>) -> Result<T, Failure> + Send + 'static,
+    ) -> Result<T, Failure> {
+        self.commit_if(decide, |_| true).await
+    }
+
+    /// As [`Attempt::commit`], for a step with outcomes that are not worth a row.
+    pub async fn commit_if<T: Send + 'static>(
+        &mut self,
+        decide: impl FnOnce(&mut Step<'_, '_>) -> Result<T, Failure> + Send + 'static,
+        is_remarkable: fn(&T) -> bool,
+    ) -> Result<T, Failure> {
+        let (call, mut event) = (self.call.clone(), self.event.clone());
+        let work = move |tx: &mut Tx<'_>| -> Result<_, Fault> {
+            event.at = tx.now;
+            let decision = match decide(&mut Step { tx, call: &call, event: &mut event }) {
+                Ok(outcome) => Ok(outcome),
+                Err(Failure::Refused(refusal)) => Err(refusal),
+                Err(Failure::Fault(fault)) => return Err(fault),
+            };
+            if let Err(refusal) = &decision {
+                event.refused(refusal);
+            }
+            let recorded = decision.as_ref().map_or(true, is_remarkable);
+            if recorded {
+                tx.record(event);
+            }
+            Ok((decision, recorded))
+        };
+        let decision;
+        (decision, self.recorded) = self.call.services.db.write(work).await?;
+        self.unremarkable = true;
+        Ok(decision?)
+    }
+}

@@ -1,0 +1,118 @@
+//! Whether a token that we issued is still good, judged by what is stored now.
+
+use std::sync::Arc;
+
+use super::Call;
+use super::attempt::{Attempt, Step};
+use crate::model::Time;
+use crate::model::claims::Subject;
+use crate::model::client::Client;
+use crate::model::grant::Login;
+use crate::model::params::Params;
+use crate::model::realm::Realm;
+use crate::model::refusal::{Failure, Refusal};
+use crate::model::scopes::{Entitlement, Scopes};
+use crate::model::session::Session;
+use crate::model::token::{Token, TokenKind};
+use crate::model::user::User;
+use crate::store;
+use crate::store::grants::Standing;
+
+/// Whom a live token speaks for.
+pub struct Bearer {
+    pub client: Arc<Client>,
+    pub user: User,
+    pub login: Login,
+    pub scopes: Scopes,
+}
+
+impl Bearer {
+    pub fn subject<'a>(&'a self, call: &'a Call) -> Subject<'a> {
+        let (realm, client, user) = (&call.realm.config, &*self.client, &self.user);
+        let entitlement = Entitlement::of(realm, client, user, &self.scopes);
+        Subject { public: &call.services.public, realm, client, user, entitlement }
+    }
+}
+
+/// For an access or refresh token whose signature has been verified.
+pub async fn check(call: &Call, token: &Token) -> Result<Bearer, Failure> {
+    let (realm, now) = (&call.realm, call.now());
+    if token.is_expired(now) {
+        return Err(Refusal::TokenExpired.into());
+    }
+    let client = realm.clients.named(&token.azp).filter(|client| client.settings.enabled);
+    let client = client.ok_or(Refusal::TokenClientGone)?.clone();
+    let scopes = Scopes::selected(realm, &client, &token.scope);
+    let (db, realm_id, token_id) = (&call.services.db, realm.id, token.jti);
+    let Some(session) = token.sid else {
+        let account =
+            realm.service_account(&client).filter(|account| token.sub.as_ref() == Some(&account.id.0));
+        let user = account.ok_or(Refusal::TokenClientGone)?.clone();
+        let revoked = db.read(move |tx| store::revoked_tokens::contains(tx, realm_id, token_id)).await?;
+        check_token(realm, &client, &user, token, revoked)?;
+        return Ok(Bearer { login: Login::of_client(&client, None), client, user, scopes });
+    };
+    let standing = db.read(move |tx| store::grants::standing(tx, realm_id, session, token_id)).await?;
+    let standing = standing.ok_or(Refusal::SessionEnded)?;
+    check_standing(realm, &client, token, &standing, now)?;
+    let Standing { grant, user, .. } = standing;
+    let newest = grant.refresh.as_ref().map(|newest| newest.token_id);
+    if token.kind.is_refresh() && realm.settings.revoke_refresh_token && newest != Some(token_id) {
+        return Err(Refusal::TokenRevoked.into());
+    }
+    Ok(Bearer { scopes: scopes.within(&grant.scopes), client, user, login: grant.login })
+}
+
+pub fn check_standing(
+    realm: &Realm,
+    client: &Client,
+    token: &Token,
+    standing: &Standing,
+    now: Time,
+) -> Result<(), Refusal> {
+    if !standing.session.is_alive(realm, now) {
+        return Err(session_ended(token));
+    }
+    if standing.grant.client != client.id || !standing.grant.is_alive(realm, client, now) {
+        return Err(Refusal::GrantEnded);
+    }
+    check_token(realm, client, &standing.user, token, standing.revoked)
+}
+
+fn check_token(
+    realm: &Realm,
+    client: &Client,
+    user: &User,
+    token: &Token,
+    revoked: bool,
+) -> Result<(), Refusal> {
+    if revoked {
+        Err(Refusal::TokenRevoked)
+    } else if !user.enabled {
+        Err(Refusal::UserDisabled)
+    } else if token.iat < realm.not_before(client, user) {
+        Err(Refusal::TokenStale)
+    } else {
+        Ok(())
+    }
+}
+
+/// The `refresh_token` parameter, if this realm issued it to this client.
+pub fn refresh_token(attempt: &mut Attempt, client: &Client, params: &Params) -> Result<Token, Refusal> {
+    let token =
+        attempt.call.own_token(params.require("refresh_token")?).filter(|token| token.kind.is_refresh());
+    let token = token.ok_or(Refusal::BadRefreshToken)?;
+    attempt.event.presented(&token);
+    if token.azp == client.client_id { Ok(token) } else { Err(Refusal::RefreshOfOtherClient) }
+}
+
+/// The session that a refresh token belongs to, locked. It may have run out.
+pub fn lock_session(step: &mut Step<'_, '_>, token: &Token) -> Result<Session, Failure> {
+    let id = token.sid.ok_or(Refusal::BadRefreshToken)?;
+    let session = store::sessions::lock(step.tx, step.call.realm.id, id, token.kind == TokenKind::Offline)?;
+    Ok(session.ok_or_else(|| session_ended(token))?)
+}
+
+fn session_ended(token: &Token) -> Refusal {
+    if token.kind == TokenKind::Offline { Refusal::OfflineSessionEnded } else { Refusal::SessionEnded }
+}

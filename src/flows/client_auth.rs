@@ -1,0 +1,98 @@
+//! Client authentication (RFC 6749 §2.3), shared by every endpoint that a client calls directly.
+
+use std::sync::Arc;
+
+use base64::Engine;
+use base64::prelude::BASE64_STANDARD;
+
+use super::Call;
+use super::attempt::Attempt;
+use crate::crypto;
+use crate::model::client::Client;
+use crate::model::params::{Params, form_decode};
+use crate::model::realm::Realm;
+use crate::model::refusal::Refusal;
+use crate::model::secret::Secret;
+
+/// What a request says about its client. Each id and secret is a list of readings, any of which may be meant.
+#[derive(Default)]
+pub struct ClientCredentials {
+    ids: Vec<Vec<String>>,
+    secrets: Vec<Vec<Secret>>,
+}
+
+impl ClientCredentials {
+    /// `basic` is what follows `Basic` in the `Authorization` header.
+    pub fn read(basic: Option<&str>, params: &Params) -> Self {
+        let mut credentials = Self::default();
+        let decoded = basic.and_then(|basic| String::from_utf8(BASE64_STANDARD.decode(basic).ok()?).ok());
+        if let Some((id, secret)) = decoded.as_ref().and_then(|pair| pair.split_once(':')) {
+            // The RFC wants both halves form-encoded. Many clients send them raw.
+            let readings = |raw: &str| {
+                vec![String::from_utf8_lossy(&form_decode(raw.as_bytes())).into_owned(), raw.to_owned()]
+            };
+            credentials
+                .add(Some(readings(id)), Some(secret).filter(|secret| !secret.is_empty()).map(readings));
+        }
+        // NHSO's guide prints its curl line with a space after the id and after the secret.
+        let readings = |raw: &str| vec![raw.to_owned(), raw.trim().to_owned()];
+        credentials.add(params.get("client_id").map(readings), params.get("client_secret").map(readings));
+        credentials
+    }
+
+    fn add(&mut self, id: Option<Vec<String>>, secret: Option<Vec<String>>) {
+        self.ids.extend(id);
+        self.secrets.extend(secret.map(|readings| readings.into_iter().map(Secret::new).collect()));
+    }
+
+    /// The client that the request claims to come from. Nothing is proven yet.
+    pub fn claimed<'r>(&self, realm: &'r Realm) -> Result<&'r Arc<Client>, Refusal> {
+        let first = self.ids.first().ok_or(Refusal::NoClient)?;
+        let client = first.iter().find_map(|id| realm.clients.named(id));
+        let client =
+            client.ok_or_else(|| Refusal::UnknownClient(first.last().cloned().unwrap_or_default()))?;
+        let agree = self.ids.iter().all(|readings| readings.contains(&client.client_id));
+        if agree { Ok(client) } else { Err(Refusal::TwoClients) }
+    }
+
+    /// Keycloak's adapters send the secret in the header and in the form at once; then both must be right.
+    fn prove(&self, secret: &Secret) -> bool {
+        let is_right = |sent: &Secret| crypto::same(sent.expose().as_bytes(), secret.expose().as_bytes());
+        !self.secrets.is_empty() && self.secrets.iter().all(|readings| readings.iter().any(is_right))
+    }
+}
+
+/// Also refuses a request with a flawed parameter.
+pub(super) fn authenticate(
+    attempt: &mut Attempt,
+    credentials: &ClientCredentials,
+    params: &Params,
+) -> Result<Arc<Client>, Refusal> {
+    let claimed = credentials.claimed(&attempt.call.realm);
+    match &claimed {
+        Ok(client) => attempt.event.client(&client.client_id),
+        Err(Refusal::UnknownClient(id)) => attempt.event.client(id),
+        Err(_) => {}
+    }
+    params.check()?;
+    let client = claimed?;
+    if !client.settings.enabled {
+        return Err(Refusal::ClientDisabled);
+    }
+    if !client.settings.public_client
+        && !client.secret.as_ref().is_some_and(|secret| credentials.prove(secret))
+    {
+        return Err(Refusal::WrongClientSecret);
+    }
+    check_origin(&attempt.call, client)?;
+    Ok(client.clone())
+}
+
+pub(super) fn check_origin(call: &Call, client: &Client) -> Result<(), Refusal> {
+    match &call.origin {
+        Some(origin) if !client.allows_origin(origin, &call.services.public) => {
+            Err(Refusal::ForeignOrigin(origin.clone()))
+        }
+        _ => Ok(()),
+    }
+}

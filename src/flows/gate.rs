@@ -1,0 +1,184 @@
+//! The one gate. Tokens and codes are made only from a [`Pass`], and only [`admit`] makes one.
+
+use uuid::Uuid;
+
+use super::Call;
+use super::tokens::Draft;
+use crate::model::claims::{Claims, Subject};
+use crate::model::client::Client;
+use crate::model::event::Event;
+use crate::model::grant::{Grant, Login};
+use crate::model::lifetimes::access_token_lifespan;
+use crate::model::mapper::Target;
+use crate::model::realm::Realm;
+use crate::model::refusal::Refusal;
+use crate::model::scopes::{Entitlement, OFFLINE_ACCESS, Scopes};
+use crate::model::session::{AUTH_TIME, Session};
+use crate::model::token::TokenKind;
+use crate::model::user::User;
+use crate::model::{Time, after};
+
+/// Leave for one client to get tokens for one user, at one moment.
+pub struct Pass<'a> {
+    subject: Subject<'a>,
+    issuer: String,
+    now: Time,
+}
+
+/// Which tokens to make from a grant.
+#[derive(Clone, Copy)]
+pub struct Wanted {
+    pub access: bool,
+    pub id: bool,
+    pub refresh: bool,
+    /// The access token comes straight from the authorization endpoint, with no code beside it.
+    pub implicit: bool,
+}
+
+impl Wanted {
+    /// What the token endpoint gives, as far as the scopes and the client allow.
+    pub const ALL: Self = Self { access: true, id: true, refresh: true, implicit: false };
+}
+
+pub fn check_user(realm: &Realm, user: &User) -> Result<(), Refusal> {
+    let unverified = realm.settings.verify_email && !user.email_verified && user.service_account_of.is_none();
+    if !user.enabled {
+        Err(Refusal::UserDisabled)
+    } else if unverified || !user.required_actions.is_empty() {
+        Err(Refusal::ActionPending)
+    } else {
+        Ok(())
+    }
+}
+
+pub fn admit<'a>(
+    call: &'a Call,
+    client: &'a Client,
+    user: &'a User,
+    scopes: &Scopes,
+    now: Time,
+) -> Result<Pass<'a>, Refusal> {
+    call.check_realm()?;
+    if !client.settings.enabled {
+        return Err(Refusal::ClientDisabled);
+    }
+    if client.settings.bearer_only {
+        return Err(Refusal::BearerOnlyClient);
+    }
+    let realm: &Realm = &call.realm;
+    check_user(realm, user)?;
+    let entitlement = Entitlement::of(realm, client, user, scopes);
+    if scopes.contains(OFFLINE_ACCESS) && !entitlement.allows_offline() {
+        return Err(Refusal::OfflineNotAllowed);
+    }
+    let subject = Subject { public: &call.services.public, realm, client, user, entitlement };
+    Ok(Pass { subject, issuer: call.urls().issuer, now })
+}
+
+impl Pass<'_> {
+    /// Tokens that no session stands behind: client credentials.
+    pub fn sessionless_tokens(&self, login: &Login, event: &mut Event) -> Draft {
+        let Subject { realm, client, user, .. } = self.subject;
+        let expires_at = after(self.now, access_token_lifespan(realm, client, false));
+        let mut draft = self.draft(expires_at, event);
+        let mut access = self.access_token(login, Uuid::new_v4(), expires_at, event);
+        access.insert("sub".into(), user.id.0.as_str().into());
+        draft.access = Some(access);
+        draft.id = self.subject.entitlement.openid.then(|| self.id_token(login, expires_at));
+        draft
+    }
+
+    /// Tokens of a grant. The grant is extended to cover them, and must be stored afterwards.
+    pub fn tokens(&self, session: &Session, grant: &mut Grant, wanted: Wanted, event: &mut Event) -> Draft {
+        let Subject { realm, client, .. } = self.subject;
+        let expires_at = after(self.now, access_token_lifespan(realm, client, wanted.implicit));
+        let expires_at = grant.hard_end(realm, client, session).map_or(expires_at, |end| end.min(expires_at));
+        let mut draft = self.draft(expires_at, event);
+        if wanted.access {
+            draft.access = Some(self.access_token(&grant.login, grant.id.new_token_id(), expires_at, event));
+        }
+        if wanted.id && self.subject.entitlement.openid {
+            draft.id = Some(self.id_token(&grant.login, expires_at));
+        }
+        if wanted.access || wanted.id {
+            grant.keep_until(expires_at);
+        }
+        if wanted.refresh && !client.policy.no_refresh_tokens {
+            self.add_refresh_token(&mut draft, grant, event);
+        }
+        for claims in [&mut draft.access, &mut draft.id, &mut draft.refresh].into_iter().flatten() {
+            claims.insert("session_state".into(), session.id.to_string().into());
+            claims.insert("sid".into(), session.id.to_string().into());
+        }
+        (draft.reply.session, event.session) = (Some(session.id), Some(session.id));
+        draft
+    }
+
+    fn draft(&self, expires_at: Time, event: &mut Event) -> Draft {
+        let Subject { realm, client, user, .. } = self.subject;
+        let scope = self.subject.entitlement.listed();
+        event.user(user);
+        event.detail("scope", &scope);
+        Draft::new(
+            client,
+            scope,
+            expires_at.timestamp() - self.now.timestamp(),
+            realm.not_before(client, user),
+            self.now,
+        )
+    }
+
+    fn stamp(
+        &self,
+        claims: &mut Claims,
+        kind: TokenKind,
+        id: Uuid,
+        issued_at: Time,
+        expires_at: Option<Time>,
+    ) {
+        claims.extend(expires_at.map(|end| ("exp".into(), end.timestamp().into())));
+        claims.insert("iat".into(), issued_at.timestamp().into());
+        claims.insert("jti".into(), id.to_string().into());
+        claims.insert("iss".into(), self.issuer.as_str().into());
+        claims.insert("typ".into(), kind.as_str().into());
+        claims.insert("azp".into(), self.subject.client.client_id.as_str().into());
+    }
+
+    fn access_token(&self, login: &Login, id: Uuid, expires_at: Time, event: &mut Event) -> Claims {
+        let target = if self.subject.client.policy.lightweight {
+            Target::LightweightAccessToken
+        } else {
+            Target::AccessToken
+        };
+        let mut claims = self.subject.mapped_claims(target, login);
+        self.stamp(&mut claims, TokenKind::Access, id, self.now, Some(expires_at));
+        claims.insert("scope".into(), self.subject.entitlement.listed().into());
+        event.token("token_id", id);
+        claims
+    }
+
+    fn id_token(&self, login: &Login, expires_at: Time) -> Claims {
+        let mut claims = self.subject.mapped_claims(Target::IdToken, login);
+        self.stamp(&mut claims, TokenKind::Id, Uuid::new_v4(), self.now, Some(expires_at));
+        // `max_age` depends on it (OpenID Connect Core §2), so it is there with or without a mapper.
+        if let Some(time) = login.notes.get(AUTH_TIME).and_then(|time| time.parse::<i64>().ok()) {
+            claims.insert("auth_time".into(), time.into());
+        }
+        claims
+    }
+
+    /// Made from the grant alone, so that a retry gets the very same token.
+    fn add_refresh_token(&self, draft: &mut Draft, grant: &Grant, event: &mut Event) {
+        let Some(newest) = &grant.refresh else { return };
+        let kind = if grant.offline { TokenKind::Offline } else { TokenKind::Refresh };
+        let mut claims = Claims::new();
+        self.stamp(&mut claims, kind, newest.token_id, newest.issued_at, newest.expires_at);
+        claims.insert("aud".into(), self.issuer.as_str().into());
+        claims.insert("sub".into(), self.subject.user.id.0.as_str().into());
+        claims.insert("scope".into(), grant.scopes.0.join(" ").into());
+        event.token("refresh_token_id", newest.token_id);
+        draft.refresh = Some(claims);
+        draft.reply.refresh_expires_in =
+            newest.expires_at.map_or(0, |end| end.timestamp() - self.now.timestamp());
+    }
+}

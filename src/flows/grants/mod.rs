@@ -1,0 +1,100 @@
+//! The token endpoint: authenticates the client, and hands over to the grant that it names.
+
+mod client_credentials;
+mod code;
+mod password;
+mod refresh;
+
+use super::Call;
+use super::attempt::{Step, audited};
+use super::client_auth::{self, ClientCredentials};
+use super::gate::{self, Wanted};
+use super::tokens::{Draft, Tokens};
+use crate::model::client::Client;
+use crate::model::event::EventKind;
+use crate::model::grant::Grant;
+use crate::model::params::Params;
+use crate::model::refusal::{Failure, Refusal};
+use crate::model::rep::TextMap;
+use crate::model::scopes::{OFFLINE_ACCESS, Scopes};
+use crate::model::session::Session;
+use crate::model::user::User;
+use crate::store;
+
+#[derive(Clone, Copy)]
+pub enum GrantType {
+    AuthorizationCode,
+    Password,
+    ClientCredentials,
+    RefreshToken,
+}
+
+impl GrantType {
+    pub const ALL: [Self; 4] =
+        [Self::AuthorizationCode, Self::Password, Self::ClientCredentials, Self::RefreshToken];
+
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Self::AuthorizationCode => "authorization_code",
+            Self::Password => "password",
+            Self::ClientCredentials => "client_credentials",
+            Self::RefreshToken => "refresh_token",
+        }
+    }
+
+    fn parse(params: &Params) -> Result<Self, Refusal> {
+        params.check_only(["grant_type"])?;
+        let name = params.require("grant_type")?;
+        Self::ALL.into_iter().find(|grant| grant.as_str() == name).ok_or(Refusal::UnsupportedGrantType)
+    }
+
+    fn event(self) -> EventKind {
+        match self {
+            Self::AuthorizationCode => EventKind::CodeToToken,
+            Self::Password => EventKind::Login,
+            Self::ClientCredentials => EventKind::ClientLogin,
+            Self::RefreshToken => EventKind::RefreshToken,
+        }
+    }
+}
+
+pub async fn token(call: &Call, credentials: &ClientCredentials, params: &Params) -> Result<Tokens, Failure> {
+    let grant_type = GrantType::parse(params);
+    let kind = grant_type.as_ref().map_or(EventKind::Login, |grant_type| grant_type.event());
+    let draft = audited(call, kind, async |attempt| {
+        let client = client_auth::authenticate(attempt, credentials, params);
+        let (grant_type, client) = (grant_type?, client?);
+        attempt.event.detail("grant_type", grant_type.as_str());
+        if client.settings.bearer_only {
+            return Err(Refusal::BearerOnlyClient.into());
+        }
+        match grant_type {
+            GrantType::AuthorizationCode => code::redeem(attempt, client, params).await,
+            GrantType::Password => password::sign_in(attempt, client, params).await,
+            GrantType::ClientCredentials => client_credentials::sign_in(attempt, client, params).await,
+            GrantType::RefreshToken => refresh::renew(attempt, client, params).await,
+        }
+    });
+    Ok(draft.await?.sign(&call.realm.keys)?)
+}
+
+/// Starts a session that no browser holds, with its one grant.
+fn start_session(
+    step: &mut Step<'_, '_>,
+    client: &Client,
+    user: &User,
+    scopes: Scopes,
+    notes: TextMap,
+) -> Result<Draft, Failure> {
+    let (call, now) = (step.call, step.tx.now);
+    let pass = gate::admit(call, client, user, &scopes, now)?;
+    let offline = scopes.contains(OFFLINE_ACCESS);
+    let session =
+        Session { notes, ..Session::start(&call.realm, &user.id, call.address.to_string(), offline, now) };
+    let mut grant = Grant::new(&session, client, scopes, false, now);
+    grant.renew(&call.realm, client, &session, now);
+    let draft = pass.tokens(&session, &mut grant, Wanted::ALL, step.event);
+    store::sessions::insert(step.tx, call.realm.id, &session, None)?;
+    store::grants::insert(step.tx, call.realm.id, &grant, None)?;
+    Ok(draft)
+}

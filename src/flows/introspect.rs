@@ -1,0 +1,75 @@
+//! Token introspection (RFC 7662), for the token's own client or an audience of it.
+
+use super::Call;
+use super::attempt::audited;
+use super::bearer::{self, Bearer};
+use super::client_auth::{self, ClientCredentials};
+use crate::model::claims::{self, Claims};
+use crate::model::client::Client;
+use crate::model::event::EventKind;
+use crate::model::mapper::Target;
+use crate::model::params::Params;
+use crate::model::refusal::{Failure, Refusal};
+use crate::model::token::{Token, TokenKind};
+
+/// `None` is an inactive token. Why it is inactive goes to the audit log and not to the caller.
+pub async fn introspect(
+    call: &Call,
+    credentials: &ClientCredentials,
+    params: &Params,
+) -> Result<Option<Claims>, Failure> {
+    let mut understood = false;
+    let result = audited(call, EventKind::IntrospectToken, async |attempt| {
+        attempt.unremarkable();
+        let caller = client_auth::authenticate(attempt, credentials, params)?;
+        if caller.settings.public_client {
+            return Err(Refusal::PublicClientIntrospects.into());
+        }
+        let jwt = params.require("token")?;
+        if !matches!(params.get("token_type_hint"), None | Some("access_token" | "refresh_token")) {
+            return Err(Refusal::InvalidParameter("token_type_hint").into());
+        }
+        understood = true;
+        let token =
+            call.own_token(jwt).filter(|token| token.kind != TokenKind::Id).ok_or(Refusal::BadToken)?;
+        attempt.event.presented(&token);
+        let bearer = bearer::check(call, &token).await?;
+        Ok(describe(call, &token, &bearer, &caller)?)
+    });
+    match result.await {
+        Err(Failure::Refused(_)) if understood => Ok(None),
+        other => other.map(Some),
+    }
+}
+
+/// The token's own fixed claims, and the mapped ones as they would be today.
+fn describe(call: &Call, token: &Token, bearer: &Bearer, caller: &Client) -> Result<Claims, Refusal> {
+    let subject = bearer.subject(call);
+    let mut claims = subject.mapped_claims(Target::Introspection, &bearer.login);
+    // A lightweight token leaves its audience to be worked out here.
+    if !bearer.client.policy.lightweight || token.kind.is_refresh() {
+        claims::set_audience(&mut claims, token.aud.as_slice());
+    }
+    let is_audience = token.kind == TokenKind::Access && claims::has_audience(&claims, &caller.client_id);
+    if caller.id != bearer.client.id && !is_audience {
+        return Err(Refusal::TokenOfOtherClient);
+    }
+    let session = token.sid.map(|id| id.to_string());
+    claims.extend(token.exp.map(|exp| ("exp".to_owned(), exp.into())));
+    claims.insert("iat".into(), token.iat.into());
+    let texts = [
+        ("jti", Some(token.jti.to_string())),
+        ("iss", Some(token.iss.clone())),
+        ("typ", Some(token.kind.as_str().to_owned())),
+        ("azp", Some(token.azp.clone())),
+        ("session_state", session.clone()),
+        ("sid", session),
+        ("scope", Some(subject.entitlement.listed())),
+        ("client_id", Some(token.azp.clone())),
+        ("username", Some(bearer.user.username.clone())),
+        ("token_type", Some(token.kind.as_str().to_owned())),
+    ];
+    claims.extend(texts.into_iter().filter_map(|(name, value)| Some((name.to_owned(), value?.into()))));
+    claims.insert("active".into(), true.into());
+    Ok(claims::ordered(&claims).map(|(name, value)| (name.clone(), value.clone())).collect())
+}

@@ -1,0 +1,83 @@
+//! Use cases. Each is a function from a parsed request to an outcome, with no HTTP in it.
+
+mod attempt;
+pub mod authorize;
+mod bearer;
+pub mod client_auth;
+mod gate;
+pub mod grants;
+pub mod introspect;
+pub mod logout;
+mod password_check;
+pub mod realms;
+pub mod revoke;
+pub mod tokens;
+pub mod userinfo;
+
+use std::net::IpAddr;
+use std::sync::Arc;
+
+use crate::crypto::password::PasswordPool;
+use crate::model::Time;
+use crate::model::realm_settings::SslRequired;
+use crate::model::refusal::Refusal;
+use crate::model::token::Token;
+use crate::model::urls::{PublicUrl, RealmUrls};
+use crate::store::cache::LiveRealm;
+use crate::store::db::Db;
+
+/// What every flow works with.
+pub struct Services {
+    pub db: Db,
+    pub passwords: PasswordPool,
+    pub public: PublicUrl,
+}
+
+/// One request to one realm.
+#[derive(Clone)]
+pub struct Call {
+    pub services: Arc<Services>,
+    pub realm: Arc<LiveRealm>,
+    pub address: IpAddr,
+    /// The web origin of the page that made the request, if a browser says so.
+    pub origin: Option<String>,
+}
+
+impl Call {
+    pub fn urls(&self) -> RealmUrls {
+        self.services.public.realm(&self.realm.name)
+    }
+
+    pub fn now(&self) -> Time {
+        self.services.db.now()
+    }
+
+    fn check_realm(&self) -> Result<(), Refusal> {
+        let needs_https = match self.realm.settings.ssl_required {
+            SslRequired::All => true,
+            SslRequired::External => !is_private(self.address),
+            SslRequired::None => false,
+        };
+        if needs_https && !self.services.public.is_https() {
+            Err(Refusal::HttpsRequired)
+        } else if !self.realm.settings.enabled {
+            Err(Refusal::RealmDisabled)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// A token that this realm signed and issued. It may still be expired, revoked or of the wrong kind.
+    fn own_token(&self, jwt: &str) -> Option<Token> {
+        self.realm.keys.verify(jwt, self.now()).filter(|token| token.iss == self.urls().issuer)
+    }
+}
+
+fn is_private(address: IpAddr) -> bool {
+    match address {
+        IpAddr::V4(address) => address.is_loopback() || address.is_private() || address.is_link_local(),
+        IpAddr::V6(address) => {
+            address.is_loopback() || address.is_unique_local() || address.is_unicast_link_local()
+        }
+    }
+}

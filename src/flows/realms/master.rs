@@ -1,0 +1,34 @@
+//! The first start: realm `master`, and its first administrator.
+
+use serde_json::json;
+
+use super::{RealmPlan, create_missing};
+use crate::flows::Services;
+use crate::model::fault::Fault;
+use crate::model::json;
+use crate::model::realm::MASTER;
+use crate::model::secret::Secret;
+
+pub const FIRST_ADMIN: &str = "admin";
+
+/// True if it did anything. The realm's existence is what closes set-up, not the administrator's.
+pub async fn set_up(services: &Services, password: &Secret) -> Result<bool, Fault> {
+    let realm = json!({
+        "realm": MASTER,
+        "enabled": true,
+        "accessTokenLifespan": 60,
+        "roles": { "realm": [
+            { "name": "admin", "description": "Manages every realm", "composites": { "realm": ["create-realm"] } },
+            { "name": "create-realm", "description": "Creates realms, and manages those" },
+        ] },
+        "users": [{
+            "username": FIRST_ADMIN,
+            "enabled": true,
+            "realmRoles": ["admin", "default-roles-master"],
+            "credentials": [{ "type": "password", "value": password.expose() }],
+        }],
+    });
+    let plan =
+        json::typed(realm).and_then(|rep| RealmPlan::new(rep, services.db.now())).map_err(Fault::internal)?;
+    Ok(!create_missing(services, vec![plan]).await?.is_empty())
+}

@@ -1,0 +1,44 @@
+//! The userinfo endpoint (OpenID Connect Core §5.3).
+
+use std::sync::Arc;
+
+use super::attempt::audited;
+use super::{Call, bearer, client_auth};
+use crate::model::claims::Claims;
+use crate::model::client::Client;
+use crate::model::event::EventKind;
+use crate::model::mapper::Target;
+use crate::model::params::Params;
+use crate::model::refusal::{Failure, Refusal};
+use crate::model::scopes::OPENID;
+use crate::model::token::TokenKind;
+
+/// Also returns the token's client when that is known, so that its web origins can read a refusal too.
+pub async fn userinfo(
+    call: &Call,
+    header: Option<&str>,
+    form: &Params,
+) -> (Option<Arc<Client>>, Result<Claims, Failure>) {
+    let mut client = None;
+    let claims = audited(call, EventKind::UserInfoRequest, async |attempt| {
+        attempt.unremarkable();
+        form.check()?;
+        let jwt = match (header, form.get("access_token")) {
+            (Some(jwt), None) | (None, Some(jwt)) => jwt,
+            (None, None) => return Err(Refusal::NoBearerToken.into()),
+            (Some(_), Some(_)) => return Err(Refusal::TwoBearerTokens.into()),
+        };
+        let token =
+            call.own_token(jwt).filter(|token| token.kind == TokenKind::Access).ok_or(Refusal::BadToken)?;
+        attempt.event.presented(&token);
+        client = call.realm.clients.named(&token.azp).cloned();
+        let bearer = bearer::check(call, &token).await?;
+        client_auth::check_origin(call, &bearer.client)?;
+        if !bearer.scopes.contains(OPENID) {
+            return Err(Refusal::NoOpenidScope.into());
+        }
+        Ok(bearer.subject(call).mapped_claims(Target::UserInfo, &bearer.login))
+    })
+    .await;
+    (client, claims)
+}

@@ -1,0 +1,4 @@
+//! Reading realms from files.
+
+pub mod realm_files;
+pub mod sandbox;

@@ -1,0 +1,3 @@
+fn main() -> std::process::ExitCode {
+    tgix_idp::run_command_line()
+}

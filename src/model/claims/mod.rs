@@ -1,0 +1,184 @@
+//! Turns a user, a client and its mappers into claims.
+
+mod name;
+mod roles;
+
+use std::collections::BTreeSet;
+
+use serde_json::{Map, Value};
+
+pub use self::name::{ClaimName, JsonType};
+use self::roles::ShownRoles;
+use super::client::Client;
+use super::grant::Login;
+use super::mapper::{Mapper, Rule, Source, Target};
+use super::realm::Realm;
+use super::scopes::Entitlement;
+use super::urls::PublicUrl;
+use super::user::User;
+
+pub type Claims = Map<String, Value>;
+
+/// The order of the TGIX standard's example token, with the claims that it lacks where Keycloak has them.
+const ORDER: [&str; 20] = [
+    "exp",
+    "iat",
+    "auth_time",
+    "jti",
+    "iss",
+    "aud",
+    "sub",
+    "typ",
+    "azp",
+    "nonce",
+    "session_state",
+    "at_hash",
+    "c_hash",
+    "s_hash",
+    "acr",
+    "allowed-origins",
+    "realm_access",
+    "resource_access",
+    "scope",
+    "sid",
+];
+
+/// Puts the protocol's claims first, in their order; the rest keep theirs.
+pub fn ordered(claims: &Claims) -> impl Iterator<Item = (&String, &Value)> {
+    let first = ORDER.iter().filter_map(|name| claims.get_key_value(*name));
+    first.chain(claims.iter().filter(|(name, _)| !ORDER.contains(&name.as_str())))
+}
+
+/// One audience is written as a string and several as a list, as in Keycloak.
+pub fn set_audience(claims: &mut Claims, audience: &[String]) {
+    match audience {
+        [] => claims.shift_remove("aud"),
+        [one] => claims.insert("aud".into(), one.as_str().into()),
+        many => claims.insert("aud".into(), many.into()),
+    };
+}
+
+pub fn has_audience(claims: &Claims, client_id: &str) -> bool {
+    match claims.get("aud") {
+        Some(Value::Array(many)) => many.iter().any(|one| one == client_id),
+        one => one.is_some_and(|one| one == client_id),
+    }
+}
+
+/// Everything that a mapper can draw on.
+pub struct Subject<'a> {
+    pub public: &'a PublicUrl,
+    pub realm: &'a Realm,
+    pub client: &'a Client,
+    pub user: &'a User,
+    pub entitlement: Entitlement<'a>,
+}
+
+impl Subject<'_> {
+    fn mappers(&self) -> impl Iterator<Item = &Mapper> {
+        self.entitlement.scopes.iter().flat_map(|scope| &scope.mappers).chain(&self.client.mappers)
+    }
+
+    pub fn mapped_claims(&self, target: Target, login: &Login) -> Claims {
+        let roles = ShownRoles::of(self);
+        let mut claims = Claims::new();
+        let mut audience = Vec::new();
+        if target == Target::IdToken {
+            audience.push(self.client.client_id.clone());
+        }
+        // Files from before Keycloak 25 have no mapper for `sub`, and expect it all the same.
+        let unmapped_subject = !self.mappers().any(|mapper| matches!(mapper.rule, Rule::Subject));
+        if unmapped_subject || matches!(target, Target::IdToken | Target::UserInfo | Target::Introspection) {
+            claims.insert("sub".into(), self.user.id.0.as_str().into());
+        }
+        for mapper in self.mappers().filter(|mapper| mapper.applies_to(target)) {
+            match &mapper.rule {
+                Rule::Claim { source, name, json_type, multivalued } => {
+                    let values = self.values(source, &roles, login);
+                    let values = values.iter().filter_map(|text| json_type.convert(text)).collect();
+                    name.put(&mut claims, values, *multivalued);
+                }
+                Rule::ClientRoles { only_client, prefix, name, multivalued } => {
+                    let wanted = |client: &str| only_client.as_ref().is_none_or(|only| only == client);
+                    for (client, names) in roles.by_client.iter().filter(|(client, _)| wanted(client)) {
+                        let prefix = prefix.replace("${client_id}", client);
+                        let values = names.iter().map(|role| format!("{prefix}{role}").into()).collect();
+                        if let Some(name) = name.for_client(client) {
+                            name.put(&mut claims, values, *multivalued);
+                        }
+                    }
+                }
+                Rule::Audience(one) => audience.push(one.clone()),
+                Rule::AudienceFromRoles => {
+                    let others = roles.by_client.keys().filter(|client| **client != self.client.client_id);
+                    audience.extend(others.map(|client| (*client).to_owned()));
+                }
+                Rule::AllowedOrigins => {
+                    let origins = self.client.web_origins(self.public);
+                    if !origins.is_empty() {
+                        claims.insert("allowed-origins".into(), origins.into());
+                    }
+                }
+                Rule::Subject => drop(claims.insert("sub".into(), self.user.id.0.as_str().into())),
+                Rule::Acr => {
+                    drop(claims.insert("acr".into(), if login.by_cookie { "0" } else { "1" }.into()))
+                }
+                Rule::Address => drop(claims.insert("address".into(), self.address(mapper).into())),
+                Rule::AddRole(_) | Rule::RenameRole { .. } | Rule::Implied => {}
+            }
+        }
+        let mut seen = BTreeSet::new();
+        audience.retain(|one| seen.insert(one.clone()));
+        set_audience(&mut claims, &audience);
+        claims
+    }
+
+    fn values(&self, source: &Source, roles: &ShownRoles<'_>, login: &Login) -> Vec<String> {
+        let groups = &self.realm.groups;
+        match source {
+            Source::Attribute { name, aggregate } => self.attribute(name, *aggregate),
+            Source::FullName => Vec::from_iter(self.user.full_name()),
+            Source::RealmRoles { prefix } => {
+                roles.realm.iter().map(|role| format!("{prefix}{role}")).collect()
+            }
+            Source::Groups { full_path } => {
+                let name = |id| groups.lineage(id).next().map(|group| group.name.clone());
+                let shown = self
+                    .user
+                    .groups
+                    .iter()
+                    .filter_map(|id| if *full_path { Some(groups.path(id)) } else { name(id) });
+                Vec::from_iter(shown.collect::<BTreeSet<_>>())
+            }
+            Source::SessionNote(note) => Vec::from_iter(login.notes.get(note).map(String::from)),
+            Source::Fixed(value) => vec![value.clone()],
+        }
+    }
+
+    fn attribute(&self, name: &str, aggregate: bool) -> Vec<String> {
+        if let Some(value) = self.user.property(name) {
+            return Vec::from_iter(value);
+        }
+        let groups = self.user.groups.iter().flat_map(|id| self.realm.groups.lineage(id));
+        let mut lists =
+            [self.user.attributes.get(name)].into_iter().chain(groups.map(|g| g.attributes.get(name)));
+        if aggregate {
+            Vec::from_iter(lists.flatten().cloned().collect::<BTreeSet<_>>())
+        } else {
+            lists.find(|values| !values.is_empty()).unwrap_or_default().to_vec()
+        }
+    }
+
+    /// OpenID Connect Core §5.1.1.
+    fn address(&self, mapper: &Mapper) -> Claims {
+        let part = |part: &str| {
+            let key = if part == "street_address" { "street" } else { part };
+            let attribute = mapper.data.config.get(&format!("user.attribute.{key}")).unwrap_or(key);
+            Some((part.to_owned(), self.user.attributes.get(attribute).first()?.as_str().into()))
+        };
+        ["formatted", "street_address", "locality", "region", "postal_code", "country"]
+            .into_iter()
+            .filter_map(part)
+            .collect()
+    }
+}

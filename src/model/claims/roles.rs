@@ -1,0 +1,55 @@
+//! The role names that a token shows: those in scope, after the mappers that add and rename roles.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::Subject;
+use crate::model::mapper::Rule;
+
+#[derive(Default)]
+pub struct ShownRoles<'a> {
+    pub realm: BTreeSet<&'a str>,
+    /// Keyed by `client_id`. No set is empty.
+    pub by_client: BTreeMap<&'a str, BTreeSet<&'a str>>,
+}
+
+impl<'a> ShownRoles<'a> {
+    pub fn of(subject: &'a Subject<'a>) -> Self {
+        let mut shown = Self::default();
+        for role in subject.entitlement.roles.values() {
+            match role.client.as_ref().map(|id| subject.realm.clients.get(id)) {
+                None => shown.add((None, &role.name)),
+                Some(Some(client)) => shown.add((Some(&client.client_id), &role.name)),
+                Some(None) => {}
+            }
+        }
+        // Mappers write a client's role as `client.role`.
+        let split = |role: &'a str| match role.rsplit_once('.') {
+            Some((client, name)) => (Some(client), name),
+            None => (None, role),
+        };
+        for mapper in subject.mappers() {
+            match &mapper.rule {
+                Rule::AddRole(role) => shown.add(split(role)),
+                Rule::RenameRole { from, to } if shown.remove(split(from)) => shown.add(split(to)),
+                _ => {}
+            }
+        }
+        shown.by_client.retain(|_, names| !names.is_empty());
+        shown
+    }
+
+    fn add(&mut self, (client, name): (Option<&'a str>, &'a str)) {
+        self.names(client).insert(name);
+    }
+
+    fn remove(&mut self, (client, name): (Option<&'a str>, &'a str)) -> bool {
+        self.names(client).remove(name)
+    }
+
+    fn names(&mut self, client: Option<&'a str>) -> &mut BTreeSet<&'a str> {
+        match client {
+            Some(client) => self.by_client.entry(client).or_default(),
+            None => &mut self.realm,
+        }
+    }
+}

@@ -1,0 +1,211 @@
+//! A client: an application or system that asks for tokens.
+
+use super::client_policy::ClientPolicy;
+use super::client_scope::Assignment;
+use super::ids::{ClientUid, ScopeId};
+use super::invalid::{At, Invalid, Notes, required};
+use super::lifetimes::in_range;
+use super::mapper::{self, Mapper};
+use super::realm::Realm;
+use super::redirect::{self, Registered};
+use super::rep::{MapperRep, TextMap};
+use super::secret::Secret;
+use super::settings::settings;
+use super::urls::PublicUrl;
+use super::{text, unsupported};
+
+settings! {
+    pub struct ClientSettings {
+        name: String = String::new(),
+        description: String = String::new(),
+        enabled: bool = true,
+        /// It has no secret: a browser or mobile application.
+        public_client: bool = false,
+        /// It only receives tokens, and can get none.
+        bearer_only: bool = false,
+        /// The authorization code grant.
+        standard_flow_enabled: bool = true,
+        implicit_flow_enabled: bool = false,
+        /// The password grant.
+        direct_access_grants_enabled: bool = false,
+        /// The client credentials grant.
+        service_accounts_enabled: bool = false,
+        /// Tokens show all of the user's roles, not only those in the scope mappings.
+        full_scope_allowed: bool = true,
+        /// Prefixed to redirect URIs that begin with a slash.
+        root_url: String = String::new(),
+        /// Where "back to the application" leads.
+        base_url: String = String::new(),
+        redirect_uris: Vec<String> = Vec::new(),
+        web_origins: Vec<String> = Vec::new(),
+        not_before: i64 = 0,
+    }
+
+    pub struct ClientRep also {
+        pub id: Option<String>,
+        pub client_id: Option<String>,
+        pub protocol: Option<String>,
+        pub secret: Option<Secret>,
+        pub attributes: Option<TextMap>,
+        pub protocol_mappers: Option<Vec<MapperRep>>,
+        pub default_client_scopes: Option<Vec<String>>,
+        pub optional_client_scopes: Option<Vec<String>>,
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct Client {
+    pub id: ClientUid,
+    pub client_id: String,
+    pub settings: ClientSettings,
+    pub attributes: TextMap,
+    pub policy: ClientPolicy,
+    pub mappers: Vec<Mapper>,
+    /// In the order in which the `scope` claim lists them.
+    pub scopes: Vec<(ScopeId, Assignment)>,
+    pub secret: Option<Secret>,
+}
+
+impl Client {
+    /// The secret is left out when the representation has no usable one.
+    pub fn from_rep(rep: &ClientRep, realm: &Realm, notes: &mut Notes) -> Result<Self, Invalid> {
+        let mut client = Self {
+            id: ClientUid::given_or_new(rep.id.as_deref())?,
+            client_id: required(&rep.client_id, "clientId")?.to_owned(),
+            settings: ClientSettings::default(),
+            attributes: TextMap::default(),
+            policy: ClientPolicy::default(),
+            mappers: Vec::new(),
+            scopes: Vec::new(),
+            secret: None,
+        };
+        client.apply(rep, notes)?;
+        client.scopes = initial_scopes(rep, realm, notes)?;
+        if rep.web_origins.is_none() {
+            // As Keycloak does for a client created without any.
+            let absolute = client.settings.redirect_uris.iter().filter_map(|uri| redirect::origin_of(uri));
+            client.settings.web_origins = distinct(absolute);
+        }
+        Ok(client)
+    }
+
+    /// Omitted fields stay, attributes merge by key, and lists are replaced.
+    pub fn apply(&mut self, rep: &ClientRep, notes: &mut Notes) -> Result<(), Invalid> {
+        self.client_id =
+            text::identifier(rep.client_id.as_ref().unwrap_or(&self.client_id)).at("clientId")?;
+        self.settings.take_from(rep);
+        self.settings.check(notes)?;
+        self.attributes.merge(unsupported::client_attributes(rep, notes));
+        self.policy = notes.within("attributes", |notes| ClientPolicy::parse(&self.attributes, notes))?;
+        if rep.protocol_mappers.is_some() {
+            self.mappers = mapper::read_all(&rep.protocol_mappers, notes)?;
+        }
+        if let Some(secret) = rep.secret.as_ref().filter(|secret| !secret.expose().is_empty()) {
+            if unsupported::is_placeholder(secret) {
+                notes.add("secret", "is a mask or a placeholder, and was not taken as the secret");
+            } else {
+                self.secret = Some(Secret::new(text::label(secret.expose()).at("secret")?));
+            }
+        }
+        unsupported::note_fields(&rep.other, unsupported::Kind::Client, notes);
+        Ok(())
+    }
+
+    pub fn display_name(&self) -> &str {
+        let name = &self.settings.name;
+        // Exports name the built-in clients by message keys such as ${client_account}.
+        if name.is_empty() || name.starts_with("${") { &self.client_id } else { name }
+    }
+
+    fn registered<'a>(&'a self, patterns: &'a [String], public: &'a PublicUrl) -> Registered<'a> {
+        Registered { patterns, root_url: &self.settings.root_url, public }
+    }
+
+    pub fn redirect_uris<'a>(&'a self, public: &'a PublicUrl) -> Registered<'a> {
+        self.registered(&self.settings.redirect_uris, public)
+    }
+
+    /// The lists that a post-logout URI may match. `+` stands for the redirect URIs.
+    pub fn post_logout_uris<'a>(&'a self, public: &'a PublicUrl) -> Vec<Registered<'a>> {
+        let own = &self.policy.post_logout_uris;
+        match own.first().map(String::as_str) {
+            Some("-") => Vec::new(),
+            None => vec![self.redirect_uris(public)],
+            Some(_) if own.iter().any(|uri| uri == "+") => {
+                vec![self.registered(own, public), self.redirect_uris(public)]
+            }
+            Some(_) => vec![self.registered(own, public)],
+        }
+    }
+
+    pub fn home_page(&self, public: &PublicUrl) -> Option<String> {
+        self.registered(std::slice::from_ref(&self.settings.base_url), public).only_exact()
+    }
+
+    /// The web origins as registered, with `+` replaced by the origins of the redirect URIs.
+    pub fn web_origins(&self, public: &PublicUrl) -> Vec<String> {
+        distinct(self.settings.web_origins.iter().flat_map(|origin| match origin.as_str() {
+            "+" => self.redirect_uris(public).origins(),
+            _ => vec![origin.clone()],
+        }))
+    }
+
+    pub fn allows_origin(&self, origin: &str, public: &PublicUrl) -> bool {
+        origin == public.origin() || self.web_origins(public).iter().any(|own| own == "*" || own == origin)
+    }
+}
+
+impl ClientSettings {
+    fn check(&self, notes: &mut Notes) -> Result<(), Invalid> {
+        text::label(&self.name).at("name")?;
+        in_range(self.not_before, 0).at("notBefore")?;
+        redirect::check_link(&self.root_url).at("rootUrl")?;
+        redirect::check_link(&self.base_url).at("baseUrl")?;
+        for (i, uri) in self.redirect_uris.iter().enumerate() {
+            notes.within(format_args!("redirectUris[{i}]"), |notes| redirect::check_pattern(uri, notes))?;
+        }
+        for (i, origin) in self.web_origins.iter().enumerate() {
+            notes.within(format_args!("webOrigins[{i}]"), |notes| redirect::check_origin(origin, notes))?;
+        }
+        Ok(())
+    }
+}
+
+/// Giving either list drops all of the realm's defaults, as in Keycloak.
+fn initial_scopes(
+    rep: &ClientRep,
+    realm: &Realm,
+    notes: &mut Notes,
+) -> Result<Vec<(ScopeId, Assignment)>, Invalid> {
+    let mut scopes: Vec<(ScopeId, Assignment)> = Vec::new();
+    if rep.default_client_scopes.is_none() && rep.optional_client_scopes.is_none() {
+        let mut defaults: Vec<_> = realm.scopes.values().collect();
+        defaults.sort_by_key(|scope| scope.position);
+        scopes.extend(defaults.iter().filter_map(|scope| Some((scope.id.clone(), scope.for_new_clients?))));
+        if let Some(scope) = realm.scope_named("service_account")
+            && scope.for_new_clients.is_none()
+            && rep.service_accounts_enabled == Some(true)
+        {
+            scopes.push((scope.id.clone(), Assignment::Default));
+        }
+    }
+    for (field, names, assignment) in [
+        ("defaultClientScopes", &rep.default_client_scopes, Assignment::Default),
+        ("optionalClientScopes", &rep.optional_client_scopes, Assignment::Optional),
+    ] {
+        notes.each(field, names, |name, notes| {
+            match realm.scope_named(name) {
+                Some(scope) if scopes.iter().any(|(id, _)| *id == scope.id) => {}
+                Some(scope) => scopes.push((scope.id.clone(), assignment)),
+                None => unsupported::note_missing_scope(name, notes),
+            }
+            Ok(())
+        })?;
+    }
+    Ok(scopes)
+}
+
+fn distinct(items: impl Iterator<Item = String>) -> Vec<String> {
+    let mut seen = std::collections::HashSet::new();
+    items.filter(|item| seen.insert(item.clone())).collect()
+}

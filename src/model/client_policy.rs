@@ -1,0 +1,68 @@
+//! The client settings that Keycloak keeps among a client's attributes, parsed once.
+
+use super::authorization::ChallengeMethod;
+use super::invalid::{Invalid, Notes};
+use super::redirect;
+use super::rep::TextMap;
+
+#[derive(Debug, Clone, Default)]
+pub struct ClientPolicy {
+    pub required_pkce: Option<ChallengeMethod>,
+    pub post_logout_uris: Vec<String>,
+    /// Overrides the realm's. -1 lasts as long as the session may.
+    pub access_token_lifespan: Option<i64>,
+    pub session_idle: Option<i64>,
+    pub session_max: Option<i64>,
+    pub offline_session_idle: Option<i64>,
+    pub offline_session_max: Option<i64>,
+    pub no_refresh_tokens: bool,
+    /// Client credentials start a session and come with a refresh token.
+    pub refreshes_client_credentials: bool,
+    /// Access tokens carry only the claims of mappers that opt in.
+    pub lightweight: bool,
+    /// RFC 9068's `at+jwt` header type.
+    pub at_jwt_header: bool,
+    pub lower_case_bearer: bool,
+    pub omits_session_state: bool,
+    pub omits_issuer: bool,
+}
+
+impl ClientPolicy {
+    pub fn parse(attributes: &TextMap, notes: &mut Notes) -> Result<Self, Invalid> {
+        let on = |name| Ok(attributes.flag(name)?.unwrap_or(false));
+        let lifetime = |name, least| Ok(attributes.number(name, least)?.filter(|seconds| *seconds != 0));
+        Ok(Self {
+            required_pkce: required_pkce(attributes)?,
+            post_logout_uris: post_logout_uris(attributes, notes)?,
+            access_token_lifespan: lifetime("access.token.lifespan", -1)?,
+            session_idle: lifetime("client.session.idle.timeout", 0)?,
+            session_max: lifetime("client.session.max.lifespan", 0)?,
+            offline_session_idle: lifetime("client.offline.session.idle.timeout", 0)?,
+            offline_session_max: lifetime("client.offline.session.max.lifespan", 0)?,
+            no_refresh_tokens: attributes.flag("use.refresh.tokens")? == Some(false),
+            refreshes_client_credentials: on("client_credentials.use_refresh_token")?,
+            lightweight: on("client.use.lightweight.access.token.enabled")?,
+            at_jwt_header: on("access.token.header.type.rfc9068")?,
+            lower_case_bearer: on("token.response.type.bearer.lower-case")?,
+            omits_session_state: on("exclude.session.state.from.auth.response")?,
+            omits_issuer: on("exclude.issuer.from.auth.response")?,
+        })
+    }
+}
+
+fn required_pkce(attributes: &TextMap) -> Result<Option<ChallengeMethod>, Invalid> {
+    let name = "pkce.code.challenge.method";
+    let parse =
+        |method| ChallengeMethod::parse(method).ok_or_else(|| Invalid::new("must be S256 or plain").at(name));
+    attributes.get(name).map(parse).transpose()
+}
+
+fn post_logout_uris(attributes: &TextMap, notes: &mut Notes) -> Result<Vec<String>, Invalid> {
+    let name = "post.logout.redirect.uris";
+    let uris: Vec<String> =
+        attributes.get(name).into_iter().flat_map(|list| list.split("##")).map(String::from).collect();
+    for uri in uris.iter().filter(|uri| !matches!(uri.as_str(), "+" | "-")) {
+        notes.within(name, |notes| redirect::check_pattern(uri, notes))?;
+    }
+    Ok(uris)
+}

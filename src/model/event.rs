@@ -1,0 +1,125 @@
+//! Audit events: who did or tried what, from where, and how it ended.
+
+use std::collections::BTreeMap;
+use std::net::IpAddr;
+
+use uuid::Uuid;
+
+use super::Time;
+use super::ids::{RealmId, SessionId, UserId};
+use super::refusal::Refusal;
+use super::text;
+use super::token::Token;
+use super::user::User;
+
+/// Keycloak's event types. A refused attempt has `_ERROR` appended.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum EventKind {
+    Login,
+    CodeToToken,
+    ClientLogin,
+    RefreshToken,
+    UserInfoRequest,
+    IntrospectToken,
+    RevokeGrant,
+    Logout,
+}
+
+impl EventKind {
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Self::Login => "LOGIN",
+            Self::CodeToToken => "CODE_TO_TOKEN",
+            Self::ClientLogin => "CLIENT_LOGIN",
+            Self::RefreshToken => "REFRESH_TOKEN",
+            Self::UserInfoRequest => "USER_INFO_REQUEST",
+            Self::IntrospectToken => "INTROSPECT_TOKEN",
+            Self::RevokeGrant => "REVOKE_GRANT",
+            Self::Logout => "LOGOUT",
+        }
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct Event {
+    pub at: Time,
+    pub realm: RealmId,
+    /// A change made by an administrator, as opposed to use of the protocol.
+    pub admin: bool,
+    pub kind: String,
+    pub client_id: Option<String>,
+    pub user: Option<UserId>,
+    pub session: Option<SessionId>,
+    pub ip_address: Option<String>,
+    pub error: Option<String>,
+    pub details: BTreeMap<String, String>,
+}
+
+impl Event {
+    pub fn new(kind: EventKind, realm: RealmId, address: IpAddr, at: Time) -> Self {
+        Self { ip_address: Some(address.to_string()), ..Self::blank(kind.as_str(), realm, at) }
+    }
+
+    /// A realm created from a file or at the first start, where there is no caller to name.
+    pub fn realm_created(realm: RealmId, name: &str, at: Time) -> Self {
+        let mut event = Self { admin: true, ..Self::blank("CREATE", realm, at) };
+        event.detail("resourceType", "REALM");
+        event.detail("resourcePath", name);
+        event
+    }
+
+    fn blank(kind: &str, realm: RealmId, at: Time) -> Self {
+        Self {
+            at,
+            realm,
+            admin: false,
+            kind: kind.to_owned(),
+            client_id: None,
+            user: None,
+            session: None,
+            ip_address: None,
+            error: None,
+            details: BTreeMap::new(),
+        }
+    }
+
+    pub fn detail(&mut self, name: &str, value: &str) {
+        self.details.insert(name.to_owned(), text::for_log(value));
+    }
+
+    /// Leaves out the query and the fragment, which may hold anything.
+    pub fn uri_detail(&mut self, name: &str, uri: &str) {
+        self.detail(name, uri.split(['?', '#']).next().unwrap_or_default());
+    }
+
+    /// The client as the request names it, which may be no client at all.
+    pub fn client(&mut self, client_id: &str) {
+        self.client_id = Some(text::for_log(client_id));
+    }
+
+    /// Only a known user is named: what someone types as an unknown name is often their password.
+    pub fn user(&mut self, user: &User) {
+        self.user = Some(user.id.clone());
+        self.detail("username", &user.username);
+    }
+
+    pub fn token(&mut self, name: &str, id: Uuid) {
+        self.details.insert(name.to_owned(), id.to_string());
+    }
+
+    /// A token that the caller sent, whose signature is ours.
+    pub fn presented(&mut self, token: &Token) {
+        (self.session, self.user) = (token.sid, token.sub.clone().map(UserId));
+        self.client_id.get_or_insert_with(|| token.azp.clone());
+        self.token("presented_token_id", token.jti);
+    }
+
+    pub fn refused(&mut self, refusal: &Refusal) {
+        self.kind.push_str("_ERROR");
+        self.error = Some(refusal.event_error().to_owned());
+        self.detail("reason", &refusal.to_string());
+        if let Refusal::BadRedirect { parameter, uri, .. } = refusal {
+            self.uri_detail(parameter, uri);
+        }
+    }
+}

@@ -1,0 +1,83 @@
+//! What is wrong with a piece of configuration, and where in its JSON.
+
+use std::fmt::{self, Display};
+
+use serde::Serialize;
+
+/// A reason attached to a JSON path such as `clients[2].redirectUris[0]`.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, thiserror::Error)]
+pub struct Invalid {
+    pub path: String,
+    pub reason: String,
+}
+
+impl Invalid {
+    pub fn new(reason: impl Into<String>) -> Self {
+        Self { path: String::new(), reason: reason.into() }
+    }
+
+    /// Places the path inside `outer`.
+    pub fn at(mut self, outer: impl Display) -> Self {
+        let outer = outer.to_string();
+        let joint =
+            if outer.is_empty() || self.path.is_empty() || self.path.starts_with('[') { "" } else { "." };
+        self.path = format!("{outer}{joint}{}", self.path);
+        self
+    }
+}
+
+impl Display for Invalid {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if !self.path.is_empty() {
+            write!(f, "{}: ", super::text::one_line(&self.path))?;
+        }
+        f.write_str(&super::text::one_line(&self.reason))
+    }
+}
+
+pub trait At<T> {
+    fn at(self, outer: impl Display) -> Result<T, Invalid>;
+}
+
+impl<T> At<T> for Result<T, Invalid> {
+    fn at(self, outer: impl Display) -> Self {
+        self.map_err(|invalid| invalid.at(outer))
+    }
+}
+
+/// What was accepted but will have no effect, by name.
+#[derive(Debug, Default)]
+pub struct Notes(pub Vec<Invalid>);
+
+impl Notes {
+    pub fn add(&mut self, path: impl Display, reason: impl Into<String>) {
+        self.0.push(Invalid::new(reason).at(path));
+    }
+
+    /// Runs `read`, and places its notes and its error inside `outer`.
+    pub fn within<T>(
+        &mut self,
+        outer: impl Display,
+        read: impl FnOnce(&mut Notes) -> Result<T, Invalid>,
+    ) -> Result<T, Invalid> {
+        let mut inner = Notes::default();
+        let result = read(&mut inner).at(&outer);
+        self.0.extend(inner.0.into_iter().map(|note| note.at(&outer)));
+        result
+    }
+
+    /// Reads each item of the list called `name`.
+    pub fn each<'a, R, T>(
+        &mut self,
+        name: &str,
+        items: &'a Option<Vec<R>>,
+        mut read: impl FnMut(&'a R, &mut Notes) -> Result<T, Invalid>,
+    ) -> Result<Vec<T>, Invalid> {
+        let items = items.iter().flatten().enumerate();
+        items.map(|(i, item)| self.within(format_args!("{name}[{i}]"), |notes| read(item, notes))).collect()
+    }
+}
+
+pub fn required<'a>(value: &'a Option<String>, field: &str) -> Result<&'a str, Invalid> {
+    value.as_deref().ok_or_else(|| Invalid::new("is required").at(field))
+}

@@ -1,0 +1,10 @@
+//! Sizes past which input is refused.
+
+pub const PROTOCOL_BODY_BYTES: usize = 64 * 1024;
+pub const PARAMETER_BYTES: usize = 4 * 1024;
+pub const JWT_PARAMETER_BYTES: usize = 16 * 1024;
+pub const PASSWORD_CHARS: usize = 1024;
+pub const NAME_CHARS: usize = 255;
+pub const JSON_DEPTH: usize = 64;
+pub const CLAIM_DEPTH: usize = 16;
+pub const LIFETIME_SECONDS: i64 = i32::MAX as i64;

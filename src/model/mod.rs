@@ -1,0 +1,53 @@
+//! Data and rules. Nothing here reads a clock, a socket or a database.
+
+pub mod authorization;
+pub mod claims;
+pub mod client;
+pub mod client_policy;
+pub mod client_scope;
+pub mod event;
+pub mod fault;
+pub mod grant;
+pub mod group;
+pub mod ids;
+pub mod invalid;
+pub mod json;
+pub mod key;
+pub mod lifetimes;
+pub mod limits;
+pub mod mapper;
+pub mod params;
+pub mod password;
+pub mod realm;
+pub mod realm_settings;
+pub mod redirect;
+pub mod refusal;
+pub mod rep;
+pub mod role;
+pub mod scopes;
+pub mod secret;
+pub mod session;
+mod settings;
+pub mod text;
+pub mod token;
+pub mod unsupported;
+pub mod urls;
+pub mod user;
+
+pub type Time = chrono::DateTime<chrono::Utc>;
+
+/// The moment `seconds` after `time`. Lifetimes are range-checked, so the sum cannot overflow.
+pub fn after(time: Time, seconds: i64) -> Time {
+    time + chrono::TimeDelta::seconds(seconds)
+}
+
+/// A fixed seed keeps the property tests repeatable.
+#[cfg(test)]
+pub fn seeded() -> proptest::test_runner::Config {
+    proptest::test_runner::Config {
+        rng_seed: proptest::test_runner::RngSeed::Fixed(2566),
+        failure_persistence: None,
+        cases: 512,
+        ..Default::default()
+    }
+}

@@ -1,0 +1,172 @@
+//! Stored passwords: which function hashed them, and how Keycloak's files describe that.
+
+use base64::Engine;
+use base64::prelude::BASE64_STANDARD;
+use serde::{Deserialize, Serialize};
+use uuid::Uuid;
+
+use super::invalid::{At, Invalid};
+use super::limits::PASSWORD_CHARS;
+use super::rep::{Attributes, CredentialRep};
+use super::secret::Secret;
+use super::{Time, json};
+
+#[derive(Clone)]
+pub struct Password {
+    pub id: Uuid,
+    pub label: Option<String>,
+    pub hash: PasswordHash,
+    pub created_at: Time,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct PasswordHash {
+    pub function: HashFunction,
+    #[serde(with = "base64_text")]
+    pub salt: Vec<u8>,
+    #[serde(with = "base64_text")]
+    pub value: Vec<u8>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(tag = "name", rename_all = "snake_case")]
+pub enum HashFunction {
+    Argon2 { variant: Argon2Variant, version: u32, memory_kib: u32, passes: u32, lanes: u32 },
+    Pbkdf2 { digest: Pbkdf2Digest, iterations: u32 },
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Argon2Variant {
+    Id,
+    I,
+    D,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Pbkdf2Digest {
+    Sha1,
+    Sha256,
+    Sha512,
+}
+
+impl HashFunction {
+    /// What new passwords get. Any other function is replaced at the next login.
+    pub const CURRENT: Self =
+        Self::Argon2 { variant: Argon2Variant::Id, version: 0x13, memory_kib: 7168, passes: 5, lanes: 1 };
+}
+
+/// A password as a representation brings it.
+#[derive(Clone)]
+pub enum NewPassword {
+    Clear(Secret),
+    Hashed(PasswordHash),
+}
+
+impl NewPassword {
+    pub fn from_rep(rep: &CredentialRep) -> Result<Self, Invalid> {
+        match (&rep.value, &rep.secret_data, &rep.credential_data) {
+            (Some(value), ..) => Self::clear(value).at("value"),
+            (None, Some(secret), Some(cost)) => keycloak_hash(secret, cost).map(Self::Hashed),
+            _ => Err(Invalid::new("needs value, or secretData with credentialData")),
+        }
+    }
+
+    pub fn clear(password: &Secret) -> Result<Self, Invalid> {
+        if password.expose().trim().is_empty() {
+            Err(Invalid::new("must not be empty"))
+        } else if is_too_long(password) {
+            Err(Invalid::new(format!("is longer than {PASSWORD_CHARS} characters")))
+        } else {
+            Ok(Self::Clear(password.clone()))
+        }
+    }
+}
+
+pub fn is_too_long(password: &Secret) -> bool {
+    password.expose().chars().count() > PASSWORD_CHARS
+}
+
+#[derive(Deserialize)]
+struct SecretData {
+    #[serde(with = "base64_text")]
+    value: Vec<u8>,
+    #[serde(with = "base64_text")]
+    salt: Vec<u8>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct CredentialData {
+    algorithm: String,
+    hash_iterations: u32,
+    additional_parameters: Option<Attributes>,
+}
+
+fn keycloak_hash(secret: &Secret, cost: &str) -> Result<PasswordHash, Invalid> {
+    let secret: SecretData =
+        json::parse(secret.expose().as_bytes()).and_then(json::typed).at("secretData")?;
+    let function =
+        json::parse(cost.as_bytes()).and_then(json::typed).and_then(function).at("credentialData")?;
+    // A short hash would let many passwords in, and an empty one any.
+    if !(16..=128).contains(&secret.value.len()) {
+        return Err(Invalid::new("must be 16 to 128 bytes long").at("secretData.value"));
+    }
+    if !(8..=256).contains(&secret.salt.len()) {
+        return Err(Invalid::new("must be 8 to 256 bytes long").at("secretData.salt"));
+    }
+    Ok(PasswordHash { function, salt: secret.salt, value: secret.value })
+}
+
+/// Costs are bounded, since every login attempt pays them.
+fn function(data: CredentialData) -> Result<HashFunction, Invalid> {
+    let bounded = |name: &str, value: Option<u32>, least: u32, most: u32| {
+        let out_of_range = || Invalid::new(format!("must be a number between {least} and {most}")).at(name);
+        value.filter(|value| (least..=most).contains(value)).ok_or_else(out_of_range)
+    };
+    let pbkdf2 = |digest| {
+        let iterations = bounded("hashIterations", Some(data.hash_iterations), 1, 5_000_000)?;
+        Ok(HashFunction::Pbkdf2 { digest, iterations })
+    };
+    let extra = data.additional_parameters.unwrap_or_default();
+    let extra = |name, default| extra.get(name).first().map_or(default, String::as_str);
+    match data.algorithm.as_str() {
+        "pbkdf2" => pbkdf2(Pbkdf2Digest::Sha1),
+        "pbkdf2-sha256" => pbkdf2(Pbkdf2Digest::Sha256),
+        "pbkdf2-sha512" => pbkdf2(Pbkdf2Digest::Sha512),
+        "argon2" => Ok(HashFunction::Argon2 {
+            variant: json::typed(extra("type", "id").into()).at("additionalParameters.type")?,
+            version: if extra("version", "1.3") == "1.0" { 0x10 } else { 0x13 },
+            memory_kib: bounded(
+                "additionalParameters.memory",
+                extra("memory", "7168").parse().ok(),
+                128,
+                131_072,
+            )?,
+            passes: bounded("hashIterations", Some(data.hash_iterations), 1, 64)?,
+            lanes: bounded(
+                "additionalParameters.parallelism",
+                extra("parallelism", "1").parse().ok(),
+                1,
+                16,
+            )?,
+        }),
+        other => Err(Invalid::new(format!("{other} is not a supported password hash")).at("algorithm")),
+    }
+}
+
+mod base64_text {
+    use serde::de::Error;
+    use serde::{Deserializer, Serializer};
+
+    use super::*;
+
+    pub fn serialize<S: Serializer>(bytes: &[u8], serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(&BASE64_STANDARD.encode(bytes))
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<u8>, D::Error> {
+        BASE64_STANDARD.decode(String::deserialize(deserializer)?).map_err(|_| Error::custom("is not base64"))
+    }
+}

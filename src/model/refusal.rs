@@ -1,0 +1,220 @@
+//! Every reason for which a protocol request is turned down.
+//! The text here is for the audit log; what the caller is told is chosen in `web`.
+
+use super::fault::Fault;
+use super::limits::{PASSWORD_CHARS, PROTOCOL_BODY_BYTES};
+use super::params::Flaw;
+use super::redirect::RedirectFlaw;
+
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+pub enum Refusal {
+    #[error("the request body is larger than {PROTOCOL_BODY_BYTES} bytes")]
+    BodyTooLarge,
+    #[error("the request body did not arrive whole")]
+    BodyBroken,
+    #[error("parameter {name} {flaw}")]
+    FlawedParameter { name: String, flaw: Flaw },
+    #[error("parameter {0} is missing")]
+    MissingParameter(&'static str),
+    #[error("parameter {0} has a value that is not allowed")]
+    InvalidParameter(&'static str),
+    #[error("the password is longer than {PASSWORD_CHARS} characters")]
+    PasswordTooLong,
+
+    #[error("the realm is disabled")]
+    RealmDisabled,
+    #[error("the realm requires HTTPS")]
+    HttpsRequired,
+
+    #[error("no client has the id {0}")]
+    UnknownClient(String),
+    #[error("the request names no client")]
+    NoClient,
+    #[error("the client is disabled")]
+    ClientDisabled,
+    #[error("the Authorization header and the form name different clients")]
+    TwoClients,
+    #[error("the client secret is wrong or missing")]
+    WrongClientSecret,
+    #[error("the client is bearer-only")]
+    BearerOnlyClient,
+    #[error("a public client may not introspect")]
+    PublicClientIntrospects,
+    #[error("origin {0} is not among the client's web origins")]
+    ForeignOrigin(String),
+
+    #[error("the grant type is not supported")]
+    UnsupportedGrantType,
+    #[error("the client has the standard flow switched off")]
+    StandardFlowOff,
+    #[error("the client has the implicit flow switched off")]
+    ImplicitFlowOff,
+    #[error("the client has direct access grants switched off")]
+    DirectGrantsOff,
+    #[error("the client has no service account")]
+    ServiceAccountOff,
+    #[error("a public client cannot use client credentials")]
+    PublicServiceAccount,
+    #[error("the client has refresh tokens switched off")]
+    RefreshTokensOff,
+
+    #[error("{parameter} {flaw}")]
+    BadRedirect { parameter: &'static str, uri: String, flaw: RedirectFlaw },
+    #[error("the response type is not supported")]
+    UnsupportedResponseType,
+    #[error("tokens may not travel in a query string")]
+    TokensInQuery,
+    #[error("request objects are not supported")]
+    RequestObject,
+    #[error("request_uri is not supported")]
+    RequestUri,
+    #[error("the client requires another PKCE method")]
+    WrongChallengeMethod,
+    #[error("the client has no scope called {0}")]
+    UnknownScopes(String),
+    #[error("the user or the client lacks the offline_access role")]
+    OfflineNotAllowed,
+    #[error("nobody suitable is signed in, and the request allows no login page")]
+    LoginRequired,
+    #[error("the person who signed in is not the one that id_token_hint names")]
+    OtherUserThanHinted,
+    #[error("the form was not sent by the browser that it was shown to")]
+    ForeignForm,
+    #[error("the form has expired")]
+    FormExpired,
+
+    #[error("no such user")]
+    UnknownUser,
+    #[error("wrong password")]
+    WrongPassword,
+    #[error("the account is disabled")]
+    AccountDisabled,
+    #[error("the user was disabled after signing in")]
+    UserDisabled,
+    #[error("the user has a required action pending")]
+    ActionPending,
+
+    #[error("the code is unknown")]
+    UnknownCode,
+    #[error("the code was used before; its tokens are revoked")]
+    CodeReplayed,
+    #[error("the code has expired")]
+    CodeExpired,
+    #[error("the code belongs to another client")]
+    CodeOfOtherClient,
+    #[error("redirect_uri is not the one that the code was sent to")]
+    CodeRedirectDiffers,
+    #[error("the authorization request had a PKCE challenge, but no verifier came")]
+    VerifierMissing,
+    #[error("the PKCE verifier is malformed")]
+    VerifierMalformed,
+    #[error("the PKCE verifier does not match the challenge")]
+    VerifierWrong,
+    #[error("a PKCE verifier came, but the authorization request had no challenge")]
+    VerifierUnexpected,
+
+    #[error("no bearer token came")]
+    NoBearerToken,
+    #[error("the token came both in the header and in the form")]
+    TwoBearerTokens,
+    #[error("the token is not one that this realm signed for this purpose")]
+    BadToken,
+    #[error("the token is not a refresh token that this realm signed")]
+    BadRefreshToken,
+    #[error("the token has expired")]
+    TokenExpired,
+    #[error("the token was revoked")]
+    TokenRevoked,
+    #[error("the token is older than the not-before time")]
+    TokenStale,
+    #[error("the token's client is gone or disabled")]
+    TokenClientGone,
+    #[error("the refresh token belongs to another client")]
+    RefreshOfOtherClient,
+    #[error("the token belongs to another client")]
+    TokenOfOtherClient,
+    #[error("the refresh token was used before; its family is revoked")]
+    RefreshReused,
+    #[error("an older refresh token than the last came back; its family is revoked")]
+    RefreshSuperseded,
+    #[error("the session has ended")]
+    SessionEnded,
+    #[error("the offline session has ended")]
+    OfflineSessionEnded,
+    #[error("the client's part of the session has ended")]
+    GrantEnded,
+    #[error("the token lacks the openid scope")]
+    NoOpenidScope,
+    #[error("an ID token cannot be revoked")]
+    UnsupportedTokenType,
+    #[error("id_token_hint is not an ID token that this realm issued to this client")]
+    BadHint,
+    #[error("post_logout_redirect_uri came with neither id_token_hint nor client_id")]
+    LogoutTargetWithoutClient,
+}
+
+impl Refusal {
+    /// The `error` of the audit event, in Keycloak's vocabulary.
+    pub fn event_error(&self) -> &'static str {
+        use Refusal::*;
+        match self {
+            BodyTooLarge
+            | BodyBroken
+            | FlawedParameter { .. }
+            | MissingParameter(_)
+            | InvalidParameter(_)
+            | PasswordTooLong
+            | UnsupportedGrantType
+            | UnsupportedResponseType
+            | TokensInQuery
+            | RequestObject
+            | RequestUri
+            | WrongChallengeMethod
+            | UnknownScopes(_)
+            | TwoBearerTokens
+            | LogoutTargetWithoutClient => "invalid_request",
+            RealmDisabled => "realm_disabled",
+            HttpsRequired => "ssl_required",
+            UnknownClient(_) | NoClient | TokenClientGone => "client_not_found",
+            ClientDisabled => "client_disabled",
+            TwoClients | WrongClientSecret => "invalid_client_credentials",
+            BearerOnlyClient | PublicClientIntrospects | ServiceAccountOff | PublicServiceAccount => {
+                "invalid_client"
+            }
+            ForeignOrigin(_) => "invalid_origin",
+            StandardFlowOff | ImplicitFlowOff | DirectGrantsOff | RefreshTokensOff | OfflineNotAllowed => {
+                "not_allowed"
+            }
+            BadRedirect { .. } | CodeRedirectDiffers => "invalid_redirect_uri",
+            LoginRequired => "not_logged_in",
+            OtherUserThanHinted => "different_user_authenticated",
+            ForeignForm => "cookie_not_found",
+            FormExpired | CodeExpired => "expired_code",
+            UnknownUser => "user_not_found",
+            WrongPassword => "invalid_user_credentials",
+            AccountDisabled | UserDisabled => "user_disabled",
+            ActionPending => "resolve_required_actions",
+            UnknownCode | CodeReplayed | CodeOfOtherClient => "invalid_code",
+            VerifierMissing => "code_verifier_missing",
+            VerifierMalformed | VerifierUnexpected => "invalid_code_verifier",
+            VerifierWrong => "pkce_verification_failed",
+            NoBearerToken | BadToken | BadRefreshToken | TokenExpired | TokenRevoked | TokenStale
+            | RefreshOfOtherClient | TokenOfOtherClient | RefreshReused | RefreshSuperseded | BadHint => {
+                "invalid_token"
+            }
+            SessionEnded | OfflineSessionEnded | GrantEnded => "user_session_not_found",
+            NoOpenidScope => "access_denied",
+            UnsupportedTokenType => "invalid_token_type",
+        }
+    }
+}
+
+/// How a protocol flow ends other than in success. A refusal commits what the flow did on the way
+/// (a replayed code revokes its tokens); a fault rolls it back.
+#[derive(Debug, thiserror::Error)]
+pub enum Failure {
+    #[error(transparent)]
+    Refused(#[from] Refusal),
+    #[error(transparent)]
+    Fault(#[from] Fault),
+}

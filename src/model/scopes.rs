@@ -1,0 +1,98 @@
+//! Which client scopes a request gets, and which roles a token may then show.
+
+use super::client::Client;
+use super::client_scope::{Assignment, ClientScope};
+use super::realm::Realm;
+use super::refusal::Refusal;
+use super::role::{Holder, RoleSet};
+use super::user::User;
+
+pub const OPENID: &str = "openid";
+pub const OFFLINE_ACCESS: &str = "offline_access";
+
+/// Scope names that a client may have: `openid` if it was asked for, then client scopes.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Scopes(pub Vec<String>);
+
+fn linked<'r>(realm: &'r Realm, client: &Client) -> impl Iterator<Item = (&'r ClientScope, Assignment)> {
+    client.scopes.iter().filter_map(|(id, assignment)| Some((realm.scopes.get(id)?, *assignment)))
+}
+
+pub fn names(scope: &str) -> impl Iterator<Item = &str> {
+    scope.split(' ').filter(|name| !name.is_empty())
+}
+
+impl Scopes {
+    /// The client's default scopes, and the optional ones asked for. An unknown name is refused.
+    pub fn requested(realm: &Realm, client: &Client, scope: Option<&str>) -> Result<Self, Refusal> {
+        let scope = scope.unwrap_or_default();
+        let known = |name: &str| name == OPENID || linked(realm, client).any(|(own, _)| own.name == name);
+        let unknown: Vec<&str> = names(scope).filter(|name| !known(name)).collect();
+        if !unknown.is_empty() {
+            return Err(Refusal::UnknownScopes(unknown.join(" ")));
+        }
+        Ok(Self::selected(realm, client, scope))
+    }
+
+    /// As [`Scopes::requested`], passing over unknown names.
+    pub fn selected(realm: &Realm, client: &Client, scope: &str) -> Self {
+        let asked = |name: &str| names(scope).any(|asked| asked == name);
+        let own = linked(realm, client)
+            .filter(|(own, assignment)| *assignment == Assignment::Default || asked(&own.name));
+        let own = own.map(|(own, _)| own.name.as_str()).filter(|name| *name != OPENID);
+        Self(asked(OPENID).then_some(OPENID).into_iter().chain(own).map(String::from).collect())
+    }
+
+    pub fn contains(&self, name: &str) -> bool {
+        self.0.iter().any(|own| own == name)
+    }
+
+    pub fn within(mut self, granted: &Scopes) -> Self {
+        self.0.retain(|name| granted.contains(name));
+        self
+    }
+}
+
+/// What a set of scopes comes to for one user, under the configuration as it is now.
+pub struct Entitlement<'r> {
+    pub openid: bool,
+    pub scopes: Vec<&'r ClientScope>,
+    pub roles: RoleSet<'r>,
+}
+
+impl<'r> Entitlement<'r> {
+    pub fn of(realm: &'r Realm, client: &Client, user: &User, wanted: &Scopes) -> Self {
+        let mut roles = realm.roles_of(user);
+        let mapped = |scope: &ClientScope| realm.roles.held_by(&Holder::Scope(scope.id.clone()));
+        // A scope that has scope mappings is only for users who hold one of those roles.
+        let permitted = |scope: &ClientScope| {
+            let needed = mapped(scope);
+            needed.is_empty() || realm.roles.expand(needed).keys().any(|id| roles.contains_key(id))
+        };
+        let scopes: Vec<&ClientScope> = linked(realm, client)
+            .map(|(scope, _)| scope)
+            .filter(|scope| wanted.contains(&scope.name) && permitted(scope))
+            .collect();
+        if !client.settings.full_scope_allowed {
+            let own = realm.roles.owned_by(Some(&client.id)).map(|role| &role.id);
+            let of_client = realm.roles.held_by(&Holder::Client(client.id.clone()));
+            let of_scopes = scopes.iter().flat_map(|scope| mapped(scope));
+            let in_scope = realm.roles.expand(own.chain(of_client).chain(of_scopes));
+            roles.retain(|id, _| in_scope.contains_key(id));
+        }
+        Self { openid: wanted.contains(OPENID), scopes, roles }
+    }
+
+    /// The `scope` claim.
+    pub fn listed(&self) -> String {
+        let listed = self.scopes.iter().filter(|scope| scope.is_listed() && scope.name != OPENID);
+        let names = self.openid.then_some(OPENID).into_iter().chain(listed.map(|scope| scope.name.as_str()));
+        names.collect::<Vec<_>>().join(" ")
+    }
+
+    /// Offline access needs both the scope and the realm role of that name.
+    pub fn allows_offline(&self) -> bool {
+        self.scopes.iter().any(|scope| scope.name == OFFLINE_ACCESS)
+            && self.roles.values().any(|role| role.client.is_none() && role.name == OFFLINE_ACCESS)
+    }
+}

@@ -1,0 +1,65 @@
+//! Secrets as types: they print as redacted, have no `==`, and cannot be bound into a query.
+
+use std::fmt;
+
+use serde::Deserialize;
+
+#[derive(Clone, Deserialize)]
+pub struct Secret<T = String>(T);
+
+impl<T> Secret<T> {
+    pub fn new(value: T) -> Self {
+        Self(value)
+    }
+
+    pub fn expose(&self) -> &T {
+        &self.0
+    }
+}
+
+impl From<&str> for Secret {
+    fn from(value: &str) -> Self {
+        Self(value.to_owned())
+    }
+}
+
+impl<T> fmt::Debug for Secret<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("[redacted]")
+    }
+}
+
+/// The SHA-256 of a random secret, which is all that the database keeps of it.
+#[derive(Debug, Clone)]
+pub struct Digest(pub [u8; 32]);
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_secret_prints_as_redacted() {
+        assert_eq!(format!("{:?}", Secret::from("hunter2")), "[redacted]");
+    }
+
+    /// With `PartialEq`, both impls would apply and the call would not compile.
+    #[test]
+    fn secrets_have_no_ordinary_equality() {
+        trait Probe<Marker> {
+            fn comparable() -> bool;
+        }
+        impl<T> Probe<()> for T {
+            fn comparable() -> bool {
+                false
+            }
+        }
+        impl<T: PartialEq> Probe<u8> for T {
+            fn comparable() -> bool {
+                true
+            }
+        }
+        assert!(!<Secret as Probe<_>>::comparable());
+        assert!(!<Digest as Probe<_>>::comparable());
+        assert!(<String as Probe<u8>>::comparable());
+    }
+}

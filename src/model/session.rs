@@ -1,0 +1,66 @@
+//! A session: one login of one user, shared by every client that they then enter.
+
+use uuid::Uuid;
+
+use super::Time;
+use super::ids::{SessionId, UserId};
+use super::lifetimes::Limits;
+use super::realm::Realm;
+use super::rep::TextMap;
+
+/// The note that holds when a browser login happened. Keycloak's name, since mappers refer to it.
+pub const AUTH_TIME: &str = "AUTH_TIME";
+
+#[derive(Debug, Clone)]
+pub struct Session {
+    pub id: SessionId,
+    /// An offline session outlives the login that it was copied from.
+    pub offline: bool,
+    pub user: UserId,
+    pub ip_address: String,
+    /// Facts about the login that mappers can put into tokens.
+    pub notes: TextMap,
+    pub started_at: Time,
+    pub authenticated_at: Time,
+    pub last_used_at: Time,
+    pub expires_at: Time,
+}
+
+impl Session {
+    pub fn start(realm: &Realm, user: &UserId, ip_address: String, offline: bool, now: Time) -> Self {
+        Self {
+            id: SessionId(Uuid::new_v4()),
+            offline,
+            user: user.clone(),
+            ip_address,
+            notes: TextMap::default(),
+            started_at: now,
+            authenticated_at: now,
+            last_used_at: now,
+            expires_at: Limits::of_session(realm, offline).end(now, now),
+        }
+    }
+
+    pub fn offline_copy(&self, realm: &Realm, now: Time) -> Self {
+        let mut copy = Self { offline: true, started_at: now, ..self.clone() };
+        copy.touch(realm, now);
+        copy
+    }
+
+    /// Shortening the realm's lifetimes applies at once; lengthening them revives nothing.
+    pub fn is_alive(&self, realm: &Realm, now: Time) -> bool {
+        now < self.expires_at
+            && now < Limits::of_session(realm, self.offline).end(self.started_at, self.last_used_at)
+    }
+
+    pub fn touch(&mut self, realm: &Realm, now: Time) {
+        self.last_used_at = now;
+        self.expires_at = Limits::of_session(realm, self.offline).end(self.started_at, now);
+    }
+
+    /// Records that the user has just typed their password into a browser.
+    pub fn authenticated_in_browser(&mut self, now: Time) {
+        self.authenticated_at = now;
+        self.notes.set(AUTH_TIME, now.timestamp());
+    }
+}

@@ -1,0 +1,115 @@
+//! Rules for text that people type. Any script is welcome; limits count characters, not bytes.
+
+use unicode_normalization::UnicodeNormalization;
+
+use super::invalid::Invalid;
+use super::limits::NAME_CHARS;
+
+/// NFC, never NFKC, which would split Thai SARA AM in two.
+pub fn normalized(text: &str) -> String {
+    text.nfc().collect()
+}
+
+/// The form in which usernames and addresses are stored and looked up.
+pub fn folded(text: &str) -> String {
+    normalized(&text.trim().to_lowercase())
+}
+
+/// One line of at most 255 characters. It may be empty.
+pub fn label(text: &str) -> Result<String, Invalid> {
+    if text.chars().count() > NAME_CHARS {
+        return Err(Invalid::new(format!("is longer than {NAME_CHARS} characters")));
+    }
+    if text.chars().any(char::is_control) {
+        return Err(Invalid::new("contains a control character"));
+    }
+    Ok(text.to_owned())
+}
+
+/// A label that something is found by.
+pub fn identifier(text: &str) -> Result<String, Invalid> {
+    if text.trim().is_empty() {
+        return Err(Invalid::new("must not be empty"));
+    }
+    if text.trim() != text {
+        return Err(Invalid::new("must not begin or end with a space"));
+    }
+    label(text)
+}
+
+/// Escapes control characters, so that the text cannot start a new line in a log or a terminal.
+pub fn one_line(text: &str) -> String {
+    let mut line = String::with_capacity(text.len());
+    for c in text.chars() {
+        if c.is_control() || matches!(c, '\u{2028}' | '\u{2029}') {
+            line.extend(c.escape_default());
+        } else {
+            line.push(c);
+        }
+    }
+    line
+}
+
+/// Request text made fit for the audit log: one bounded line with no national ID in it.
+pub fn for_log(text: &str) -> String {
+    let masked = mask_national_ids(text);
+    one_line(&masked).chars().take(2 * NAME_CHARS).collect()
+}
+
+/// Masks every run of exactly 13 digits, whether bare or grouped by dashes or spaces.
+fn mask_national_ids(text: &str) -> String {
+    let is_digit = |c: char| c.is_ascii_digit() || ('๐'..='๙').contains(&c);
+    let mut masked = String::with_capacity(text.len());
+    let mut rest = text;
+    while let Some(start) = rest.find(is_digit) {
+        let (before, from_run) = rest.split_at(start);
+        let end = from_run.find(|c| !is_digit(c) && c != '-' && c != ' ').unwrap_or(from_run.len());
+        let (run, tail) = from_run.split_at(end);
+        let digits = |part: &str| part.chars().filter(|c| is_digit(*c)).count();
+        masked.push_str(before);
+        if digits(run) == 13 || run.split(['-', ' ']).any(|part| digits(part) == 13) {
+            masked.extend(run.chars().map(|c| if is_digit(c) { 'x' } else { c }));
+        } else {
+            masked.push_str(run);
+        }
+        rest = tail;
+    }
+    masked + rest
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    #[test]
+    fn limits_count_characters() {
+        assert!(label(&"ก".repeat(255)).is_ok());
+        assert!(label(&"ก".repeat(256)).is_err());
+    }
+
+    #[test]
+    fn sara_am_stays_one_character() {
+        assert_eq!(normalized("น้ำ"), "น้ำ");
+    }
+
+    #[test]
+    fn national_ids_are_masked_in_every_spelling() {
+        assert_eq!(for_log("id 1999900000013."), "id xxxxxxxxxxxxx.");
+        assert_eq!(for_log("1-9999-00000-01-3"), "x-xxxx-xxxxx-xx-x");
+        assert_eq!(for_log("๑๙๙๙๙๐๐๐๐๐๐๑๓"), "xxxxxxxxxxxxx");
+        assert_eq!(for_log("port 3000"), "port 3000");
+    }
+
+    proptest! {
+        #![proptest_config(crate::model::seeded())]
+
+        #[test]
+        fn logged_text_is_one_bounded_line(chars in prop::collection::vec(any::<char>(), 0..700)) {
+            let line = for_log(&String::from_iter(chars));
+            prop_assert!(!line.chars().any(char::is_control));
+            prop_assert!(line.chars().count() <= 510);
+        }
+    }
+}

@@ -1,0 +1,169 @@
+//! Keycloak settings that have no effect here. None is stored: each is reported by name, and
+//! whatever would be less protected without it is not switched on.
+
+use std::sync::LazyLock;
+
+use serde::Deserialize;
+use serde_json::Value;
+
+use super::client::ClientRep;
+use super::invalid::{Invalid, Notes};
+use super::realm_settings::RealmRep;
+use super::rep::{OtherFields, TextMap, is_openid};
+use super::secret::Secret;
+
+/// The facts are in `unsupported.json`.
+#[derive(Default, Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct Table {
+    realm: Fields,
+    client: Fields,
+    user: Fields,
+    realm_attributes: Fields,
+    client_attributes: Fields,
+    /// Scopes that every Keycloak realm has, for SAML and for organizations.
+    foreign_scopes: Vec<String>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+struct Fields {
+    /// The values that ask for nothing: Keycloak's defaults, where they are not empty or false.
+    defaults: OtherFields,
+    /// Derived or descriptive, so that nothing is lost with them.
+    silent: Vec<String>,
+    /// Without these a login would be weaker than its owner meant it to be.
+    guards: Vec<String>,
+    /// Attributes are free-form, so only those that Keycloak acts on are listed.
+    features: Vec<String>,
+}
+
+static TABLE: LazyLock<Table> =
+    LazyLock::new(|| serde_json::from_str(include_str!("unsupported.json")).unwrap_or_default());
+
+#[derive(Clone, Copy)]
+pub enum Kind {
+    Realm,
+    Client,
+    User,
+}
+
+impl Fields {
+    fn asks_for_something(&self, name: &str, value: &Value) -> bool {
+        let default = self.defaults.get(name);
+        !self.silent.iter().any(|silent| silent == name)
+            && !value.is_null()
+            && default != Some(value)
+            && (!is_blank(value) || matches!((default, value), (Some(Value::Bool(true)), Value::Bool(false))))
+    }
+
+    fn asks_for_text(&self, name: &str, value: &str) -> bool {
+        value != "false" && self.asks_for_something(name, &value.into())
+    }
+
+    fn guard_among(&self, fields: &OtherFields) -> Option<Invalid> {
+        let name = self
+            .guards
+            .iter()
+            .find(|name| fields.get(*name).is_some_and(|v| self.asks_for_something(name, v)))?;
+        Some(unenforced(name))
+    }
+
+    /// Keeps the attributes that we act on, or that Keycloak does not act on either.
+    fn keep(&self, attributes: &Option<TextMap>, notes: &mut Notes) -> TextMap {
+        let mut kept = attributes.clone().unwrap_or_default();
+        kept.0.retain(|name, value| {
+            let dropped = self.guards.iter().chain(&self.features).any(|own| own == name)
+                && self.asks_for_text(name, value);
+            if dropped {
+                notes.add(format_args!("attributes.{name}"), NO_EFFECT);
+            }
+            !dropped
+        });
+        kept
+    }
+}
+
+const NO_EFFECT: &str = "is not supported, and has no effect";
+
+fn unenforced(path: &str) -> Invalid {
+    Invalid::new("is a protection that is not supported").at(path)
+}
+
+fn is_blank(value: &Value) -> bool {
+    match value {
+        Value::Null => true,
+        Value::Bool(on) => !on,
+        Value::Number(number) => number.as_i64() == Some(0),
+        Value::String(text) => text.is_empty(),
+        Value::Array(items) => items.is_empty(),
+        Value::Object(fields) => fields.values().all(is_blank),
+    }
+}
+
+pub fn note_fields(fields: &OtherFields, kind: Kind, notes: &mut Notes) {
+    let table = match kind {
+        Kind::Realm => &TABLE.realm,
+        Kind::Client => &TABLE.client,
+        Kind::User => &TABLE.user,
+    };
+    for (name, _) in fields.iter().filter(|(name, value)| table.asks_for_something(name, value)) {
+        notes.add(name, NO_EFFECT);
+    }
+}
+
+pub fn realm_attributes(rep: &RealmRep, notes: &mut Notes) -> TextMap {
+    TABLE.realm_attributes.keep(&rep.attributes, notes)
+}
+
+pub fn client_attributes(rep: &ClientRep, notes: &mut Notes) -> TextMap {
+    TABLE.client_attributes.keep(&rep.attributes, notes)
+}
+
+/// The first protection that the realm asks for and would not get.
+pub fn realm_guard(rep: &RealmRep) -> Option<Invalid> {
+    TABLE.realm.guard_among(&rep.other)
+}
+
+/// The first protection that the client asks for and would not get.
+pub fn client_guard(rep: &ClientRep) -> Option<Invalid> {
+    let table = &TABLE.client_attributes;
+    let mut attributes = rep.attributes.iter().flat_map(|attributes| &attributes.0);
+    let attribute =
+        attributes.find(|(name, value)| table.guards.contains(name) && table.asks_for_text(name, value));
+    let mut mappers = rep.protocol_mappers.iter().flatten();
+    let pairwise = mappers
+        .position(|mapper| mapper.protocol_mapper.as_ref().is_some_and(|kind| kind.contains("pairwise")));
+    let other_protocol =
+        (!is_openid(&rep.protocol)).then(|| Invalid::new("is not openid-connect").at("protocol"));
+    other_protocol
+        .or_else(|| TABLE.client.guard_among(&rep.other))
+        .or_else(|| attribute.map(|(name, _)| unenforced(name).at("attributes")))
+        .or_else(|| pairwise.map(|i| unenforced(&format!("protocolMappers[{i}]"))))
+}
+
+pub fn note_missing_scope(name: &str, notes: &mut Notes) {
+    if !is_foreign_scope(name) {
+        notes.add("", format!("there is no client scope {name}; it was left out"));
+    }
+}
+
+pub fn is_foreign_scope(name: &str) -> bool {
+    TABLE.foreign_scopes.iter().any(|foreign| foreign == name)
+}
+
+/// A console export masks secrets, and a template leaves `${NAME}` in their place. Anyone could guess either.
+pub fn is_placeholder(secret: &Secret) -> bool {
+    let text = secret.expose();
+    text.bytes().all(|byte| byte == b'*') || (text.starts_with("${") && text.ends_with('}'))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_table_is_readable() {
+        assert!(TABLE.client.guards.contains(&"consentRequired".to_owned()));
+    }
+}

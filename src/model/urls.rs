@@ -1,0 +1,98 @@
+//! Every URL that we hand out. All come from the one configured public URL, never from a request.
+
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
+use url::Url;
+
+use super::invalid::Invalid;
+
+const SEGMENT: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'.').remove(b'~');
+
+pub fn segment(name: &str) -> impl std::fmt::Display {
+    utf8_percent_encode(name, SEGMENT)
+}
+
+#[derive(Debug, Clone)]
+pub struct PublicUrl {
+    origin: String,
+    /// Empty, or like `/auth`.
+    prefix: String,
+}
+
+impl std::str::FromStr for PublicUrl {
+    type Err = Invalid;
+
+    fn from_str(text: &str) -> Result<Self, Invalid> {
+        let url = Url::parse(text).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
+        let url = url
+            .ok_or_else(|| Invalid::new("must be an http or https URL, such as https://idp.example.go.th"))?;
+        if url.query().is_some()
+            || url.fragment().is_some()
+            || !url.username().is_empty()
+            || url.password().is_some()
+        {
+            return Err(Invalid::new("must have no query, fragment or user name"));
+        }
+        let prefix = url.path().trim_end_matches('/');
+        if prefix.contains("//")
+            || !prefix.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"/-_.~".contains(&byte))
+        {
+            return Err(Invalid::new("must have a plain path, such as /auth"));
+        }
+        Ok(Self { origin: url.origin().ascii_serialization(), prefix: prefix.to_owned() })
+    }
+}
+
+impl PublicUrl {
+    pub fn origin(&self) -> &str {
+        &self.origin
+    }
+
+    pub fn prefix(&self) -> &str {
+        &self.prefix
+    }
+
+    pub fn is_https(&self) -> bool {
+        self.origin.starts_with("https:")
+    }
+
+    /// `path` is empty or begins with a slash.
+    pub fn join(&self, path: &str) -> String {
+        format!("{}{}{path}", self.origin, self.prefix)
+    }
+
+    pub fn realm(&self, name: &str) -> RealmUrls {
+        RealmUrls { issuer: self.join(&format!("/realms/{}", segment(name))), path_start: self.origin.len() }
+    }
+}
+
+pub struct RealmUrls {
+    pub issuer: String,
+    path_start: usize,
+}
+
+impl RealmUrls {
+    pub fn cookie_path(&self) -> String {
+        format!("{}/", &self.issuer[self.path_start..])
+    }
+
+    pub fn discovery(&self) -> String {
+        format!("{}/.well-known/openid-configuration", self.issuer)
+    }
+
+    pub fn protocol_base(&self) -> String {
+        format!("{}/protocol/openid-connect", self.issuer)
+    }
+
+    /// An endpoint such as `auth` or `token/introspect`.
+    pub fn protocol(&self, endpoint: &str) -> String {
+        format!("{}/{endpoint}", self.protocol_base())
+    }
+
+    pub fn login_action(&self) -> String {
+        format!("{}/login-actions/authenticate", self.issuer)
+    }
+
+    pub fn account(&self) -> String {
+        format!("{}/account", self.issuer)
+    }
+}

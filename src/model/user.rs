@@ -1,0 +1,159 @@
+//! A user: a person, or the service account of a client.
+
+use chrono::DateTime;
+
+use super::client::Client;
+use super::ids::{ClientUid, GroupId, RoleId, UserId};
+use super::invalid::{At, Invalid, Notes, required};
+use super::lifetimes::in_range;
+use super::realm::Realm;
+use super::rep::{Attributes, UserRep};
+use super::{Time, text, unsupported};
+
+pub const UPDATE_PASSWORD: &str = "UPDATE_PASSWORD";
+
+#[derive(Debug, Clone)]
+pub struct User {
+    /// The `sub` claim.
+    pub id: UserId,
+    pub username: String,
+    pub email: Option<String>,
+    pub email_verified: bool,
+    pub first_name: Option<String>,
+    pub last_name: Option<String>,
+    pub enabled: bool,
+    pub attributes: Attributes,
+    /// While any is pending, no token is issued.
+    pub required_actions: Vec<String>,
+    pub not_before: i64,
+    pub service_account_of: Option<ClientUid>,
+    pub created_at: Time,
+    /// Direct assignments only; see [`Realm::roles_of`].
+    pub roles: Vec<RoleId>,
+    pub groups: Vec<GroupId>,
+}
+
+impl User {
+    fn blank(id: UserId, username: &str, now: Time) -> Self {
+        Self {
+            id,
+            username: text::folded(username),
+            email: None,
+            email_verified: false,
+            first_name: None,
+            last_name: None,
+            enabled: false,
+            attributes: Attributes::default(),
+            required_actions: Vec::new(),
+            not_before: 0,
+            service_account_of: None,
+            created_at: now,
+            roles: Vec::new(),
+            groups: Vec::new(),
+        }
+    }
+
+    /// A user exactly as a realm file describes one: with the roles and groups listed, and no others.
+    pub fn from_rep(rep: &UserRep, realm: &Realm, now: Time, notes: &mut Notes) -> Result<Self, Invalid> {
+        let id = UserId::given_or_new(rep.id.as_deref())?;
+        let mut user = Self::blank(id, required(&rep.username, "username")?, now);
+        user.apply(rep, notes)?;
+        if let Some(millis) = rep.created_timestamp {
+            let time = DateTime::from_timestamp_millis(millis).filter(|_| (0..1 << 45).contains(&millis));
+            user.created_at = time.ok_or_else(|| Invalid::new("is out of range").at("createdTimestamp"))?;
+        }
+        if let Some(client_id) = &rep.service_account_client_id {
+            let client = realm.clients.require(client_id).at("serviceAccountClientId")?;
+            user.service_account_of = Some(client.id.clone());
+        }
+        user.roles = realm.role_ids(("realmRoles", &rep.realm_roles), ("clientRoles", &rep.client_roles))?;
+        user.groups =
+            notes.each("groups", &rep.groups, |path, _| Ok(realm.groups.require(path)?.id.clone()))?;
+        user.groups.sort();
+        user.groups.dedup();
+        Ok(user)
+    }
+
+    pub fn service_account(client: &Client, realm: &Realm, now: Time) -> Result<Self, Invalid> {
+        let username = format!("service-account-{}", client.client_id);
+        Ok(Self {
+            enabled: true,
+            service_account_of: Some(client.id.clone()),
+            roles: vec![realm.default_role.clone()],
+            ..Self::blank(UserId::given_or_new(None)?, &username, now)
+        })
+    }
+
+    /// Omitted fields stay, an empty text clears its field, and `attributes` is replaced whole.
+    pub fn apply(&mut self, rep: &UserRep, notes: &mut Notes) -> Result<(), Invalid> {
+        if let Some(username) = &rep.username {
+            self.username = text::identifier(&text::folded(username)).at("username")?;
+        }
+        if let Some(address) = &rep.email {
+            self.email = email(address).at("email")?;
+        }
+        if let Some(name) = &rep.first_name {
+            self.first_name = personal_name(name).at("firstName")?;
+        }
+        if let Some(name) = &rep.last_name {
+            self.last_name = personal_name(name).at("lastName")?;
+        }
+        if let Some(attributes) = &rep.attributes {
+            self.attributes = attributes.clone().checked().at("attributes")?;
+        }
+        if rep.required_actions.is_some() {
+            self.required_actions =
+                notes.each("requiredActions", &rep.required_actions, |action, _| text::identifier(action))?;
+        }
+        self.email_verified = rep.email_verified.unwrap_or(self.email_verified);
+        self.enabled = rep.enabled.unwrap_or(self.enabled);
+        self.not_before = in_range(rep.not_before.unwrap_or(self.not_before), 0).at("notBefore")?;
+        unsupported::note_fields(&rep.other, unsupported::Kind::User, notes);
+        Ok(())
+    }
+
+    pub fn require_action(&mut self, action: &str) {
+        if !self.required_actions.iter().any(|pending| pending == action) {
+            self.required_actions.push(action.to_owned());
+        }
+    }
+
+    pub fn full_name(&self) -> Option<String> {
+        let parts: Vec<&str> =
+            [&self.first_name, &self.last_name].into_iter().flatten().map(String::as_str).collect();
+        (!parts.is_empty()).then(|| parts.join(" "))
+    }
+
+    /// A built-in field, under the name that mappers know it by.
+    pub fn property(&self, name: &str) -> Option<Option<String>> {
+        Some(match name {
+            "id" => Some(self.id.0.clone()),
+            "username" => Some(self.username.clone()),
+            "email" => self.email.clone(),
+            "emailVerified" => Some(self.email_verified.to_string()),
+            "firstName" => self.first_name.clone(),
+            "lastName" => self.last_name.clone(),
+            "enabled" => Some(self.enabled.to_string()),
+            "createdTimestamp" => Some(self.created_at.timestamp_millis().to_string()),
+            _ => return None,
+        })
+    }
+}
+
+fn personal_name(name: &str) -> Result<Option<String>, Invalid> {
+    let name = text::label(&text::normalized(name.trim()))?;
+    Ok(Some(name).filter(|name| !name.is_empty()))
+}
+
+fn email(address: &str) -> Result<Option<String>, Invalid> {
+    let address = text::label(&text::folded(address))?;
+    if address.is_empty() {
+        return Ok(None);
+    }
+    let plain =
+        |part: &str| !part.is_empty() && !part.contains(|c: char| c.is_whitespace() || "@<>,;\"".contains(c));
+    match address.split_once('@') {
+        Some((local, domain)) if plain(local) && plain(domain) => Ok(Some(address)),
+        _ => Err(Invalid::new("is not an email address")),
+    }
+}

@@ -1,0 +1,174 @@
+//! Writing the audit log. Each row's MAC covers the row before it. Every connection appends to a chain
+//! of its own, so no writer waits for another, and sealed counters say how many chains there are and
+//! how long each is.
+
+use diesel::pg::Pg;
+use diesel::prelude::*;
+use diesel::query_builder::{AstPass, QueryFragment, QueryId};
+use diesel::sql_types::{Array, BigInt, Bool, Bytea, Integer, Jsonb, Nullable, Text, Timestamptz};
+
+use super::columns::Json;
+use super::schema::{audit_chains, installation};
+use super::setup::Installation;
+use crate::crypto::vault::MacKey;
+use crate::model::event::Event;
+use crate::model::fault::Fault;
+
+/// The end of a chain.
+pub struct Chain {
+    id: i32,
+    length: i64,
+    /// The MAC of the last row; empty before the first.
+    mac: Vec<u8>,
+}
+
+impl Chain {
+    fn start(pg: &mut PgConnection, key: &MacKey) -> Result<Self, Fault> {
+        pg.transaction(|pg| {
+            let counter = installation::table.select((installation::audit_chains, installation::audit_seal));
+            let (started, seal): (i32, Vec<u8>) = counter.for_update().first(pg)?;
+            let chain = Self { id: started + 1, length: 0, mac: Vec::new() };
+            // A counter that was tampered with keeps its broken seal: sealing it anew would hide the evidence.
+            let seal = if crate::crypto::same(&seal, &count_seal(key, started)?) {
+                count_seal(key, chain.id)?
+            } else {
+                seal
+            };
+            diesel::update(installation::table)
+                .set((installation::audit_chains.eq(chain.id), installation::audit_seal.eq(seal)))
+                .execute(pg)?;
+            diesel::insert_into(audit_chains::table)
+                .values((
+                    audit_chains::id.eq(chain.id),
+                    audit_chains::length.eq(0),
+                    audit_chains::seal.eq(chain.seal(key)?),
+                ))
+                .execute(pg)?;
+            Ok(chain)
+        })
+    }
+
+    fn advance(&mut self, key: &MacKey, event: &Event) -> Result<(), Fault> {
+        self.length += 1;
+        let content = (
+            (event.at.timestamp_micros(), event.realm, event.admin, &event.kind),
+            (&event.client_id, &event.user, event.session, &event.ip_address, &event.error, &event.details),
+        );
+        let content = serde_json::to_vec(&content).map_err(Fault::internal)?;
+        self.mac =
+            key.mac(&[b"event", &self.id.to_be_bytes(), &self.length.to_be_bytes(), &self.mac, &content])?;
+        Ok(())
+    }
+
+    fn seal(&self, key: &MacKey) -> Result<Vec<u8>, Fault> {
+        key.mac(&[b"end", &self.id.to_be_bytes(), &self.length.to_be_bytes(), &self.mac])
+    }
+}
+
+pub(super) fn count_seal(key: &MacKey, chains: i32) -> Result<Vec<u8>, Fault> {
+    key.mac(&[b"chains", &chains.to_be_bytes()])
+}
+
+/// Appends the events in one statement, and returns the chain's new end.
+pub(super) fn append(
+    pg: &mut PgConnection,
+    installation: &Installation,
+    chain: Option<Chain>,
+    events: &[Event],
+) -> Result<Option<Chain>, Fault> {
+    if events.is_empty() {
+        return Ok(chain);
+    }
+    let key = &installation.audit_key;
+    let mut chain = chain.map_or_else(|| Chain::start(pg, key), Ok)?;
+    let mut statement = Append { chain: chain.id, previous_length: chain.length, ..Append::default() };
+    for event in events {
+        chain.advance(key, event)?;
+        statement.push(event, chain.mac.clone());
+    }
+    (statement.length, statement.seal) = (chain.length, chain.seal(key)?);
+    // After a failover to a standby that was behind, the chain ends earlier than we remember.
+    if statement.execute(pg)? != events.len() {
+        return Err(Fault::Unavailable("its audit chain is not where this connection left it"));
+    }
+    Ok(Some(chain))
+}
+
+/// Rows as parallel arrays: the SQL is the same for any number of them, so it is prepared only once.
+#[derive(Default)]
+struct Append<'a> {
+    chain: i32,
+    previous_length: i64,
+    length: i64,
+    seal: Vec<u8>,
+    at: Vec<crate::model::Time>,
+    realm: Vec<uuid::Uuid>,
+    admin: Vec<bool>,
+    kind: Vec<&'a str>,
+    client_id: Vec<Option<&'a str>>,
+    user: Vec<Option<&'a str>>,
+    session: Vec<Option<uuid::Uuid>>,
+    ip_address: Vec<Option<&'a str>>,
+    error: Vec<Option<&'a str>>,
+    details: Vec<Json<&'a std::collections::BTreeMap<String, String>>>,
+    mac: Vec<Vec<u8>>,
+}
+
+impl<'a> Append<'a> {
+    fn push(&mut self, event: &'a Event, mac: Vec<u8>) {
+        self.at.push(event.at);
+        self.realm.push(event.realm.0);
+        self.admin.push(event.admin);
+        self.kind.push(&event.kind);
+        self.client_id.push(event.client_id.as_deref());
+        self.user.push(event.user.as_ref().map(|id| id.0.as_str()));
+        self.session.push(event.session.map(|id| id.0));
+        self.ip_address.push(event.ip_address.as_deref());
+        self.error.push(event.error.as_deref());
+        self.details.push(Json(&event.details));
+        self.mac.push(mac);
+    }
+}
+
+impl QueryId for Append<'_> {
+    type QueryId = Append<'static>;
+}
+
+impl RunQueryDsl<PgConnection> for Append<'_> {}
+
+impl QueryFragment<Pg> for Append<'_> {
+    fn walk_ast<'b>(&'b self, mut out: AstPass<'_, 'b, Pg>) -> QueryResult<()> {
+        use diesel::sql_types::Uuid;
+        macro_rules! sql {
+            ($($text:literal $type:ty = $field:ident,)*) => {
+                $(out.push_sql($text); out.push_bind_param::<$type, _>(&self.$field)?;)*
+            };
+        }
+        sql! {
+            "WITH chain AS (UPDATE audit_chains SET length = " BigInt = length,
+            ", seal = " Bytea = seal,
+            " WHERE id = " Integer = chain,
+            " AND length = " BigInt = previous_length,
+            " RETURNING id) INSERT INTO audit_events \
+              (chain, position, at, realm_id, admin, kind, client_id, user_id, session_id, ip_address, error, details, mac) \
+              SELECT chain.id, number + " BigInt = previous_length,
+            ", at, realm_id, admin, kind, client_id, user_id, session_id, ip_address, error, details, mac \
+              FROM chain, unnest(" Array<Timestamptz> = at,
+            ", " Array<Uuid> = realm,
+            ", " Array<Bool> = admin,
+            ", " Array<Text> = kind,
+            ", " Array<Nullable<Text>> = client_id,
+            ", " Array<Nullable<Text>> = user,
+            ", " Array<Nullable<Uuid>> = session,
+            ", " Array<Nullable<Text>> = ip_address,
+            ", " Array<Nullable<Text>> = error,
+            ", " Array<Jsonb> = details,
+            ", " Array<Bytea> = mac,
+        }
+        out.push_sql(
+            ") WITH ORDINALITY AS event \
+             (at, realm_id, admin, kind, client_id, user_id, session_id, ip_address, error, details, mac, number)",
+        );
+        Ok(())
+    }
+}

@@ -1,0 +1,113 @@
+//! Realms in memory. One is loaded on first use and forgotten when it changes, on this node or another.
+//! Only realms that exist get an entry, so no request can make the cache grow.
+
+use std::collections::HashMap;
+use std::hash::{BuildHasher, RandomState};
+use std::ops::Deref;
+use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
+use std::time::{Duration, Instant};
+
+use crate::crypto::jose::KeyRing;
+use crate::model::fault::Fault;
+use crate::model::ids::RealmId;
+use crate::model::realm::Realm;
+
+/// How long an entry is believed without word from the listener.
+const TRUST: Duration = Duration::from_secs(1);
+
+/// A realm's configuration with its keys parsed.
+pub struct LiveRealm {
+    pub config: Realm,
+    pub keys: KeyRing,
+}
+
+impl Deref for LiveRealm {
+    type Target = Realm;
+
+    fn deref(&self) -> &Realm {
+        &self.config
+    }
+}
+
+#[derive(Default)]
+pub struct Cache {
+    state: RwLock<State>,
+    /// Lets one request load a realm while others that want it wait.
+    loading: [tokio::sync::Mutex<()>; 32],
+    hasher: RandomState,
+}
+
+#[derive(Default)]
+struct State {
+    realms: HashMap<String, (Arc<LiveRealm>, Instant)>,
+    /// Rises with each invalidation, so that a load which overlapped one is not kept.
+    generation: u64,
+    heard_at: Option<Instant>,
+}
+
+impl Cache {
+    pub async fn get_or_load(
+        &self,
+        name: &str,
+        load: impl AsyncFnOnce() -> Result<Option<LiveRealm>, Fault>,
+    ) -> Result<Option<Arc<LiveRealm>>, Fault> {
+        if let Some(realm) = self.get(name) {
+            return Ok(Some(realm));
+        }
+        let _turn = self.loading[self.hasher.hash_one(name) as usize % self.loading.len()].lock().await;
+        if let Some(realm) = self.get(name) {
+            return Ok(Some(realm));
+        }
+        let (generation, began_at) = (self.read().generation, Instant::now());
+        let realm = load().await?.map(Arc::new);
+        let mut state = self.write();
+        if let Some(realm) = realm.as_ref().filter(|_| state.generation == generation) {
+            state.realms.insert(name.to_owned(), (realm.clone(), began_at));
+        }
+        Ok(realm)
+    }
+
+    fn get(&self, name: &str) -> Option<Arc<LiveRealm>> {
+        let state = self.read();
+        let (realm, loaded_at) = state.realms.get(name)?;
+        let known_good_at = state.heard_at.map_or(*loaded_at, |heard_at| heard_at.max(*loaded_at));
+        (known_good_at.elapsed() < TRUST).then(|| realm.clone())
+    }
+
+    pub fn forget(&self, id: RealmId) {
+        self.forget_where(|realm| realm.id == id);
+    }
+
+    pub fn forget_where(&self, is_stale: impl Fn(&Realm) -> bool) {
+        let mut state = self.write();
+        state.generation += 1;
+        state.realms.retain(|_, (realm, _)| !is_stale(realm));
+    }
+
+    /// Every change up to `moment` has been passed on.
+    pub fn heard_until(&self, moment: Instant) {
+        self.write().heard_at = Some(moment);
+    }
+
+    fn read(&self) -> RwLockReadGuard<'_, State> {
+        self.state.read().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn write(&self) -> RwLockWriteGuard<'_, State> {
+        self.state.write().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[actix_web::test]
+    async fn names_of_no_realm_add_no_entries() {
+        let cache = Cache::default();
+        for n in 0..10_000 {
+            assert!(cache.get_or_load(&format!("realm-{n}"), async || Ok(None)).await.unwrap().is_none());
+        }
+        assert!(cache.read().realms.is_empty());
+    }
+}

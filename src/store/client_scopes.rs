@@ -1,0 +1,79 @@
+//! Client scopes.
+
+use std::collections::BTreeMap;
+
+use diesel::prelude::*;
+
+use super::BATCH;
+use super::columns::Json;
+use super::db::Tx;
+use super::schema::client_scopes;
+use crate::model::client_scope::{Assignment, ClientScope};
+use crate::model::fault::Fault;
+use crate::model::ids::{RealmId, ScopeId};
+use crate::model::mapper::Mapper;
+use crate::model::rep::TextMap;
+
+#[derive(Queryable, Selectable, Insertable)]
+#[diesel(table_name = client_scopes)]
+struct Row {
+    realm_id: RealmId,
+    id: ScopeId,
+    name: String,
+    description: Option<String>,
+    attributes: Json<TextMap>,
+    mappers: Json<Vec<Mapper>>,
+    default_for_new_clients: Option<bool>,
+    position: i32,
+}
+
+impl Row {
+    fn new(realm: RealmId, scope: &ClientScope) -> Self {
+        Self {
+            realm_id: realm,
+            id: scope.id.clone(),
+            name: scope.name.clone(),
+            description: scope.description.clone(),
+            attributes: Json(scope.attributes.clone()),
+            mappers: Json(scope.mappers.clone()),
+            default_for_new_clients: scope
+                .for_new_clients
+                .map(|assignment| assignment == Assignment::Default),
+            position: scope.position,
+        }
+    }
+}
+
+impl From<Row> for ClientScope {
+    fn from(row: Row) -> Self {
+        Self {
+            id: row.id,
+            name: row.name,
+            description: row.description,
+            attributes: row.attributes.0,
+            mappers: row.mappers.0,
+            for_new_clients: row.default_for_new_clients.map(Assignment::from_is_default),
+            position: row.position,
+        }
+    }
+}
+
+pub fn insert<'a>(
+    tx: &mut Tx<'_>,
+    realm: RealmId,
+    new: impl IntoIterator<Item = &'a ClientScope>,
+) -> Result<(), Fault> {
+    let rows: Vec<Row> = new.into_iter().map(|scope| Row::new(realm, scope)).collect();
+    for batch in rows.chunks(BATCH) {
+        diesel::insert_into(client_scopes::table).values(batch).execute(tx.pg)?;
+    }
+    Ok(())
+}
+
+pub(super) fn load(tx: &mut Tx<'_>, realm: RealmId) -> Result<BTreeMap<ScopeId, ClientScope>, Fault> {
+    let rows = client_scopes::table
+        .filter(client_scopes::realm_id.eq(realm))
+        .select(Row::as_select())
+        .load(tx.pg)?;
+    Ok(rows.into_iter().map(|row| (row.id.clone(), row.into())).collect())
+}

@@ -1,0 +1,72 @@
+//! Groups.
+
+use diesel::prelude::*;
+
+use super::BATCH;
+use super::columns::Json;
+use super::db::Tx;
+use super::schema::groups;
+use crate::model::fault::Fault;
+use crate::model::group::{Group, Groups};
+use crate::model::ids::{GroupId, RealmId};
+use crate::model::rep::Attributes;
+
+#[derive(Queryable, Selectable, Insertable)]
+#[diesel(table_name = groups)]
+struct Row {
+    realm_id: RealmId,
+    id: GroupId,
+    parent_id: Option<GroupId>,
+    name: String,
+    description: Option<String>,
+    attributes: Json<Attributes>,
+    is_default: bool,
+}
+
+impl Row {
+    fn new(realm: RealmId, group: &Group) -> Self {
+        Self {
+            realm_id: realm,
+            id: group.id.clone(),
+            parent_id: group.parent.clone(),
+            name: group.name.clone(),
+            description: group.description.clone(),
+            attributes: Json(group.attributes.clone()),
+            is_default: group.is_default,
+        }
+    }
+}
+
+impl From<Row> for Group {
+    fn from(row: Row) -> Self {
+        Self {
+            id: row.id,
+            parent: row.parent_id,
+            name: row.name,
+            description: row.description,
+            attributes: row.attributes.0,
+            is_default: row.is_default,
+        }
+    }
+}
+
+/// Each group must come after its parent.
+pub fn insert<'a>(
+    tx: &mut Tx<'_>,
+    realm: RealmId,
+    new: impl IntoIterator<Item = &'a Group>,
+) -> Result<(), Fault> {
+    let rows: Vec<Row> = new.into_iter().map(|group| Row::new(realm, group)).collect();
+    for batch in rows.chunks(BATCH) {
+        diesel::insert_into(groups::table).values(batch).execute(tx.pg)?;
+    }
+    Ok(())
+}
+
+pub(super) fn load(tx: &mut Tx<'_>, realm: RealmId) -> Result<Groups, Fault> {
+    let mut loaded = Groups::default();
+    for row in groups::table.filter(groups::realm_id.eq(realm)).select(Row::as_select()).load(tx.pg)? {
+        loaded.add(row.into()).map_err(Fault::internal)?;
+    }
+    Ok(loaded)
+}

@@ -1,0 +1,27 @@
+//! Every query, the realm cache, and the private PostgreSQL cluster.
+
+pub mod audit;
+pub mod cache;
+pub mod client_scopes;
+pub mod clients;
+pub mod cluster;
+mod columns;
+mod connection;
+pub mod db;
+pub mod grants;
+mod group_commit;
+pub mod groups;
+pub mod keys;
+mod listener;
+pub mod passwords;
+pub mod realms;
+pub mod revoked_tokens;
+pub mod roles;
+mod schema;
+pub mod sessions;
+pub mod setup;
+pub mod sweep;
+pub mod users;
+
+/// Rows per `INSERT`, well inside PostgreSQL's 65,535 parameters.
+const BATCH: usize = 1000;

@@ -1,0 +1,82 @@
+//! Password hashes.
+
+use diesel::prelude::*;
+
+use super::BATCH;
+use super::columns::Json;
+use super::db::Tx;
+use super::schema::{passwords, users};
+use crate::model::fault::Fault;
+use crate::model::ids::{RealmId, UserId};
+use crate::model::password::{Password, PasswordHash};
+use crate::model::realm::Realm;
+use crate::model::{Time, text};
+
+#[derive(Queryable, Selectable, Insertable)]
+#[diesel(table_name = passwords)]
+struct Row {
+    realm_id: RealmId,
+    user_id: UserId,
+    id: uuid::Uuid,
+    label: Option<String>,
+    hash: Json<PasswordHash>,
+    created_at: Time,
+}
+
+impl Row {
+    fn new(realm: RealmId, user: &UserId, password: &Password) -> Self {
+        let Password { id, label, hash, created_at } = password.clone();
+        Self { realm_id: realm, user_id: user.clone(), id, label, hash: Json(hash), created_at }
+    }
+}
+
+impl From<Row> for Password {
+    fn from(row: Row) -> Self {
+        Self { id: row.id, label: row.label, hash: row.hash.0, created_at: row.created_at }
+    }
+}
+
+pub fn insert(tx: &mut Tx<'_>, realm: RealmId, new: &[(UserId, Password)]) -> Result<(), Fault> {
+    for batch in new.chunks(BATCH) {
+        let rows: Vec<Row> = batch.iter().map(|(user, password)| Row::new(realm, user, password)).collect();
+        diesel::insert_into(passwords::table).values(rows).execute(tx.pg)?;
+    }
+    Ok(())
+}
+
+pub fn of_user(tx: &mut Tx<'_>, realm: RealmId, user: &UserId) -> Result<Option<Password>, Fault> {
+    Ok(passwords::table
+        .find((realm, user))
+        .select(Row::as_select())
+        .first(tx.pg)
+        .optional()?
+        .map(Password::from))
+}
+
+/// The person that a name typed at login stands for: by username, or else by email address.
+pub fn for_login(
+    tx: &mut Tx<'_>,
+    realm: &Realm,
+    typed: &str,
+) -> Result<Option<(UserId, Option<Password>)>, Fault> {
+    let name = text::folded(typed);
+    let own_password = passwords::realm_id.eq(users::realm_id).and(passwords::user_id.eq(users::id));
+    let people = users::table
+        .left_join(passwords::table.on(own_password))
+        .filter(users::realm_id.eq(realm.id).and(users::service_account_of.is_null()))
+        .select((users::id, Option::<Row>::as_select()));
+    let mut found: Option<(UserId, Option<Row>)> =
+        people.filter(users::username.eq(&name)).first(tx.pg).optional()?;
+    if found.is_none() && realm.settings.login_with_email_allowed && name.contains('@') {
+        found = people.filter(users::email.eq(&name).and(users::email_is_unique)).first(tx.pg).optional()?;
+    }
+    Ok(found.map(|(user, row)| (user, row.map(Password::from))))
+}
+
+/// Replaces the hash of the same password.
+pub fn rehash(tx: &mut Tx<'_>, realm: RealmId, user: &UserId, hash: PasswordHash) -> Result<(), Fault> {
+    diesel::update(passwords::table.find((realm, user)))
+        .set(passwords::hash.eq(Json(hash)))
+        .execute(tx.pg)?;
+    Ok(())
+}

@@ -1,0 +1,231 @@
+//! The tables, as Diesel sees them. `migrations/` is the source of truth.
+
+diesel::table! {
+    installation (only_row) {
+        only_row -> Bool,
+        audit_key -> Bytea,
+        audit_chains -> Int4,
+        audit_seal -> Bytea,
+    }
+}
+
+diesel::table! {
+    realms (id) {
+        id -> Uuid,
+        name -> Text,
+        version -> Int8,
+        settings -> Jsonb,
+        attributes -> Jsonb,
+        default_role_id -> Text,
+    }
+}
+
+diesel::table! {
+    realm_keys (realm_id, id) {
+        realm_id -> Uuid,
+        id -> Text,
+        kid -> Text,
+        settings -> Jsonb,
+        material -> Bytea,
+        certificate -> Nullable<Bytea>,
+        created_at -> Timestamptz,
+        signs_from -> Timestamptz,
+        retires_at -> Nullable<Timestamptz>,
+    }
+}
+
+diesel::table! {
+    clients (realm_id, id) {
+        realm_id -> Uuid,
+        id -> Text,
+        client_id -> Text,
+        settings -> Jsonb,
+        attributes -> Jsonb,
+        mappers -> Jsonb,
+        secret -> Nullable<Bytea>,
+    }
+}
+
+diesel::table! {
+    client_scopes (realm_id, id) {
+        realm_id -> Uuid,
+        id -> Text,
+        name -> Text,
+        description -> Nullable<Text>,
+        attributes -> Jsonb,
+        mappers -> Jsonb,
+        default_for_new_clients -> Nullable<Bool>,
+        position -> Int4,
+    }
+}
+
+diesel::table! {
+    client_scope_links (realm_id, client_id, scope_id) {
+        realm_id -> Uuid,
+        client_id -> Text,
+        scope_id -> Text,
+        is_default -> Bool,
+        position -> Int4,
+    }
+}
+
+diesel::table! {
+    roles (realm_id, id) {
+        realm_id -> Uuid,
+        id -> Text,
+        client_id -> Nullable<Text>,
+        name -> Text,
+        description -> Nullable<Text>,
+        attributes -> Jsonb,
+    }
+}
+
+diesel::table! {
+    role_links (realm_id, role_id) {
+        realm_id -> Uuid,
+        role_id -> Text,
+        composite_id -> Nullable<Text>,
+        group_id -> Nullable<Text>,
+        client_id -> Nullable<Text>,
+        scope_id -> Nullable<Text>,
+    }
+}
+
+diesel::table! {
+    groups (realm_id, id) {
+        realm_id -> Uuid,
+        id -> Text,
+        parent_id -> Nullable<Text>,
+        name -> Text,
+        description -> Nullable<Text>,
+        attributes -> Jsonb,
+        is_default -> Bool,
+    }
+}
+
+diesel::table! {
+    users (realm_id, id) {
+        realm_id -> Uuid,
+        id -> Text,
+        username -> Text,
+        email -> Nullable<Text>,
+        email_is_unique -> Bool,
+        email_verified -> Bool,
+        first_name -> Nullable<Text>,
+        last_name -> Nullable<Text>,
+        first_name_key -> Nullable<Text>,
+        last_name_key -> Nullable<Text>,
+        enabled -> Bool,
+        attributes -> Jsonb,
+        required_actions -> Array<Text>,
+        not_before -> Int8,
+        service_account_of -> Nullable<Text>,
+        created_at -> Timestamptz,
+    }
+}
+
+diesel::table! {
+    passwords (realm_id, user_id) {
+        realm_id -> Uuid,
+        user_id -> Text,
+        id -> Uuid,
+        label -> Nullable<Text>,
+        hash -> Jsonb,
+        created_at -> Timestamptz,
+    }
+}
+
+diesel::table! {
+    user_groups (realm_id, user_id, group_id) {
+        realm_id -> Uuid,
+        user_id -> Text,
+        group_id -> Text,
+    }
+}
+
+diesel::table! {
+    user_roles (realm_id, user_id, role_id) {
+        realm_id -> Uuid,
+        user_id -> Text,
+        role_id -> Text,
+    }
+}
+
+diesel::table! {
+    sessions (realm_id, id, offline) {
+        realm_id -> Uuid,
+        id -> Uuid,
+        offline -> Bool,
+        user_id -> Text,
+        cookie_digest -> Nullable<Bytea>,
+        ip_address -> Text,
+        notes -> Jsonb,
+        started_at -> Timestamptz,
+        authenticated_at -> Timestamptz,
+        last_used_at -> Timestamptz,
+        expires_at -> Timestamptz,
+    }
+}
+
+diesel::table! {
+    grants (realm_id, session_id, id) {
+        realm_id -> Uuid,
+        session_id -> Uuid,
+        id -> Int8,
+        offline -> Bool,
+        client_id -> Text,
+        scopes -> Array<Text>,
+        login -> Jsonb,
+        code_digest -> Nullable<Bytea>,
+        code -> Nullable<Jsonb>,
+        code_spent -> Bool,
+        refresh -> Nullable<Jsonb>,
+        created_at -> Timestamptz,
+        last_used_at -> Timestamptz,
+        expires_at -> Timestamptz,
+    }
+}
+
+diesel::table! {
+    revoked_tokens (realm_id, token_id) {
+        realm_id -> Uuid,
+        token_id -> Uuid,
+        expires_at -> Timestamptz,
+    }
+}
+
+diesel::table! {
+    audit_chains (id) {
+        id -> Int4,
+        length -> Int8,
+        seal -> Bytea,
+    }
+}
+
+diesel::table! {
+    audit_events (chain, position) {
+        chain -> Int4,
+        position -> Int8,
+        at -> Timestamptz,
+        realm_id -> Uuid,
+        admin -> Bool,
+        kind -> Text,
+        client_id -> Nullable<Text>,
+        user_id -> Nullable<Text>,
+        session_id -> Nullable<Uuid>,
+        ip_address -> Nullable<Text>,
+        error -> Nullable<Text>,
+        details -> Jsonb,
+        mac -> Bytea,
+    }
+}
+
+diesel::allow_tables_to_appear_in_same_query!(
+    users,
+    user_roles,
+    user_groups,
+    passwords,
+    sessions,
+    grants,
+    revoked_tokens
+);

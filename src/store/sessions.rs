@@ -1,0 +1,111 @@
+//! Sessions. Whoever changes a session or any of its grants locks the session's row first.
+
+use diesel::prelude::*;
+
+use super::columns::Json;
+use super::db::Tx;
+use super::schema::sessions;
+use crate::model::Time;
+use crate::model::fault::Fault;
+use crate::model::ids::{RealmId, SessionId, UserId};
+use crate::model::rep::TextMap;
+use crate::model::secret::Digest;
+use crate::model::session::Session;
+
+#[derive(Queryable, Selectable, Insertable)]
+#[diesel(table_name = sessions, treat_none_as_default_value = false)]
+pub(super) struct Row {
+    realm_id: RealmId,
+    id: SessionId,
+    offline: bool,
+    user_id: UserId,
+    cookie_digest: Option<Vec<u8>>,
+    ip_address: String,
+    notes: Json<TextMap>,
+    started_at: Time,
+    authenticated_at: Time,
+    last_used_at: Time,
+    expires_at: Time,
+}
+
+impl From<Row> for Session {
+    fn from(row: Row) -> Self {
+        Self {
+            id: row.id,
+            offline: row.offline,
+            user: row.user_id,
+            ip_address: row.ip_address,
+            notes: row.notes.0,
+            started_at: row.started_at,
+            authenticated_at: row.authenticated_at,
+            last_used_at: row.last_used_at,
+            expires_at: row.expires_at,
+        }
+    }
+}
+
+pub fn insert(
+    tx: &mut Tx<'_>,
+    realm: RealmId,
+    session: &Session,
+    cookie: Option<&Digest>,
+) -> Result<(), Fault> {
+    let row = Row {
+        realm_id: realm,
+        id: session.id,
+        offline: session.offline,
+        user_id: session.user.clone(),
+        cookie_digest: cookie.map(|digest| digest.0.to_vec()),
+        ip_address: session.ip_address.clone(),
+        notes: Json(session.notes.clone()),
+        started_at: session.started_at,
+        authenticated_at: session.authenticated_at,
+        last_used_at: session.last_used_at,
+        expires_at: session.expires_at,
+    };
+    diesel::insert_into(sessions::table).values(row).execute(tx.pg)?;
+    Ok(())
+}
+
+pub fn lock(tx: &mut Tx<'_>, realm: RealmId, id: SessionId, offline: bool) -> Result<Option<Session>, Fault> {
+    let query = sessions::table.find((realm, id, offline)).select(Row::as_select()).for_update();
+    Ok(query.first(tx.pg).optional()?.map(Session::from))
+}
+
+pub fn lock_by_cookie(tx: &mut Tx<'_>, realm: RealmId, cookie: &Digest) -> Result<Option<Session>, Fault> {
+    let query =
+        sessions::table.filter(sessions::cookie_digest.eq(&cookie.0[..]).and(sessions::realm_id.eq(realm)));
+    Ok(query.select(Row::as_select()).for_update().first(tx.pg).optional()?.map(Session::from))
+}
+
+/// Stores when it was last used and when it now ends.
+pub fn touch(tx: &mut Tx<'_>, realm: RealmId, session: &Session) -> Result<(), Fault> {
+    let times =
+        (sessions::last_used_at.eq(session.last_used_at), sessions::expires_at.eq(session.expires_at));
+    diesel::update(sessions::table.find((realm, session.id, session.offline))).set(times).execute(tx.pg)?;
+    Ok(())
+}
+
+/// Stores a repeated login, under a new cookie.
+pub fn reauthenticate(
+    tx: &mut Tx<'_>,
+    realm: RealmId,
+    session: &Session,
+    cookie: &Digest,
+) -> Result<(), Fault> {
+    let login = (
+        sessions::cookie_digest.eq(&cookie.0[..]),
+        sessions::authenticated_at.eq(session.authenticated_at),
+        sessions::notes.eq(Json(&session.notes)),
+        sessions::last_used_at.eq(session.last_used_at),
+        sessions::expires_at.eq(session.expires_at),
+    );
+    diesel::update(sessions::table.find((realm, session.id, false))).set(login).execute(tx.pg)?;
+    Ok(())
+}
+
+/// Ends the session and all its grants.
+pub fn end(tx: &mut Tx<'_>, realm: RealmId, session: &Session) -> Result<(), Fault> {
+    diesel::delete(sessions::table.find((realm, session.id, session.offline))).execute(tx.pg)?;
+    Ok(())
+}

@@ -1,0 +1,163 @@
+//! Users, always read together with their direct roles and groups.
+
+use std::collections::HashMap;
+
+use diesel::prelude::*;
+
+use super::BATCH;
+use super::columns::{Json, array_agg};
+use super::db::Tx;
+use super::schema::{user_groups, user_roles, users};
+use crate::model::fault::Fault;
+use crate::model::ids::{ClientUid, GroupId, RealmId, RoleId, UserId};
+use crate::model::realm::Realm;
+use crate::model::rep::Attributes;
+use crate::model::user::User;
+use crate::model::{Time, text};
+
+#[derive(Queryable, Selectable, Insertable)]
+#[diesel(table_name = users)]
+pub(super) struct Row {
+    realm_id: RealmId,
+    id: UserId,
+    username: String,
+    email: Option<String>,
+    email_is_unique: bool,
+    email_verified: bool,
+    first_name: Option<String>,
+    last_name: Option<String>,
+    first_name_key: Option<String>,
+    last_name_key: Option<String>,
+    enabled: bool,
+    attributes: Json<Attributes>,
+    required_actions: Vec<String>,
+    not_before: i64,
+    service_account_of: Option<ClientUid>,
+    created_at: Time,
+}
+
+impl Row {
+    fn new(realm: &Realm, user: &User) -> Self {
+        Self {
+            realm_id: realm.id,
+            id: user.id.clone(),
+            username: user.username.clone(),
+            email: user.email.clone(),
+            email_is_unique: user.email.is_some() && !realm.settings.duplicate_emails_allowed,
+            email_verified: user.email_verified,
+            first_name: user.first_name.clone(),
+            last_name: user.last_name.clone(),
+            first_name_key: user.first_name.as_deref().map(text::folded),
+            last_name_key: user.last_name.as_deref().map(text::folded),
+            enabled: user.enabled,
+            attributes: Json(user.attributes.clone()),
+            required_actions: user.required_actions.clone(),
+            not_before: user.not_before,
+            service_account_of: user.service_account_of.clone(),
+            created_at: user.created_at,
+        }
+    }
+}
+
+#[diesel::dsl::auto_type]
+fn role_ids() -> _ {
+    let own = user_roles::realm_id.eq(users::realm_id).and(user_roles::user_id.eq(users::id));
+    user_roles::table.filter(own).select(array_agg(user_roles::role_id)).single_value()
+}
+
+#[diesel::dsl::auto_type]
+fn group_ids() -> _ {
+    let own = user_groups::realm_id.eq(users::realm_id).and(user_groups::user_id.eq(users::id));
+    user_groups::table.filter(own).select(array_agg(user_groups::group_id)).single_value()
+}
+
+#[derive(Queryable, Selectable)]
+#[diesel(table_name = users)]
+pub(super) struct Whole {
+    #[diesel(embed)]
+    row: Row,
+    #[diesel(select_expression = role_ids(), select_expression_type = role_ids)]
+    roles: Option<Vec<RoleId>>,
+    #[diesel(select_expression = group_ids(), select_expression_type = group_ids)]
+    groups: Option<Vec<GroupId>>,
+}
+
+impl From<Whole> for User {
+    fn from(Whole { row, roles, groups }: Whole) -> Self {
+        Self {
+            id: row.id,
+            username: row.username,
+            email: row.email,
+            email_verified: row.email_verified,
+            first_name: row.first_name,
+            last_name: row.last_name,
+            enabled: row.enabled,
+            attributes: row.attributes.0,
+            required_actions: row.required_actions,
+            not_before: row.not_before,
+            service_account_of: row.service_account_of,
+            created_at: row.created_at,
+            roles: roles.unwrap_or_default(),
+            groups: groups.unwrap_or_default(),
+        }
+    }
+}
+
+pub fn insert(tx: &mut Tx<'_>, realm: &Realm, new: &[User]) -> Result<(), Fault> {
+    for batch in new.chunks(BATCH) {
+        let rows: Vec<Row> = batch.iter().map(|user| Row::new(realm, user)).collect();
+        diesel::insert_into(users::table).values(rows).execute(tx.pg)?;
+    }
+    assign_roles(tx, realm.id, new.iter().flat_map(|user| user.roles.iter().map(|role| (&user.id, role))))?;
+    join_groups(tx, realm.id, new.iter().flat_map(|user| user.groups.iter().map(|group| (&user.id, group))))
+}
+
+pub fn assign_roles<'a>(
+    tx: &mut Tx<'_>,
+    realm: RealmId,
+    pairs: impl IntoIterator<Item = (&'a UserId, &'a RoleId)>,
+) -> Result<(), Fault> {
+    let row = |(user, role)| {
+        (user_roles::realm_id.eq(realm), user_roles::user_id.eq(user), user_roles::role_id.eq(role))
+    };
+    for batch in pairs.into_iter().map(row).collect::<Vec<_>>().chunks(BATCH) {
+        diesel::insert_into(user_roles::table).values(batch).on_conflict_do_nothing().execute(tx.pg)?;
+    }
+    Ok(())
+}
+
+pub fn join_groups<'a>(
+    tx: &mut Tx<'_>,
+    realm: RealmId,
+    pairs: impl IntoIterator<Item = (&'a UserId, &'a GroupId)>,
+) -> Result<(), Fault> {
+    let row = |(user, group)| {
+        (user_groups::realm_id.eq(realm), user_groups::user_id.eq(user), user_groups::group_id.eq(group))
+    };
+    for batch in pairs.into_iter().map(row).collect::<Vec<_>>().chunks(BATCH) {
+        diesel::insert_into(user_groups::table).values(batch).on_conflict_do_nothing().execute(tx.pg)?;
+    }
+    Ok(())
+}
+
+pub fn by_id(tx: &mut Tx<'_>, realm: RealmId, id: &UserId) -> Result<Option<User>, Fault> {
+    Ok(users::table.find((realm, id)).select(Whole::as_select()).first(tx.pg).optional()?.map(User::from))
+}
+
+/// Holds off any change to the user, and their other logins, until the transaction ends.
+pub fn lock(tx: &mut Tx<'_>, realm: RealmId, id: &UserId) -> Result<Option<User>, Fault> {
+    Ok(users::table
+        .find((realm, id))
+        .select(Whole::as_select())
+        .for_no_key_update()
+        .first(tx.pg)
+        .optional()?
+        .map(User::from))
+}
+
+pub(super) fn service_accounts(tx: &mut Tx<'_>, realm: RealmId) -> Result<HashMap<ClientUid, User>, Fault> {
+    let query =
+        users::table.filter(users::realm_id.eq(realm)).filter(users::service_account_of.is_not_null());
+    let found = query.select(Whole::as_select()).load(tx.pg)?.into_iter().map(User::from);
+    Ok(found.filter_map(|user| Some((user.service_account_of.clone()?, user))).collect())
+}

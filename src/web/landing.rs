@@ -1,0 +1,146 @@
+//! The landing page, which lists the sandbox realms, and the page that a trial sign-in returns to.
+
+use actix_web::http::StatusCode;
+use actix_web::web::{Data, ServiceConfig};
+use actix_web::{HttpRequest, HttpResponse};
+use askama::Template;
+
+use super::page::{self, Frame};
+use super::{Site, get, problem, request, resource};
+use crate::flows::realms::RealmPlan;
+use crate::i18n::Language;
+use crate::model::client::Client;
+use crate::model::password::NewPassword;
+use crate::model::rep::TextMap;
+use crate::model::urls::PublicUrl;
+
+const CALLBACK: &str = "/sandbox/callback";
+
+pub fn routes(config: &mut ServiceConfig) {
+    config
+        .service(resource("", [get().to(landing)]))
+        .service(resource("/", [get().to(landing)]))
+        .service(resource(CALLBACK, [get().to(callback)]));
+}
+
+/// How to try a sandbox realm, as its built-in file describes it. Nothing here comes from the database,
+/// so no secret that an operator has set can appear.
+pub struct SandboxRealm {
+    pub name: String,
+    title: String,
+    attributes: TextMap,
+    client_ids: Vec<String>,
+    /// The client that examples use.
+    client: Option<Client>,
+    usernames: Vec<String>,
+    password: String,
+}
+
+impl SandboxRealm {
+    pub fn describe(plan: &RealmPlan) -> Self {
+        let mut clients: Vec<&Client> =
+            plan.realm.clients.iter().map(|c| &**c).filter(|c| c.secret.is_some()).collect();
+        clients.sort_by_key(|client| !client.settings.implicit_flow_enabled);
+        let people = plan.users.iter().filter(|user| user.service_account_of.is_none());
+        Self {
+            name: plan.realm.name.clone(),
+            title: plan.realm.display_name().to_owned(),
+            attributes: plan.realm.attributes.clone(),
+            client_ids: clients.iter().map(|client| client.client_id.clone()).collect(),
+            client: clients.first().copied().cloned(),
+            usernames: people.map(|user| user.username.clone()).collect(),
+            password: match plan.passwords.first() {
+                Some((.., NewPassword::Clear(password))) => password.expose().clone(),
+                _ => String::new(),
+            },
+        }
+    }
+
+    fn description(&self, language: &Language) -> &str {
+        self.attributes.get(&format!("tgix.description.{}", language.tag())).unwrap_or_default()
+    }
+
+    fn secret(&self) -> &str {
+        self.client.iter().flat_map(|client| &client.secret).next().map_or("", |secret| secret.expose())
+    }
+
+    fn curl(&self, public: &PublicUrl, grant: &[String], joint: &str) -> Option<String> {
+        let start = format!("curl {}", public.realm(&self.name).protocol("token"));
+        let client =
+            format!("-d client_id={} -d client_secret={}", self.client.as_ref()?.client_id, self.secret());
+        Some([&[start, client], grant].concat().join(joint))
+    }
+
+    /// A `curl` command for the password grant, with `joint` between its parts.
+    pub fn token_command(&self, public: &PublicUrl, joint: &str) -> Option<String> {
+        self.client.as_ref().filter(|client| client.settings.direct_access_grants_enabled)?;
+        let grant = format!(
+            "-d grant_type=password -d username={} -d password={}",
+            self.usernames.first()?,
+            self.password
+        );
+        self.curl(public, &[grant], joint)
+    }
+
+    fn sign_in_url(&self, public: &PublicUrl, language: &Language) -> String {
+        let query = form_urlencoded::Serializer::new(String::new())
+            .extend_pairs(self.client.iter().map(|client| ("client_id", &client.client_id)))
+            .extend_pairs([("response_type", "code"), ("scope", "openid"), ("ui_locales", language.tag())])
+            .append_pair("redirect_uri", &public.join(CALLBACK))
+            .finish();
+        format!("{}?{query}", public.realm(&self.name).protocol("auth"))
+    }
+}
+
+const NEW_LINE: &str = " \\\n  ";
+
+#[derive(Template)]
+#[template(path = "landing.html")]
+struct LandingPage<'a> {
+    frame: &'a Frame,
+    public: &'a PublicUrl,
+    realms: &'a [SandboxRealm],
+}
+
+async fn landing(request: HttpRequest, site: Data<Site>) -> HttpResponse {
+    let frame = &Frame::plain(&request, &site);
+    page::render(StatusCode::OK, &LandingPage { frame, public: &site.services.public, realms: &site.sandbox })
+}
+
+/// Reached only when the public URL has a path.
+pub async fn to_prefix(site: Data<Site>) -> HttpResponse {
+    page::redirect(StatusCode::FOUND, site.services.public.join("/"))
+}
+
+#[derive(Template)]
+#[template(path = "sandbox_callback.html")]
+struct CallbackPage<'a> {
+    frame: &'a Frame,
+    command: String,
+    logout_url: String,
+    home_url: String,
+}
+
+async fn callback(request: HttpRequest, site: Data<Site>) -> HttpResponse {
+    let (frame, public, params) =
+        (&Frame::plain(&request, &site), &site.services.public, request::query(&request));
+    let page = || {
+        let realm =
+            site.sandbox.iter().find(|realm| params.get("iss") == Some(&public.realm(&realm.name).issuer))?;
+        // It goes into a command that people paste into a shell.
+        let code = params.get("code").filter(|code| code.bytes().all(|byte| byte.is_ascii_alphanumeric()))?;
+        let grant = [
+            "-d grant_type=authorization_code".to_owned(),
+            format!("-d redirect_uri={}", public.join(CALLBACK)),
+            format!("-d code={code}"),
+        ];
+        let logout_url = public.realm(&realm.name).protocol("logout");
+        Some(CallbackPage {
+            frame,
+            command: realm.curl(public, &grant, NEW_LINE)?,
+            logout_url,
+            home_url: public.join("/"),
+        })
+    };
+    page().map_or_else(|| problem::not_found(frame), |page| page::render(StatusCode::OK, &page))
+}

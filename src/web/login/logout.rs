@@ -1,0 +1,97 @@
+//! Signing out from a browser: at once, or after a question.
+
+use actix_web::http::{Method, StatusCode};
+use actix_web::web::{Data, Payload};
+use actix_web::{FromRequest, HttpRequest, HttpResponse};
+use askama::Template;
+
+use super::visit::{self, Endpoint, Visit};
+use crate::flows::Call;
+use crate::flows::logout::{self, Outcome, PARAMETERS};
+use crate::model::client::Client;
+use crate::model::refusal::Failure;
+use crate::web::page::{self, Frame};
+use crate::web::{Site, oidc, request};
+
+const ENDPOINT: Endpoint = Endpoint { name: "logout", parameters: &PARAMETERS };
+
+pub async fn start(request: HttpRequest, site: Data<Site>, payload: Payload) -> HttpResponse {
+    let params = visit::parameters(&request, payload).await;
+    // A client's own call must never be answered with a page, whose 200 it could take for success.
+    let from_client = params.mentions("refresh_token")
+        || params.mentions("client_secret")
+        || request::authorization(&request, "Basic").is_some();
+    if from_client && request.method() == Method::POST {
+        return match Call::extract(&request).await {
+            Ok(call) => oidc::token::logout(call, &request, params).await,
+            Err(error) => error.response(),
+        };
+    }
+    match Visit::begin(&request, &site, &ENDPOINT, params).await {
+        Ok(visit) if let Some(detour) = visit.detour_for_cookies(&site) => detour,
+        Ok(visit) => proceed(visit, false).await,
+        Err(page) => page,
+    }
+}
+
+/// A form that is stale or foreign confirms nothing, and the question is asked again.
+pub async fn confirm(request: HttpRequest, site: Data<Site>) -> HttpResponse {
+    match Visit::begin(&request, &site, &ENDPOINT, request::query(&request)).await {
+        Ok(visit) => {
+            let confirmed = visit.form_id().is_ok();
+            proceed(visit, confirmed).await
+        }
+        Err(page) => page,
+    }
+}
+
+async fn proceed(mut visit: Visit<'_>, confirmed: bool) -> HttpResponse {
+    let response =
+        match logout::from_browser(&visit.call, &visit.params, visit.session_cookie(), confirmed).await {
+            Ok(Outcome::Ask) => question(&mut visit),
+            Ok(Outcome::SignedOut { client, redirect }) => {
+                visit.signed_out();
+                Ok(redirect.map_or_else(
+                    || signed_out(&visit, client.as_deref()),
+                    |to| page::redirect(StatusCode::FOUND, to),
+                ))
+            }
+            Err(failure) => Err(failure),
+        };
+    let response = response.unwrap_or_else(|failure| {
+        let mut page = visit.error_page(&failure);
+        page.logout_url = Some(format!(
+            "{}?ui_locales={}",
+            visit.call.urls().protocol("logout"),
+            visit.frame.language.tag()
+        ));
+        page.response()
+    });
+    visit.finish(response)
+}
+
+#[derive(Template)]
+#[template(path = "logout.html")]
+struct QuestionPage<'a> {
+    frame: &'a Frame,
+    action: String,
+}
+
+fn question(visit: &mut Visit<'_>) -> Result<HttpResponse, Failure> {
+    let action = visit.form_action(&visit.call.urls().protocol("logout/logout-confirm"))?;
+    Ok(page::render(StatusCode::OK, &QuestionPage { frame: &visit.frame, action }))
+}
+
+#[derive(Template)]
+#[template(path = "signed_out.html")]
+struct SignedOutPage<'a> {
+    frame: &'a Frame,
+    /// The application's home page, and its name.
+    back: Option<(String, &'a str)>,
+}
+
+fn signed_out(visit: &Visit<'_>, client: Option<&Client>) -> HttpResponse {
+    let back = client
+        .and_then(|client| Some((client.home_page(&visit.call.services.public)?, client.display_name())));
+    page::render(StatusCode::OK, &SignedOutPage { frame: &visit.frame, back })
+}

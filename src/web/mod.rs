@@ -1,0 +1,69 @@
+//! HTTP: routes, extraction, pages and the public wording of errors. No rule is decided here.
+
+mod assets;
+mod guard;
+mod health;
+mod landing;
+mod login;
+mod oidc;
+mod page;
+mod problem;
+mod request;
+
+use std::sync::Arc;
+
+use actix_web::dev::HttpServiceFactory;
+use actix_web::http::{Method, StatusCode};
+use actix_web::middleware::from_fn;
+use actix_web::web::{self, Data};
+use actix_web::{HttpRequest, HttpResponse, Resource, Route};
+use ipnet::IpNet;
+
+pub use self::landing::SandboxRealm;
+use self::oidc::error::OAuthError;
+use crate::flows::Services;
+
+pub struct Site {
+    pub services: Arc<Services>,
+    pub trusted_proxies: Vec<IpNet>,
+    /// No public URL was configured, so it is the listen address.
+    pub public_url_is_default: bool,
+    pub sandbox: Vec<SandboxRealm>,
+}
+
+pub fn routes(site: Data<Site>) -> impl HttpServiceFactory {
+    let prefix = site.services.public.prefix().to_owned();
+    let realm = web::scope("/realms/{realm}").configure(oidc::routes).configure(login::routes);
+    let prefixed = web::scope(&prefix)
+        .service(realm)
+        .configure(health::routes)
+        .configure(assets::routes)
+        .configure(landing::routes);
+    web::scope("")
+        .app_data(site)
+        .wrap(from_fn(guard::guard))
+        .service(prefixed.default_service(web::to(not_found)))
+        .route("/", web::get().to(landing::to_prefix))
+        .default_service(web::to(not_found))
+}
+
+/// A resource that answers other methods in Keycloak's words.
+fn resource<const N: usize>(path: &str, routes: [Route; N]) -> Resource {
+    let not_allowed = async || OAuthError::http(StatusCode::METHOD_NOT_ALLOWED).response();
+    routes.into_iter().fold(web::resource(path), Resource::route).default_service(web::to(not_allowed))
+}
+
+/// GET, and HEAD with it.
+fn get() -> Route {
+    web::route().guard(actix_web::guard::fn_guard(|context| {
+        matches!(context.head().method, Method::GET | Method::HEAD)
+    }))
+}
+
+async fn not_found(request: HttpRequest, site: Data<Site>) -> HttpResponse {
+    if request::header(&request, "accept").is_some_and(|accept| accept.contains("text/html")) {
+        problem::not_found(&page::Frame::plain(&request, &site))
+    } else {
+        OAuthError::http(StatusCode::NOT_FOUND).response()
+    }
+}

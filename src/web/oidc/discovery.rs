@@ -1,0 +1,74 @@
+//! A realm's public documents: its description, its discovery document and its keys.
+
+use std::collections::BTreeSet;
+
+use actix_web::HttpResponse;
+use serde::Serialize;
+use serde_json::json;
+
+use super::cors;
+use crate::flows::Call;
+use crate::flows::grants::GrantType;
+use crate::i18n::Language;
+use crate::model::scopes::OPENID;
+
+fn public(call: &Call, document: impl Serialize) -> HttpResponse {
+    cors::for_anyone(HttpResponse::Ok().insert_header(("Cache-Control", "no-cache")).json(document), call)
+}
+
+pub async fn realm(call: Call) -> HttpResponse {
+    let urls = call.urls();
+    let description = json!({
+        "realm": call.realm.name,
+        "public_key": call.realm.keys.published(call.now()).first().map(|key| key.base64()),
+        "token-service": urls.protocol_base(),
+        "account-service": urls.account(),
+        "tokens-not-before": call.realm.settings.not_before,
+    });
+    public(&call, description)
+}
+
+pub async fn keys(call: Call) -> HttpResponse {
+    public(&call, json!({ "keys": call.realm.keys.published(call.now()) }))
+}
+
+/// Lists only what works. The `false` entries are there because their defaults would claim otherwise.
+pub async fn configuration(call: Call) -> HttpResponse {
+    let urls = call.urls();
+    let scopes: BTreeSet<&str> =
+        call.realm.scopes.values().map(|scope| scope.name.as_str()).chain([OPENID]).collect();
+    let grants: Vec<&str> = GrantType::ALL.map(GrantType::as_str).into_iter().chain(["implicit"]).collect();
+    let with_secret = ["client_secret_basic", "client_secret_post"];
+    let or_without = ["client_secret_basic", "client_secret_post", "none"];
+    let document = json!({
+        "issuer": urls.issuer,
+        "authorization_endpoint": urls.protocol("auth"),
+        "token_endpoint": urls.protocol("token"),
+        "introspection_endpoint": urls.protocol("token/introspect"),
+        "userinfo_endpoint": urls.protocol("userinfo"),
+        "end_session_endpoint": urls.protocol("logout"),
+        "revocation_endpoint": urls.protocol("revoke"),
+        "jwks_uri": urls.protocol("certs"),
+        "grant_types_supported": grants,
+        "response_types_supported":
+            ["code", "id_token", "token", "id_token token", "code id_token", "code token", "code id_token token"],
+        "response_modes_supported": ["query", "fragment", "form_post"],
+        "subject_types_supported": ["public"],
+        "prompt_values_supported": ["none", "login", "select_account"],
+        "id_token_signing_alg_values_supported": ["RS256"],
+        "token_endpoint_auth_methods_supported": or_without,
+        "revocation_endpoint_auth_methods_supported": or_without,
+        "introspection_endpoint_auth_methods_supported": with_secret,
+        "code_challenge_methods_supported": ["plain", "S256"],
+        "scopes_supported": scopes,
+        "claims_supported":
+            ["iss", "sub", "aud", "exp", "iat", "auth_time", "name", "given_name", "family_name", "preferred_username", "email"],
+        "claim_types_supported": ["normal"],
+        "ui_locales_supported": Language::ALL.map(Language::tag),
+        "authorization_response_iss_parameter_supported": true,
+        "claims_parameter_supported": false,
+        "request_parameter_supported": false,
+        "request_uri_parameter_supported": false,
+    });
+    public(&call, document)
+}

@@ -1,0 +1,55 @@
+//! The endpoints that clients call directly, on Keycloak's paths.
+
+mod cors;
+mod discovery;
+pub mod error;
+pub mod token;
+mod userinfo;
+
+use actix_web::dev::Payload;
+use actix_web::http::Method;
+use actix_web::web::{self, Data, ServiceConfig};
+use actix_web::{FromRequest, HttpRequest, Route};
+use futures_util::future::LocalBoxFuture;
+
+pub use self::cors::preflight;
+use self::error::OAuthError;
+use super::{Site, get, request, resource};
+use crate::flows::Call;
+use crate::model::fault::Fault;
+
+pub fn routes(config: &mut ServiceConfig) {
+    config
+        .service(resource("/protocol/openid-connect/token", [web::post().to(token::token), options()]))
+        .service(resource("/protocol/openid-connect/token/introspect", [web::post().to(token::introspect)]))
+        .service(resource("/protocol/openid-connect/revoke", [web::post().to(token::revoke), options()]))
+        .service(resource(
+            "/protocol/openid-connect/userinfo",
+            [get().to(userinfo::userinfo), web::post().to(userinfo::userinfo), options()],
+        ))
+        .service(resource("/protocol/openid-connect/certs", [get().to(discovery::keys), options()]))
+        .service(resource(
+            "/.well-known/openid-configuration",
+            [get().to(discovery::configuration), options()],
+        ))
+        .service(resource("", [get().to(discovery::realm), options()]))
+        .service(resource("/", [get().to(discovery::realm), options()]));
+}
+
+fn options() -> Route {
+    web::method(Method::OPTIONS).to(preflight)
+}
+
+impl FromRequest for Call {
+    type Error = OAuthError;
+    type Future = LocalBoxFuture<'static, Result<Self, OAuthError>>;
+
+    fn from_request(request: &HttpRequest, _: &mut Payload) -> Self::Future {
+        let request = request.clone();
+        Box::pin(async move {
+            let site = request.app_data::<Data<Site>>().ok_or_else(|| Fault::internal("no site"));
+            let call = async { request::call(&request, site?).await }.await;
+            call.map_err(|fault| OAuthError::from(&fault))?.ok_or_else(OAuthError::unknown_realm)
+        })
+    }
+}

@@ -1,0 +1,44 @@
+//! Userinfo. As in RFC 6750 §3, its errors travel in `WWW-Authenticate`, over an empty body.
+
+use actix_web::http::{StatusCode, header};
+use actix_web::web::Payload;
+use actix_web::{HttpRequest, HttpResponse};
+
+use super::cors;
+use super::error::OAuthError;
+use crate::flows::{self, Call};
+use crate::model::refusal::{Failure, Refusal};
+use crate::model::urls::segment;
+use crate::web::request;
+
+pub async fn userinfo(call: Call, request: HttpRequest, payload: Payload) -> HttpResponse {
+    let form = request::form(&request, payload).await;
+    let (client, claims) =
+        flows::userinfo::userinfo(&call, request::authorization(&request, "Bearer"), &form).await;
+    let response = match claims {
+        Ok(claims) => HttpResponse::Ok().json(claims),
+        Err(Failure::Refused(Refusal::NoBearerToken)) => challenge(&call, StatusCode::UNAUTHORIZED, ""),
+        Err(failure @ (Failure::Fault(_) | Failure::Refused(Refusal::ForeignOrigin(_)))) => {
+            OAuthError::of(&failure, OAuthError::at_token).response()
+        }
+        Err(Failure::Refused(refusal)) => {
+            let OAuthError { status, error, description } = OAuthError::at_userinfo(&refusal);
+            challenge(
+                &call,
+                status,
+                &format!(r#", error="{error}", error_description="{}""#, description.unwrap_or_default()),
+            )
+        }
+    };
+    cors::for_client(response, &call, client.as_deref())
+}
+
+fn challenge(call: &Call, status: StatusCode, details: &str) -> HttpResponse {
+    HttpResponse::build(status)
+        .content_type("text/plain; charset=utf-8")
+        .insert_header((
+            header::WWW_AUTHENTICATE,
+            format!(r#"Bearer realm="{}"{details}"#, segment(&call.realm.name)),
+        ))
+        .finish()
+}

@@ -1,0 +1,91 @@
+//! What all pages share: their language, their frame and their headers.
+
+use actix_web::http::{StatusCode, header};
+use actix_web::{HttpRequest, HttpResponse};
+use askama::Template;
+
+use super::{Site, assets, request};
+use crate::i18n::{Language, Messages};
+use crate::model::params::Params;
+use crate::model::realm::Realm;
+
+pub const LANGUAGE_COOKIE: &str = "tgix_language";
+
+/// `form-action` is left out on purpose: Chrome applies it to the redirect that follows a form,
+/// which leads to the application.
+const POLICY: &str = "default-src 'none'; style-src 'self'; font-src 'self'; img-src 'self'; script-src 'self'; base-uri 'none'";
+
+pub struct Frame {
+    pub language: Language,
+    pub text: &'static Messages,
+    /// The realm's name, or the product's.
+    pub brand: String,
+    pub sandbox: bool,
+    pub assets: String,
+    /// This same page, as a URL that ends where one more parameter can go.
+    here: String,
+}
+
+impl Frame {
+    pub fn new(request: &HttpRequest, site: &Site, params: &Params) -> Self {
+        let language = language(request, params);
+        let text = language.messages();
+        let others = request
+            .query_string()
+            .split('&')
+            .filter(|pair| !pair.is_empty() && !pair.starts_with("kc_locale="));
+        Self {
+            language,
+            text,
+            brand: text.landing.heading.to_owned(),
+            sandbox: false,
+            assets: assets::directory(&site.services.public),
+            here: ["?"].into_iter().chain(others.flat_map(|pair| [pair, "&"])).collect(),
+        }
+    }
+
+    /// For a page outside any realm.
+    pub fn plain(request: &HttpRequest, site: &Site) -> Self {
+        Self { sandbox: !site.sandbox.is_empty(), ..Self::new(request, site, &request::query(request)) }
+    }
+
+    /// `endpoint` and `query` say how to ask for this page again.
+    pub fn in_realm(self, realm: &Realm, endpoint: &str, query: &str) -> Self {
+        let here = format!("{endpoint}?{query}{}", if query.is_empty() { "" } else { "&" });
+        Self { brand: realm.display_name().to_owned(), sandbox: realm.policy.sandbox, here, ..self }
+    }
+
+    pub fn languages(&self) -> impl Iterator<Item = (Language, String)> {
+        Language::ALL
+            .into_iter()
+            .map(|language| (language, format!("{}kc_locale={}", self.here, language.tag())))
+    }
+}
+
+/// The person's choice on this page, the application's wish, an earlier choice, the browser's list; or Thai.
+fn language(request: &HttpRequest, params: &Params) -> Language {
+    (params.get("kc_locale").and_then(Language::parse))
+        .or_else(|| params.get("ui_locales")?.split(' ').find_map(Language::parse))
+        .or_else(|| Language::parse(request::cookie(request, LANGUAGE_COOKIE)?))
+        .or_else(|| Language::accepted(request::header(request, "accept-language")?))
+        .unwrap_or_default()
+}
+
+pub fn render(status: StatusCode, page: &impl Template) -> HttpResponse {
+    let mut response = render_frameable(status, page, "'none'");
+    response.headers_mut().insert(header::X_FRAME_OPTIONS, header::HeaderValue::from_static("DENY"));
+    response
+}
+
+/// `ancestors` is a CSP source list.
+pub fn render_frameable(status: StatusCode, page: &impl Template, ancestors: &str) -> HttpResponse {
+    let Ok(html) = page.render() else { return HttpResponse::InternalServerError().finish() };
+    HttpResponse::build(status)
+        .content_type("text/html; charset=utf-8")
+        .insert_header((header::CONTENT_SECURITY_POLICY, format!("{POLICY}; frame-ancestors {ancestors}")))
+        .body(html)
+}
+
+pub fn redirect(status: StatusCode, location: String) -> HttpResponse {
+    HttpResponse::build(status).insert_header((header::LOCATION, location)).finish()
+}

@@ -1,0 +1,121 @@
+//! Reading what a request brings: its realm, its sender, its headers and its parameters.
+
+use std::net::{IpAddr, Ipv4Addr};
+use std::time::Duration;
+
+use actix_web::http::Method;
+use actix_web::web::Payload;
+use actix_web::{HttpMessage, HttpRequest};
+use ipnet::IpNet;
+
+use super::Site;
+use crate::flows::Call;
+use crate::model::fault::Fault;
+use crate::model::limits::PROTOCOL_BODY_BYTES;
+use crate::model::params::Params;
+use crate::model::refusal::Refusal;
+
+const BODY_TIMEOUT: Duration = Duration::from_secs(30);
+
+pub fn header<'r>(request: &'r HttpRequest, name: &str) -> Option<&'r str> {
+    request.headers().get(name)?.to_str().ok()
+}
+
+/// Reads the one cookie by itself, since other applications on the host may have set malformed ones.
+pub fn cookie<'r>(request: &'r HttpRequest, name: &str) -> Option<&'r str> {
+    let pairs =
+        request.headers().get_all("cookie").flat_map(|line| line.as_bytes().split(|byte| *byte == b';'));
+    let mut values =
+        pairs.filter_map(|pair| pair.trim_ascii().strip_prefix(name.as_bytes())?.strip_prefix(b"="));
+    values.find(|value| !value.is_empty()).and_then(|value| str::from_utf8(value).ok())
+}
+
+/// What follows the scheme in the `Authorization` header, if it is this scheme.
+pub fn authorization<'r>(request: &'r HttpRequest, scheme: &str) -> Option<&'r str> {
+    let (sent, value) = header(request, "authorization")?.trim().split_once(' ')?;
+    sent.eq_ignore_ascii_case(scheme).then(|| value.trim())
+}
+
+/// `None` when the path names no realm.
+pub async fn call(request: &HttpRequest, site: &Site) -> Result<Option<Call>, Fault> {
+    let realm = site.services.db.realm(request.match_info().query("realm")).await?;
+    Ok(realm.map(|realm| Call {
+        services: site.services.clone(),
+        realm,
+        address: address(request, site),
+        origin: header(request, "origin").map(String::from),
+    }))
+}
+
+pub fn address(request: &HttpRequest, site: &Site) -> IpAddr {
+    let peer = request.peer_addr().map_or(Ipv4Addr::UNSPECIFIED.into(), |peer| peer.ip().to_canonical());
+    let forwarded = request
+        .headers()
+        .get_all("x-forwarded-for")
+        .flat_map(|value| value.to_str().unwrap_or("?").split(','));
+    sender(peer, forwarded, &site.trusted_proxies)
+}
+
+/// Walks back through the proxies that we trust. An entry that cannot be read counts as an unknown
+/// outside address, never as the proxy's own, which a realm might treat as private.
+fn sender<'a>(
+    peer: IpAddr,
+    mut forwarded: impl DoubleEndedIterator<Item = &'a str>,
+    trusted: &[IpNet],
+) -> IpAddr {
+    let mut sender = peer;
+    while trusted.iter().any(|network| network.contains(&sender)) {
+        let Some(entry) = forwarded.next_back().map(str::trim) else { break };
+        match entry
+            .parse::<IpAddr>()
+            .or_else(|_| entry.parse::<std::net::SocketAddr>().map(|with_port| with_port.ip()))
+        {
+            Ok(address) => sender = address.to_canonical(),
+            Err(_) => return Ipv4Addr::UNSPECIFIED.into(),
+        }
+    }
+    sender
+}
+
+pub fn query(request: &HttpRequest) -> Params {
+    Params::parse(request.query_string().as_bytes())
+}
+
+pub async fn body(payload: Payload, limit: usize) -> Result<actix_web::web::Bytes, Refusal> {
+    match tokio::time::timeout(BODY_TIMEOUT, payload.to_bytes_limited(limit)).await {
+        Ok(Ok(Ok(bytes))) => Ok(bytes),
+        Ok(Err(_)) => Err(Refusal::BodyTooLarge),
+        _ => Err(Refusal::BodyBroken),
+    }
+}
+
+/// The form in a POST's body. Any other kind of body has no parameters.
+pub async fn form(request: &HttpRequest, payload: Payload) -> Params {
+    let is_form = matches!(
+        request.content_type().to_ascii_lowercase().as_str(),
+        "" | "application/x-www-form-urlencoded"
+    );
+    match body(payload, PROTOCOL_BODY_BYTES).await {
+        Ok(bytes) if is_form && request.method() == Method::POST => Params::parse(&bytes),
+        Ok(_) => Params::default(),
+        Err(refusal) => Params::unreadable(refusal),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn forwarded_addresses_count_only_from_trusted_proxies() {
+        let trusted = ["192.0.2.0/24".parse().unwrap()];
+        for (peer, forwarded, expected) in [
+            ("198.51.100.1", "203.0.113.5", "198.51.100.1"),
+            ("192.0.2.1", "203.0.113.5", "203.0.113.5"),
+            ("192.0.2.1", "127.0.0.1, 203.0.113.5:4711, 192.0.2.2", "203.0.113.5"),
+            ("192.0.2.1", "203.0.113.5, nonsense", "0.0.0.0"),
+        ] {
+            assert_eq!(sender(peer.parse().unwrap(), forwarded.split(','), &trusted).to_string(), expected);
+        }
+    }
+}
