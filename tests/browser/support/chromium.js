@@ -1,0 +1,24 @@
+// The Chromium that is installed on this machine. Playwright downloads no browser.
+import { existsSync } from "node:fs";
+import { delimiter, join } from "node:path";
+import { chromium } from "playwright-core";
+
+const NAMES = ["chromium", "chromium-browser", "google-chrome"];
+
+export function launchChromium() {
+  const directories = (process.env.PATH ?? "").split(delimiter);
+  const candidates = NAMES.flatMap((name) => directories.map((directory) => join(directory, name)));
+  const executablePath = process.env.CHROMIUM || candidates.find((path) => existsSync(path));
+  if (!executablePath) throw new Error(`none of ${NAMES.join(", ")} is on PATH: install one, or set CHROMIUM`);
+  return chromium.launch({
+    executablePath,
+    args: [
+      "--disable-gpu",
+      "--disable-quic",
+      "--disable-background-networking",
+      "--disable-component-update",
+      "--disable-sync",
+      "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE 127.0.0.1",
+    ],
+  });
+}

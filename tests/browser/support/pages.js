@@ -1,0 +1,76 @@
+// Every page that the server can show, and how to reach it in the sandbox. Add new pages here:
+// the accessibility tests, the asset tests and the screenshots all go through this list.
+import { follow, submitLogin } from "./steps.js";
+
+/** @typedef {import("playwright-core").Page} Page */
+
+export const LANGUAGES = ["th", "en"];
+export const SCREENS = { desktop: { width: 1200, height: 720 }, phone: { width: 360, height: 740 } };
+
+const PROTOCOL = "/realms/tgix/protocol/openid-connect";
+
+/** @type {(page: Page, base: string, params?: Record<string, string>) => Promise<unknown>} */
+function authorize(page, base, params = {}) {
+  const query = { client_id: "test_client", response_type: "code", redirect_uri: `${base}/sandbox/callback`, ...params };
+  return page.goto(`${base}${PROTOCOL}/auth?${new URLSearchParams(query)}`);
+}
+
+/** @type {(page: Page, base: string, params?: Record<string, string>) => Promise<void>} */
+async function signIn(page, base, params) {
+  await authorize(page, base, params);
+  await submitLogin(page);
+}
+
+/** @type {(page: Page, base: string) => Promise<void>} */
+async function askToSignOut(page, base) {
+  await signIn(page, base);
+  await page.goto(`${base}${PROTOCOL}/logout?client_id=test_client`);
+}
+
+/** @type {Record<string, { shows: string, reach: (page: Page, base: string) => Promise<unknown> }>} */
+const PAGES = {
+  landing: { shows: "#realm-tgix", reach: (page, base) => page.goto(base) },
+  login: { shows: "#kc-form-login", reach: authorize },
+  "login-error": {
+    shows: "#input-error",
+    async reach(page, base) {
+      await authorize(page, base);
+      await submitLogin(page, "wrong");
+    },
+  },
+  "logout-question": { shows: "#kc-logout", reach: askToSignOut },
+  "signed-out": {
+    shows: "#kc-info-message",
+    async reach(page, base) {
+      await askToSignOut(page, base);
+      await follow(page, "#kc-logout");
+    },
+  },
+  error: {
+    shows: "#kc-error-message",
+    reach: (page, base) => authorize(page, base, { redirect_uri: "https://portal.agency.example/accounts/oidc/callback" }),
+  },
+  "form-post": {
+    shows: "form[data-submits-itself]",
+    async reach(page, base) {
+      // With its script the page would leave at once.
+      await page.route("**/page.js", (route) => route.fulfill({ contentType: "text/javascript", body: "" }));
+      await signIn(page, base, { response_mode: "form_post" });
+    },
+  },
+  "sandbox-callback": { shows: "main > pre", reach: signIn },
+};
+
+export const PAGE_NAMES = Object.keys(PAGES);
+
+/**
+ * Brings a fresh browser profile to the named page, in the browser's language, with its fonts loaded.
+ * @param {Page} page
+ * @param {string} base The server's URL.
+ * @param {string} name
+ */
+export async function show(page, base, name) {
+  await PAGES[name].reach(page, base);
+  await page.locator(PAGES[name].shows).waitFor();
+  await page.evaluate(() => document.fonts.ready);
+}

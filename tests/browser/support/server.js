@@ -1,0 +1,57 @@
+// The real program, on a free port, with a data directory of its own.
+import { spawn } from "node:child_process";
+import { mkdtemp, rm, writeFile } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+
+const BINARY = process.env.TGIX_TEST_BINARY ?? fileURLToPath(new URL("../../../target/debug/tgix-idp", import.meta.url));
+const START_TIMEOUT_MS = 120_000;
+
+/**
+ * Serves the sandbox, and `realm` too if it is given.
+ * @param {{ realm?: object, port?: number }} [options]
+ */
+export async function startServer({ realm, port = 0 } = {}) {
+  const directory = await mkdtemp(join(tmpdir(), "tgix-browser-"));
+  const args = ["serve", "--sandbox", "--listen", `127.0.0.1:${port}`, "--data-dir", join(directory, "data")];
+  if (realm) {
+    const file = join(directory, "realm.json");
+    await writeFile(file, JSON.stringify(realm));
+    args.push("--import", file);
+  }
+  // Only PATH, so that a developer's DATABASE_URL or TGIX_* settings never reach a test.
+  const child = spawn(BINARY, args, { env: { PATH: process.env.PATH } });
+  const ended = new Promise((resolve) => child.on("exit", resolve).on("error", resolve));
+  const stop = async () => {
+    child.kill("SIGINT");
+    await ended;
+    await rm(directory, { recursive: true, force: true });
+  };
+  try {
+    return { url: await announcedUrl(child), stop };
+  } catch (error) {
+    await stop();
+    throw error;
+  }
+}
+
+/**
+ * @param {import("node:child_process").ChildProcessWithoutNullStreams} child
+ * @returns {Promise<string>}
+ */
+function announcedUrl(child) {
+  return new Promise((resolve, reject) => {
+    let output = "";
+    const fail = (/** @type {string} */ why) => reject(new Error(`${BINARY} ${why}\n${output}`));
+    setTimeout(fail, START_TIMEOUT_MS, "did not start in time").unref();
+    child.on("error", (error) => fail(`cannot run (${error.message}): run cargo build, or set TGIX_TEST_BINARY`));
+    child.on("close", (status) => fail(`ended with status ${status}`));
+    child.stderr.on("data", (text) => (output += text));
+    child.stdout.on("data", (text) => {
+      output += text;
+      const url = /is ready at (\S+)\/ /.exec(output)?.[1];
+      if (url) resolve(url);
+    });
+  });
+}
