@@ -1,0 +1,130 @@
+# shellcheck shell=bash
+# Shared by the scripts in this repository: finding or installing tools, and building.
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+missing_packages=()
+
+# Cargo runs in the checkout, but a relative directory was meant from where the caller stands.
+if [[ -n ${CARGO_TARGET_DIR:-} && $CARGO_TARGET_DIR != /* ]]; then
+  export CARGO_TARGET_DIR=$PWD/$CARGO_TARGET_DIR
+fi
+
+say() { printf '==> %s\n' "$*" >&2; }
+
+fail() {
+  printf 'error: %s\n' "$1" >&2
+  shift
+  (($# == 0)) || printf '  %s\n' "$@" >&2
+  exit 1
+}
+
+has() { command -v "$1" >/dev/null; }
+
+# at_least VERSION MINIMUM
+at_least() { [[ $(printf '%s\n' "$1" "$2" | sort -V | head -n 1) == "$2" ]]; }
+
+# want PACKAGE CHECK...: notes a Debian package for install_missing, unless the check succeeds.
+want() {
+  local package=$1
+  shift
+  "$@" >/dev/null 2>&1 || missing_packages+=("$package")
+}
+
+has_library() {
+  if has pkg-config; then
+    pkg-config --exists "$1"
+  else
+    compgen -G "/usr/lib/*/pkgconfig/$1.pc"
+  fi
+}
+
+# The places where the server looks: see src/store/cluster/installed.rs.
+has_postgresql() {
+  local directory
+  for directory in /usr/lib/postgresql/* /usr/pgsql-* /usr/libexec/postgresql* \
+    /opt/homebrew/opt/postgresql* /usr/local/opt/postgresql*; do
+    [[ -x $directory/bin/initdb || -x $directory/initdb ]] && return
+  done
+  has initdb
+}
+
+has_browser() { [[ -n ${CHROMIUM:-} ]] || has chromium || has chromium-browser || has google-chrome; }
+
+want_build_tools() {
+  want build-essential has cc
+  want pkg-config has pkg-config
+  want libssl-dev has_library openssl
+  want libpq-dev has_library libpq
+}
+
+want_postgresql() { want postgresql has_postgresql; }
+
+want_test_tools() {
+  want_build_tools
+  want_postgresql
+  want curl has curl
+  want chromium has_browser
+  want nodejs has node
+  want npm has npm
+}
+
+install_missing() {
+  ((${#missing_packages[@]} > 0)) || return 0
+  local names=${missing_packages[*]} apt=(env DEBIAN_FRONTEND=noninteractive apt-get -q)
+  local by_hand="apt-get update && apt-get install $names"
+
+  has apt-get || fail "system packages are missing, and this machine has no apt-get." \
+    "Install its equivalents of these Debian packages, then run this again: $names"
+  if ((EUID != 0)); then
+    has sudo || fail "system packages are missing, and there is no sudo. As root, run:" "$by_hand"
+    apt=(sudo "${apt[@]}")
+  fi
+
+  say "Installing missing system packages with apt-get: $names"
+  # One unreachable source fails the update, though the others may have all that we need.
+  "${apt[@]}" update >&2 || say "apt-get update failed; trying the package lists that are here"
+  "${apt[@]}" install -y --no-install-recommends "${missing_packages[@]}" >&2 ||
+    fail "the packages could not be installed. As root, run:" "$by_hand"
+  missing_packages=()
+}
+
+require_rust() {
+  local needed found
+  needed=$(sed -n 's/^rust-version *= *"\(.*\)"/\1/p' "$root/Cargo.toml")
+  # rustup changes PATH only for shells that start after it.
+  has cargo || PATH=$PATH:${CARGO_HOME:-${HOME:-}/.cargo}/bin
+  has cargo || fail "cargo is not installed. Install Rust $needed or later from https://rustup.rs, then run this again."
+  found=$(cd "$root" && cargo --version | cut -d ' ' -f 2) ||
+    fail "cargo does not run. With rustup, choose a toolchain:" "rustup default stable"
+  at_least "$found" "$needed" ||
+    fail "Rust $needed or later is needed, and this is $found. With rustup (https://rustup.rs), run:" "rustup update stable"
+}
+
+# Debian 12 packages Node.js 18, which Playwright refuses. A newer one then goes under target/.
+require_node() {
+  local private
+  at_least "$(node -p process.versions.node)" 20 && return
+  private=$(target_dir)/node
+  if [[ ! -x $private/node_modules/.bin/node ]]; then
+    say "Node.js $(node --version) is too old for the tests; installing Node.js 22 from npm into $private"
+    npm install --prefix "$private" --no-audit --no-fund "node-$(node -p 'process.platform + "-" + process.arch')@22" >&2 ||
+      fail "Node.js 20 or later is needed. Install it from https://nodejs.org, then run this again."
+  fi
+  PATH=$private/node_modules/.bin:$PATH
+}
+
+install_node_modules() {
+  require_node
+  [[ $root/node_modules/.package-lock.json -nt $root/package-lock.json ]] && return
+  say "Installing the tests' npm packages"
+  (cd "$root" && npm ci --no-audit --no-fund >&2)
+}
+
+target_dir() {
+  (cd "$root" && cargo metadata --format-version 1 --no-deps) | sed 's/.*"target_directory":"\([^"]*\)".*/\1/'
+}
+
+build_release() {
+  say "Building tgix-idp (the first build takes a few minutes)"
+  (cd "$root" && cargo build --release --locked)
+}
