@@ -24,7 +24,7 @@ use crate::store::cluster::PrivateCluster;
 use crate::store::db::Db;
 use crate::store::setup;
 use crate::web::Site;
-use crate::{crypto, jobs, web};
+use crate::{crypto, jobs, store, web};
 
 /// An error on its way to a person: its text says what to do.
 pub type StartError = Box<dyn Error + Send + Sync>;
@@ -91,6 +91,13 @@ impl Server {
             sandbox_files.iter().map(|file: &RealmFile| web::SandboxRealm::describe(&file.plan)).collect();
         files.extend(sandbox_files);
         realm_files::import(&services, files).await?;
+        if !config.sandbox {
+            for name in services.db.read(store::realms::sandbox_names).await? {
+                tracing::warn!(
+                    "realm {name} is a sandbox from an earlier start, and its public passwords still work"
+                );
+            }
+        }
 
         let site = Data::new(Site {
             services: services.clone(),

@@ -4,7 +4,7 @@ use super::ids::ScopeId;
 use super::invalid::{At, Invalid, Notes, required};
 use super::mapper::{self, Mapper};
 use super::rep::{ClientScopeRep, TextMap};
-use super::text;
+use super::{text, unsupported};
 
 /// Whether a client's tokens always have a scope, or only on request.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -39,6 +39,9 @@ impl ClientScope {
             return Err(
                 Invalid::new("must be printable ASCII without spaces, quotes or backslashes").at("name")
             );
+        }
+        if let Some(guard) = unsupported::mapper_guard(&rep.protocol_mappers) {
+            return Err(guard);
         }
         let attributes = rep.attributes.clone().unwrap_or_default();
         if attributes.get("is.dynamic.scope") == Some("true") {

@@ -231,7 +231,7 @@ fn targets(rule: &Rule, config: &TextMap) -> Vec<Target> {
         (Target::AccessToken, access),
         (Target::LightweightAccessToken, flag("lightweight.claim", false)),
         (Target::IdToken, id),
-        (Target::UserInfo, flag("userinfo.token.claim", id)),
+        (Target::UserInfo, flag("userinfo.token.claim", id) && !matches!(rule, Rule::Acr)),
         (Target::Introspection, flag("introspection.token.claim", access)),
     ]
     .into_iter()

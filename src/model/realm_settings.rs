@@ -104,6 +104,8 @@ impl RealmSettings {
     }
 }
 
+pub const SANDBOX: &str = "tgix.sandbox";
+
 /// The settings that are ours alone. They live among the realm's attributes, which Keycloak carries along.
 #[derive(Debug, Clone)]
 pub struct RealmPolicy {
@@ -120,7 +122,7 @@ impl RealmPolicy {
         if refresh_grace_seconds > 300 {
             return Err(Invalid::new("must be between 0 and 300").at(grace));
         }
-        Ok(Self { sandbox: attributes.flag("tgix.sandbox")?.unwrap_or(false), refresh_grace_seconds })
+        Ok(Self { sandbox: attributes.flag(SANDBOX)?.unwrap_or(false), refresh_grace_seconds })
     }
 }
 

@@ -139,7 +139,10 @@ fn wildcard_prefix(pattern: &str) -> Option<String> {
         // An application's own scheme has no host to protect.
         Some("") | None if !scheme.to_ascii_lowercase().starts_with("http") => Some(prefix.to_owned()),
         Some("") | None => None,
-        Some(authority) => Some(format!("{scheme}://{}/", authority.trim_end_matches(':'))),
+        Some(host) if host.ends_with(':') => {
+            Loopback::split(prefix).map(|loopback| loopback.without_port() + "/")
+        }
+        Some(authority) => Some(format!("{scheme}://{authority}/")),
     }
 }
 
@@ -223,7 +226,7 @@ pub fn check_pattern(pattern: &str, notes: &mut Notes) -> Result<(), Invalid> {
     if sample.strip_suffix('*').filter(|_| relative).unwrap_or(&sample).contains('*') {
         notes.add(
             "",
-            "a wildcard covers only the end of a path, as in https://app.example/*; here it matches nothing",
+            "a wildcard covers only the end of a path, as in https://app.example/*; here it is no wildcard",
         );
     } else if !relative && !pattern.is_empty() && parse(&sample).is_none() {
         return Err(Invalid::new(

@@ -56,25 +56,23 @@ pub fn for_log(text: &str) -> String {
     one_line(&masked).chars().take(2 * NAME_CHARS).collect()
 }
 
-/// Masks every run of exactly 13 digits, whether bare or grouped by dashes or spaces.
-fn mask_national_ids(text: &str) -> String {
-    let is_digit = |c: char| c.is_ascii_digit() || ('๐'..='๙').contains(&c);
-    let mut masked = String::with_capacity(text.len());
-    let mut rest = text;
-    while let Some(start) = rest.find(is_digit) {
-        let (before, from_run) = rest.split_at(start);
-        let end = from_run.find(|c| !is_digit(c) && c != '-' && c != ' ').unwrap_or(from_run.len());
-        let (run, tail) = from_run.split_at(end);
-        let digits = |part: &str| part.chars().filter(|c| is_digit(*c)).count();
-        masked.push_str(before);
-        if digits(run) == 13 || run.split(['-', ' ']).any(|part| digits(part) == 13) {
-            masked.extend(run.chars().map(|c| if is_digit(c) { 'x' } else { c }));
-        } else {
-            masked.push_str(run);
+/// Masks every 13-digit number, bare or grouped as on the card. No UUID has either shape.
+pub fn mask_national_ids(text: &str) -> String {
+    let is_digit = |c: &char| c.is_ascii_digit() || ('๐'..='๙').contains(c);
+    let mut chars: Vec<char> = text.chars().collect();
+    for shape in ["0000000000000", "0-0000-00000-00-0"] {
+        for start in 0..(chars.len() + 1).saturating_sub(shape.len()) {
+            let end = start + shape.len();
+            let fits =
+                |(c, own): (&char, char)| if own == '0' { is_digit(c) } else { matches!(c, '-' | ' ') };
+            let stands_alone =
+                !chars[..start].last().is_some_and(is_digit) && !chars.get(end).is_some_and(is_digit);
+            if stands_alone && chars[start..end].iter().zip(shape.chars()).all(fits) {
+                chars[start..end].iter_mut().filter(|c| is_digit(c)).for_each(|c| *c = 'x');
+            }
         }
-        rest = tail;
     }
-    masked + rest
+    chars.into_iter().collect()
 }
 
 #[cfg(test)]
@@ -99,7 +97,7 @@ mod tests {
         assert_eq!(for_log("id 1999900000013."), "id xxxxxxxxxxxxx.");
         assert_eq!(for_log("1-9999-00000-01-3"), "x-xxxx-xxxxx-xx-x");
         assert_eq!(for_log("๑๙๙๙๙๐๐๐๐๐๐๑๓"), "xxxxxxxxxxxxx");
-        assert_eq!(for_log("port 3000"), "port 3000");
+        assert_eq!(for_log("12345678-1234-4234-8234-123456789012"), "12345678-1234-4234-8234-123456789012");
     }
 
     proptest! {

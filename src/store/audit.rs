@@ -13,6 +13,8 @@ use super::setup::Installation;
 use crate::crypto::vault::MacKey;
 use crate::model::event::Event;
 use crate::model::fault::Fault;
+use crate::model::ids::UserId;
+use crate::model::text;
 
 /// The end of a chain.
 pub struct Chain {
@@ -69,12 +71,25 @@ pub(super) fn count_seal(key: &MacKey, chains: i32) -> Result<Vec<u8>, Fault> {
     key.mac(&[b"chains", &chains.to_be_bytes()])
 }
 
+/// An id like `f:{source}:{username}` may hold a national ID. The log then names the user by a keyed hash
+/// of the id, which a search by user can work out again.
+pub(super) fn logged_user(key: &MacKey, user: UserId) -> Result<UserId, Fault> {
+    let masked = text::mask_national_ids(&user.0);
+    if masked == user.0 {
+        return Ok(user);
+    }
+    Ok(UserId(format!(
+        "{masked}~{}",
+        crate::crypto::base64url(&key.mac(&[b"user", user.0.as_bytes()])?[..12])
+    )))
+}
+
 /// Appends the events in one statement, and returns the chain's new end.
 pub(super) fn append(
     pg: &mut PgConnection,
     installation: &Installation,
     chain: Option<Chain>,
-    events: &[Event],
+    events: &mut [Event],
 ) -> Result<Option<Chain>, Fault> {
     if events.is_empty() {
         return Ok(chain);
@@ -82,7 +97,10 @@ pub(super) fn append(
     let key = &installation.audit_key;
     let mut chain = chain.map_or_else(|| Chain::start(pg, key), Ok)?;
     let mut statement = Append { chain: chain.id, previous_length: chain.length, ..Append::default() };
-    for event in events {
+    for event in events.iter_mut() {
+        event.user = event.user.take().map(|user| logged_user(key, user)).transpose()?;
+    }
+    for event in events.iter() {
         chain.advance(key, event)?;
         statement.push(event, chain.mac.clone());
     }

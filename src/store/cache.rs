@@ -14,6 +14,7 @@ use crate::model::realm::Realm;
 
 /// How long an entry is believed without word from the listener.
 const TRUST: Duration = Duration::from_secs(1);
+const LONGEST_LOAD: Duration = Duration::from_secs(60);
 
 /// A realm's configuration with its keys parsed.
 pub struct LiveRealm {
@@ -40,9 +41,21 @@ pub struct Cache {
 #[derive(Default)]
 struct State {
     realms: HashMap<String, (Arc<LiveRealm>, Instant)>,
-    /// Rises with each invalidation, so that a load which overlapped one is not kept.
-    generation: u64,
+    /// When each realm last changed, and to which version, so that a load which a change overtook is not kept.
+    changes: HashMap<RealmId, (Instant, i64)>,
+    cleared_at: Option<Instant>,
     heard_at: Option<Instant>,
+}
+
+impl State {
+    fn overtook(&self, realm: &Realm, began_at: Instant) -> bool {
+        began_at.elapsed() >= LONGEST_LOAD
+            || self.cleared_at.is_some_and(|at| at >= began_at)
+            || self
+                .changes
+                .get(&realm.id)
+                .is_some_and(|(at, version)| *at >= began_at && *version > realm.version)
+    }
 }
 
 impl Cache {
@@ -58,10 +71,10 @@ impl Cache {
         if let Some(realm) = self.get(name) {
             return Ok(Some(realm));
         }
-        let (generation, began_at) = (self.read().generation, Instant::now());
+        let began_at = Instant::now();
         let realm = load().await?.map(Arc::new);
         let mut state = self.write();
-        if let Some(realm) = realm.as_ref().filter(|_| state.generation == generation) {
+        if let Some(realm) = realm.as_ref().filter(|realm| !state.overtook(realm, began_at)) {
             state.realms.insert(name.to_owned(), (realm.clone(), began_at));
         }
         Ok(realm)
@@ -74,14 +87,19 @@ impl Cache {
         (known_good_at.elapsed() < TRUST).then(|| realm.clone())
     }
 
-    pub fn forget(&self, id: RealmId) {
-        self.forget_where(|realm| realm.id == id);
+    /// Forgets the realm unless it is at `version` already.
+    pub fn changed(&self, id: RealmId, version: i64) {
+        let mut state = self.write();
+        let highest = state.changes.get(&id).map_or(version, |(_, earlier)| version.max(*earlier));
+        state.changes.retain(|_, (at, _)| at.elapsed() < LONGEST_LOAD);
+        state.changes.insert(id, (Instant::now(), highest));
+        state.realms.retain(|_, (realm, _)| realm.id != id || realm.version >= version);
     }
 
-    pub fn forget_where(&self, is_stale: impl Fn(&Realm) -> bool) {
+    pub fn clear(&self) {
         let mut state = self.write();
-        state.generation += 1;
-        state.realms.retain(|_, (realm, _)| !is_stale(realm));
+        state.realms.clear();
+        state.cleared_at = Some(Instant::now());
     }
 
     /// Every change up to `moment` has been passed on.

@@ -39,7 +39,7 @@ pub struct Tx<'a> {
     pub(super) installation: &'a Installation,
     pub now: Time,
     events: Vec<Event>,
-    pub(super) changed_realms: Vec<RealmId>,
+    pub(super) changed_realms: Vec<(RealmId, i64)>,
 }
 
 impl Tx<'_> {
@@ -188,18 +188,18 @@ impl Pool {
             AnsiTransactionManager::begin_transaction_sql(&mut pooled.pg, begin)?;
             let mut tx = self.tx(&mut pooled.pg);
             let result = work(&mut tx);
-            let Tx { events, changed_realms, .. } = tx;
+            let Tx { mut events, changed_realms, .. } = tx;
             if let Err(error) = &result {
                 pooled.failed = matches!(error.as_fault(), Some(Fault::Unavailable(_)));
                 AnsiTransactionManager::rollback_transaction(&mut pooled.pg)?;
                 return Ok(result);
             }
             // Until the commit is known to have succeeded, nobody knows where the chain ends.
-            let committed = audit::append(&mut pooled.pg, &self.installation, pooled.chain.take(), &events)
-                .and_then(|chain| {
-                    Ok(AnsiTransactionManager::commit_transaction(&mut pooled.pg).map(|()| chain)?)
-                });
-            changed_realms.into_iter().for_each(|realm| self.cache.forget(realm));
+            let committed =
+                audit::append(&mut pooled.pg, &self.installation, pooled.chain.take(), &mut events).and_then(
+                    |chain| Ok(AnsiTransactionManager::commit_transaction(&mut pooled.pg).map(|()| chain)?),
+                );
+            changed_realms.into_iter().for_each(|(realm, version)| self.cache.changed(realm, version));
             pooled.chain = committed?;
             Ok(result)
         })

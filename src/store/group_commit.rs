@@ -39,10 +39,11 @@ impl GroupCommit {
 
 fn work(pool: &Pool, waiting: &Receiver<Waiting>) {
     while let Ok(first) = waiting.recv() {
-        let (events, replies): (Vec<_>, Vec<_>) =
+        let (mut events, replies): (Vec<_>, Vec<_>) =
             [first].into_iter().chain(waiting.try_iter().take(BATCH - 1)).unzip();
         let result = pool.with_connection(|pooled| {
-            pooled.chain = audit::append(&mut pooled.pg, &pool.installation, pooled.chain.take(), &events)?;
+            pooled.chain =
+                audit::append(&mut pooled.pg, &pool.installation, pooled.chain.take(), &mut events)?;
             Ok(())
         });
         for reply in replies {

@@ -25,7 +25,7 @@ const HEARTBEAT: Duration = Duration::from_millis(400);
 pub(super) fn announce(tx: &mut Tx<'_>, realm: RealmId, version: i64) -> Result<(), Fault> {
     let notify = diesel::sql_query("SELECT pg_notify($1, $2)").bind::<Text, _>(CHANNEL);
     notify.bind::<Text, _>(format!("{realm} {version}")).execute(tx.pg)?;
-    tx.changed_realms.push(realm);
+    tx.changed_realms.push((realm, version));
     Ok(())
 }
 
@@ -56,7 +56,7 @@ fn resubscribe(url: &Secret, cache: &Weak<Cache>) -> Option<PgConnection> {
         let cache = cache.upgrade()?;
         if let Ok(pg) = subscribed {
             // Anything may have changed while nobody was listening.
-            cache.forget_where(|_| true);
+            cache.clear();
             return Some(pg);
         }
         std::thread::park_timeout(HEARTBEAT);
@@ -75,9 +75,10 @@ fn relay(pg: &mut PgConnection, cache: &Weak<Cache>) -> Result<(), Fault> {
             let change = payload
                 .split_once(' ')
                 .and_then(|(id, version)| Some((id.parse().ok()?, version.parse().ok()?)));
-            cache.forget_where(|realm| {
-                change.is_none_or(|(id, version)| realm.id == RealmId(id) && realm.version < version)
-            });
+            match change {
+                Some((id, version)) => cache.changed(RealmId(id), version),
+                None => cache.clear(),
+            }
         }
         cache.heard_until(beat_at);
         std::thread::park_timeout(POLL);

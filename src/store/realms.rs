@@ -11,7 +11,7 @@ use crate::crypto::jose::KeyRing;
 use crate::model::fault::Fault;
 use crate::model::ids::{RealmId, RoleId};
 use crate::model::realm::Realm;
-use crate::model::realm_settings::{RealmPolicy, RealmSettings};
+use crate::model::realm_settings::{RealmPolicy, RealmSettings, SANDBOX};
 use crate::model::rep::TextMap;
 
 #[derive(Queryable, Selectable, Insertable)]
@@ -74,4 +74,9 @@ pub(super) fn load(tx: &mut Tx<'_>, name: &str) -> Result<Option<LiveRealm>, Fau
         service_accounts: users::service_accounts(tx, row.id)?,
     };
     Ok(Some(LiveRealm { config, keys: KeyRing::new(keys::load(tx, row.id)?)? }))
+}
+
+pub fn sandbox_names(tx: &mut Tx<'_>) -> Result<Vec<String>, Fault> {
+    let marked = realms::table.filter(realms::attributes.retrieve_as_text(SANDBOX).eq("true"));
+    Ok(marked.select(realms::name).order(realms::name).limit(10).load(tx.pg)?)
 }

@@ -86,6 +86,7 @@ impl SandboxRealm {
         let query = form_urlencoded::Serializer::new(String::new())
             .extend_pairs(self.client.iter().map(|client| ("client_id", &client.client_id)))
             .extend_pairs([("response_type", "code"), ("scope", "openid"), ("ui_locales", language.tag())])
+            .append_pair("state", language.tag())
             .append_pair("redirect_uri", &public.join(CALLBACK))
             .finish();
         format!("{}?{query}", public.realm(&self.name).protocol("auth"))
@@ -103,7 +104,7 @@ struct LandingPage<'a> {
 }
 
 async fn landing(request: HttpRequest, site: Data<Site>) -> HttpResponse {
-    let frame = &Frame::plain(&request, &site);
+    let frame = &Frame::plain(&request, &site, None);
     page::render(StatusCode::OK, &LandingPage { frame, public: &site.services.public, realms: &site.sandbox })
 }
 
@@ -122,8 +123,9 @@ struct CallbackPage<'a> {
 }
 
 async fn callback(request: HttpRequest, site: Data<Site>) -> HttpResponse {
-    let (frame, public, params) =
-        (&Frame::plain(&request, &site), &site.services.public, request::query(&request));
+    let (public, params) = (&site.services.public, request::query(&request));
+    // The trial sign-in uses its state to remember the language.
+    let frame = &Frame::plain(&request, &site, params.get("state"));
     let page = || {
         let realm =
             site.sandbox.iter().find(|realm| params.get("iss") == Some(&public.realm(&realm.name).issuer))?;

@@ -33,7 +33,10 @@ pub struct Site {
 
 pub fn routes(site: Data<Site>) -> impl HttpServiceFactory {
     let prefix = site.services.public.prefix().to_owned();
-    let realm = web::scope("/realms/{realm}").configure(oidc::routes).configure(login::routes);
+    let realm = web::scope("/realms/{realm}")
+        .configure(oidc::routes)
+        .configure(login::routes)
+        .default_service(web::to(not_found));
     let prefixed = web::scope(&prefix)
         .service(realm)
         .configure(health::routes)
@@ -62,7 +65,7 @@ fn get() -> Route {
 
 async fn not_found(request: HttpRequest, site: Data<Site>) -> HttpResponse {
     if request::header(&request, "accept").is_some_and(|accept| accept.contains("text/html")) {
-        problem::not_found(&page::Frame::plain(&request, &site))
+        problem::not_found(&page::Frame::plain(&request, &site, None))
     } else {
         OAuthError::http(StatusCode::NOT_FOUND).response()
     }

@@ -28,7 +28,10 @@ pub struct Frame {
 
 impl Frame {
     pub fn new(request: &HttpRequest, site: &Site, params: &Params) -> Self {
-        let language = language(request, params);
+        Self::in_language(request, site, language(request, params, params.get("ui_locales")))
+    }
+
+    fn in_language(request: &HttpRequest, site: &Site, language: Language) -> Self {
         let text = language.messages();
         let others = request
             .query_string()
@@ -45,8 +48,10 @@ impl Frame {
     }
 
     /// For a page outside any realm.
-    pub fn plain(request: &HttpRequest, site: &Site) -> Self {
-        Self { sandbox: !site.sandbox.is_empty(), ..Self::new(request, site, &request::query(request)) }
+    pub fn plain(request: &HttpRequest, site: &Site, wished: Option<&str>) -> Self {
+        let params = request::query(request);
+        let language = language(request, &params, wished.or(params.get("ui_locales")));
+        Self { sandbox: !site.sandbox.is_empty(), ..Self::in_language(request, site, language) }
     }
 
     /// `endpoint` and `query` say how to ask for this page again.
@@ -63,9 +68,9 @@ impl Frame {
 }
 
 /// The person's choice on this page, the application's wish, an earlier choice, the browser's list; or Thai.
-fn language(request: &HttpRequest, params: &Params) -> Language {
+fn language(request: &HttpRequest, params: &Params, wished: Option<&str>) -> Language {
     (params.get("kc_locale").and_then(Language::parse))
-        .or_else(|| params.get("ui_locales")?.split(' ').find_map(Language::parse))
+        .or_else(|| wished?.split(' ').find_map(Language::parse))
         .or_else(|| Language::parse(request::cookie(request, LANGUAGE_COOKIE)?))
         .or_else(|| Language::accepted(request::header(request, "accept-language")?))
         .unwrap_or_default()

@@ -5,13 +5,11 @@ use actix_web::web::{Data, Payload};
 use actix_web::{HttpRequest, HttpResponse};
 use askama::Template;
 
+use super::form;
 use super::visit::{self, Endpoint, Visit};
 use crate::flows::authorize::{self, Outcome, Submission};
-use crate::i18n::Login;
 use crate::model::authorization::{PARAMETERS, ReplyTo, ResponseMode};
-use crate::model::client::Client;
 use crate::model::redirect::origin_of;
-use crate::model::refusal::{Failure, Refusal};
 use crate::web::oidc::error::OAuthError;
 use crate::web::page::{self, Frame};
 use crate::web::{Site, request};
@@ -54,62 +52,11 @@ async fn proceed(mut visit: Visit<'_>, submission: Option<Submission>) -> HttpRe
             let description = description.map(|description| ("error_description", description));
             Ok(reply(&visit, &to, [("error", error.into_owned())].into_iter().chain(description).collect()))
         }
-        Ok(Outcome::Form { client, refusal }) => login_form(&mut visit, &client, typed, refusal),
+        Ok(Outcome::Form { client, refusal }) => form::show(&mut visit, &client, typed, refusal.as_ref()),
         Err(failure) => Err(failure),
     };
     let response = response.unwrap_or_else(|failure| visit.error_page(&failure).response());
     visit.finish(response)
-}
-
-#[derive(Template)]
-#[template(path = "login.html")]
-struct LoginPage<'a> {
-    frame: &'a Frame,
-    action: String,
-    application: &'a str,
-    username_label: &'a str,
-    username: String,
-    alert: Option<&'a str>,
-    /// The alert is about what was typed.
-    fields_invalid: bool,
-}
-
-fn login_form(
-    visit: &mut Visit<'_>,
-    client: &Client,
-    typed: Option<String>,
-    refusal: Option<Refusal>,
-) -> Result<HttpResponse, Failure> {
-    let action = visit.form_action(&visit.call.urls().login_action())?;
-    let text = &visit.frame.text.login;
-    let (status, alert) = refusal.as_ref().map(|refusal| alert(refusal, text)).unzip();
-    let page = LoginPage {
-        frame: &visit.frame,
-        action,
-        application: client.display_name(),
-        username_label: if visit.call.realm.settings.login_with_email_allowed {
-            text.username_or_email
-        } else {
-            text.username
-        },
-        username: typed.or_else(|| visit.params.owned("login_hint")).unwrap_or_default(),
-        alert,
-        fields_invalid: alert == Some(text.wrong_credentials),
-    };
-    Ok(page::render(status.unwrap_or(StatusCode::OK), &page))
-}
-
-/// A wrong password is a 200, as in Keycloak. A request that no browser would have made is not.
-fn alert(refusal: &Refusal, text: &Login) -> (StatusCode, &'static str) {
-    match refusal {
-        Refusal::UnknownUser | Refusal::WrongPassword => (StatusCode::OK, text.wrong_credentials),
-        Refusal::AccountDisabled | Refusal::UserDisabled => (StatusCode::OK, text.account_disabled),
-        Refusal::ActionPending => (StatusCode::OK, text.action_pending),
-        Refusal::FormExpired => (StatusCode::OK, text.form_expired),
-        Refusal::ForeignForm => (StatusCode::BAD_REQUEST, text.form_foreign),
-        Refusal::PasswordTooLong => (StatusCode::BAD_REQUEST, text.password_too_long),
-        other => (OAuthError::for_browser(other).status, text.form_unreadable),
-    }
 }
 
 #[derive(Template)]

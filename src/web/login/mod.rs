@@ -1,6 +1,7 @@
 //! The endpoints that a person's browser visits: authorization, the login form and logout.
 
 mod authorize;
+mod form;
 mod form_token;
 mod logout;
 mod visit;

@@ -11,9 +11,11 @@ use crate::crypto;
 use crate::flows::Call;
 use crate::i18n::Language;
 use crate::model::fault::Fault;
-use crate::model::params::Params;
+use crate::model::limits::NAME_CHARS;
+use crate::model::params::{Params, form_decode};
 use crate::model::refusal::{Failure, Refusal};
 use crate::model::secret::Secret;
+use crate::model::urls::segment;
 use crate::web::page::{self, Frame, LANGUAGE_COOKIE};
 use crate::web::problem::{self, ErrorPage};
 use crate::web::{Site, request};
@@ -22,6 +24,7 @@ use crate::web::{Site, request};
 const SESSION_COOKIE: &str = "tgix_session";
 /// Ties forms to the browser that they were shown to. It proves nothing else.
 const BROWSER_COOKIE: &str = "tgix_browser";
+const TYPED_NAME_COOKIE: &str = "tgix_typed";
 
 /// An endpoint, and the parameters that make up a request to it.
 pub struct Endpoint {
@@ -75,8 +78,25 @@ impl<'r> Visit<'r> {
         Ok(visit)
     }
 
-    fn query(&self) -> String {
+    pub fn query(&self) -> String {
         self.params.encode(self.endpoint.parameters)
+    }
+
+    /// Whether this is a browser loading a page, as opposed to a script.
+    pub fn is_navigation(&self) -> bool {
+        request::header(self.request, "sec-fetch-mode") == Some("navigate")
+    }
+
+    /// Carries the name across one redirect. It stays out of the URL, since it may be a national ID.
+    pub fn keep_typed_name(&mut self, name: &str) {
+        let name: String = name.chars().take(NAME_CHARS).collect();
+        self.set_cookie(TYPED_NAME_COOKIE, &segment(&name).to_string());
+    }
+
+    pub fn take_typed_name(&mut self) -> Option<String> {
+        let name = form_decode(request::cookie(self.request, TYPED_NAME_COOKIE)?.as_bytes());
+        self.set_cookie(TYPED_NAME_COOKIE, "");
+        String::from_utf8(name).ok()
     }
 
     /// Sends a browser round once more, by GET to our own URL, when it cannot have brought its cookies:
@@ -91,7 +111,7 @@ impl<'r> Visit<'r> {
                 .is_some_and(|host| host.starts_with("localhost:") && !public.origin().ends_with(host));
         let unsupported = ["request", "request_uri"].iter().any(|name| self.params.get(name).is_some());
         let sound = self.params.check().is_ok() && !unsupported;
-        ((posted_across || misnamed) && sound && header("sec-fetch-mode") == Some("navigate")).then(|| {
+        ((posted_across || misnamed) && sound && self.is_navigation()).then(|| {
             let location = format!("{}?{}", self.call.urls().protocol(self.endpoint.name), self.query());
             page::redirect(StatusCode::SEE_OTHER, location)
         })

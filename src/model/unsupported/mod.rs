@@ -1,6 +1,8 @@
 //! Keycloak settings that have no effect here. None is stored: each is reported by name, and
 //! whatever would be less protected without it is not switched on.
 
+mod login_flows;
+
 use std::sync::LazyLock;
 
 use serde::Deserialize;
@@ -9,10 +11,10 @@ use serde_json::Value;
 use super::client::ClientRep;
 use super::invalid::{Invalid, Notes};
 use super::realm_settings::RealmRep;
-use super::rep::{OtherFields, TextMap, is_openid};
+use super::rep::{MapperRep, OtherFields, TextMap, is_openid};
 use super::secret::Secret;
 
-/// The facts are in `unsupported.json`.
+/// The facts are in `table.json`.
 #[derive(Default, Deserialize)]
 #[serde(rename_all = "camelCase")]
 struct Table {
@@ -39,7 +41,7 @@ struct Fields {
 }
 
 static TABLE: LazyLock<Table> =
-    LazyLock::new(|| serde_json::from_str(include_str!("unsupported.json")).unwrap_or_default());
+    LazyLock::new(|| serde_json::from_str(include_str!("table.json")).unwrap_or_default());
 
 #[derive(Clone, Copy)]
 pub enum Kind {
@@ -75,7 +77,7 @@ impl Fields {
         kept.0.retain(|name, value| {
             let dropped = self.guards.iter().chain(&self.features).any(|own| own == name)
                 && self.asks_for_text(name, value);
-            if dropped {
+            if dropped && !self.guards.contains(name) {
                 notes.add(format_args!("attributes.{name}"), NO_EFFECT);
             }
             !dropped
@@ -107,7 +109,10 @@ pub fn note_fields(fields: &OtherFields, kind: Kind, notes: &mut Notes) {
         Kind::Client => &TABLE.client,
         Kind::User => &TABLE.user,
     };
-    for (name, _) in fields.iter().filter(|(name, value)| table.asks_for_something(name, value)) {
+    for (name, _) in fields
+        .iter()
+        .filter(|(name, value)| table.asks_for_something(name, value) && !table.guards.contains(name))
+    {
         notes.add(name, NO_EFFECT);
     }
 }
@@ -122,7 +127,7 @@ pub fn client_attributes(rep: &ClientRep, notes: &mut Notes) -> TextMap {
 
 /// The first protection that the realm asks for and would not get.
 pub fn realm_guard(rep: &RealmRep) -> Option<Invalid> {
-    TABLE.realm.guard_among(&rep.other)
+    TABLE.realm.guard_among(&rep.other).or_else(|| login_flows::guard(&rep.other))
 }
 
 /// The first protection that the client asks for and would not get.
@@ -131,15 +136,20 @@ pub fn client_guard(rep: &ClientRep) -> Option<Invalid> {
     let mut attributes = rep.attributes.iter().flat_map(|attributes| &attributes.0);
     let attribute =
         attributes.find(|(name, value)| table.guards.contains(name) && table.asks_for_text(name, value));
-    let mut mappers = rep.protocol_mappers.iter().flatten();
-    let pairwise = mappers
-        .position(|mapper| mapper.protocol_mapper.as_ref().is_some_and(|kind| kind.contains("pairwise")));
+
     let other_protocol =
         (!is_openid(&rep.protocol)).then(|| Invalid::new("is not openid-connect").at("protocol"));
     other_protocol
         .or_else(|| TABLE.client.guard_among(&rep.other))
         .or_else(|| attribute.map(|(name, _)| unenforced(name).at("attributes")))
-        .or_else(|| pairwise.map(|i| unenforced(&format!("protocolMappers[{i}]"))))
+        .or_else(|| mapper_guard(&rep.protocol_mappers))
+}
+
+/// Without a pairwise mapper, clients would learn the real `sub` that it hides.
+pub fn mapper_guard(mappers: &Option<Vec<MapperRep>>) -> Option<Invalid> {
+    let is_pairwise =
+        |mapper: &MapperRep| mapper.protocol_mapper.as_ref().is_some_and(|kind| kind.contains("pairwise"));
+    mappers.iter().flatten().position(is_pairwise).map(|i| unenforced(&format!("protocolMappers[{i}]")))
 }
 
 pub fn note_missing_scope(name: &str, notes: &mut Notes) {

@@ -1,0 +1,9 @@
+//! Tests through real parts: each starts a server on its own PostgreSQL database and talks to it over HTTP.
+
+#![expect(clippy::unwrap_used, reason = "in a test and its helpers, a panic is the report")]
+
+mod layers;
+mod operations;
+mod pages;
+mod protocol;
+mod support;

@@ -1,0 +1,5 @@
+mod audit;
+mod database;
+mod import;
+mod process;
+mod tls;

@@ -1,0 +1,4 @@
+mod language;
+mod login;
+mod logout;
+mod single_sign_on;

@@ -1,0 +1,14 @@
+mod authorize;
+mod bad_input;
+mod claims;
+mod client_auth;
+mod code;
+mod cors;
+mod direct_grants;
+mod discovery;
+mod gate;
+mod nhso;
+mod refresh;
+mod relying_party;
+mod tgix;
+mod token_use;

@@ -1,0 +1,33 @@
+//! A cookie jar that fills in forms, as a script that drives Keycloak's login page would.
+
+use super::{Pairs, Reply, http_builder, send};
+
+pub struct Browser(pub reqwest::blocking::Client);
+
+impl Browser {
+    /// It asks for English.
+    pub fn new() -> Self {
+        let english = [(reqwest::header::ACCEPT_LANGUAGE, "en".parse().unwrap())].into_iter().collect();
+        Self(http_builder().cookie_store(true).default_headers(english).build().unwrap())
+    }
+
+    pub fn get(&self, url: &str) -> Reply {
+        send(self.0.get(url))
+    }
+
+    #[track_caller]
+    pub fn submit(&self, page: &Reply, fields: Pairs<'_>) -> Reply {
+        send(self.0.post(page.attribute("form", "action")).form(fields))
+    }
+
+    /// The password is the name followed by `-password`.
+    #[track_caller]
+    pub fn submit_login(&self, page: &Reply, username: &str) -> Reply {
+        self.submit(page, &[("username", username), ("password", &format!("{username}-password"))])
+    }
+
+    #[track_caller]
+    pub fn sign_in(&self, url: &str, username: &str) -> Reply {
+        self.submit_login(&self.get(url), username)
+    }
+}

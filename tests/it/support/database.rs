@@ -1,0 +1,117 @@
+//! One PostgreSQL cluster for the whole run, and a database of its own for each test.
+
+use std::fs::{self, File};
+use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use diesel::connection::SimpleConnection;
+use diesel::prelude::*;
+use serde_json::Value;
+use tgix_idp::{Clock, PrivateCluster};
+
+use super::Node;
+
+pub const ADMIN_PASSWORD: &str = "admin-password-marker";
+
+struct Shared {
+    cluster: PrivateCluster,
+    dir: PathBuf,
+}
+
+/// Never dropped: PostgreSQL ends with this process, and the next run clears the directory away.
+static SHARED: LazyLock<Shared> = LazyLock::new(|| {
+    let parent = Path::new(env!("CARGO_TARGET_TMPDIR"));
+    for earlier in fs::read_dir(parent).unwrap().flatten().map(|entry| entry.path()) {
+        if File::open(earlier.join("postgres.lock")).is_ok_and(|lock| lock.try_lock().is_ok()) {
+            drop(fs::remove_dir_all(earlier));
+        }
+    }
+    let dir = tempfile::tempdir_in(parent).unwrap().keep();
+    let untuned = PrivateCluster::start(&dir).unwrap();
+    for statement in [
+        "ALTER SYSTEM SET max_connections = 1000",
+        "ALTER SYSTEM SET fsync = off",
+        "CREATE DATABASE prepared",
+    ] {
+        execute(&untuned.url("postgres"), statement);
+    }
+    drop(untuned);
+    let cluster = PrivateCluster::start(&dir).unwrap();
+    let flags = ["--sandbox", "--admin-password", ADMIN_PASSWORD];
+    drop(Node::start(&cluster.url("prepared"), &dir.join("keys"), &flags, Clock::default()).unwrap());
+    Shared { cluster, dir }
+});
+
+pub fn execute(url: &str, sql: &str) {
+    PgConnection::establish(url).unwrap().batch_execute(sql).unwrap();
+}
+
+pub struct Database {
+    name: String,
+    pub url: String,
+    pub keys_dir: PathBuf,
+}
+
+impl Database {
+    /// Migrated, with `master` and the sandbox realms in it.
+    pub fn prepared() -> Self {
+        Self::copy_of("prepared")
+    }
+
+    pub fn empty() -> Self {
+        Self::copy_of("template0")
+    }
+
+    fn copy_of(template: &str) -> Self {
+        static NEXT: AtomicUsize = AtomicUsize::new(0);
+        let name = format!("test_{}", NEXT.fetch_add(1, Ordering::SeqCst));
+        execute(&SHARED.cluster.url("postgres"), &format!("CREATE DATABASE {name} TEMPLATE {template}"));
+        Self { url: SHARED.cluster.url(&name), keys_dir: SHARED.dir.join("keys"), name }
+    }
+
+    pub fn connect(&self) -> PgConnection {
+        PgConnection::establish(&self.url).unwrap()
+    }
+
+    pub fn execute(&self, sql: &str) {
+        execute(&self.url, sql);
+    }
+
+    pub fn rows(&self, query: &str) -> Vec<Value> {
+        let sql = diesel::dsl::sql::<diesel::sql_types::Jsonb>(&format!("to_jsonb(row) FROM ({query}) row"));
+        diesel::select(sql).load(&mut self.connect()).unwrap()
+    }
+
+    pub fn count(&self, from: &str) -> u64 {
+        self.rows(&format!("SELECT count(*) FROM {from}"))[0]["count"].as_u64().unwrap()
+    }
+
+    pub fn tables(&self) -> Vec<String> {
+        let tables = self.rows("SELECT tablename FROM pg_tables WHERE schemaname = 'public'");
+        tables.iter().map(|row| row["tablename"].as_str().unwrap().to_owned()).collect()
+    }
+
+    /// Every row of every table, as text. Bytes appear in hexadecimal.
+    pub fn dump(&self) -> String {
+        self.tables()
+            .iter()
+            .flat_map(|table| self.rows(&format!("SELECT * FROM {table}")))
+            .map(|row| row.to_string())
+            .collect()
+    }
+
+    /// Makes every such statement on the table fail.
+    pub fn break_table(&self, operation: &str, table: &str) {
+        self.execute(&format!(
+            "CREATE OR REPLACE FUNCTION fail() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN RAISE 'disk full'; END $$;
+             CREATE TRIGGER broken BEFORE {operation} ON {table} EXECUTE FUNCTION fail()"
+        ));
+    }
+}
+
+impl Drop for Database {
+    fn drop(&mut self) {
+        execute(&SHARED.cluster.url("postgres"), &format!("DROP DATABASE {} WITH (FORCE)", self.name));
+    }
+}
