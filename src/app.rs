@@ -39,12 +39,26 @@ pub(crate) struct Storage {
 }
 
 impl Storage {
-    /// Blocks, so it comes before anything is served. With `patient` it waits for the database to appear.
+    /// For a command that works on existing data. A mistyped directory must not become a new, empty installation.
+    pub fn for_command(config: &StoreConfig) -> Result<Self, StartError> {
+        let place = config.data_dir();
+        if config.database_url().is_none() && !PrivateCluster::exists(&place) {
+            return Err(format!(
+                "there is no data in {}; give --data-dir or --database-url as for serve",
+                place.display()
+            )
+            .into());
+        }
+        // No command makes a URL.
+        Self::open(config, "http://localhost".parse()?, Clock::default(), false)
+    }
+
+    /// Blocks, so it comes before anything is served.
     pub fn open(
         config: &StoreConfig,
         public: PublicUrl,
         clock: Clock,
-        patient: bool,
+        as_server: bool,
     ) -> Result<Self, StartError> {
         let (url, cluster) = match config.database_url() {
             Some(url) => (url.clone(), None),
@@ -53,9 +67,11 @@ impl Storage {
                 (Secret::new(cluster.url("postgres")), Some(cluster))
             }
         };
-        let installation = setup::prepare(&url, &config.keys_dir(), patient)?;
+        let installation = setup::prepare(&url, &config.keys_dir(), as_server)?;
         let db = Db::start(url, config.database_connections, installation, clock)?;
-        let services = Arc::new(Services { db, passwords: PasswordPool::start()?, public });
+        let audit_retention_seconds = config.audit_retention_days * 86_400;
+        let services =
+            Arc::new(Services { db, passwords: PasswordPool::start()?, public, audit_retention_seconds });
         Ok(Self { services, _cluster: cluster })
     }
 }
@@ -157,7 +173,7 @@ fn tls_acceptor((certificate, key): (&Path, &Path)) -> Result<SslAcceptorBuilder
 
 /// A random password is printed the moment that it exists, as nothing can show it again.
 async fn set_up_master(services: &Services, chosen: Option<&Secret>) -> Result<(), StartError> {
-    let password = chosen.cloned().map_or_else(|| crypto::random_secret(24), Ok)?;
+    let password = chosen.cloned().map_or_else(crypto::random_password, Ok)?;
     if master::set_up(services, &password).await? && chosen.is_none() {
         println!(
             "\nCreated user {} in realm master. Its password is shown only this once:",

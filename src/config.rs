@@ -31,6 +31,11 @@ pub(crate) struct StoreConfig {
     #[arg(long, env = "TGIX_DATABASE_CONNECTIONS", value_name = "N", default_value_t = 10)]
     #[arg(value_parser = clap::value_parser!(u32).range(1..=500))]
     pub database_connections: u32,
+
+    /// Days that audit events are kept in realms that do not say; Thai law asks for at least 90
+    #[arg(long, env = "TGIX_AUDIT_RETENTION_DAYS", value_name = "DAYS", default_value_t = 90)]
+    #[arg(value_parser = clap::value_parser!(i64).range(1..=20_000))]
+    pub audit_retention_days: i64,
 }
 
 impl StoreConfig {

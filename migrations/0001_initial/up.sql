@@ -17,6 +17,7 @@ CREATE TABLE realms (
     version bigint NOT NULL,
     settings jsonb NOT NULL,
     attributes jsonb NOT NULL,
+    user_profile jsonb NOT NULL,
     default_role_id text NOT NULL
 );
 
@@ -29,10 +30,13 @@ CREATE TABLE realm_keys (
     certificate bytea,
     created_at timestamptz NOT NULL,
     signs_from timestamptz NOT NULL,
+    -- Both are set once a successor exists.
+    signs_until timestamptz,
     retires_at timestamptz,
     PRIMARY KEY (realm_id, id),
     UNIQUE (realm_id, kid)
 );
+CREATE INDEX ON realm_keys (retires_at) WHERE retires_at IS NOT NULL;
 
 CREATE TABLE clients (
     realm_id uuid NOT NULL REFERENCES realms ON DELETE CASCADE,
@@ -42,6 +46,10 @@ CREATE TABLE clients (
     attributes jsonb NOT NULL,
     mappers jsonb NOT NULL,
     secret bytea, -- sealed
+    -- The secret before, during a changeover.
+    previous_secret bytea, -- sealed
+    previous_secret_expires_at timestamptz,
+    previous_secret_used_at timestamptz,
     PRIMARY KEY (realm_id, id),
     UNIQUE (realm_id, client_id)
 );
@@ -266,3 +274,26 @@ CREATE TABLE audit_events (
 );
 CREATE INDEX ON audit_events (realm_id, admin, at);
 CREATE INDEX ON audit_events (realm_id, user_id, at);
+CREATE INDEX ON audit_events (realm_id, client_id, at);
+
+-- A run of events that retention has pruned, under a MAC of its own.
+CREATE TABLE audit_gaps (
+    chain integer NOT NULL,
+    first bigint NOT NULL,
+    last bigint NOT NULL,
+    mac bytea NOT NULL,
+    newest_at timestamptz NOT NULL,
+    seal bytea NOT NULL,
+    PRIMARY KEY (chain, first)
+);
+CREATE INDEX ON audit_gaps (chain, last);
+
+-- For each realm that ever existed, and each of its two kinds of event.
+CREATE TABLE audit_settings (
+    realm_id uuid NOT NULL,
+    admin boolean NOT NULL,
+    retention_seconds bigint, -- null for the server's own period
+    -- Events up to this time are left out of lists.
+    cleared_at timestamptz,
+    PRIMARY KEY (realm_id, admin)
+);

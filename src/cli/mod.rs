@@ -1,5 +1,8 @@
 //! The command line.
 
+mod admin;
+mod audit;
+mod keys;
 mod serve;
 
 use std::io::IsTerminal;
@@ -10,7 +13,11 @@ use tracing::Level;
 use tracing_subscriber::filter::Targets;
 use tracing_subscriber::prelude::*;
 
+use crate::app::{StartError, Storage};
 use crate::config::ServeConfig;
+use crate::flows::admin::Mandate;
+use crate::flows::admin::caller::Caller;
+use crate::flows::admin::error::AdminError;
 
 /// An OAuth 2.0 and OpenID Connect provider for Thailand's government data exchange (TGIX)
 #[derive(Parser)]
@@ -23,6 +30,15 @@ struct CommandLine {
 #[derive(Subcommand)]
 enum Command {
     Serve(ServeConfig),
+    /// Signing keys
+    #[command(subcommand)]
+    Keys(keys::Command),
+    /// Administrators
+    #[command(subcommand)]
+    Admin(admin::Command),
+    /// The audit log
+    #[command(subcommand)]
+    Audit(audit::Command),
 }
 
 /// Runs the command that the process's arguments name.
@@ -34,6 +50,9 @@ pub fn run() -> ExitCode {
     let result = actix_web::rt::System::new().block_on(async {
         match command {
             Command::Serve(config) => serve::run(config).await,
+            Command::Keys(keys::Command::Rotate(rotate)) => rotate.run().await,
+            Command::Admin(admin::Command::ResetPassword(reset)) => reset.run().await,
+            Command::Audit(audit::Command::Verify(verify)) => verify.run().await,
         }
     });
     match result {
@@ -42,5 +61,13 @@ pub fn run() -> ExitCode {
             eprintln!("error: {error}");
             ExitCode::FAILURE
         }
+    }
+}
+
+/// The command line's mandate over a realm.
+async fn mandate(storage: &Storage, realm: &str) -> Result<Mandate, StartError> {
+    match Mandate::over(&storage.services, &Caller::local("command line"), realm).await {
+        Err(AdminError::NotFound(_)) => Err(format!("there is no realm {realm}").into()),
+        other => Ok(other?),
     }
 }

@@ -1,5 +1,7 @@
 //! Signing and verifying a realm's JWTs. The key fixes the algorithm; a token's header only picks the key.
 
+use base64::Engine;
+use base64::prelude::BASE64_URL_SAFE_NO_PAD;
 use josekit::JoseError;
 use josekit::jws::alg::hmac::HmacJwsSigner;
 use josekit::jws::{self, HS512, JwsAlgorithm, JwsHeader, JwsSigner, JwsVerifier, RS256};
@@ -51,6 +53,10 @@ impl KeyRing {
         keys.into_iter().map(ParsedKey::new).collect::<Result<_, _>>().map(Self)
     }
 
+    pub fn iter(&self) -> impl Iterator<Item = &ParsedKey> {
+        self.0.iter()
+    }
+
     pub fn signing_key(&self, algorithm: Algorithm, now: Time) -> Option<&ParsedKey> {
         let candidates = self.0.iter().filter(|parsed| parsed.key.settings.algorithm == algorithm);
         let ranked = candidates.filter_map(|parsed| Some((parsed.key.signing_rank(now)?, parsed)));
@@ -97,6 +103,12 @@ impl KeyRing {
         let token: Token = serde_json::from_slice(&payload).ok()?;
         (token.kind.algorithm() == key(&header)?.key.settings.algorithm).then_some(token)
     }
+}
+
+/// Only for choosing whose keys to verify the token with.
+pub fn unverified_issuer(jwt: &str) -> Option<String> {
+    let payload = BASE64_URL_SAFE_NO_PAD.decode(jwt.split('.').nth(1)?).ok()?;
+    serde_json::from_slice::<Token>(&payload).ok().map(|token| token.iss)
 }
 
 /// josekit's own HMAC verifier compares with `!=`, which stops at the first difference.

@@ -5,7 +5,7 @@ use base64::prelude::BASE64_STANDARD;
 use openssl::asn1::Asn1Time;
 use openssl::bn::BigNum;
 use openssl::hash::MessageDigest;
-use openssl::pkey::{PKey, Private};
+use openssl::pkey::{Id, PKey, Private};
 use openssl::rsa::Rsa;
 use openssl::x509::{X509, X509Name};
 use serde::Serialize;
@@ -14,41 +14,93 @@ use uuid::Uuid;
 use super::{base64url, random_bytes, sha256};
 use crate::model::Time;
 use crate::model::fault::Fault;
+use crate::model::invalid::Invalid;
 use crate::model::key::{Algorithm, KeySettings, RealmKey};
 use crate::model::secret::Secret;
 
-const RSA_BITS: u32 = 2048;
+pub const RSA_BITS: u32 = 2048;
 const CERTIFICATE_SECONDS: i64 = 10 * 365 * 86_400;
 
-/// Takes a tenth of a second or so for RSA: call it off the async workers.
-pub fn generate(algorithm: Algorithm, now: Time) -> Result<RealmKey, Fault> {
-    let (name, kid, material, certificate) = match algorithm {
-        Algorithm::RS256 => {
-            let key = PKey::from_rsa(Rsa::generate(RSA_BITS)?)?;
-            // Keycloak's rule for `kid`, which is not RFC 7638's thumbprint.
-            let kid = base64url(&sha256(&key.public_key_to_der()?));
-            ("rsa-generated", kid, key.private_key_to_pkcs8()?, Some(certificate(&key, now)?))
-        }
+/// Takes from a tenth of a second to several for RSA: call it off the async workers.
+pub fn generate(algorithm: Algorithm, rsa_bits: u32, now: Time) -> Result<RealmKey, Fault> {
+    match algorithm {
+        Algorithm::RS256 => from_rsa(&PKey::from_rsa(Rsa::generate(rsa_bits)?)?, None, false, now),
         Algorithm::HS512 => {
-            ("hmac-generated-hs512", Uuid::new_v4().to_string(), random_bytes::<64>()?.to_vec(), None)
+            Ok(new_key(algorithm, false, Uuid::new_v4().to_string(), random_bytes::<64>()?.to_vec(), now))
         }
+    }
+}
+
+/// Reads an operator's RSA key: PKCS#1 or PKCS#8, in PEM or as its bare base64, which is how Keycloak stores one.
+pub fn import(
+    key: &Secret,
+    certificate: Option<&str>,
+    now: Time,
+) -> Result<Result<RealmKey, Invalid>, Fault> {
+    match read_pem(key, certificate) {
+        Ok((rsa, certificate)) => from_rsa(&rsa, certificate, true, now).map(Ok),
+        Err(invalid) => Ok(Err(invalid)),
+    }
+}
+
+fn read_pem(key: &Secret, certificate: Option<&str>) -> Result<(PKey<Private>, Option<Vec<u8>>), Invalid> {
+    let der = pem_body(key.expose(), "PRIVATE KEY-----");
+    let rsa = der.and_then(|der| PKey::private_key_from_der(&der).ok()).filter(|key| key.id() == Id::RSA);
+    let rsa =
+        rsa.ok_or_else(|| Invalid::new("is not an unencrypted RSA private key in PEM").at("privateKey"))?;
+    if !(2048..=4096).contains(&rsa.bits()) {
+        return Err(
+            Invalid::new(format!("has {} bits; it must have 2048 to 4096", rsa.bits())).at("privateKey")
+        );
+    }
+    if !rsa.rsa().and_then(|rsa| rsa.check_key()).unwrap_or(false) {
+        return Err(Invalid::new("is damaged: its parts do not belong together").at("privateKey"));
+    }
+    let fits = |der: &Vec<u8>| {
+        X509::from_der(der).and_then(|x509| x509.public_key()).is_ok_and(|public| public.public_eq(&rsa))
     };
-    Ok(RealmKey {
+    let own = |pem| {
+        pem_body(pem, "CERTIFICATE-----")
+            .filter(fits)
+            .ok_or_else(|| Invalid::new("is not a PEM certificate of this key").at("certificate"))
+    };
+    let certificate = certificate.map(own).transpose()?;
+    Ok((rsa, certificate))
+}
+
+/// The first block whose opening line ends in `label`, or the whole text when it has no such line.
+fn pem_body(text: &str, label: &str) -> Option<Vec<u8>> {
+    let body = text.split_once(label).map_or(Some(text), |(_, rest)| rest.split("-----").next())?;
+    BASE64_STANDARD.decode(body.split_whitespace().collect::<String>()).ok()
+}
+
+fn from_rsa(
+    key: &PKey<Private>,
+    own_certificate: Option<Vec<u8>>,
+    imported: bool,
+    now: Time,
+) -> Result<RealmKey, Fault> {
+    // Keycloak's rule for `kid`, which is not RFC 7638's thumbprint.
+    let kid = base64url(&sha256(&key.public_key_to_der()?));
+    let certificate = Some(own_certificate.map_or_else(|| certificate(key, now), Ok)?);
+    Ok(RealmKey { certificate, ..new_key(Algorithm::RS256, imported, kid, key.private_key_to_pkcs8()?, now) })
+}
+
+fn new_key(algorithm: Algorithm, imported: bool, kid: String, material: Vec<u8>, now: Time) -> RealmKey {
+    let mut settings =
+        KeySettings { name: String::new(), algorithm, priority: 100, enabled: true, active: true, imported };
+    settings.name = settings.provider_id().to_owned();
+    RealmKey {
         id: Uuid::new_v4().to_string(),
         kid,
-        settings: KeySettings {
-            name: name.to_owned(),
-            algorithm,
-            priority: 100,
-            enabled: true,
-            active: true,
-        },
+        settings,
         material: Secret::new(material),
-        certificate,
+        certificate: None,
         created_at: now,
         signs_from: now,
+        signs_until: None,
         retires_at: None,
-    })
+    }
 }
 
 /// Self-signed, and only a wrapper: some clients read a key from `x5c` and nowhere else.
@@ -65,6 +117,12 @@ fn certificate(key: &PKey<Private>, now: Time) -> Result<Vec<u8>, Fault> {
     certificate.set_pubkey(key)?;
     certificate.sign(key, MessageDigest::sha256())?;
     Ok(certificate.build().to_der()?)
+}
+
+/// When a certificate expires, in seconds since 1970.
+pub fn certificate_end(der: &[u8]) -> Option<i64> {
+    let since = Asn1Time::from_unix(0).ok()?.diff(X509::from_der(der).ok()?.not_after()).ok()?;
+    Some(i64::from(since.days) * 86_400 + i64::from(since.secs))
 }
 
 /// The public half of an RSA key. It serializes as a JWK (RFC 7517).
@@ -84,6 +142,8 @@ pub struct PublicKey {
     /// SubjectPublicKeyInfo.
     #[serde(skip)]
     pub der: Vec<u8>,
+    #[serde(skip)]
+    pub bits: u32,
 }
 
 impl PublicKey {
@@ -100,6 +160,7 @@ impl PublicKey {
             x5t_s256: base64url(&sha256(certificate)),
             n: base64url(&rsa.n().to_vec()),
             e: base64url(&rsa.e().to_vec()),
+            bits: rsa.size() * 8,
             der: rsa.public_key_to_der()?,
         })
     }

@@ -44,6 +44,10 @@ pub fn random_token() -> Result<Secret, Fault> {
     random_secret(43)
 }
 
+pub fn random_password() -> Result<Secret, Fault> {
+    random_secret(24)
+}
+
 pub fn sha256(bytes: &[u8]) -> [u8; 32] {
     let mut hasher = openssl::sha::Sha256::new();
     hasher.update(bytes);
@@ -57,6 +61,10 @@ pub fn digest(secret: &Secret) -> Digest {
 /// Compares in constant time, and reveals neither length.
 pub fn same(a: &[u8], b: &[u8]) -> bool {
     openssl::memcmp::eq(&sha256(a), &sha256(b))
+}
+
+pub fn same_secret(a: &Secret, b: &Secret) -> bool {
+    same(a.expose().as_bytes(), b.expose().as_bytes())
 }
 
 /// `at_hash`, `c_hash` and `s_hash` (OpenID Connect Core §3.3.2.11).

@@ -10,9 +10,11 @@ use tokio::sync::oneshot;
 
 use super::{random_bytes, same};
 use crate::model::fault::Fault;
-use crate::model::password::{Argon2Variant, HashFunction, PasswordHash, Pbkdf2Digest};
+use crate::model::password::{
+    Argon2Variant, HashFunction, NewPassword, Password, PasswordHash, Pbkdf2Digest,
+};
 use crate::model::secret::Secret;
-use crate::model::text;
+use crate::model::{Time, text};
 
 /// A few seconds of work for each thread.
 const QUEUE_PER_THREAD: usize = 256;
@@ -47,8 +49,18 @@ impl PasswordPool {
         Ok(Self { queue, threads })
     }
 
-    pub async fn hash(&self, password: Secret) -> Result<PasswordHash, Fault> {
-        self.run(move |hasher| hasher.hash(&password)).await
+    /// A password ready to store, hashed unless it came that way.
+    pub async fn settle(
+        &self,
+        new: NewPassword,
+        label: Option<String>,
+        now: Time,
+    ) -> Result<Password, Fault> {
+        let hash = match new {
+            NewPassword::Clear(password) => self.run(move |hasher| hasher.hash(&password)).await?,
+            NewPassword::Hashed(hash) => hash,
+        };
+        Ok(Password { id: uuid::Uuid::new_v4(), label, hash, created_at: now })
     }
 
     /// With no stored hash it does the same work and says no, so that timing reveals no account.
@@ -180,6 +192,6 @@ mod tests {
     async fn a_full_queue_refuses_instead_of_growing() {
         let (queue, _unserved) = sync_channel(0);
         let pool = PasswordPool { queue, threads: 0 };
-        assert!(matches!(pool.hash("x".into()).await, Err(Fault::Busy(_))));
+        assert!(matches!(pool.verify("x".into(), None).await, Err(Fault::Busy(_))));
     }
 }

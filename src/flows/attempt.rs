@@ -3,13 +3,17 @@
 use super::Call;
 use crate::model::event::{Event, EventKind};
 use crate::model::fault::Fault;
+use crate::model::ids::ClientUid;
 use crate::model::refusal::Failure;
+use crate::store;
 use crate::store::db::Tx;
 
 pub struct Attempt {
     pub call: Call,
     /// Filled in as the flow learns who is asking.
     pub event: Event,
+    /// The client whose old secret is to be noted as still in use.
+    pub used_previous_secret: Option<ClientUid>,
     recorded: bool,
     /// For a success that gives nothing out, such as showing a form.
     unremarkable: bool,
@@ -28,11 +32,25 @@ pub async fn audited<T>(
     flow: impl AsyncFnOnce(&mut Attempt) -> Result<T, Failure>,
 ) -> Result<T, Failure> {
     let event = Event::new(kind, call.realm.id, call.address, call.now());
-    let mut attempt = Attempt { call: call.clone(), event, recorded: false, unremarkable: false };
+    let mut attempt = Attempt {
+        call: call.clone(),
+        event,
+        used_previous_secret: None,
+        recorded: false,
+        unremarkable: false,
+    };
     let result = match call.check_realm() {
         Ok(()) => flow(&mut attempt).await,
         Err(refusal) => Err(refusal.into()),
     };
+    if let Some((realm, client)) = attempt.used_previous_secret.take().map(|client| (call.realm.id, client)) {
+        let note =
+            move |tx: &mut Tx<'_>| store::clients::note_previous_secret_use(tx, realm, &client, Some(tx.now));
+        // The flow may have committed, and its answer must not be lost for the sake of a note.
+        if let Err(fault) = call.services.db.write(note).await {
+            tracing::warn!("cannot note the use of a client's previous secret: {fault}");
+        }
+    }
     match &result {
         _ if attempt.recorded => return result,
         Ok(_) if attempt.unremarkable => return result,

@@ -98,7 +98,11 @@ fn check_token(
 }
 
 /// The `refresh_token` parameter, if this realm issued it to this client.
-pub fn refresh_token(attempt: &mut Attempt, client: &Client, params: &Params) -> Result<Token, Refusal> {
+pub(super) fn refresh_token(
+    attempt: &mut Attempt,
+    client: &Client,
+    params: &Params,
+) -> Result<Token, Refusal> {
     let token =
         attempt.call.own_token(params.require("refresh_token")?).filter(|token| token.kind.is_refresh());
     let token = token.ok_or(Refusal::BadRefreshToken)?;
@@ -107,7 +111,7 @@ pub fn refresh_token(attempt: &mut Attempt, client: &Client, params: &Params) ->
 }
 
 /// The session that a refresh token belongs to, locked. It may have run out.
-pub fn lock_session(step: &mut Step<'_, '_>, token: &Token) -> Result<Session, Failure> {
+pub(super) fn lock_session(step: &mut Step<'_, '_>, token: &Token) -> Result<Session, Failure> {
     let id = token.sid.ok_or(Refusal::BadRefreshToken)?;
     let session = store::sessions::lock(step.tx, step.call.realm.id, id, token.kind == TokenKind::Offline)?;
     Ok(session.ok_or_else(|| session_ended(token))?)

@@ -57,7 +57,7 @@ impl ClientCredentials {
 
     /// Keycloak's adapters send the secret in the header and in the form at once; then both must be right.
     fn prove(&self, secret: &Secret) -> bool {
-        let is_right = |sent: &Secret| crypto::same(sent.expose().as_bytes(), secret.expose().as_bytes());
+        let is_right = |sent: &Secret| crypto::same_secret(sent, secret);
         !self.secrets.is_empty() && self.secrets.iter().all(|readings| readings.iter().any(is_right))
     }
 }
@@ -82,7 +82,12 @@ pub(super) fn authenticate(
     if !client.settings.public_client
         && !client.secret.as_ref().is_some_and(|secret| credentials.prove(secret))
     {
-        return Err(Refusal::WrongClientSecret);
+        let previous =
+            client.previous_secret(attempt.event.at).filter(|previous| credentials.prove(&previous.secret));
+        if previous.ok_or(Refusal::WrongClientSecret)?.is_worth_noting(attempt.event.at) {
+            attempt.used_previous_secret = Some(client.id.clone());
+        }
+        attempt.event.detail("client_secret", "previous");
     }
     check_origin(&attempt.call, client)?;
     Ok(client.clone())

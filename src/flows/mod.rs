@@ -1,8 +1,9 @@
 //! Use cases. Each is a function from a parsed request to an outcome, with no HTTP in it.
 
+pub mod admin;
 mod attempt;
 pub mod authorize;
-mod bearer;
+pub mod bearer;
 pub mod client_auth;
 mod gate;
 pub mod grants;
@@ -31,6 +32,8 @@ pub struct Services {
     pub db: Db,
     pub passwords: PasswordPool,
     pub public: PublicUrl,
+    /// How long events are kept in a realm that does not say.
+    pub audit_retention_seconds: i64,
 }
 
 /// One request to one realm.

@@ -1,12 +1,13 @@
 //! Work that every node does in the background. Each job is safe to run on several nodes at once.
 
+mod keys;
 mod sweep;
 
 use std::sync::Arc;
 use std::time::Duration;
 
 use crate::flows::Services;
-use crate::model::fault::Fault;
+use crate::flows::admin::error::AdminError;
 
 const INTERVAL: Duration = Duration::from_secs(30);
 
@@ -19,6 +20,10 @@ pub async fn run(services: Arc<Services>) {
     }
 }
 
-pub async fn run_once(services: &Services) -> Result<(), Fault> {
-    sweep::expired_rows(&services.db).await
+/// One job's failure does not keep the others from running.
+pub async fn run_once(services: &Arc<Services>) -> Result<(), AdminError> {
+    let swept = sweep::expired_rows(&services.db).await;
+    let rotated = keys::rotate_and_retire(services).await;
+    swept.and(sweep::expired_events(services).await)?;
+    rotated
 }

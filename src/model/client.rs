@@ -1,5 +1,8 @@
 //! A client: an application or system that asks for tokens.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicI64, Ordering};
+
 use super::client_policy::ClientPolicy;
 use super::client_scope::Assignment;
 use super::ids::{ClientUid, ScopeId};
@@ -12,7 +15,7 @@ use super::rep::{MapperRep, TextMap};
 use super::secret::Secret;
 use super::settings::settings;
 use super::urls::PublicUrl;
-use super::{text, unsupported};
+use super::{Time, text, unsupported};
 
 settings! {
     pub struct ClientSettings {
@@ -45,6 +48,8 @@ settings! {
         pub id: Option<String>,
         pub client_id: Option<String>,
         pub protocol: Option<String>,
+        #[serde(default, serialize_with = "crate::model::secret::reveal")]
+        #[schema(value_type = Option<String>)]
         pub secret: Option<Secret>,
         pub attributes: Option<TextMap>,
         pub protocol_mappers: Option<Vec<MapperRep>>,
@@ -64,21 +69,49 @@ pub struct Client {
     /// In the order in which the `scope` claim lists them.
     pub scopes: Vec<(ScopeId, Assignment)>,
     pub secret: Option<Secret>,
+    pub previous_secret: Option<PreviousSecret>,
+}
+
+/// The secret before the present one, which works too until it expires.
+#[derive(Debug, Clone)]
+pub struct PreviousSecret {
+    pub secret: Secret,
+    pub expires_at: Time,
+    /// The minute in which this node last stored a use of it.
+    noted_minute: Arc<AtomicI64>,
+}
+
+impl PreviousSecret {
+    pub fn new(secret: Secret, expires_at: Time) -> Self {
+        Self { secret, expires_at, noted_minute: Arc::default() }
+    }
+
+    /// True once a minute at most, so that a busy client costs no write per token.
+    pub fn is_worth_noting(&self, now: Time) -> bool {
+        let minute = now.timestamp() / 60;
+        self.noted_minute.swap(minute, Ordering::Relaxed) != minute
+    }
 }
 
 impl Client {
-    /// The secret is left out when the representation has no usable one.
-    pub fn from_rep(rep: &ClientRep, realm: &Realm, notes: &mut Notes) -> Result<Self, Invalid> {
-        let mut client = Self {
-            id: ClientUid::given_or_new(rep.id.as_deref())?,
-            client_id: required(&rep.client_id, "clientId")?.to_owned(),
+    pub fn blank(client_id: String) -> Self {
+        Self {
+            id: ClientUid::random(),
+            client_id,
             settings: ClientSettings::default(),
             attributes: TextMap::default(),
             policy: ClientPolicy::default(),
             mappers: Vec::new(),
             scopes: Vec::new(),
             secret: None,
-        };
+            previous_secret: None,
+        }
+    }
+
+    /// The secret is left out when the representation has no usable one.
+    pub fn from_rep(rep: &ClientRep, realm: &Realm, notes: &mut Notes) -> Result<Self, Invalid> {
+        let id = ClientUid::given_or_new(rep.id.as_deref())?;
+        let mut client = Self { id, ..Self::blank(required(&rep.client_id, "clientId")?.to_owned()) };
         client.apply(rep, notes)?;
         client.scopes = initial_scopes(rep, realm, notes)?;
         if rep.web_origins.is_none() {
@@ -98,7 +131,14 @@ impl Client {
         self.attributes.merge(unsupported::client_attributes(rep, notes));
         self.policy = notes.within("attributes", |notes| ClientPolicy::parse(&self.attributes, notes))?;
         if rep.protocol_mappers.is_some() {
-            self.mappers = mapper::read_all(&rep.protocol_mappers, notes)?;
+            let earlier =
+                std::mem::replace(&mut self.mappers, mapper::read_all(&rep.protocol_mappers, notes)?);
+            // Scripts send mappers by name, and go on using the ids that they have seen.
+            for mapper in &mut self.mappers {
+                if let Some(same) = earlier.iter().find(|same| same.data.name == mapper.data.name) {
+                    mapper.data.id.clone_from(&same.data.id);
+                }
+            }
         }
         if let Some(secret) = rep.secret.as_ref().filter(|secret| !secret.expose().is_empty()) {
             if unsupported::is_placeholder(secret) {
@@ -109,6 +149,10 @@ impl Client {
         }
         unsupported::note_fields(&rep.other, unsupported::Kind::Client, notes);
         Ok(())
+    }
+
+    pub fn previous_secret(&self, now: Time) -> Option<&PreviousSecret> {
+        self.previous_secret.as_ref().filter(|previous| now < previous.expires_at)
     }
 
     pub fn display_name(&self) -> &str {
@@ -179,9 +223,12 @@ fn initial_scopes(
 ) -> Result<Vec<(ScopeId, Assignment)>, Invalid> {
     let mut scopes: Vec<(ScopeId, Assignment)> = Vec::new();
     if rep.default_client_scopes.is_none() && rep.optional_client_scopes.is_none() {
-        let mut defaults: Vec<_> = realm.scopes.values().collect();
-        defaults.sort_by_key(|scope| scope.position);
-        scopes.extend(defaults.iter().filter_map(|scope| Some((scope.id.clone(), scope.for_new_clients?))));
+        scopes.extend(
+            realm
+                .scopes_for_new_clients()
+                .into_iter()
+                .map(|(scope, assignment)| (scope.id.clone(), assignment)),
+        );
         if let Some(scope) = realm.scope_named("service_account")
             && scope.for_new_clients.is_none()
             && rep.service_accounts_enabled == Some(true)

@@ -25,6 +25,8 @@ pub struct ClientPolicy {
     pub lower_case_bearer: bool,
     pub omits_session_state: bool,
     pub omits_issuer: bool,
+    /// For how many seconds a replaced secret goes on working.
+    pub secret_overlap: Option<i64>,
 }
 
 impl ClientPolicy {
@@ -32,6 +34,7 @@ impl ClientPolicy {
         let on = |name| Ok(attributes.flag(name)?.unwrap_or(false));
         let lifetime = |name, least| Ok(attributes.number(name, least)?.filter(|seconds| *seconds != 0));
         Ok(Self {
+            secret_overlap: lifetime("tgix.secretOverlapSeconds", 0)?,
             required_pkce: required_pkce(attributes)?,
             post_logout_uris: post_logout_uris(attributes, notes)?,
             access_token_lifespan: lifetime("access.token.lifespan", -1)?,

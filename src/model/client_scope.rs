@@ -14,6 +14,10 @@ pub enum Assignment {
 }
 
 impl Assignment {
+    pub fn as_str(self) -> &'static str {
+        if self == Self::Default { "default" } else { "optional" }
+    }
+
     pub fn from_is_default(is_default: bool) -> Self {
         if is_default { Self::Default } else { Self::Optional }
     }

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::net::IpAddr;
 
+use serde_json::Value;
 use uuid::Uuid;
 
 use super::Time;
@@ -40,6 +41,41 @@ impl EventKind {
     }
 }
 
+/// Keycloak's kinds of admin event.
+#[derive(Debug, Clone, Copy)]
+pub enum Operation {
+    Create,
+    Update,
+    Delete,
+    Action,
+}
+
+impl Operation {
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Self::Create => "CREATE",
+            Self::Update => "UPDATE",
+            Self::Delete => "DELETE",
+            Self::Action => "ACTION",
+        }
+    }
+
+    /// Attaching or detaching `what`: the operation, and the values before and after.
+    pub fn of_link(attached: bool, what: Option<Value>) -> (Self, [Option<Value>; 2]) {
+        if attached { (Self::Create, [None, what]) } else { (Self::Delete, [what, None]) }
+    }
+}
+
+/// What an administrator did. The values must hold no secret.
+pub struct Change {
+    pub operation: Operation,
+    /// Keycloak's `resourceType`.
+    pub kind: &'static str,
+    pub path: String,
+    pub before: Option<Value>,
+    pub after: Option<Value>,
+}
+
 #[derive(Debug, Clone)]
 pub struct Event {
     pub at: Time,
@@ -60,11 +96,13 @@ impl Event {
         Self { ip_address: Some(address.to_string()), ..Self::blank(kind.as_str(), realm, at) }
     }
 
-    /// A realm created from a file or at the first start, where there is no caller to name.
-    pub fn realm_created(realm: RealmId, name: &str, at: Time) -> Self {
-        let mut event = Self { admin: true, ..Self::blank("CREATE", realm, at) };
-        event.detail("resourceType", "REALM");
-        event.detail("resourcePath", name);
+    pub fn of_change(realm: RealmId, change: Change, at: Time) -> Self {
+        let mut event = Self { admin: true, ..Self::blank(change.operation.as_str(), realm, at) };
+        event.detail("resourceType", change.kind);
+        event.detail("resourcePath", &change.path);
+        for (name, value) in [("before", change.before), ("after", change.after)] {
+            event.details.extend(value.map(|value| (name.to_owned(), masked(value).to_string())));
+        }
         event
     }
 
@@ -121,5 +159,16 @@ impl Event {
         if let Refusal::BadRedirect { parameter, uri, .. } = refusal {
             self.uri_detail(parameter, uri);
         }
+    }
+}
+
+fn masked(value: Value) -> Value {
+    match value {
+        Value::String(text) => text::mask_national_ids(&text).into(),
+        Value::Array(items) => items.into_iter().map(masked).collect(),
+        Value::Object(fields) => {
+            fields.into_iter().map(|(name, field)| (text::mask_national_ids(&name), masked(field))).collect()
+        }
+        other => other,
     }
 }

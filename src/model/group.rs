@@ -50,6 +50,14 @@ impl Groups {
         Ok(())
     }
 
+    pub fn get(&self, id: &GroupId) -> Option<&Group> {
+        self.by_id.get(id)
+    }
+
+    pub fn defaults(&self) -> impl Iterator<Item = &Group> {
+        self.descendants(None).into_iter().filter(|group| group.is_default)
+    }
+
     pub fn make_default(&mut self, id: &GroupId) {
         if let Some(group) = self.by_id.get_mut(id) {
             group.is_default = true;

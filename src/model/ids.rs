@@ -47,25 +47,28 @@ macro_rules! text_id {
         id!($(#[$meta])* $name(String) as sql_types::Text);
 
         impl $name {
+            pub fn random() -> Self {
+                Self(Uuid::new_v4().to_string())
+            }
+
             /// The id that a representation brings, or a fresh one.
             pub fn given_or_new(given: Option<&str>) -> Result<Self, Invalid> {
-                given_or_new(given).map(Self)
+                Ok(checked(given)?.map_or_else(Self::random, Self))
             }
         }
     };
 }
 
-pub fn given_or_new(given: Option<&str>) -> Result<String, Invalid> {
-    match given.filter(|id| !id.is_empty()) {
-        Some(id) => text::identifier(id).at("id"),
-        None => Ok(Uuid::new_v4().to_string()),
-    }
+fn checked(given: Option<&str>) -> Result<Option<String>, Invalid> {
+    given.filter(|id| !id.is_empty()).map(text::identifier).transpose().at("id")
 }
 
-id!(#[derive(Copy)]
-RealmId(Uuid) as sql_types::Uuid);
-id!(#[derive(Copy)]
-SessionId(Uuid) as sql_types::Uuid);
+pub fn given_or_new(given: Option<&str>) -> Result<String, Invalid> {
+    Ok(checked(given)?.unwrap_or_else(|| Uuid::new_v4().to_string()))
+}
+
+id! { #[derive(Copy)] RealmId(Uuid) as sql_types::Uuid }
+id! { #[derive(Copy)] SessionId(Uuid) as sql_types::Uuid }
 id!(
     /// Names a grant within its session. It is the first half of the `jti` of every token that the
     /// grant issues, which ties a token to its grant without an extra claim or a row per token.

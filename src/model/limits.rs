@@ -8,3 +8,9 @@ pub const NAME_CHARS: usize = 255;
 pub const JSON_DEPTH: usize = 64;
 pub const CLAIM_DEPTH: usize = 16;
 pub const LIFETIME_SECONDS: i64 = i32::MAX as i64;
+pub const GROUP_DEPTH: usize = 25;
+pub const ADMIN_BODY_BYTES: usize = 1024 * 1024;
+pub const REALM_BODY_BYTES: usize = 64 * 1024 * 1024;
+/// For lists that Keycloak leaves unbounded.
+pub const USUAL_PAGE: usize = 1000;
+pub const LARGEST_PAGE: usize = 100_000;

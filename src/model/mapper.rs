@@ -8,6 +8,27 @@ use super::rep::{MapperRep, TextMap};
 use super::session::AUTH_TIME;
 use super::{ids, text};
 
+/// Those of Keycloak's kinds of mapper that are supported.
+pub const KINDS: [&str; 17] = [
+    "oidc-acr-mapper",
+    "oidc-address-mapper",
+    "oidc-allowed-origins-mapper",
+    "oidc-audience-mapper",
+    "oidc-audience-resolve-mapper",
+    "oidc-full-name-mapper",
+    "oidc-group-membership-mapper",
+    "oidc-hardcoded-claim-mapper",
+    "oidc-hardcoded-role-mapper",
+    "oidc-role-name-mapper",
+    "oidc-session-state-mapper",
+    "oidc-sub-mapper",
+    "oidc-usermodel-attribute-mapper",
+    "oidc-usermodel-client-role-mapper",
+    "oidc-usermodel-property-mapper",
+    "oidc-usermodel-realm-role-mapper",
+    "oidc-usersessionmodel-note-mapper",
+];
+
 /// Where claims go.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Target {
@@ -104,6 +125,10 @@ impl Mapper {
         Ok(rule.map(|rule| Self { targets: targets(&rule, &data.config), rule, data }))
     }
 
+    pub fn clashes_with(&self, other: &Self) -> bool {
+        self.data.name == other.data.name || self.data.id == other.data.id
+    }
+
     pub fn applies_to(&self, target: Target) -> bool {
         self.targets.contains(&target)
     }
@@ -123,6 +148,11 @@ impl From<Mapper> for MapperData {
     }
 }
 
+/// Mappers write a client's role as `client.role`.
+pub fn split_role(written: &str) -> (Option<&str>, &str) {
+    written.rsplit_once('.').map_or((None, written), |(client, name)| (Some(client), name))
+}
+
 /// Reads a `protocolMappers` list. Unsupported kinds are left out, and noted.
 pub fn read_all(reps: &Option<Vec<MapperRep>>, notes: &mut Notes) -> Result<Vec<Mapper>, Invalid> {
     let mut mappers: Vec<Mapper> = Vec::new();
@@ -132,8 +162,7 @@ pub fn read_all(reps: &Option<Vec<MapperRep>>, notes: &mut Notes) -> Result<Vec<
             notes.add("", format!("mappers of kind {kind} are not supported; it was left out"));
             return Ok(());
         };
-        if mappers.iter().any(|other| other.data.name == mapper.data.name || other.data.id == mapper.data.id)
-        {
+        if mappers.iter().any(|other| other.clashes_with(&mapper)) {
             return Err(Invalid::new("another mapper has this name or id").at("name"));
         }
         if mapper.data.config.get("access.tokenResponse.claim") == Some("true") {
@@ -237,4 +266,16 @@ fn targets(rule: &Rule, config: &TextMap) -> Vec<Target> {
     .into_iter()
     .filter_map(|(target, on)| on.then_some(target))
     .collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_listed_kind_is_known() {
+        for kind in KINDS {
+            assert!(!matches!(rule(kind, &TextMap::default()), Ok(None)), "{kind}");
+        }
+    }
 }

@@ -23,8 +23,10 @@ pub mod realm_settings;
 pub mod redirect;
 pub mod refusal;
 pub mod rep;
+pub mod rights;
 pub mod role;
 pub mod scopes;
+pub mod search;
 pub mod secret;
 pub mod session;
 mod settings;
@@ -33,6 +35,7 @@ pub mod token;
 pub mod unsupported;
 pub mod urls;
 pub mod user;
+pub mod user_profile;
 
 pub type Time = chrono::DateTime<chrono::Utc>;
 

@@ -57,6 +57,33 @@ impl HashFunction {
         Self::Argon2 { variant: Argon2Variant::Id, version: 0x13, memory_kib: 7168, passes: 5, lanes: 1 };
 }
 
+impl PasswordHash {
+    /// The function and its cost, as Keycloak describes them.
+    pub fn credential_data(&self) -> serde_json::Value {
+        match self.function {
+            HashFunction::Argon2 { variant, version, memory_kib, passes, lanes } => serde_json::json!({
+                "hashIterations": passes,
+                "algorithm": "argon2",
+                "additionalParameters": {
+                    "hashLength": [self.value.len().to_string()],
+                    "memory": [memory_kib.to_string()],
+                    "type": [variant],
+                    "version": [if version == 0x10 { "1.0" } else { "1.3" }],
+                    "parallelism": [lanes.to_string()],
+                },
+            }),
+            HashFunction::Pbkdf2 { digest, iterations } => {
+                let algorithm = match digest {
+                    Pbkdf2Digest::Sha1 => "pbkdf2",
+                    Pbkdf2Digest::Sha256 => "pbkdf2-sha256",
+                    Pbkdf2Digest::Sha512 => "pbkdf2-sha512",
+                };
+                serde_json::json!({ "hashIterations": iterations, "algorithm": algorithm, "additionalParameters": {} })
+            }
+        }
+    }
+}
+
 /// A password as a representation brings it.
 #[derive(Clone)]
 pub enum NewPassword {

@@ -4,14 +4,15 @@ use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
 use super::client::Client;
-use super::client_scope::ClientScope;
+use super::client_scope::{Assignment, ClientScope};
 use super::group::Groups;
-use super::ids::{ClientUid, RealmId, RoleId, ScopeId};
+use super::ids::{ClientUid, GroupId, RealmId, RoleId, ScopeId};
 use super::invalid::{At, Invalid};
 use super::realm_settings::{RealmPolicy, RealmSettings};
 use super::rep::TextMap;
 use super::role::{Holder, RoleSet, Roles};
 use super::user::User;
+use super::user_profile::UserProfile;
 
 /// The realm whose administrators manage all others.
 pub const MASTER: &str = "master";
@@ -23,6 +24,7 @@ pub struct Realm {
     pub settings: RealmSettings,
     pub attributes: TextMap,
     pub policy: RealmPolicy,
+    pub user_profile: UserProfile,
     /// The composite role that every new user gets.
     pub default_role: RoleId,
     pub roles: Roles,
@@ -72,6 +74,103 @@ impl Clients {
 }
 
 impl Realm {
+    /// A realm with nothing in it yet.
+    pub fn empty(
+        id: RealmId,
+        name: String,
+        settings: RealmSettings,
+        attributes: TextMap,
+    ) -> Result<Self, Invalid> {
+        let policy = RealmPolicy::parse(&attributes).at("attributes")?;
+        Ok(Self::with_policy(id, name, settings, attributes, policy))
+    }
+
+    fn with_policy(
+        id: RealmId,
+        name: String,
+        settings: RealmSettings,
+        attributes: TextMap,
+        policy: RealmPolicy,
+    ) -> Self {
+        Self {
+            id,
+            name,
+            version: 1,
+            settings,
+            attributes,
+            policy,
+            user_profile: UserProfile::default(),
+            default_role: RoleId(String::new()),
+            roles: Roles::default(),
+            groups: Groups::default(),
+            scopes: BTreeMap::new(),
+            clients: Clients::default(),
+            service_accounts: HashMap::new(),
+        }
+    }
+
+    /// A copy of the realm's own settings, without what it contains.
+    pub fn outline(&self) -> Self {
+        let own = Self::with_policy(
+            self.id,
+            self.name.clone(),
+            self.settings.clone(),
+            self.attributes.clone(),
+            self.policy.clone(),
+        );
+        Self {
+            version: self.version,
+            user_profile: self.user_profile.clone(),
+            default_role: self.default_role.clone(),
+            ..own
+        }
+    }
+
+    /// For how many seconds login events and admin events are kept. 0 is the server's own period.
+    pub fn retention(&self) -> [i64; 2] {
+        [self.settings.events_expiration, self.policy.admin_events_expiration]
+    }
+
+    /// For how long after it is signed a token may still come back: in its lifetime, or as a hint at logout.
+    pub fn longest_token_use(&self) -> i64 {
+        let settings = &self.settings;
+        let usual = [
+            settings.access_token_lifespan,
+            settings.access_token_lifespan_for_implicit_flow,
+            settings.sso_session_max_lifespan,
+        ];
+        self.clients
+            .iter()
+            .filter_map(|client| client.policy.access_token_lifespan)
+            .chain(usual)
+            .max()
+            .unwrap_or_default()
+    }
+
+    pub fn scopes_for_new_clients(&self) -> Vec<(&ClientScope, Assignment)> {
+        let mut scopes: Vec<_> =
+            self.scopes.values().filter_map(|scope| Some((scope, scope.for_new_clients?))).collect();
+        scopes.sort_by_key(|(scope, _)| scope.position);
+        scopes
+    }
+
+    pub fn scopes_of(&self, client: &Client, wanted: Assignment) -> impl Iterator<Item = &ClientScope> {
+        client
+            .scopes
+            .iter()
+            .filter(move |(_, assignment)| *assignment == wanted)
+            .filter_map(|(id, _)| self.scopes.get(id))
+    }
+
+    /// What the group's members hold through it and its ancestors.
+    pub fn roles_of_group(&self, id: &GroupId) -> RoleSet<'_> {
+        self.roles.expand(self.roles_through(id))
+    }
+
+    fn roles_through(&self, id: &GroupId) -> impl Iterator<Item = &RoleId> + use<'_> {
+        self.groups.lineage(id).flat_map(|group| self.roles.held_by(&Holder::Group(group.id.clone())))
+    }
+
     pub fn display_name(&self) -> &str {
         if self.settings.display_name.is_empty() { &self.name } else { &self.settings.display_name }
     }
@@ -82,8 +181,7 @@ impl Realm {
 
     /// Every role that the user holds: directly, through a group or its ancestors, or in a composite.
     pub fn roles_of(&self, user: &User) -> RoleSet<'_> {
-        let groups = user.groups.iter().flat_map(|id| self.groups.lineage(id));
-        let through_groups = groups.flat_map(|group| self.roles.held_by(&Holder::Group(group.id.clone())));
+        let through_groups = user.groups.iter().flat_map(|id| self.roles_through(id));
         self.roles.expand(user.roles.iter().chain(through_groups))
     }
 

@@ -11,7 +11,7 @@ use super::rep::{ClientScopeRep, GroupRep, RoleRep, RolesRep, ScopeMappingRep, T
 use super::settings::settings;
 use super::text;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, utoipa::ToSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum SslRequired {
     #[serde(alias = "ALL")]
@@ -32,6 +32,7 @@ settings! {
         not_before: i64 = 0,
         login_with_email_allowed: bool = true,
         duplicate_emails_allowed: bool = false,
+        edit_username_allowed: bool = false,
         /// No token is issued to a person whose email address is not verified.
         verify_email: bool = false,
         /// Rotation: each refresh token is good for one use.
@@ -52,6 +53,8 @@ settings! {
         client_session_max_lifespan: i64 = 0,
         client_offline_session_idle_timeout: i64 = 0,
         client_offline_session_max_lifespan: i64 = 0,
+        /// How long login events are kept. 0 leaves it to the server.
+        events_expiration: i64 = 0,
     }
 
     /// Keycloak's realm JSON.
@@ -85,6 +88,7 @@ impl RealmSettings {
         }
         [
             ("notBefore", self.not_before, 0),
+            ("eventsExpiration", self.events_expiration, 0),
             ("refreshTokenMaxReuse", self.refresh_token_max_reuse, 0),
             ("accessTokenLifespan", self.access_token_lifespan, 1),
             ("accessTokenLifespanForImplicitFlow", self.access_token_lifespan_for_implicit_flow, 1),
@@ -104,6 +108,7 @@ impl RealmSettings {
     }
 }
 
+pub const KEY_ROTATION_DAYS: &str = "tgix.keyRotationDays";
 pub const SANDBOX: &str = "tgix.sandbox";
 
 /// The settings that are ours alone. They live among the realm's attributes, which Keycloak carries along.
@@ -113,6 +118,12 @@ pub struct RealmPolicy {
     pub sandbox: bool,
     /// For this long a rotated refresh token may be retried, and gets the same successor.
     pub refresh_grace_seconds: i64,
+    /// How long a new signing key is published before it signs.
+    pub key_publish_seconds: i64,
+    /// 0 for never.
+    pub key_rotation_days: i64,
+    /// How long admin events are kept. 0 leaves it to the server. This attribute is Keycloak's.
+    pub admin_events_expiration: i64,
 }
 
 impl RealmPolicy {
@@ -122,7 +133,13 @@ impl RealmPolicy {
         if refresh_grace_seconds > 300 {
             return Err(Invalid::new("must be between 0 and 300").at(grace));
         }
-        Ok(Self { sandbox: attributes.flag(SANDBOX)?.unwrap_or(false), refresh_grace_seconds })
+        Ok(Self {
+            sandbox: attributes.flag(SANDBOX)?.unwrap_or(false),
+            refresh_grace_seconds,
+            key_publish_seconds: attributes.number("tgix.keyPublishSeconds", 0)?.unwrap_or(3600),
+            key_rotation_days: attributes.number(KEY_ROTATION_DAYS, 0)?.unwrap_or(0),
+            admin_events_expiration: attributes.number("adminEventsExpiration", 0)?.unwrap_or(0),
+        })
     }
 }
 

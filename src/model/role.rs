@@ -68,6 +68,17 @@ impl Roles {
         self.links.entry(holder).or_default().extend(roles);
     }
 
+    pub fn get(&self, id: &RoleId) -> Option<&Role> {
+        self.by_id.get(id)
+    }
+
+    /// In order of name.
+    pub fn sorted<'i>(&self, ids: impl IntoIterator<Item = &'i RoleId>) -> Vec<&Role> {
+        let mut roles: Vec<&Role> = ids.into_iter().filter_map(|id| self.get(id)).collect();
+        roles.sort_by_key(|role| (&role.name, &role.id));
+        roles
+    }
+
     pub fn iter(&self) -> impl Iterator<Item = &Role> {
         self.by_id.values()
     }

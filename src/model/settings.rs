@@ -23,16 +23,21 @@ macro_rules! settings {
         }
 
         $(#[$rep_meta])*
-        #[derive(Clone, Default, serde::Deserialize)]
+        #[derive(Clone, Default, serde::Serialize, serde::Deserialize, utoipa::ToSchema)]
         #[serde(rename_all = "camelCase")]
         pub struct $rep {
             $($also)*
             $($(#[$meta])* pub $field: Option<$type>,)*
             #[serde(flatten)]
+            #[schema(ignore)]
             pub other: serde_json::Map<String, serde_json::Value>,
         }
 
         impl $settings {
+            pub fn to_rep(&self) -> $rep {
+                $rep { $($field: Some(self.$field.clone()),)* ..$rep::default() }
+            }
+
             /// Takes over the fields that `rep` sets, and keeps the rest.
             fn take_from(&mut self, rep: &$rep) {
                 $(if let Some(value) = &rep.$field {

@@ -1,6 +1,6 @@
 //! Every URL that we hand out. All come from the one configured public URL, never from a request.
 
-use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 use url::Url;
 
 use super::invalid::Invalid;
@@ -58,6 +58,17 @@ impl PublicUrl {
     /// `path` is empty or begins with a slash.
     pub fn join(&self, path: &str) -> String {
         format!("{}{}{path}", self.origin, self.prefix)
+    }
+
+    /// The name of the realm that has this issuer, if it could be one of ours.
+    pub fn realm_of(&self, issuer: &str) -> Option<String> {
+        let name = percent_decode_str(issuer.strip_prefix(&self.join("/realms/"))?).decode_utf8().ok()?;
+        super::realm_settings::realm_name(&name).ok()
+    }
+
+    /// `path` is empty or begins with a slash.
+    pub fn admin(&self, realm: &str, path: &str) -> String {
+        self.join(&format!("/admin/realms/{}{path}", segment(realm)))
     }
 
     pub fn realm(&self, name: &str) -> RealmUrls {

@@ -74,14 +74,24 @@ impl User {
         Ok(user)
     }
 
-    pub fn service_account(client: &Client, realm: &Realm, now: Time) -> Result<Self, Invalid> {
-        let username = format!("service-account-{}", client.client_id);
-        Ok(Self {
+    pub fn service_account(client: &Client, realm: &Realm, now: Time) -> Self {
+        Self {
             enabled: true,
             service_account_of: Some(client.id.clone()),
             roles: vec![realm.default_role.clone()],
-            ..Self::blank(UserId::given_or_new(None)?, &username, now)
-        })
+            ..Self::blank(UserId::random(), &format!("service-account-{}", client.client_id), now)
+        }
+    }
+
+    /// What every person who is added to the realm gets.
+    pub fn take_defaults(&mut self, realm: &Realm) {
+        self.roles.push(realm.default_role.clone());
+        self.groups.extend(realm.groups.defaults().map(|group| group.id.clone()));
+    }
+
+    pub fn profile_differs(&self, other: &Self) -> bool {
+        (&self.username, &self.email, &self.first_name, &self.last_name, &self.attributes)
+            != (&other.username, &other.email, &other.first_name, &other.last_name, &other.attributes)
     }
 
     /// Omitted fields stay, an empty text clears its field, and `attributes` is replaced whole.
@@ -145,7 +155,7 @@ fn personal_name(name: &str) -> Result<Option<String>, Invalid> {
     Ok(Some(name).filter(|name| !name.is_empty()))
 }
 
-fn email(address: &str) -> Result<Option<String>, Invalid> {
+pub(super) fn email(address: &str) -> Result<Option<String>, Invalid> {
     let address = text::label(&text::folded(address))?;
     if address.is_empty() {
         return Ok(None);

@@ -11,6 +11,7 @@ use crate::crypto::jose::KeyRing;
 use crate::model::fault::Fault;
 use crate::model::ids::RealmId;
 use crate::model::realm::Realm;
+use crate::model::{Time, key};
 
 /// How long an entry is believed without word from the listener.
 const TRUST: Duration = Duration::from_secs(1);
@@ -20,6 +21,17 @@ const LONGEST_LOAD: Duration = Duration::from_secs(60);
 pub struct LiveRealm {
     pub config: Realm,
     pub keys: KeyRing,
+}
+
+impl LiveRealm {
+    pub fn rotation_is_due(&self, now: Time) -> bool {
+        let rsa = self.keys.iter().filter(|parsed| parsed.public.is_some());
+        key::rotation_is_due(
+            self.policy.key_rotation_days,
+            rsa.map(|parsed| parsed.key.created_at).max(),
+            now,
+        )
+    }
 }
 
 impl Deref for LiveRealm {

@@ -14,8 +14,8 @@ use crate::model::ids::{RealmId, ScopeId};
 use crate::model::mapper::Mapper;
 use crate::model::rep::TextMap;
 
-#[derive(Queryable, Selectable, Insertable)]
-#[diesel(table_name = client_scopes)]
+#[derive(Queryable, Selectable, Insertable, AsChangeset)]
+#[diesel(table_name = client_scopes, primary_key(realm_id, id), treat_none_as_null = true)]
 struct Row {
     realm_id: RealmId,
     id: ScopeId,
@@ -67,6 +67,18 @@ pub fn insert<'a>(
     for batch in rows.chunks(BATCH) {
         diesel::insert_into(client_scopes::table).values(batch).execute(tx.pg)?;
     }
+    Ok(())
+}
+
+pub fn update(tx: &mut Tx<'_>, realm: RealmId, scope: &ClientScope) -> Result<(), Fault> {
+    diesel::update(client_scopes::table.find((realm, &scope.id)))
+        .set(Row::new(realm, scope))
+        .execute(tx.pg)?;
+    Ok(())
+}
+
+pub fn delete(tx: &mut Tx<'_>, realm: RealmId, id: &ScopeId) -> Result<(), Fault> {
+    diesel::delete(client_scopes::table.find((realm, id))).execute(tx.pg)?;
     Ok(())
 }
 

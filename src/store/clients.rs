@@ -8,7 +8,8 @@ use super::BATCH;
 use super::columns::Json;
 use super::db::Tx;
 use super::schema::{client_scope_links as links, clients};
-use crate::model::client::{Client, ClientSettings};
+use crate::model::Time;
+use crate::model::client::{Client, ClientSettings, PreviousSecret};
 use crate::model::client_policy::ClientPolicy;
 use crate::model::client_scope::Assignment;
 use crate::model::fault::Fault;
@@ -19,8 +20,8 @@ use crate::model::realm::Clients;
 use crate::model::rep::TextMap;
 use crate::model::secret::Secret;
 
-#[derive(Queryable, Selectable, Insertable)]
-#[diesel(table_name = clients)]
+#[derive(Queryable, Selectable, Insertable, AsChangeset)]
+#[diesel(table_name = clients, primary_key(realm_id, id), treat_none_as_null = true)]
 struct Row {
     realm_id: RealmId,
     id: ClientUid,
@@ -29,6 +30,8 @@ struct Row {
     attributes: Json<TextMap>,
     mappers: Json<Vec<Mapper>>,
     secret: Option<Vec<u8>>,
+    previous_secret: Option<Vec<u8>>,
+    previous_secret_expires_at: Option<Time>,
 }
 
 #[derive(Queryable, Selectable, Insertable)]
@@ -56,6 +59,12 @@ impl Row {
             attributes: Json(client.attributes.clone()),
             mappers: Json(client.mappers.clone()),
             secret: client.secret.as_ref().map(seal).transpose()?,
+            previous_secret: client
+                .previous_secret
+                .as_ref()
+                .map(|previous| seal(&previous.secret))
+                .transpose()?,
+            previous_secret_expires_at: client.previous_secret.as_ref().map(|previous| previous.expires_at),
         })
     }
 
@@ -64,7 +73,10 @@ impl Row {
             let bytes = tx.vault().unseal(&place(self.realm_id, &self.id), sealed)?;
             String::from_utf8(bytes).map(Secret::new).map_err(Fault::internal)
         };
+        let previous =
+            self.previous_secret.as_ref().map(unseal).transpose()?.zip(self.previous_secret_expires_at);
         Ok(Client {
+            previous_secret: previous.map(|(secret, expires_at)| PreviousSecret::new(secret, expires_at)),
             secret: self.secret.as_ref().map(unseal).transpose()?,
             policy: ClientPolicy::parse(&self.attributes.0, &mut Notes::default())
                 .map_err(Fault::internal)?,
@@ -104,6 +116,54 @@ pub fn insert<'a>(
     for batch in scope_links.chunks(BATCH) {
         diesel::insert_into(links::table).values(batch).execute(tx.pg)?;
     }
+    Ok(())
+}
+
+pub fn update(tx: &mut Tx<'_>, realm: RealmId, client: &Client) -> Result<(), Fault> {
+    let row = Row::new(tx, realm, client)?;
+    diesel::update(clients::table.find((realm, &client.id))).set(row).execute(tx.pg)?;
+    diesel::delete(links::table.filter(links::realm_id.eq(realm).and(links::client_id.eq(&client.id))))
+        .execute(tx.pg)?;
+    diesel::insert_into(links::table).values(links_of(realm, client).collect::<Vec<_>>()).execute(tx.pg)?;
+    Ok(())
+}
+
+pub fn rename(tx: &mut Tx<'_>, realm: RealmId, from: &str, to: &str) -> Result<(), Fault> {
+    let named = clients::table.filter(clients::realm_id.eq(realm).and(clients::client_id.eq(from)));
+    diesel::update(named).set(clients::client_id.eq(to)).execute(tx.pg)?;
+    Ok(())
+}
+
+/// Its roles, its service account and its grants go with it.
+pub fn delete(tx: &mut Tx<'_>, realm: RealmId, client_id: &str) -> Result<(), Fault> {
+    diesel::delete(clients::table.filter(clients::realm_id.eq(realm).and(clients::client_id.eq(client_id))))
+        .execute(tx.pg)?;
+    Ok(())
+}
+
+/// Not part of the cached configuration, since it changes with use.
+pub fn previous_secret_used_at(
+    tx: &mut Tx<'_>,
+    realm: RealmId,
+    id: &ClientUid,
+) -> Result<Option<Time>, Fault> {
+    Ok(clients::table
+        .find((realm, id))
+        .select(clients::previous_secret_used_at)
+        .first(tx.pg)
+        .optional()?
+        .flatten())
+}
+
+pub fn note_previous_secret_use(
+    tx: &mut Tx<'_>,
+    realm: RealmId,
+    id: &ClientUid,
+    at: Option<Time>,
+) -> Result<(), Fault> {
+    diesel::update(clients::table.find((realm, id)))
+        .set(clients::previous_secret_used_at.eq(at))
+        .execute(tx.pg)?;
     Ok(())
 }
 

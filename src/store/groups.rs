@@ -11,8 +11,8 @@ use crate::model::group::{Group, Groups};
 use crate::model::ids::{GroupId, RealmId};
 use crate::model::rep::Attributes;
 
-#[derive(Queryable, Selectable, Insertable)]
-#[diesel(table_name = groups)]
+#[derive(Queryable, Selectable, Insertable, AsChangeset)]
+#[diesel(table_name = groups, primary_key(realm_id, id), treat_none_as_null = true)]
 struct Row {
     realm_id: RealmId,
     id: GroupId,
@@ -60,6 +60,16 @@ pub fn insert<'a>(
     for batch in rows.chunks(BATCH) {
         diesel::insert_into(groups::table).values(batch).execute(tx.pg)?;
     }
+    Ok(())
+}
+
+pub fn update(tx: &mut Tx<'_>, realm: RealmId, group: &Group) -> Result<(), Fault> {
+    diesel::update(groups::table.find((realm, &group.id))).set(Row::new(realm, group)).execute(tx.pg)?;
+    Ok(())
+}
+
+pub fn delete(tx: &mut Tx<'_>, realm: RealmId, id: &GroupId) -> Result<(), Fault> {
+    diesel::delete(groups::table.find((realm, id))).execute(tx.pg)?;
     Ok(())
 }
 

@@ -4,11 +4,12 @@ use diesel::prelude::*;
 
 use super::columns::Json;
 use super::db::Tx;
-use super::schema::realm_keys;
+use super::schema::{realm_keys, realms};
 use crate::model::Time;
 use crate::model::fault::Fault;
 use crate::model::ids::RealmId;
 use crate::model::key::{KeySettings, RealmKey};
+use crate::model::realm_settings::KEY_ROTATION_DAYS;
 use crate::model::secret::Secret;
 
 #[derive(Queryable, Selectable, Insertable)]
@@ -22,6 +23,7 @@ struct Row {
     certificate: Option<Vec<u8>>,
     created_at: Time,
     signs_from: Time,
+    signs_until: Option<Time>,
     retires_at: Option<Time>,
 }
 
@@ -39,6 +41,7 @@ pub fn insert(tx: &mut Tx<'_>, realm: RealmId, key: &RealmKey) -> Result<(), Fau
         certificate: key.certificate.clone(),
         created_at: key.created_at,
         signs_from: key.signs_from,
+        signs_until: key.signs_until,
         retires_at: key.retires_at,
     };
     diesel::insert_into(realm_keys::table).values(row).execute(tx.pg)?;
@@ -57,8 +60,40 @@ pub(super) fn load(tx: &mut Tx<'_>, realm: RealmId) -> Result<Vec<RealmKey>, Fau
             certificate: row.certificate,
             created_at: row.created_at,
             signs_from: row.signs_from,
+            signs_until: row.signs_until,
             retires_at: row.retires_at,
         })
     };
     rows.into_iter().map(key).collect()
+}
+
+/// Stores its settings and its schedule.
+pub fn update(tx: &mut Tx<'_>, realm: RealmId, key: &RealmKey) -> Result<(), Fault> {
+    let schedule = (realm_keys::signs_until.eq(key.signs_until), realm_keys::retires_at.eq(key.retires_at));
+    diesel::update(realm_keys::table.find((realm, &key.id)))
+        .set((realm_keys::settings.eq(Json(&key.settings)), schedule))
+        .execute(tx.pg)?;
+    Ok(())
+}
+
+pub fn delete(tx: &mut Tx<'_>, realm: RealmId, id: &str) -> Result<(), Fault> {
+    diesel::delete(realm_keys::table.find((realm, id))).execute(tx.pg)?;
+    Ok(())
+}
+
+/// The names of realms that have a retired key.
+pub fn realms_with_retired(tx: &mut Tx<'_>) -> Result<Vec<String>, Fault> {
+    let retired = realm_keys::table.filter(realm_keys::retires_at.le(tx.now)).select(realm_keys::realm_id);
+    Ok(realms::table.filter(realms::id.eq_any(retired)).select(realms::name).load(tx.pg)?)
+}
+
+/// Each realm that rotates on a schedule: its name, the days between rotations, and when its newest RSA key was made.
+pub fn schedules(tx: &mut Tx<'_>) -> Result<Vec<(String, String, Option<Time>)>, Fault> {
+    let own = realm_keys::table
+        .filter(realm_keys::realm_id.eq(realms::id).and(realm_keys::certificate.is_not_null()));
+    let newest = own.select(diesel::dsl::max(realm_keys::created_at)).single_value();
+    let scheduled = realms::table.filter(realms::attributes.has_key(KEY_ROTATION_DAYS));
+    Ok(scheduled
+        .select((realms::name, realms::attributes.retrieve_as_text(KEY_ROTATION_DAYS), newest))
+        .load(tx.pg)?)
 }

@@ -18,9 +18,11 @@ pub mod realms;
 pub mod revoked_tokens;
 pub mod roles;
 mod schema;
+pub mod session_search;
 pub mod sessions;
 pub mod setup;
 pub mod sweep;
+pub mod user_search;
 pub mod users;
 
 /// Rows per `INSERT`, well inside PostgreSQL's 65,535 parameters.

@@ -80,3 +80,8 @@ pub fn rehash(tx: &mut Tx<'_>, realm: RealmId, user: &UserId, hash: PasswordHash
         .execute(tx.pg)?;
     Ok(())
 }
+
+pub fn delete(tx: &mut Tx<'_>, realm: RealmId, user: &UserId) -> Result<(), Fault> {
+    diesel::delete(passwords::table.find((realm, user))).execute(tx.pg)?;
+    Ok(())
+}

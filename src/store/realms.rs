@@ -1,20 +1,24 @@
 //! Realms: storing a whole configuration, and loading one back.
 
+use std::sync::Arc;
+
 use diesel::prelude::*;
 
 use super::cache::LiveRealm;
 use super::columns::Json;
 use super::db::Tx;
 use super::schema::realms;
-use super::{client_scopes, clients, groups, keys, listener, roles, users};
+use super::{audit, client_scopes, clients, groups, keys, listener, roles, users};
 use crate::crypto::jose::KeyRing;
 use crate::model::fault::Fault;
 use crate::model::ids::{RealmId, RoleId};
-use crate::model::realm::Realm;
-use crate::model::realm_settings::{RealmPolicy, RealmSettings, SANDBOX};
+use crate::model::realm::{MASTER, Realm};
+use crate::model::realm_settings::{RealmSettings, SANDBOX};
 use crate::model::rep::TextMap;
+use crate::model::search::Page;
+use crate::model::user_profile::UserProfile;
 
-#[derive(Queryable, Selectable, Insertable)]
+#[derive(Queryable, Selectable, Insertable, AsChangeset)]
 #[diesel(table_name = realms)]
 struct Row {
     id: RealmId,
@@ -22,58 +26,118 @@ struct Row {
     version: i64,
     settings: Json<RealmSettings>,
     attributes: Json<TextMap>,
+    user_profile: Json<UserProfile>,
     default_role_id: RoleId,
+}
+
+impl Row {
+    fn new(realm: &Realm) -> Self {
+        Self {
+            id: realm.id,
+            name: realm.name.clone(),
+            version: realm.version,
+            settings: Json(realm.settings.clone()),
+            attributes: Json(realm.attributes.clone()),
+            user_profile: Json(realm.user_profile.clone()),
+            default_role_id: realm.default_role.clone(),
+        }
+    }
+
+    fn into_outline(self) -> Result<Realm, Fault> {
+        let outline =
+            Realm::empty(self.id, self.name, self.settings.0, self.attributes.0).map_err(Fault::internal)?;
+        Ok(Realm {
+            version: self.version,
+            user_profile: self.user_profile.0,
+            default_role: self.default_role_id,
+            ..outline
+        })
+    }
 }
 
 pub fn exists(tx: &mut Tx<'_>, name: &str) -> Result<bool, Fault> {
     Ok(diesel::select(diesel::dsl::exists(realms::table.filter(realms::name.eq(name)))).get_result(tx.pg)?)
 }
 
-pub fn id_is_taken(tx: &mut Tx<'_>, id: RealmId) -> Result<bool, Fault> {
-    Ok(diesel::select(diesel::dsl::exists(realms::table.find(id))).get_result(tx.pg)?)
-}
-
 /// Stores the configuration, without keys or users. False when a realm of that name exists.
 pub fn insert(tx: &mut Tx<'_>, realm: &Realm) -> Result<bool, Fault> {
-    let row = Row {
-        id: realm.id,
-        name: realm.name.clone(),
-        version: realm.version,
-        settings: Json(realm.settings.clone()),
-        attributes: Json(realm.attributes.clone()),
-        default_role_id: realm.default_role.clone(),
-    };
-    if diesel::insert_into(realms::table).values(row).on_conflict_do_nothing().execute(tx.pg)? == 0 {
+    if diesel::insert_into(realms::table).values(Row::new(realm)).on_conflict_do_nothing().execute(tx.pg)?
+        == 0
+    {
         return Ok(false);
     }
+    audit::search::save_retention(tx, realm)?;
     client_scopes::insert(tx, realm.id, realm.scopes.values())?;
     clients::insert(tx, realm.id, realm.clients.iter().map(|client| &**client))?;
     groups::insert(tx, realm.id, realm.groups.descendants(None))?;
     roles::insert(tx, realm.id, realm.roles.iter())?;
     roles::link(tx, realm.id, realm.roles.links())?;
-    listener::announce(tx, realm.id, realm.version)?;
     Ok(true)
+}
+
+/// Stores the realm's own row. It must be locked.
+pub fn update(tx: &mut Tx<'_>, realm: &Realm) -> Result<(), Fault> {
+    diesel::update(realms::table.find(realm.id)).set(Row::new(realm)).execute(tx.pg)?;
+    audit::search::save_retention(tx, realm)
+}
+
+pub fn delete(tx: &mut Tx<'_>, realm: RealmId) -> Result<(), Fault> {
+    diesel::delete(realms::table.find(realm)).execute(tx.pg)?;
+    listener::announce(tx, realm, i64::MAX)
+}
+
+/// Waits for any other change to the realm, and returns it as it now is. Logins are not held up.
+pub fn lock(tx: &mut Tx<'_>, known: &Arc<LiveRealm>) -> Result<Option<Arc<LiveRealm>>, Fault> {
+    let locked = realms::table.find(known.id).select((realms::version, realms::name)).for_no_key_update();
+    match locked.first::<(i64, String)>(tx.pg).optional()? {
+        Some((version, _)) if version == known.version => Ok(Some(known.clone())),
+        Some((_, name)) => Ok(load(tx, &name)?.map(Arc::new)),
+        None => Ok(None),
+    }
+}
+
+/// Makes every node load the realm anew once the transaction commits.
+pub fn publish_change(tx: &mut Tx<'_>, realm: RealmId) -> Result<(), Fault> {
+    let raise = diesel::update(realms::table.find(realm)).set(realms::version.eq(realms::version + 1));
+    let version = raise.returning(realms::version).get_result(tx.pg)?;
+    listener::announce(tx, realm, version)
+}
+
+/// Locks `master` for a change, without loading it.
+pub fn change_master(tx: &mut Tx<'_>) -> Result<RealmId, Fault> {
+    let master = realms::table.filter(realms::name.eq(MASTER)).select(realms::id).first(tx.pg)?;
+    publish_change(tx, master).map(|()| master)
 }
 
 pub(super) fn load(tx: &mut Tx<'_>, name: &str) -> Result<Option<LiveRealm>, Fault> {
     let found =
         realms::table.filter(realms::name.eq(name)).select(Row::as_select()).first(tx.pg).optional()?;
-    let Some(row) = found else { return Ok(None) };
+    let Some(outline) = found.map(Row::into_outline).transpose()? else { return Ok(None) };
     let config = Realm {
-        id: row.id,
-        name: row.name,
-        version: row.version,
-        settings: row.settings.0,
-        policy: RealmPolicy::parse(&row.attributes.0).map_err(Fault::internal)?,
-        attributes: row.attributes.0,
-        default_role: row.default_role_id,
-        roles: roles::load(tx, row.id)?,
-        groups: groups::load(tx, row.id)?,
-        scopes: client_scopes::load(tx, row.id)?,
-        clients: clients::load(tx, row.id)?,
-        service_accounts: users::service_accounts(tx, row.id)?,
+        roles: roles::load(tx, outline.id)?,
+        groups: groups::load(tx, outline.id)?,
+        scopes: client_scopes::load(tx, outline.id)?,
+        clients: clients::load(tx, outline.id)?,
+        service_accounts: users::service_accounts(tx, outline.id)?,
+        ..outline
     };
-    Ok(Some(LiveRealm { config, keys: KeyRing::new(keys::load(tx, row.id)?)? }))
+    let mut keys = keys::load(tx, config.id)?;
+    keys.iter_mut().for_each(|key| key.outlast(config.longest_token_use()));
+    Ok(Some(LiveRealm { config, keys: KeyRing::new(keys)? }))
+}
+
+/// Realms' own rows, in order of name: those named, or all.
+pub fn outlines(tx: &mut Tx<'_>, names: Option<Vec<String>>, page: Page) -> Result<Vec<Realm>, Fault> {
+    let mut query =
+        realms::table.order(realms::name).offset(page.first as i64).limit(page.max as i64).into_boxed();
+    if let Some(names) = names {
+        query = query.filter(realms::name.eq_any(names));
+    }
+    query.select(Row::as_select()).load(tx.pg)?.into_iter().map(Row::into_outline).collect()
+}
+
+pub fn names(tx: &mut Tx<'_>) -> Result<Vec<String>, Fault> {
+    Ok(realms::table.select(realms::name).order(realms::name).load(tx.pg)?)
 }
 
 pub fn sandbox_names(tx: &mut Tx<'_>) -> Result<Vec<String>, Fault> {

@@ -11,8 +11,8 @@ use crate::model::ids::{ClientUid, GroupId, RealmId, RoleId, ScopeId};
 use crate::model::rep::Attributes;
 use crate::model::role::{Holder, Role, Roles};
 
-#[derive(Queryable, Selectable, Insertable)]
-#[diesel(table_name = roles)]
+#[derive(Queryable, Selectable, Insertable, AsChangeset)]
+#[diesel(table_name = roles, primary_key(realm_id, id), treat_none_as_null = true)]
 struct Row {
     realm_id: RealmId,
     id: RoleId,
@@ -107,6 +107,29 @@ pub fn link<'a>(
     for batch in rows.chunks(BATCH) {
         diesel::insert_into(role_links::table).values(batch).on_conflict_do_nothing().execute(tx.pg)?;
     }
+    Ok(())
+}
+
+pub fn unlink(tx: &mut Tx<'_>, realm: RealmId, holder: &Holder, roles: &[RoleId]) -> Result<(), Fault> {
+    let links = diesel::delete(
+        role_links::table.filter(role_links::realm_id.eq(realm).and(role_links::role_id.eq_any(roles))),
+    );
+    match holder {
+        Holder::Composite(id) => links.filter(role_links::composite_id.eq(id)).execute(tx.pg)?,
+        Holder::Group(id) => links.filter(role_links::group_id.eq(id)).execute(tx.pg)?,
+        Holder::Client(id) => links.filter(role_links::client_id.eq(id)).execute(tx.pg)?,
+        Holder::Scope(id) => links.filter(role_links::scope_id.eq(id)).execute(tx.pg)?,
+    };
+    Ok(())
+}
+
+pub fn update(tx: &mut Tx<'_>, realm: RealmId, role: &Role) -> Result<(), Fault> {
+    diesel::update(roles::table.find((realm, &role.id))).set(Row::new(realm, role)).execute(tx.pg)?;
+    Ok(())
+}
+
+pub fn delete(tx: &mut Tx<'_>, realm: RealmId, id: &RoleId) -> Result<(), Fault> {
+    diesel::delete(roles::table.find((realm, id))).execute(tx.pg)?;
     Ok(())
 }
 

@@ -16,6 +16,7 @@ diesel::table! {
         version -> Int8,
         settings -> Jsonb,
         attributes -> Jsonb,
+        user_profile -> Jsonb,
         default_role_id -> Text,
     }
 }
@@ -30,6 +31,7 @@ diesel::table! {
         certificate -> Nullable<Bytea>,
         created_at -> Timestamptz,
         signs_from -> Timestamptz,
+        signs_until -> Nullable<Timestamptz>,
         retires_at -> Nullable<Timestamptz>,
     }
 }
@@ -43,6 +45,9 @@ diesel::table! {
         attributes -> Jsonb,
         mappers -> Jsonb,
         secret -> Nullable<Bytea>,
+        previous_secret -> Nullable<Bytea>,
+        previous_secret_expires_at -> Nullable<Timestamptz>,
+        previous_secret_used_at -> Nullable<Timestamptz>,
     }
 }
 
@@ -220,6 +225,28 @@ diesel::table! {
     }
 }
 
+diesel::table! {
+    audit_gaps (chain, first) {
+        chain -> Int4,
+        first -> Int8,
+        last -> Int8,
+        mac -> Bytea,
+        newest_at -> Timestamptz,
+        seal -> Bytea,
+    }
+}
+
+diesel::table! {
+    audit_settings (realm_id, admin) {
+        realm_id -> Uuid,
+        admin -> Bool,
+        retention_seconds -> Nullable<Int8>,
+        cleared_at -> Nullable<Timestamptz>,
+    }
+}
+
+diesel::allow_tables_to_appear_in_same_query!(audit_events, audit_chains);
+diesel::allow_tables_to_appear_in_same_query!(realms, realm_keys);
 diesel::allow_tables_to_appear_in_same_query!(
     users,
     user_roles,

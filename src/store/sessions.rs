@@ -109,3 +109,13 @@ pub fn end(tx: &mut Tx<'_>, realm: RealmId, session: &Session) -> Result<(), Fau
     diesel::delete(sessions::table.find((realm, session.id, session.offline))).execute(tx.pg)?;
     Ok(())
 }
+
+/// Ends every session of one user, or of the whole realm.
+pub fn end_all(tx: &mut Tx<'_>, realm: RealmId, user: Option<&UserId>) -> Result<(), Fault> {
+    let all = diesel::delete(sessions::table.filter(sessions::realm_id.eq(realm)));
+    match user {
+        Some(user) => all.filter(sessions::user_id.eq(user)).execute(tx.pg)?,
+        None => all.execute(tx.pg)?,
+    };
+    Ok(())
+}

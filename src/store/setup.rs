@@ -32,6 +32,8 @@ pub enum SetupError {
     Newer(String),
     #[error("the database's encoding is {0}; create it with ENCODING 'UTF8'")]
     Encoding(String),
+    #[error("this database holds no tgix-idp data; start the server on it first")]
+    Empty,
 }
 
 /// The keys that all nodes on one database share.
@@ -41,9 +43,9 @@ pub struct Installation {
     pub(super) audit_key: MacKey,
 }
 
-/// With `patient`, waits for as long as it takes a database server to appear.
-pub fn prepare(url: &Secret, keys_dir: &Path, patient: bool) -> Result<Installation, SetupError> {
-    let mut pg = if patient { wait_for(url)? } else { connection::connect(url)? };
+/// A server waits for as long as it takes the database to appear, and sets up an empty one. Other commands do neither.
+pub fn prepare(url: &Secret, keys_dir: &Path, as_server: bool) -> Result<Installation, SetupError> {
+    let mut pg = if as_server { wait_for(url)? } else { connection::connect(url)? };
     let encoding: String = diesel::select(super::columns::current_setting("server_encoding"))
         .get_result(&mut pg)
         .map_err(Fault::from)?;
@@ -53,6 +55,10 @@ pub fn prepare(url: &Secret, keys_dir: &Path, patient: bool) -> Result<Installat
     // Nodes that start together take turns. The lock goes when the connection does.
     pg.batch_execute("SET client_min_messages = error; SELECT pg_advisory_lock(hashtext('tgix-idp setup'))")
         .map_err(Fault::from)?;
+    let is_set_up = diesel::dsl::sql::<diesel::sql_types::Bool>("to_regclass('installation') IS NOT NULL");
+    if !as_server && !diesel::select(is_set_up).get_result::<bool>(&mut pg).map_err(Fault::from)? {
+        return Err(SetupError::Empty);
+    }
     migrate(&mut pg)?;
     let sealed: Option<Vec<u8>> =
         installation::table.select(installation::audit_key).first(&mut pg).optional().map_err(Fault::from)?;

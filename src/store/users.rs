@@ -15,8 +15,8 @@ use crate::model::rep::Attributes;
 use crate::model::user::User;
 use crate::model::{Time, text};
 
-#[derive(Queryable, Selectable, Insertable)]
-#[diesel(table_name = users)]
+#[derive(Queryable, Selectable, Insertable, AsChangeset)]
+#[diesel(table_name = users, primary_key(realm_id, id), treat_none_as_null = true)]
 pub(super) struct Row {
     realm_id: RealmId,
     id: UserId,
@@ -110,6 +110,35 @@ pub fn insert(tx: &mut Tx<'_>, realm: &Realm, new: &[User]) -> Result<(), Fault>
     }
     assign_roles(tx, realm.id, new.iter().flat_map(|user| user.roles.iter().map(|role| (&user.id, role))))?;
     join_groups(tx, realm.id, new.iter().flat_map(|user| user.groups.iter().map(|group| (&user.id, group))))
+}
+
+/// Stores the user's own row, without roles or groups.
+pub fn update(tx: &mut Tx<'_>, realm: &Realm, user: &User) -> Result<(), Fault> {
+    diesel::update(users::table.find((realm.id, &user.id))).set(Row::new(realm, user)).execute(tx.pg)?;
+    Ok(())
+}
+
+pub fn delete(tx: &mut Tx<'_>, realm: RealmId, id: &UserId) -> Result<(), Fault> {
+    diesel::delete(users::table.find((realm, id))).execute(tx.pg)?;
+    Ok(())
+}
+
+/// Fails as a duplicate if addresses are to be unique and are not.
+pub fn set_emails_unique(tx: &mut Tx<'_>, realm: RealmId, unique: bool) -> Result<(), Fault> {
+    let with_address = users::table.filter(users::realm_id.eq(realm).and(users::email.is_not_null()));
+    diesel::update(with_address).set(users::email_is_unique.eq(unique)).execute(tx.pg)?;
+    Ok(())
+}
+
+pub fn unassign_roles(tx: &mut Tx<'_>, realm: RealmId, user: &UserId, roles: &[RoleId]) -> Result<(), Fault> {
+    let of_user = user_roles::table.filter(user_roles::realm_id.eq(realm).and(user_roles::user_id.eq(user)));
+    diesel::delete(of_user.filter(user_roles::role_id.eq_any(roles))).execute(tx.pg)?;
+    Ok(())
+}
+
+pub fn leave_group(tx: &mut Tx<'_>, realm: RealmId, user: &UserId, group: &GroupId) -> Result<(), Fault> {
+    diesel::delete(user_groups::table.find((realm, user, group))).execute(tx.pg)?;
+    Ok(())
 }
 
 pub fn assign_roles<'a>(

@@ -1,5 +1,6 @@
 //! HTTP: routes, extraction, pages and the public wording of errors. No rule is decided here.
 
+mod admin;
 mod assets;
 mod guard;
 mod health;
@@ -39,6 +40,7 @@ pub fn routes(site: Data<Site>) -> impl HttpServiceFactory {
         .default_service(web::to(not_found));
     let prefixed = web::scope(&prefix)
         .service(realm)
+        .configure(admin::routes)
         .configure(health::routes)
         .configure(assets::routes)
         .configure(landing::routes);
@@ -51,7 +53,7 @@ pub fn routes(site: Data<Site>) -> impl HttpServiceFactory {
 }
 
 /// A resource that answers other methods in Keycloak's words.
-fn resource<const N: usize>(path: &str, routes: [Route; N]) -> Resource {
+fn resource(path: &str, routes: impl IntoIterator<Item = Route>) -> Resource {
     let not_allowed = async || OAuthError::http(StatusCode::METHOD_NOT_ALLOWED).response();
     routes.into_iter().fold(web::resource(path), Resource::route).default_service(web::to(not_allowed))
 }

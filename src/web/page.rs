@@ -47,6 +47,11 @@ impl Frame {
         }
     }
 
+    /// For a page that has no Thai version.
+    pub fn english(request: &HttpRequest, site: &Site) -> Self {
+        Self::in_language(request, site, Language::English)
+    }
+
     /// For a page outside any realm.
     pub fn plain(request: &HttpRequest, site: &Site, wished: Option<&str>) -> Self {
         let params = request::query(request);

@@ -7,6 +7,7 @@ use crate::flows::Services;
 use crate::model::fault::Fault;
 use crate::model::json;
 use crate::model::realm::MASTER;
+use crate::model::rights::{ADMIN_ROLE, CREATE_REALM_ROLE};
 use crate::model::secret::Secret;
 
 pub const FIRST_ADMIN: &str = "admin";
@@ -18,13 +19,13 @@ pub async fn set_up(services: &Services, password: &Secret) -> Result<bool, Faul
         "enabled": true,
         "accessTokenLifespan": 60,
         "roles": { "realm": [
-            { "name": "admin", "description": "Manages every realm", "composites": { "realm": ["create-realm"] } },
-            { "name": "create-realm", "description": "Creates realms, and manages those" },
+            { "name": ADMIN_ROLE, "description": "Manages every realm", "composites": { "realm": [CREATE_REALM_ROLE] } },
+            { "name": CREATE_REALM_ROLE, "description": "Creates realms, and manages those" },
         ] },
         "users": [{
             "username": FIRST_ADMIN,
             "enabled": true,
-            "realmRoles": ["admin", "default-roles-master"],
+            "realmRoles": [ADMIN_ROLE, "default-roles-master"],
             "credentials": [{ "type": "password", "value": password.expose() }],
         }],
     });

@@ -1,22 +1,29 @@
 //! Creating realms from Keycloak's realm JSON: plan, prepare, store.
 
 mod builtin;
+pub mod management;
 pub mod master;
 mod plan;
 mod plan_users;
+
+use std::collections::BTreeSet;
 
 use futures_util::{StreamExt, TryStreamExt, stream};
 use uuid::Uuid;
 
 pub use self::plan::RealmPlan;
 use super::Services;
+use super::admin::caller::Caller;
 use crate::crypto;
-use crate::model::event::Event;
+use crate::crypto::keys::RSA_BITS;
+use crate::model::client::Client;
+use crate::model::event::{Change, Operation};
 use crate::model::fault::Fault;
 use crate::model::ids::{RealmId, UserId};
 use crate::model::key::{Algorithm, RealmKey};
-use crate::model::password::{NewPassword, Password};
-use crate::model::realm::Realm;
+use crate::model::password::Password;
+use crate::model::realm::{MASTER, Realm};
+use crate::model::rep::views;
 use crate::model::user::User;
 use crate::store;
 use crate::store::db::Tx;
@@ -29,62 +36,82 @@ pub struct NewRealm {
     passwords: Vec<(UserId, Password)>,
 }
 
+const CLIENT_SECRET_CHARS: usize = 32;
+
+/// Gives a confidential client a secret if it has none.
+pub fn ensure_secret(client: &mut Client) -> Result<(), Fault> {
+    if client.secret.is_none() && !client.settings.public_client {
+        client.secret = Some(crypto::random_secret(CLIENT_SECRET_CHARS)?);
+    }
+    Ok(())
+}
+
 /// Creates those of the realms that do not exist yet, all or none, and returns their names.
 pub async fn create_missing(services: &Services, plans: Vec<RealmPlan>) -> Result<Vec<String>, Fault> {
     let mut prepared = Vec::new();
     for plan in plans {
-        let name = plan.realm.name.clone();
-        if !services.db.read(move |tx| store::realms::exists(tx, &name)).await? {
-            prepared.push(prepare(services, plan).await?);
-        }
+        prepared.extend(prepare_if_missing(services, plan).await?);
     }
     let store_all = move |tx: &mut Tx<'_>| {
-        let mut created = Vec::new();
+        let (caller, mut created) = (Caller::local("start"), Vec::new());
         for mut new in prepared {
-            if new.store(tx)? {
-                tx.record(Event::realm_created(new.realm.id, &new.realm.name, tx.now));
-                created.push(new.realm.name);
-            }
+            created.extend(new.store(tx, &caller)?.map(|_| new.realm.name));
         }
         Ok(created)
     };
     services.db.write(store_all).await
 }
 
-async fn prepare(services: &Services, plan: RealmPlan) -> Result<NewRealm, Fault> {
-    let now = services.db.now();
-    let generate =
-        move || [Algorithm::RS256, Algorithm::HS512].map(|algorithm| crypto::keys::generate(algorithm, now));
+pub async fn prepare_if_missing(services: &Services, plan: RealmPlan) -> Result<Option<NewRealm>, Fault> {
+    let (name, now) = (plan.realm.name.clone(), services.db.now());
+    if services.db.read(move |tx| store::realms::exists(tx, &name)).await? {
+        return Ok(None);
+    }
+    let generate = move || {
+        [Algorithm::RS256, Algorithm::HS512].map(|algorithm| crypto::keys::generate(algorithm, RSA_BITS, now))
+    };
     let keys = tokio::task::spawn_blocking(generate);
     let hash = async |(user, label, password)| {
-        let hash = match password {
-            NewPassword::Clear(password) => services.passwords.hash(password).await?,
-            NewPassword::Hashed(hash) => hash,
-        };
-        Ok::<_, Fault>((user, Password { id: Uuid::new_v4(), label, hash, created_at: now }))
+        Ok::<_, Fault>((user, services.passwords.settle(password, label, now).await?))
     };
     // No more at once than there are threads, which leaves the queue to people signing in.
     let passwords =
         stream::iter(plan.passwords).map(hash).buffered(services.passwords.threads).try_collect().await?;
     let keys = keys.await.map_err(Fault::internal)?.into_iter().collect::<Result<_, _>>()?;
-    Ok(NewRealm { realm: plan.realm, keys, users: plan.users, passwords })
+    Ok(Some(NewRealm { realm: plan.realm, keys, users: plan.users, passwords }))
 }
 
 impl NewRealm {
-    /// False when a realm of this name exists.
-    fn store(&mut self, tx: &mut Tx<'_>) -> Result<bool, Fault> {
-        // A copy of an export under another name still has the original's id.
-        if store::realms::id_is_taken(tx, self.realm.id)? {
+    /// `None` when a realm of this name exists.
+    pub fn store(&mut self, tx: &mut Tx<'_>, caller: &Caller) -> Result<Option<management::Entry>, Fault> {
+        // A file may carry the id of another realm, or of a deleted one, whose audit log is not for this one to read.
+        if store::audit::search::knows_realm(tx, self.realm.id)? {
             self.realm.id = RealmId(Uuid::new_v4());
         }
-        if !store::realms::insert(tx, &self.realm)? {
-            return Ok(false);
+        let realm = &self.realm;
+        if !store::realms::insert(tx, realm)? {
+            return Ok(None);
         }
         for key in &self.keys {
-            store::keys::insert(tx, self.realm.id, key)?;
+            store::keys::insert(tx, realm.id, key)?;
         }
-        store::users::insert(tx, &self.realm, &self.users)?;
-        store::passwords::insert(tx, self.realm.id, &self.passwords)?;
-        Ok(true)
+        store::users::insert(tx, realm, &self.users)?;
+        store::passwords::insert(tx, realm.id, &self.passwords)?;
+        let entry = match realm.name.as_str() {
+            MASTER => management::Entry { master: realm.id, roles: Vec::new() },
+            name => management::add(tx, name)?,
+        };
+        for log in BTreeSet::from([realm.id, entry.master]) {
+            let after = Some(views::to_json(&views::realm(realm)));
+            let change = Change {
+                operation: Operation::Create,
+                kind: "REALM",
+                path: realm.name.clone(),
+                before: None,
+                after,
+            };
+            tx.record(caller.event(log, change, tx.now));
+        }
+        Ok(Some(entry))
     }
 }

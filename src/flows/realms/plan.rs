@@ -1,25 +1,20 @@
 //! Reads a realm representation into a whole, checked configuration, without touching the database.
 
-use std::collections::{BTreeMap, HashMap};
-
 use uuid::Uuid;
 
 use super::{builtin, plan_users};
-use crate::crypto;
 use crate::model::client::{Client, ClientRep};
 use crate::model::client_scope::{Assignment, ClientScope};
-use crate::model::group::{Group, Groups};
+use crate::model::group::Group;
 use crate::model::ids::{ClientUid, GroupId, RealmId, RoleId, UserId};
 use crate::model::invalid::{At, Invalid, Notes, required};
 use crate::model::password::NewPassword;
-use crate::model::realm::{Clients, Realm};
-use crate::model::realm_settings::{RealmPolicy, RealmRep, RealmSettings, realm_name};
+use crate::model::realm::Realm;
+use crate::model::realm_settings::{RealmRep, RealmSettings, realm_name};
 use crate::model::rep::{GroupRep, RoleRep, ScopeMappingRep, TextMap, is_openid};
-use crate::model::role::{Holder, Role, Roles};
+use crate::model::role::{Holder, Role};
 use crate::model::user::User;
 use crate::model::{Time, unsupported};
-
-pub const CLIENT_SECRET_CHARS: usize = 32;
 
 pub struct RealmPlan {
     pub realm: Realm,
@@ -62,21 +57,9 @@ fn empty_realm(rep: &RealmRep, name: String, notes: &mut Notes) -> Result<Realm,
     unsupported::note_fields(&rep.other, unsupported::Kind::Realm, notes);
     let mut attributes = TextMap::default();
     attributes.merge(unsupported::realm_attributes(rep, notes));
-    Ok(Realm {
-        // Old exports use the name as the id.
-        id: RealmId(rep.id.as_ref().and_then(|id| id.parse().ok()).unwrap_or_else(Uuid::new_v4)),
-        name,
-        version: 1,
-        settings,
-        policy: RealmPolicy::parse(&attributes).at("attributes")?,
-        attributes,
-        default_role: RoleId(String::new()),
-        roles: Roles::default(),
-        groups: Groups::default(),
-        scopes: BTreeMap::new(),
-        clients: Clients::default(),
-        service_accounts: HashMap::new(),
-    })
+    // Old exports use the name as the id.
+    let id = RealmId(rep.id.as_ref().and_then(|id| id.parse().ok()).unwrap_or_else(Uuid::new_v4));
+    Realm::empty(id, name, settings, attributes)
 }
 
 fn add_scopes(realm: &mut Realm, rep: &RealmRep, notes: &mut Notes) -> Result<(), Invalid> {
@@ -118,11 +101,8 @@ fn add_clients(realm: &mut Realm, rep: &RealmRep, notes: &mut Notes) -> Result<(
             client.settings.enabled = false;
             notes.add(guard.path, format!("{}, so client {} is disabled", guard.reason, client.client_id));
         }
-        if client.secret.is_none() && !client.settings.public_client && !client.settings.bearer_only {
-            client.secret = Some(
-                crypto::random_secret(CLIENT_SECRET_CHARS)
-                    .map_err(|fault| Invalid::new(fault.to_string()))?,
-            );
+        if !client.settings.bearer_only {
+            super::ensure_secret(&mut client).map_err(|fault| Invalid::new(fault.to_string()))?;
         }
         realm.clients.add(client)
     };
@@ -160,7 +140,7 @@ fn add_roles(realm: &mut Realm, rep: &RealmRep, notes: &mut Notes) -> Result<(),
     }
     let default_role = rep.default_role.iter().filter_map(|role| role.name.as_ref());
     realm.default_role =
-        realm.roles.require_all(None, default_role).at("defaultRole")?.pop().unwrap_or(RoleId(String::new()));
+        realm.roles.require_all(None, default_role).at("defaultRole")?.pop().unwrap_or_else(RoleId::random);
     Ok(())
 }
 

@@ -32,7 +32,7 @@ pub fn read(
     })?;
     for client in realm.clients.iter().filter(|client| client.settings.service_accounts_enabled) {
         if !taken.service_accounts.contains(&client.id) {
-            let account = User::service_account(client, realm, now)?;
+            let account = User::service_account(client, realm, now);
             let clash =
                 |_| Invalid::new(format!("{} needs serviceAccountClientId", account.username)).at("users");
             taken.claim(&account, realm).map_err(clash)?;

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::Subject;
-use crate::model::mapper::Rule;
+use crate::model::mapper::{Rule, split_role};
 
 #[derive(Default)]
 pub struct ShownRoles<'a> {
@@ -22,15 +22,10 @@ impl<'a> ShownRoles<'a> {
                 Some(None) => {}
             }
         }
-        // Mappers write a client's role as `client.role`.
-        let split = |role: &'a str| match role.rsplit_once('.') {
-            Some((client, name)) => (Some(client), name),
-            None => (None, role),
-        };
         for mapper in subject.mappers() {
             match &mapper.rule {
-                Rule::AddRole(role) => shown.add(split(role)),
-                Rule::RenameRole { from, to } if shown.remove(split(from)) => shown.add(split(to)),
+                Rule::AddRole(role) => shown.add(split_role(role)),
+                Rule::RenameRole { from, to } if shown.remove(split_role(from)) => shown.add(split_role(to)),
                 _ => {}
             }
         }

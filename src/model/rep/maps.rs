@@ -11,11 +11,11 @@ use crate::model::lifetimes::in_range;
 use crate::model::text;
 
 /// One text per name. An empty text counts as absent.
-#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, utoipa::ToSchema)]
 pub struct TextMap(pub BTreeMap<String, String>);
 
 /// A list of texts per name.
-#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, utoipa::ToSchema)]
 pub struct Attributes(pub BTreeMap<String, Vec<String>>);
 
 impl TextMap {
@@ -49,6 +49,16 @@ impl TextMap {
 impl Attributes {
     pub fn get(&self, name: &str) -> &[String] {
         self.0.get(name).map_or(&[], Vec::as_slice)
+    }
+
+    /// The first value of each name.
+    pub fn firsts(&self) -> TextMap {
+        TextMap(
+            self.0
+                .iter()
+                .filter_map(|(name, values)| Some((name.clone(), values.first()?.clone())))
+                .collect(),
+        )
     }
 
     /// Checks the names, and drops those without a value.

@@ -2,10 +2,12 @@
 //! what is required, and what is valid, is decided where each is turned into its model.
 
 mod maps;
+pub mod views;
 
 use std::collections::BTreeMap;
 
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
 
 pub use self::maps::{Attributes, TextMap};
 use super::secret::Secret;
@@ -13,31 +15,35 @@ use super::secret::Secret;
 /// Fields that a representation does not know, kept so that they can be reported by name.
 pub type OtherFields = serde_json::Map<String, serde_json::Value>;
 
-/// Role names keyed by the `clientId` of the client that owns them.
-pub type ClientRoleNames = BTreeMap<String, Vec<String>>;
+pub const KEY_PROVIDER: &str = "org.keycloak.keys.KeyProvider";
 
-#[derive(Clone, Default, Deserialize)]
+#[derive(Clone, Default, Serialize, Deserialize, ToSchema)]
 pub struct RolesRep {
     pub realm: Option<Vec<RoleRep>>,
     pub client: Option<BTreeMap<String, Vec<RoleRep>>>,
 }
 
-#[derive(Clone, Default, Deserialize)]
+#[derive(Clone, Default, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
 pub struct RoleRep {
     pub id: Option<String>,
     pub name: Option<String>,
     pub description: Option<String>,
     pub attributes: Option<Attributes>,
+    pub composite: Option<bool>,
     pub composites: Option<CompositesRep>,
+    pub client_role: Option<bool>,
+    /// The id of the realm or the client that owns it.
+    pub container_id: Option<String>,
 }
 
-#[derive(Clone, Default, Deserialize)]
+#[derive(Clone, Default, Serialize, Deserialize, ToSchema)]
 pub struct CompositesRep {
     pub realm: Option<Vec<String>>,
-    pub client: Option<ClientRoleNames>,
+    pub client: Option<BTreeMap<String, Vec<String>>>,
 }
 
-#[derive(Clone, Default, Deserialize)]
+#[derive(Clone, Default, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct GroupRep {
     pub id: Option<String>,
@@ -45,11 +51,15 @@ pub struct GroupRep {
     pub description: Option<String>,
     pub attributes: Option<Attributes>,
     pub realm_roles: Option<Vec<String>>,
-    pub client_roles: Option<ClientRoleNames>,
+    pub client_roles: Option<BTreeMap<String, Vec<String>>>,
+    pub path: Option<String>,
+    pub parent_id: Option<String>,
+    pub sub_group_count: Option<usize>,
+    #[schema(no_recursion)]
     pub sub_groups: Option<Vec<GroupRep>>,
 }
 
-#[derive(Clone, Default, Deserialize)]
+#[derive(Clone, Default, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct ClientScopeRep {
     pub id: Option<String>,
@@ -60,17 +70,19 @@ pub struct ClientScopeRep {
     pub protocol_mappers: Option<Vec<MapperRep>>,
 }
 
-#[derive(Clone, Default, Deserialize)]
+#[derive(Clone, Default, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct MapperRep {
     pub id: Option<String>,
     pub name: Option<String>,
+    pub protocol: Option<String>,
     pub protocol_mapper: Option<String>,
+    pub consent_required: Option<bool>,
     pub config: Option<TextMap>,
 }
 
 /// Roles that a client, or a client scope, may show in tokens.
-#[derive(Clone, Default, Deserialize)]
+#[derive(Clone, Default, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct ScopeMappingRep {
     pub client: Option<String>,
@@ -78,7 +90,7 @@ pub struct ScopeMappingRep {
     pub roles: Option<Vec<String>>,
 }
 
-#[derive(Clone, Default, Deserialize)]
+#[derive(Clone, Default, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct UserRep {
     pub id: Option<String>,
@@ -95,27 +107,48 @@ pub struct UserRep {
     pub required_actions: Option<Vec<String>>,
     pub not_before: Option<i64>,
     pub realm_roles: Option<Vec<String>>,
-    pub client_roles: Option<ClientRoleNames>,
+    pub client_roles: Option<BTreeMap<String, Vec<String>>>,
     /// Group paths.
     pub groups: Option<Vec<String>>,
     pub service_account_client_id: Option<String>,
     #[serde(flatten)]
+    #[schema(ignore)]
     pub other: OtherFields,
 }
 
-#[derive(Clone, Default, Deserialize)]
+#[derive(Clone, Default, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct CredentialRep {
+    pub id: Option<String>,
     #[serde(rename = "type")]
     pub kind: Option<String>,
     pub user_label: Option<String>,
+    pub created_date: Option<i64>,
     /// A password in the clear.
+    #[serde(default, serialize_with = "crate::model::secret::reveal")]
+    #[schema(value_type = Option<String>)]
     pub value: Option<Secret>,
     pub temporary: Option<bool>,
     /// JSON in a string: the hash and its salt.
+    #[serde(default, serialize_with = "crate::model::secret::reveal")]
+    #[schema(value_type = Option<String>)]
     pub secret_data: Option<Secret>,
     /// JSON in a string: the algorithm and its cost.
     pub credential_data: Option<String>,
+}
+
+/// A key provider. No other kind of component is supported.
+#[derive(Clone, Default, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct ComponentRep {
+    pub id: Option<String>,
+    pub name: Option<String>,
+    /// `rsa-generated`, `rsa` or `hmac-generated`.
+    pub provider_id: Option<String>,
+    pub provider_type: Option<String>,
+    pub parent_id: Option<String>,
+    /// `priority`, `enabled`, `active` and `keySize`; for `rsa`, `privateKey` and `certificate` in PEM.
+    pub config: Option<Attributes>,
 }
 
 /// Whether a client or a client scope speaks OpenID Connect, as opposed to SAML.

@@ -32,6 +32,8 @@ struct Table {
 struct Fields {
     /// The values that ask for nothing: Keycloak's defaults, where they are not empty or false.
     defaults: OtherFields,
+    /// What the admin API shows for them.
+    shown: OtherFields,
     /// Derived or descriptive, so that nothing is lost with them.
     silent: Vec<String>,
     /// Without these a login would be weaker than its owner meant it to be.
@@ -56,6 +58,7 @@ impl Fields {
         !self.silent.iter().any(|silent| silent == name)
             && !value.is_null()
             && default != Some(value)
+            && self.shown.get(name) != Some(value)
             && (!is_blank(value) || matches!((default, value), (Some(Value::Bool(true)), Value::Bool(false))))
     }
 
@@ -103,12 +106,21 @@ fn is_blank(value: &Value) -> bool {
     }
 }
 
-pub fn note_fields(fields: &OtherFields, kind: Kind, notes: &mut Notes) {
-    let table = match kind {
+fn table(kind: Kind) -> &'static Fields {
+    match kind {
         Kind::Realm => &TABLE.realm,
         Kind::Client => &TABLE.client,
         Kind::User => &TABLE.user,
-    };
+    }
+}
+
+/// Fields that scripts read from Keycloak's answers, with the values that are true here.
+pub fn as_shown(kind: Kind) -> OtherFields {
+    table(kind).shown.clone()
+}
+
+pub fn note_fields(fields: &OtherFields, kind: Kind, notes: &mut Notes) {
+    let table = table(kind);
     for (name, _) in fields
         .iter()
         .filter(|(name, value)| table.asks_for_something(name, value) && !table.guards.contains(name))

@@ -67,6 +67,10 @@ impl PrivateCluster {
         }
     }
 
+    pub(crate) fn exists(data_dir: &Path) -> bool {
+        data_dir.join("postgres").exists()
+    }
+
     /// A libpq connection string, good inside this process and its children.
     pub fn url(&self, database: &str) -> String {
         let host = self.socket_dir.replace('\\', "\\\\").replace('\'', "\\'");

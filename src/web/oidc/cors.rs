@@ -12,7 +12,7 @@ const HEADERS: &str = "Origin, Accept, X-Requested-With, Content-Type, Authoriza
 
 pub async fn preflight(request: HttpRequest) -> HttpResponse {
     let response = HttpResponse::Ok()
-        .insert_header((header::ACCESS_CONTROL_ALLOW_METHODS, "GET, HEAD, POST, OPTIONS"))
+        .insert_header((header::ACCESS_CONTROL_ALLOW_METHODS, "GET, HEAD, POST, PUT, DELETE, OPTIONS"))
         .insert_header((header::ACCESS_CONTROL_ALLOW_HEADERS, HEADERS))
         .insert_header((header::ACCESS_CONTROL_MAX_AGE, "3600"))
         .finish();
@@ -37,7 +37,10 @@ fn share(mut response: HttpResponse, origin: Option<&str>) -> HttpResponse {
     if let Some(origin) = origin.and_then(|origin| HeaderValue::from_str(origin).ok()) {
         headers.insert(header::ACCESS_CONTROL_ALLOW_ORIGIN, origin);
         headers.insert(header::ACCESS_CONTROL_ALLOW_CREDENTIALS, HeaderValue::from_static("true"));
-        headers.insert(header::ACCESS_CONTROL_EXPOSE_HEADERS, HeaderValue::from_static("WWW-Authenticate"));
+        headers.insert(
+            header::ACCESS_CONTROL_EXPOSE_HEADERS,
+            HeaderValue::from_static("WWW-Authenticate, Location, Warning"),
+        );
     }
     response
 }

@@ -1,6 +1,6 @@
 //! The endpoints that clients call directly, on Keycloak's paths.
 
-mod cors;
+pub mod cors;
 mod discovery;
 pub mod error;
 pub mod token;

@@ -2,6 +2,11 @@
 //! of its own, so no writer waits for another, and sealed counters say how many chains there are and
 //! how long each is.
 
+pub mod prune;
+mod rows;
+pub mod search;
+pub mod verify;
+
 use diesel::pg::Pg;
 use diesel::prelude::*;
 use diesel::query_builder::{AstPass, QueryFragment, QueryId};
@@ -51,7 +56,7 @@ impl Chain {
     }
 
     fn advance(&mut self, key: &MacKey, event: &Event) -> Result<(), Fault> {
-        self.length += 1;
+        self.length = self.length.saturating_add(1);
         let content = (
             (event.at.timestamp_micros(), event.realm, event.admin, &event.kind),
             (&event.client_id, &event.user, event.session, &event.ip_address, &event.error, &event.details),
@@ -73,7 +78,7 @@ pub(super) fn count_seal(key: &MacKey, chains: i32) -> Result<Vec<u8>, Fault> {
 
 /// An id like `f:{source}:{username}` may hold a national ID. The log then names the user by a keyed hash
 /// of the id, which a search by user can work out again.
-pub(super) fn logged_user(key: &MacKey, user: UserId) -> Result<UserId, Fault> {
+fn logged_user(key: &MacKey, user: UserId) -> Result<UserId, Fault> {
     let masked = text::mask_national_ids(&user.0);
     if masked == user.0 {
         return Ok(user);

@@ -1,0 +1,63 @@
+//! `admin reset-password`.
+
+use clap::{Args, Subcommand};
+
+use crate::app::{StartError, Storage};
+use crate::config::StoreConfig;
+use crate::crypto;
+use crate::flows::admin::error::AdminError;
+use crate::flows::realms::master::FIRST_ADMIN;
+use crate::model::realm::MASTER;
+use crate::model::secret::Secret;
+
+#[derive(Subcommand)]
+pub enum Command {
+    ResetPassword(ResetPassword),
+}
+
+/// Give a locked-out administrator a new password, enable them and end their sessions
+///
+/// Without --realm and --username it rescues admin in realm master, and also brings back
+/// that user, their admin role and client admin-cli if any of them is gone.
+#[derive(Args)]
+pub struct ResetPassword {
+    /// The user's realm
+    #[arg(long, env = "TGIX_REALM", value_name = "NAME", default_value = MASTER)]
+    realm: String,
+
+    /// Whose password to reset
+    #[arg(long, value_name = "NAME", default_value = FIRST_ADMIN)]
+    username: String,
+
+    /// The new password [default: random, printed once]
+    #[arg(long, env = "TGIX_ADMIN_PASSWORD", hide_env_values = true, value_name = "PASSWORD")]
+    admin_password: Option<Secret>,
+
+    #[command(flatten)]
+    store: StoreConfig,
+}
+
+impl ResetPassword {
+    pub async fn run(self) -> Result<(), StartError> {
+        let Self { realm, username, admin_password, store } = self;
+        let chosen = admin_password.filter(|password| !password.expose().is_empty());
+        let password = chosen.clone().map_or_else(crypto::random_password, Ok)?;
+        let storage = Storage::for_command(&store)?;
+        let restore = realm == MASTER && username == FIRST_ADMIN;
+        match super::mandate(&storage, &realm)
+            .await?
+            .rescue(username.clone(), password.clone(), restore)
+            .await
+        {
+            Err(AdminError::NotFound(_)) => {
+                return Err(format!("there is no user {username} in realm {realm}").into());
+            }
+            other => other?,
+        }
+        println!("User {username} in realm {realm} has a new password, and is signed out everywhere.");
+        if chosen.is_none() {
+            println!("  password: {}", password.expose());
+        }
+        Ok(())
+    }
+}

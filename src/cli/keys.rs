@@ -1,0 +1,86 @@
+//! `keys rotate`.
+
+use std::path::PathBuf;
+
+use clap::{Args, Subcommand};
+use serde_json::json;
+
+use crate::app::{StartError, Storage};
+use crate::config::StoreConfig;
+use crate::flows::admin::keys::Rotation;
+use crate::model::key::KeySource;
+use crate::model::limits::LIFETIME_SECONDS;
+use crate::model::secret::Secret;
+use crate::store;
+
+#[derive(Subcommand)]
+pub enum Command {
+    Rotate(Rotate),
+}
+
+/// Publish a new signing key, which takes over after a wait; nobody is signed out
+#[derive(Args)]
+pub struct Rotate {
+    /// The realm whose key to rotate [default: every realm]
+    #[arg(long, env = "TGIX_REALM", value_name = "NAME")]
+    realm: Option<String>,
+
+    /// Seconds until the new key signs [default: the realm's tgix.keyPublishSeconds, or an hour]
+    #[arg(long, value_name = "SECONDS", value_parser = clap::value_parser!(i64).range(0..=LIFETIME_SECONDS))]
+    wait: Option<i64>,
+
+    /// Use this RSA private key, of 2048 to 4096 bits, instead of generating one
+    #[arg(long, value_name = "FILE", requires = "realm")]
+    pem: Option<PathBuf>,
+
+    /// The old keys have leaked: withdraw them now. Access and ID tokens that they signed stop working
+    #[arg(long, conflicts_with = "wait")]
+    compromised: bool,
+
+    /// Report in JSON
+    #[arg(long)]
+    json: bool,
+
+    #[command(flatten)]
+    store: StoreConfig,
+}
+
+impl Rotate {
+    pub async fn run(self) -> Result<(), StartError> {
+        let read = |path: &PathBuf| {
+            std::fs::read_to_string(path).map_err(|error| format!("cannot read {}: {error}", path.display()))
+        };
+        let mut source = self
+            .pem
+            .as_ref()
+            .map(read)
+            .transpose()?
+            .map(|pem| KeySource::Pem { key: Secret::new(pem), certificate: None });
+        let rotation = if self.compromised { Rotation::Compromised } else { Rotation::Orderly(self.wait) };
+        let storage = Storage::for_command(&self.store)?;
+        let realms = match self.realm {
+            Some(realm) => vec![realm],
+            None => storage.services.db.read(store::realms::names).await?,
+        };
+        let mut report = Vec::new();
+        for realm in realms {
+            let Some(key) =
+                super::mandate(&storage, &realm).await?.rotate_keys(source.take(), rotation, false).await?
+            else {
+                continue;
+            };
+            if !self.json {
+                println!(
+                    "{realm}: key {} is published, and signs from {}",
+                    key.kid,
+                    key.signs_from.format("%F %T UTC")
+                );
+            }
+            report.push(json!({ "realm": realm, "kid": key.kid, "signsFrom": key.signs_from }));
+        }
+        if self.json {
+            println!("{:#}", json!(report));
+        }
+        Ok(())
+    }
+}

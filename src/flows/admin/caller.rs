@@ -1,0 +1,131 @@
+//! Who is asking. Rights are looked up at each call and never read from the token, which stays small
+//! however many realms its holder manages.
+
+use std::net::IpAddr;
+use std::sync::Arc;
+
+use super::Result;
+use super::error::AdminError;
+use crate::crypto::jose;
+use crate::flows::bearer::{self, Bearer};
+use crate::flows::{Call, Services, client_auth};
+use crate::model::Time;
+use crate::model::event::{Change, Event, Operation};
+use crate::model::fault::Fault;
+use crate::model::ids::RealmId;
+use crate::model::refusal::{Failure, Refusal};
+use crate::model::rights::{Power, Rights};
+use crate::model::token::TokenKind;
+
+pub struct Caller {
+    pub power: Power,
+    source: Source,
+}
+
+enum Source {
+    Token {
+        call: Call,
+        bearer: Box<Bearer>,
+    },
+    /// The server itself, or its command line. Names which, for the audit log.
+    Local(&'static str),
+}
+
+/// What a request brings, before any of it is believed.
+pub struct Approach<'a> {
+    pub token: Option<&'a str>,
+    pub address: IpAddr,
+    pub origin: Option<String>,
+}
+
+impl Caller {
+    /// Whoever can reach the database and the master key can do anything.
+    pub fn local(name: &'static str) -> Arc<Self> {
+        Arc::new(Self { power: Power::unlimited(), source: Source::Local(name) })
+    }
+
+    /// The user's roles as they are now, cut down to what the token's client may see of them.
+    pub async fn authenticate(
+        services: &Arc<Services>,
+        approach: Approach<'_>,
+    ) -> std::result::Result<Self, Failure> {
+        let jwt = approach.token.ok_or(Refusal::NoBearerToken)?;
+        let home = jose::unverified_issuer(jwt)
+            .and_then(|issuer| services.public.realm_of(&issuer))
+            .ok_or(Refusal::BadToken)?;
+        let realm = services.db.realm(&home).await?.ok_or(Refusal::BadToken)?;
+        let call =
+            Call { services: services.clone(), realm, address: approach.address, origin: approach.origin };
+        call.check_realm()?;
+        let token =
+            call.own_token(jwt).filter(|token| token.kind == TokenKind::Access).ok_or(Refusal::BadToken)?;
+        let bearer = Box::new(bearer::check(&call, &token).await?);
+        client_auth::check_origin(&call, &bearer.client)?;
+        let power = Power::of(&call.realm, &bearer.subject(&call).entitlement.roles);
+        Ok(Self { power, source: Source::Token { call, bearer } })
+    }
+
+    pub fn require(&self, realm: &str, any_of: Rights) -> Result<()> {
+        if self.power.over(realm).has_any_of(any_of) {
+            Ok(())
+        } else {
+            Err(AdminError::Forbidden(format!("{any_of} in this realm")))
+        }
+    }
+
+    /// The token's holder, unless the caller is local.
+    pub fn bearer(&self) -> Option<(&Call, &Bearer)> {
+        if let Source::Token { call, bearer } = &self.source { Some((call, bearer)) } else { None }
+    }
+
+    pub fn event(&self, realm: RealmId, change: Change, at: Time) -> Event {
+        let mut event = Event::of_change(realm, change, at);
+        match &self.source {
+            Source::Local(name) => event.detail("source", name),
+            Source::Token { call, bearer } => {
+                event.user(&bearer.user);
+                event.client(&bearer.client.client_id);
+                event.ip_address = Some(call.address.to_string());
+                event.detail("authRealmId", &call.realm.id.to_string());
+                event.detail("authClientId", &bearer.client.id.0);
+            }
+        }
+        event
+    }
+}
+
+/// A request that was turned away for who made it.
+pub struct Rebuff<'a> {
+    pub caller: Option<&'a Caller>,
+    pub address: IpAddr,
+    pub realm: &'a str,
+    pub request: String,
+    pub error: &'a AdminError,
+}
+
+/// It goes into the log of the realm that it was aimed at, or `master`'s if there is no such realm.
+pub async fn record_rebuff(services: &Services, rebuff: Rebuff<'_>) -> std::result::Result<(), Fault> {
+    let error = match rebuff.error {
+        AdminError::Unauthenticated(refusal) => refusal.event_error(),
+        AdminError::Forbidden(_) | AdminError::Outranked => "access_denied",
+        _ => return Ok(()),
+    };
+    let realm = match services.db.realm(rebuff.realm).await? {
+        Some(realm) => realm,
+        None => super::realms::master(services).await?,
+    };
+    let change = Change {
+        operation: Operation::Action,
+        kind: "REALM",
+        path: rebuff.request,
+        before: None,
+        after: None,
+    };
+    let mut event = match rebuff.caller {
+        Some(caller) => caller.event(realm.id, change, services.db.now()),
+        None => Event::of_change(realm.id, change, services.db.now()),
+    };
+    (event.ip_address, event.error) = (Some(rebuff.address.to_string()), Some(error.to_owned()));
+    event.detail("reason", &rebuff.error.to_string());
+    services.db.record(event).await
+}

@@ -1,0 +1,158 @@
+//! Clients, and the service accounts that come and go with them.
+
+use super::error::{AdminError, Clash, Thing};
+use super::{Admin, Result, was};
+use crate::flows::realms::ensure_secret;
+use crate::model::client::{Client, ClientRep};
+use crate::model::client_scope::Assignment;
+use crate::model::event::Operation;
+use crate::model::ids::ClientUid;
+use crate::model::rep::views;
+use crate::model::rights::{Rights, managed_realm};
+use crate::model::unsupported;
+use crate::model::user::User;
+use crate::store;
+
+impl<'a> Admin<'a, '_> {
+    /// For reaching a client's roles. It says no more than that the client exists.
+    pub fn any_client(&self, id: &str) -> Result<&'a Client> {
+        self.require(Rights::VIEW_ROLES)?;
+        Ok(self.realm.clients.get(&ClientUid(id.to_owned())).ok_or(AdminError::NotFound(Thing::Client))?)
+    }
+
+    pub fn client(&self, id: &str) -> Result<&'a Client> {
+        self.require(Rights::VIEW_CLIENTS)?;
+        self.any_client(id)
+    }
+
+    /// Whoever controls a client can act as its service account.
+    pub(super) fn controls(&self, client: &Client) -> bool {
+        self.realm
+            .service_accounts
+            .get(&client.id)
+            .is_none_or(|account| self.covers(&self.realm.roles_of(account)))
+    }
+
+    pub(super) fn client_to_change(&self, id: &str) -> Result<&'a Client> {
+        self.require(Rights::MANAGE_CLIENTS)?;
+        let client = self.client(id)?;
+        if self.controls(client) { Ok(client) } else { Err(AdminError::Outranked) }
+    }
+
+    /// As much of the client as the caller may see.
+    pub fn client_view(&self, client: &Client) -> ClientRep {
+        if !self.may(Rights::VIEW_CLIENTS) {
+            return views::brief_client(client);
+        }
+        let secret =
+            client.secret.clone().filter(|_| !client.settings.public_client && self.controls(client));
+        let mut rep = ClientRep { secret, ..views::client(self.realm, client) };
+        let manage = self.may(Rights::MANAGE_CLIENTS) && self.controls(client);
+        rep.other.insert(
+            "access".into(),
+            serde_json::json!({ "view": true, "configure": manage, "manage": manage }),
+        );
+        rep
+    }
+
+    pub fn create_client(&mut self, rep: &ClientRep) -> Result<ClientUid> {
+        self.require(Rights::CREATE_CLIENT)?;
+        unsupported::client_guard(rep).map_or(Ok(()), Err)?;
+        let mut client = Client::from_rep(rep, self.realm, &mut self.notes)?;
+        self.check_client(&mut client, None)?;
+        store::clients::insert(self.tx, self.realm.id, [&client])?;
+        self.settle_service_account(&client)?;
+        self.record(Operation::Create, resource(&client), [None, was(&views::client(self.realm, &client))]);
+        Ok(client.id)
+    }
+
+    /// The lists of client scopes have routes of their own, and are passed over here, as in Keycloak.
+    pub fn update_client(&mut self, id: &str, rep: &ClientRep) -> Result<()> {
+        let old = self.client_to_change(id)?;
+        unsupported::client_guard(rep).map_or(Ok(()), Err)?;
+        let mut client = old.clone();
+        client.apply(rep, &mut self.notes)?;
+        self.check_client(&mut client, Some(old))?;
+        if let Some(scope) = self.realm.scope_named("service_account")
+            && client.settings.service_accounts_enabled != old.settings.service_accounts_enabled
+        {
+            client.scopes.retain(|(id, _)| *id != scope.id);
+            client.scopes.extend(
+                client.settings.service_accounts_enabled.then(|| (scope.id.clone(), Assignment::Default)),
+            );
+        }
+        store::clients::update(self.tx, self.realm.id, &client)?;
+        self.settle_service_account(&client)?;
+        let mut after = views::client(self.realm, &client);
+        if client
+            .secret
+            .as_ref()
+            .is_some_and(|new| !old.secret.as_ref().is_some_and(|old| crate::crypto::same_secret(old, new)))
+        {
+            after.secret = Some("**********".into());
+        }
+        self.record(Operation::Update, resource(old), [was(&views::client(self.realm, old)), was(&after)]);
+        Ok(())
+    }
+
+    pub fn delete_client(&mut self, id: &str) -> Result<()> {
+        let client = self.client_to_change(id)?;
+        if managed_realm(self.realm, client).is_some() {
+            return Err(AdminError::invalid("", "this client holds admin roles, and cannot be deleted"));
+        }
+        self.require_cover_of(self.realm.roles.owned_by(Some(&client.id)).map(|role| &role.id))?;
+        store::clients::delete(self.tx, self.realm.id, &client.client_id)?;
+        self.record(Operation::Delete, resource(client), [was(&views::client(self.realm, client)), None]);
+        Ok(())
+    }
+
+    /// An update is checked as a creation is.
+    fn check_client(&self, client: &mut Client, old: Option<&Client>) -> Result<()> {
+        if old.is_none_or(|old| old.client_id != client.client_id) {
+            if self.realm.clients.named(&client.client_id).is_some() {
+                return Err(AdminError::Conflict(Clash::Client(client.client_id.clone())));
+            }
+            // Rights follow from such a client's name.
+            if [Some(&*client), old]
+                .into_iter()
+                .flatten()
+                .any(|client| managed_realm(self.realm, client).is_some())
+            {
+                return Err(AdminError::invalid(
+                    "clientId",
+                    "is kept for the client that holds a realm's admin roles",
+                ));
+            }
+        }
+        client.mappers.iter().try_for_each(|mapper| self.check_mapper(mapper))?;
+        Ok(ensure_secret(client)?)
+    }
+
+    fn settle_service_account(&mut self, client: &Client) -> Result<()> {
+        let wanted = client
+            .settings
+            .service_accounts_enabled
+            .then(|| User::service_account(client, self.realm, self.tx.now));
+        match (self.realm.service_accounts.get(&client.id), wanted) {
+            (None, Some(account)) => {
+                self.require_cover(&self.realm.roles_of(&account))?;
+                store::users::insert(self.tx, self.realm, &[account])?;
+            }
+            (Some(account), Some(User { username, .. })) => {
+                store::users::update(self.tx, self.realm, &User { username, ..account.clone() })?
+            }
+            (Some(account), None) => store::users::delete(self.tx, self.realm.id, &account.id)?,
+            (None, None) => {}
+        }
+        Ok(())
+    }
+
+    pub fn service_account(&self, id: &str) -> Result<&'a User> {
+        let account = self.realm.service_account(self.client(id)?);
+        account.ok_or_else(|| AdminError::invalid("serviceAccountsEnabled", "is off for this client"))
+    }
+}
+
+fn resource(client: &Client) -> (&'static str, String) {
+    ("CLIENT", format!("clients/{}", client.id))
+}

@@ -1,0 +1,171 @@
+//! Administration. Every flow checks the caller's rights itself, so no surface can forget to,
+//! and every change leaves an audit row in its own transaction.
+
+pub mod caller;
+pub mod client_scopes;
+pub mod client_secrets;
+pub mod clients;
+pub mod credentials;
+pub mod error;
+pub mod events;
+pub mod groups;
+pub mod keys;
+pub mod mappers;
+pub mod realms;
+pub mod rescue;
+pub mod role_mappings;
+pub mod roles;
+pub mod sessions;
+pub mod users;
+
+use std::fmt::Display;
+use std::sync::Arc;
+
+use serde::Serialize;
+
+use self::caller::Caller;
+use self::error::{AdminError, Thing};
+use super::Services;
+use crate::model::event::{Change, Operation};
+use crate::model::ids::RoleId;
+use crate::model::invalid::Notes;
+use crate::model::rep::views::to_json;
+use crate::model::rights::{Power, Rights};
+use crate::model::role::RoleSet;
+use crate::model::urls::PublicUrl;
+use crate::store;
+use crate::store::cache::LiveRealm;
+use crate::store::db::Tx;
+
+pub type Result<T> = std::result::Result<T, AdminError>;
+
+/// A caller, and the realm that they have come to administer.
+#[derive(Clone)]
+pub struct Mandate {
+    pub services: Arc<Services>,
+    pub caller: Arc<Caller>,
+    pub realm: Arc<LiveRealm>,
+}
+
+impl Mandate {
+    /// Only someone who could administer a realm learns that it does not exist.
+    pub async fn over(services: &Arc<Services>, caller: &Arc<Caller>, name: &str) -> Result<Self> {
+        caller.require(name, Rights::ALL)?;
+        let realm = services.db.realm(name).await?.ok_or(AdminError::NotFound(Thing::Realm))?;
+        Ok(Self { services: services.clone(), caller: caller.clone(), realm })
+    }
+
+    pub fn require(&self, any_of: Rights) -> Result<()> {
+        self.caller.require(&self.realm.name, any_of)
+    }
+
+    pub async fn read<T: Send + 'static>(
+        &self,
+        work: impl FnOnce(&mut Admin<'_, '_>) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        let mandate = self.clone();
+        self.services.db.snapshot(move |tx| work(&mut mandate.admin(tx, &mandate.realm))).await
+    }
+
+    /// Changes to one realm take turns, and each sees the configuration as the one before left it.
+    /// That is why two administrators who edit different fields at once lose neither change.
+    pub async fn change<T: Send + 'static>(
+        &self,
+        work: impl FnOnce(&mut Admin<'_, '_>) -> Result<T> + Send + 'static,
+    ) -> Result<(T, Notes)> {
+        let mandate = self.clone();
+        let in_turn = move |tx: &mut Tx<'_>| {
+            let realm =
+                store::realms::lock(tx, &mandate.realm)?.filter(|realm| realm.name == mandate.realm.name);
+            let realm = realm.ok_or(AdminError::NotFound(Thing::Realm))?;
+            let mut admin = mandate.admin(tx, &realm);
+            let outcome = work(&mut admin)?;
+            if admin.reconfigured {
+                store::realms::publish_change(admin.tx, realm.id)?;
+            }
+            Ok((outcome, admin.notes))
+        };
+        self.services.db.write(in_turn).await
+    }
+
+    fn admin<'a, 'tx>(&'a self, tx: &'a mut Tx<'tx>, realm: &'a LiveRealm) -> Admin<'a, 'tx> {
+        let Services { public, audit_retention_seconds, .. } = &*self.services;
+        let usual_retention = *audit_retention_seconds;
+        Admin {
+            tx,
+            realm,
+            caller: &self.caller,
+            public,
+            usual_retention,
+            notes: Notes::default(),
+            reconfigured: false,
+        }
+    }
+}
+
+/// A mandate at work, inside its transaction.
+pub struct Admin<'a, 'tx> {
+    tx: &'a mut Tx<'tx>,
+    pub realm: &'a LiveRealm,
+    pub caller: &'a Caller,
+    pub public: &'a PublicUrl,
+    usual_retention: i64,
+    /// What the request asked for in vain.
+    notes: Notes,
+    reconfigured: bool,
+}
+
+/// The value of something before or after a change, for the audit log.
+fn was(view: &impl Serialize) -> Option<serde_json::Value> {
+    Some(to_json(view))
+}
+
+impl Admin<'_, '_> {
+    pub fn now(&self) -> crate::model::Time {
+        self.tx.now
+    }
+
+    pub fn may(&self, any_of: Rights) -> bool {
+        self.require(any_of).is_ok()
+    }
+
+    pub fn require(&self, any_of: Rights) -> Result<()> {
+        self.caller.require(&self.realm.name, any_of)
+    }
+
+    fn covers(&self, roles: &RoleSet<'_>) -> bool {
+        self.caller.power.covers(&Power::of(self.realm, roles))
+    }
+
+    /// Whatever these roles allow, the caller must be allowed too: to grant them, to take them away,
+    /// or to take control of someone who has them.
+    fn require_cover(&self, roles: &RoleSet<'_>) -> Result<()> {
+        if self.covers(roles) { Ok(()) } else { Err(AdminError::Outranked) }
+    }
+
+    fn require_cover_of<'i>(&self, ids: impl IntoIterator<Item = &'i RoleId>) -> Result<()> {
+        self.require_cover(&self.realm.roles.expand(ids))
+    }
+
+    /// Records a change to the configuration, which every node then loads anew.
+    fn record(
+        &mut self,
+        operation: Operation,
+        resource: (&'static str, impl Display),
+        values: [Option<serde_json::Value>; 2],
+    ) {
+        self.reconfigured = true;
+        self.record_uncached(operation, resource, values);
+    }
+
+    /// Records a change to something that no node keeps in memory. `values` are before and after.
+    fn record_uncached(
+        &mut self,
+        operation: Operation,
+        (kind, path): (&'static str, impl Display),
+        [before, after]: [Option<serde_json::Value>; 2],
+    ) {
+        let change = Change { operation, kind, path: path.to_string(), before, after };
+        self.tx.record(self.caller.event(self.realm.id, change, self.tx.now));
+    }
+}

@@ -1,0 +1,176 @@
+//! Listing, creating, changing and deleting realms.
+
+use std::sync::Arc;
+
+use super::caller::Caller;
+use super::error::{AdminError, Clash};
+use super::{Admin, Result, was};
+use crate::flows::Services;
+use crate::flows::realms::{self, RealmPlan, management};
+use crate::model::event::{Change, Operation};
+use crate::model::fault::Fault;
+use crate::model::invalid::{At, Notes};
+use crate::model::realm::MASTER;
+use crate::model::realm_settings::{RealmPolicy, RealmRep, RealmSettings, realm_name};
+use crate::model::rep::{TextMap, views};
+use crate::model::rights::{CREATE_REALM_ROLE, Rights};
+use crate::model::search::Page;
+use crate::model::unsupported::{self, Kind};
+use crate::model::user_profile::UserProfile;
+use crate::store;
+use crate::store::cache::LiveRealm;
+use crate::store::db::Tx;
+
+pub async fn master(services: &Services) -> std::result::Result<Arc<LiveRealm>, Fault> {
+    services
+        .db
+        .realm(MASTER)
+        .await?
+        .ok_or_else(|| Fault::internal("there is no realm master yet; start the server once"))
+}
+
+/// Those that the caller has any right in. No realm is loaded whole for this.
+pub async fn list(services: &Services, caller: &Caller, page: Page, brief: bool) -> Result<Vec<RealmRep>> {
+    if caller.power.is_none() {
+        return Err(AdminError::Forbidden(Rights::ALL.to_string()));
+    }
+    let names = caller.power.realm_names();
+    let found = services.db.read(move |tx| store::realms::outlines(tx, names, page)).await?;
+    let view = |realm| {
+        let rep = views::realm(&realm);
+        if brief || caller.require(&realm.name, Rights::VIEW_REALM).is_err() {
+            views::brief_realm(rep)
+        } else {
+            rep
+        }
+    };
+    Ok(found.into_iter().map(view).collect())
+}
+
+pub fn require_creator(caller: &Caller) -> Result<()> {
+    if caller.power.creates_realms {
+        Ok(())
+    } else {
+        Err(AdminError::Forbidden(format!("{CREATE_REALM_ROLE} in realm {MASTER}")))
+    }
+}
+
+/// Takes anything from a name to a whole export. Its creator gets every right in it.
+pub async fn create(services: &Services, caller: &Arc<Caller>, rep: RealmRep) -> Result<(String, Notes)> {
+    require_creator(caller)?;
+    let now = services.db.now();
+    let mut plan =
+        tokio::task::spawn_blocking(move || RealmPlan::new(rep, now)).await.map_err(Fault::internal)??;
+    check_retention(caller, services.audit_retention_seconds, [0, 0], plan.realm.retention())?;
+    let (name, notes, caller) = (plan.realm.name.clone(), std::mem::take(&mut plan.notes), caller.clone());
+    let taken = || AdminError::Conflict(Clash::Realm(name.clone()));
+    let mut new = realms::prepare_if_missing(services, plan).await?.ok_or_else(taken)?;
+    let store = move |tx: &mut Tx<'_>| {
+        let Some(entry) = new.store(tx, &caller)? else { return Ok(false) };
+        if let Some((_, bearer)) = caller.bearer().filter(|_| !caller.power.everything) {
+            store::users::assign_roles(
+                tx,
+                entry.master,
+                entry.roles.iter().map(|role| (&bearer.user.id, role)),
+            )?;
+        }
+        Ok::<_, AdminError>(true)
+    };
+    if services.db.write(store).await? { Ok((name, notes)) } else { Err(taken()) }
+}
+
+/// Keeping events for less than the server's own period would let an agency's administrator erase their tracks.
+fn check_retention(caller: &Caller, usual: i64, before: [i64; 2], after: [i64; 2]) -> Result<()> {
+    let shortens =
+        before.into_iter().zip(after).any(|(before, after)| after != before && (1..usual).contains(&after));
+    if shortens && !caller.power.everything {
+        return Err(AdminError::Forbidden(format!(
+            "admin in realm {MASTER}, to keep events for less than {usual} seconds"
+        )));
+    }
+    Ok(())
+}
+
+impl Admin<'_, '_> {
+    pub fn realm_view(&self) -> Result<RealmRep> {
+        self.require(Rights::ALL)?;
+        let rep = views::realm(self.realm);
+        Ok(if self.may(Rights::VIEW_REALM) { rep } else { views::brief_realm(rep) })
+    }
+
+    /// Omitted fields stay and attributes merge by key. Clients, users and roles in `rep` are passed over.
+    pub fn update_realm(&mut self, rep: &RealmRep) -> Result<()> {
+        self.require(Rights::MANAGE_REALM)?;
+        if let Some(guard) = unsupported::realm_guard(rep) {
+            return Err(guard.into());
+        }
+        unsupported::note_fields(&rep.other, Kind::Realm, &mut self.notes);
+        let (mut settings, mut attributes) = (self.realm.settings.clone(), self.realm.attributes.clone());
+        settings.apply(rep)?;
+        attributes.merge(unsupported::realm_attributes(rep, &mut self.notes));
+        let name = realm_name(rep.realm.as_ref().unwrap_or(&self.realm.name)).at("realm")?;
+        self.save_realm(name, settings, attributes)
+    }
+
+    pub(super) fn save_realm(
+        &mut self,
+        name: String,
+        settings: RealmSettings,
+        attributes: TextMap,
+    ) -> Result<()> {
+        let old = self.realm;
+        if old.name == MASTER && (name != MASTER || !settings.enabled) {
+            return Err(AdminError::invalid(
+                if settings.enabled { "realm" } else { "enabled" },
+                "master cannot be renamed or disabled",
+            ));
+        }
+        let mut new = old.outline();
+        (new.policy, new.name) = (RealmPolicy::parse(&attributes).at("attributes")?, name);
+        (new.settings, new.attributes) = (settings, attributes);
+        check_retention(self.caller, self.usual_retention, old.retention(), new.retention())?;
+        if new.name != old.name {
+            if store::realms::exists(self.tx, &new.name)? {
+                return Err(AdminError::Conflict(Clash::Realm(new.name)));
+            }
+            management::rename(self.tx, &old.name, &new.name)?;
+        }
+        if new.settings.duplicate_emails_allowed != old.settings.duplicate_emails_allowed {
+            store::users::set_emails_unique(self.tx, old.id, !new.settings.duplicate_emails_allowed)?;
+        }
+        store::realms::update(self.tx, &new)?;
+        self.record(
+            Operation::Update,
+            ("REALM", ""),
+            [was(&views::realm(&old.outline())), was(&views::realm(&new))],
+        );
+        Ok(())
+    }
+
+    /// Its audit log stays until it expires, and `master`'s records the deletion.
+    pub fn delete_realm(&mut self) -> Result<()> {
+        self.require(Rights::MANAGE_REALM)?;
+        if self.realm.name == MASTER {
+            return Err(AdminError::invalid("", "Can't remove master realm"));
+        }
+        let master = management::remove(self.tx, &self.realm.name)?;
+        store::realms::delete(self.tx, self.realm.id)?;
+        let (path, before) = (self.realm.name.clone(), was(&views::realm(self.realm)));
+        let change = Change { operation: Operation::Delete, kind: "REALM", path, before, after: None };
+        self.tx.record(self.caller.event(master, change, self.tx.now));
+        Ok(())
+    }
+
+    pub fn update_user_profile(&mut self, profile: UserProfile) -> Result<UserProfile> {
+        self.require(Rights::MANAGE_REALM)?;
+        let mut new = self.realm.outline();
+        new.user_profile = profile.checked(&mut self.notes)?;
+        store::realms::update(self.tx, &new)?;
+        self.record(
+            Operation::Update,
+            ("USER_PROFILE", "users/profile"),
+            [was(&self.realm.user_profile), was(&new.user_profile)],
+        );
+        Ok(new.user_profile)
+    }
+}

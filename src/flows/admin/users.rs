@@ -1,0 +1,165 @@
+//! Users.
+
+use serde_json::Value;
+
+use super::credentials::HashedPassword;
+use super::error::{AdminError, Clash, Thing};
+use super::{Admin, Result, was};
+use crate::model::event::Operation;
+use crate::model::ids::UserId;
+use crate::model::rep::{UserRep, views};
+use crate::model::rights::Rights;
+use crate::model::search::{Page, UserFilter};
+use crate::model::user::User;
+use crate::store;
+
+impl Admin<'_, '_> {
+    pub fn user(&mut self, id: &str) -> Result<User> {
+        self.require(Rights::VIEW_USERS)?;
+        store::users::by_id(self.tx, self.realm.id, &UserId(id.to_owned()))?
+            .ok_or(AdminError::NotFound(Thing::User))
+    }
+
+    /// Whoever can change a user can sign in as them.
+    pub(super) fn require_manager_of(&self, user: &User) -> Result<()> {
+        self.require(Rights::MANAGE_USERS)?;
+        self.require_cover(&self.realm.roles_of(user))
+    }
+
+    /// Locked, so that no login sees the change half made.
+    pub(super) fn user_to_change(&mut self, id: &str) -> Result<User> {
+        self.require(Rights::MANAGE_USERS)?;
+        let user = store::users::lock(self.tx, self.realm.id, &UserId(id.to_owned()))?
+            .ok_or(AdminError::NotFound(Thing::User))?;
+        self.require_manager_of(&user).map(|()| user)
+    }
+
+    /// Nodes keep service accounts in memory, and no other users.
+    pub(super) fn record_for(
+        &mut self,
+        user: &User,
+        operation: Operation,
+        resource: (&'static str, String),
+        values: [Option<Value>; 2],
+    ) {
+        self.reconfigured |= user.service_account_of.is_some();
+        self.record_uncached(operation, resource, values);
+    }
+
+    pub fn user_view(&self, user: &User, full: bool) -> UserRep {
+        let mut rep = views::user(user, full);
+        let manage = self.require_manager_of(user).is_ok();
+        let access = serde_json::json!({
+            "view": true, "manage": manage, "mapRoles": manage, "manageGroupMembership": manage, "resetPassword": manage, "impersonate": false,
+        });
+        rep.other.insert("access".into(), access);
+        rep
+    }
+
+    /// In order of username. Someone who may query users but not view them finds none, as in Keycloak.
+    pub fn find_users(&mut self, filter: &UserFilter, page: Page) -> Result<Vec<User>> {
+        self.require(Rights::QUERY_USERS)?;
+        Ok(if self.may(Rights::VIEW_USERS) {
+            store::user_search::find(self.tx, self.realm.id, filter, page)?
+        } else {
+            Vec::new()
+        })
+    }
+
+    pub fn count_users(&mut self, filter: &UserFilter) -> Result<i64> {
+        self.require(Rights::QUERY_USERS)?;
+        Ok(if self.may(Rights::VIEW_USERS) {
+            store::user_search::count(self.tx, self.realm.id, filter)?
+        } else {
+            0
+        })
+    }
+
+    /// The user gets the realm's default role and groups. An id and roles in `rep` are passed over, as in Keycloak.
+    pub fn create_user(&mut self, rep: UserRep, password: Option<HashedPassword>) -> Result<UserId> {
+        self.require(Rights::MANAGE_USERS)?;
+        if rep.realm_roles.iter().flatten().next().is_some()
+            || rep.client_roles.iter().flatten().next().is_some()
+        {
+            self.notes.add("realmRoles", "and clientRoles have no effect here; use role-mappings");
+        }
+        let rep = UserRep {
+            id: None,
+            realm_roles: None,
+            client_roles: None,
+            service_account_client_id: None,
+            created_timestamp: None,
+            ..rep
+        };
+        let mut user = User::from_rep(&rep, self.realm, self.tx.now, &mut self.notes)?;
+        user.take_defaults(self.realm);
+        self.require_manager_of(&user)?;
+        self.check_user(&user, None)?;
+        store::users::insert(self.tx, self.realm, std::slice::from_ref(&user))?;
+        let groups = user.groups.iter().map(|id| self.realm.groups.path(id)).collect();
+        let after = UserRep { groups: Some(groups), ..views::user(&user, true) };
+        self.record_for(&user, Operation::Create, resource(&user), [None, was(&after)]);
+        if let Some(password) = password {
+            self.store_password(user.clone(), password)?;
+        }
+        Ok(user.id)
+    }
+
+    pub fn update_user(&mut self, id: &str, rep: &UserRep, password: Option<HashedPassword>) -> Result<()> {
+        let old = self.user_to_change(id)?;
+        let mut user = old.clone();
+        user.apply(rep, &mut self.notes)?;
+        if user.username != old.username
+            && (!self.realm.settings.edit_username_allowed || user.service_account_of.is_some())
+        {
+            return Err(AdminError::invalid(
+                "username",
+                "cannot be changed unless the realm has editUsernameAllowed",
+            ));
+        }
+        // The proof was of the old address.
+        user.email_verified &= user.email == old.email || rep.email_verified.is_some();
+        self.check_user(&user, Some(&old))?;
+        store::users::update(self.tx, self.realm, &user)?;
+        self.record_for(
+            &user,
+            Operation::Update,
+            resource(&user),
+            [&old, &user].map(|user| was(&views::user(user, true))),
+        );
+        password.map_or(Ok(()), |password| self.store_password(user, password))
+    }
+
+    fn check_user(&mut self, user: &User, old: Option<&User>) -> Result<()> {
+        // A rule that is newer than the user must not stand in the way of, say, disabling them.
+        if old.is_none_or(|old| old.profile_differs(user)) {
+            self.realm.user_profile.check(user)?;
+        }
+        // Either could be typed into the login form, so one user's name must not be another's address.
+        if self.realm.settings.login_with_email_allowed
+            && old.is_none_or(|old| (&old.username, &old.email) != (&user.username, &user.email))
+        {
+            let (name_is_an_address, address_is_a_name) =
+                store::user_search::crossed_names(self.tx, self.realm.id, user)?;
+            if name_is_an_address || address_is_a_name {
+                return Err(AdminError::Conflict(if name_is_an_address {
+                    Clash::Email
+                } else {
+                    Clash::Username
+                }));
+            }
+        }
+        Ok(())
+    }
+
+    pub fn delete_user(&mut self, id: &str) -> Result<()> {
+        let user = self.user_to_change(id)?;
+        store::users::delete(self.tx, self.realm.id, &user.id)?;
+        self.record_for(&user, Operation::Delete, resource(&user), [was(&views::user(&user, true)), None]);
+        Ok(())
+    }
+}
+
+fn resource(user: &User) -> (&'static str, String) {
+    ("USER", format!("users/{}", user.id))
+}

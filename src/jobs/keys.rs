@@ -1,0 +1,26 @@
+//! Key rotation on each realm's schedule, and the removal of retired keys. Only realms that are due get loaded.
+
+use std::sync::Arc;
+
+use crate::flows::Services;
+use crate::flows::admin::caller::Caller;
+use crate::flows::admin::keys::Rotation;
+use crate::flows::admin::{Mandate, Result};
+use crate::model::key::rotation_is_due;
+use crate::store;
+
+pub async fn rotate_and_retire(services: &Arc<Services>) -> Result<()> {
+    let (db, caller) = (&services.db, Caller::local("schedule"));
+    for (name, days, newest) in db.read(store::keys::schedules).await? {
+        if rotation_is_due(days.parse().unwrap_or(0), newest, db.now()) {
+            Mandate::over(services, &caller, &name)
+                .await?
+                .rotate_keys(None, Rotation::Orderly(None), true)
+                .await?;
+        }
+    }
+    for name in db.read(store::keys::realms_with_retired).await? {
+        Mandate::over(services, &caller, &name).await?.change(|admin| admin.remove_retired_keys()).await?;
+    }
+    Ok(())
+}

@@ -1,0 +1,169 @@
+//! The user profile: rules for the fields and attributes that a realm declares. Undeclared attributes are always accepted.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value, json};
+use utoipa::ToSchema;
+
+use super::invalid::{At, Invalid, Notes};
+use super::text;
+use super::user::User;
+
+const BUILT_IN: [&str; 4] = ["username", "email", "firstName", "lastName"];
+
+#[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct UserProfile {
+    #[serde(default)]
+    attributes: Vec<DeclaredAttribute>,
+    /// Headings that attributes are shown under.
+    #[serde(default)]
+    groups: Vec<Value>,
+    /// Always `ENABLED`.
+    unmanaged_attribute_policy: Option<String>,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
+struct DeclaredAttribute {
+    name: String,
+    #[serde(default)]
+    multivalued: bool,
+    /// Enforced when its `roles` is empty or has `admin`.
+    required: Option<Value>,
+    /// `length`, `pattern`, `options`, `integer` and `email` are enforced.
+    #[serde(default)]
+    validations: BTreeMap<String, Value>,
+    /// Labels, annotations and who may edit it.
+    #[serde(flatten)]
+    #[schema(ignore)]
+    description: Map<String, Value>,
+}
+
+impl Default for UserProfile {
+    fn default() -> Self {
+        let declare = |name: &str| DeclaredAttribute {
+            name: name.to_owned(),
+            multivalued: false,
+            required: None,
+            validations: BTreeMap::from([("length".to_owned(), json!({ "max": 255 }))]),
+            description: Map::from_iter([(
+                "permissions".to_owned(),
+                json!({ "view": ["admin", "user"], "edit": ["admin", "user"] }),
+            )]),
+        };
+        Self {
+            attributes: BUILT_IN.map(declare).into(),
+            groups: Vec::new(),
+            unmanaged_attribute_policy: Some("ENABLED".into()),
+        }
+    }
+}
+
+enum Rule {
+    Length(i64, i64),
+    Integer(i64, i64),
+    Pattern(regex_lite::Regex),
+    Options(Vec<Value>),
+    Email,
+}
+
+impl Rule {
+    /// `None` for a validator that is not supported.
+    fn parse(name: &str, config: &Value) -> Result<Option<Self>, Invalid> {
+        let bound = |key: &str, otherwise| match &config[key] {
+            Value::Null => Ok(otherwise),
+            value => (value.as_i64().or_else(|| value.as_str()?.parse().ok()))
+                .ok_or_else(|| Invalid::new("must be a whole number").at(key)),
+        };
+        Ok(Some(match name {
+            "length" => Self::Length(bound("min", 0)?, bound("max", i64::MAX)?),
+            "integer" => Self::Integer(bound("min", i64::MIN)?, bound("max", i64::MAX)?),
+            "options" => Self::Options(config["options"].as_array().cloned().unwrap_or_default()),
+            "email" => Self::Email,
+            "pattern" => {
+                let pattern = text::label(config["pattern"].as_str().unwrap_or_default()).at("pattern")?;
+                let whole =
+                    regex_lite::RegexBuilder::new(&format!("^(?:{pattern})$")).size_limit(1 << 18).build();
+                Self::Pattern(whole.map_err(|error| Invalid::new(error.to_string()).at("pattern"))?)
+            }
+            _ => return Ok(None),
+        }))
+    }
+
+    fn allows(&self, value: &str) -> bool {
+        match self {
+            Self::Length(least, most) => (*least..=*most).contains(&(value.trim().chars().count() as i64)),
+            Self::Integer(least, most) => {
+                value.parse().is_ok_and(|number: i64| (*least..=*most).contains(&number))
+            }
+            Self::Pattern(pattern) => pattern.is_match(value),
+            Self::Options(options) => options.iter().any(|option| option == value),
+            Self::Email => super::user::email(value).is_ok(),
+        }
+    }
+}
+
+impl UserProfile {
+    /// Leaves out, and notes, whatever would not be enforced.
+    pub fn checked(mut self, notes: &mut Notes) -> Result<Self, Invalid> {
+        for (i, attribute) in self.attributes.iter_mut().enumerate() {
+            notes.within(format_args!("attributes[{i}]"), |notes| attribute.keep_enforced(notes))?;
+        }
+        if self.unmanaged_attribute_policy.replace("ENABLED".into()).is_none_or(|policy| policy != "ENABLED")
+        {
+            notes.add("unmanagedAttributePolicy", "is always ENABLED: administrators may set any attribute");
+        }
+        Ok(self)
+    }
+
+    pub fn check(&self, user: &User) -> Result<(), Invalid> {
+        self.attributes.iter().filter(|_| user.service_account_of.is_none()).try_for_each(|attribute| {
+            match user.property(&attribute.name).filter(|_| BUILT_IN.contains(&attribute.name.as_str())) {
+                Some(value) => attribute.check(value.as_slice()).at(&attribute.name),
+                None => {
+                    attribute.check(user.attributes.get(&attribute.name)).at(&attribute.name).at("attributes")
+                }
+            }
+        })
+    }
+}
+
+impl DeclaredAttribute {
+    fn keep_enforced(&mut self, notes: &mut Notes) -> Result<(), Invalid> {
+        text::identifier(&self.name).at("name")?;
+        for (name, config) in std::mem::take(&mut self.validations) {
+            match Rule::parse(&name, &config).at(&name).at("validations")? {
+                Some(_) => drop(self.validations.insert(name, config)),
+                None => notes.add(format_args!("validations.{name}"), "is not supported, and has no effect"),
+            }
+        }
+        let roles = |required: &Value| required["roles"].as_array().cloned().unwrap_or_default();
+        let binds_admins =
+            |required: &mut Value| roles(required).is_empty() || roles(required).contains(&"admin".into());
+        if self
+            .required
+            .take_if(|required| !binds_admins(required) || required["scopes"][0].is_string())
+            .is_some()
+        {
+            notes.add("required", "is enforced only where it binds administrators, and has no effect");
+        }
+        Ok(())
+    }
+
+    fn check(&self, values: &[String]) -> Result<(), Invalid> {
+        let values: Vec<&String> = values.iter().filter(|value| !value.is_empty()).collect();
+        if values.is_empty() && self.required.is_some() {
+            return Err(Invalid::new("is required by the user profile"));
+        }
+        if values.len() > 1 && !self.multivalued {
+            return Err(Invalid::new("may have only one value"));
+        }
+        for (name, config) in &self.validations {
+            if Rule::parse(name, config)?.is_some_and(|rule| !values.iter().all(|value| rule.allows(value))) {
+                return Err(Invalid::new(format!("fails the user profile's {name} rule {config}")));
+            }
+        }
+        Ok(())
+    }
+}

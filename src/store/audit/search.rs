@@ -1,0 +1,93 @@
+//! Listing a realm's events, and the per-realm settings of the log.
+
+use diesel::prelude::*;
+use uuid::Uuid;
+
+use super::logged_user;
+use super::rows::EventRow;
+use crate::model::Time;
+use crate::model::event::Event;
+use crate::model::fault::Fault;
+use crate::model::ids::RealmId;
+use crate::model::realm::Realm;
+use crate::model::search::{EventFilter, Page};
+use crate::store::db::Tx;
+use crate::store::schema::{audit_events as events, audit_settings as settings};
+
+/// Kept apart from the realm, since its log outlives it.
+pub fn save_retention(tx: &mut Tx<'_>, realm: &Realm) -> Result<(), Fault> {
+    for (admin, seconds) in [false, true].into_iter().zip(realm.retention()) {
+        let retention = settings::retention_seconds.eq(Some(seconds).filter(|seconds| *seconds > 0));
+        let row = (settings::realm_id.eq(realm.id), settings::admin.eq(admin), retention);
+        let insert = diesel::insert_into(settings::table).values(row);
+        insert
+            .on_conflict((settings::realm_id, settings::admin))
+            .do_update()
+            .set(retention)
+            .execute(tx.pg)?;
+    }
+    Ok(())
+}
+
+/// Whether any realm, living or deleted, has had this id.
+pub fn knows_realm(tx: &mut Tx<'_>, realm: RealmId) -> Result<bool, Fault> {
+    Ok(diesel::select(diesel::dsl::exists(settings::table.filter(settings::realm_id.eq(realm))))
+        .get_result(tx.pg)?)
+}
+
+pub fn clear(tx: &mut Tx<'_>, realm: RealmId, admin: bool) -> Result<(), Fault> {
+    diesel::update(settings::table.find((realm, admin)))
+        .set(settings::cleared_at.eq(tx.now))
+        .execute(tx.pg)?;
+    Ok(())
+}
+
+pub fn find(
+    tx: &mut Tx<'_>,
+    realm: RealmId,
+    filter: EventFilter,
+    page: Page,
+) -> Result<Vec<(Uuid, Event)>, Fault> {
+    let cleared_at: Option<Time> =
+        settings::table.find((realm, filter.admin)).select(settings::cleared_at).first(tx.pg)?;
+    let mut query =
+        events::table.filter(events::realm_id.eq(realm).and(events::admin.eq(filter.admin))).into_boxed();
+    if let Some(cleared_at) = cleared_at.filter(|_| !filter.with_cleared) {
+        query = query.filter(events::at.gt(cleared_at));
+    }
+    if let Some(from) = filter.from {
+        query = query.filter(events::at.ge(from));
+    }
+    if let Some(until) = filter.until {
+        query = query.filter(events::at.lt(until));
+    }
+    if !filter.kinds.is_empty() {
+        query = query.filter(events::kind.eq_any(filter.kinds));
+    }
+    if let Some(client_id) = filter.client_id {
+        query = query.filter(events::client_id.eq(client_id));
+    }
+    if let Some(user) = filter.user {
+        query = query.filter(events::user_id.eq(logged_user(&tx.installation.audit_key, user)?));
+    }
+    if let Some(address) = filter.ip_address {
+        query = query.filter(events::ip_address.eq(address));
+    }
+    for (name, values) in filter.details.into_iter().filter(|(_, values)| !values.is_empty()) {
+        query = query.filter(events::details.retrieve_as_text(name).eq_any(values));
+    }
+    if let Some(path) = filter.resource_path {
+        query = query.filter(events::details.retrieve_as_text("resourcePath").like(path.like()));
+    }
+    query = if filter.oldest_first {
+        query.order((events::at, events::chain, events::position))
+    } else {
+        query.order((events::at.desc(), events::chain.desc(), events::position.desc()))
+    };
+    let rows =
+        query.offset(page.first as i64).limit(page.max as i64).select(EventRow::as_select()).load(tx.pg)?;
+    Ok(rows
+        .iter()
+        .map(|row| (Uuid::from_u64_pair(row.chain as u64, row.position as u64), row.event()))
+        .collect())
+}

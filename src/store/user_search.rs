@@ -1,0 +1,84 @@
+//! Finding users. Text is compared in its folded form, which the indexes hold.
+
+use diesel::connection::SimpleConnection;
+use diesel::dsl::exists;
+use diesel::pg::Pg;
+use diesel::prelude::*;
+
+use super::db::Tx;
+use super::schema::{user_groups, user_roles, users};
+use super::users::Whole;
+use crate::model::fault::Fault;
+use crate::model::ids::RealmId;
+use crate::model::search::{Page, UserField, UserFilter};
+use crate::model::user::User;
+
+fn matching<'a>(
+    tx: &mut Tx<'_>,
+    realm: RealmId,
+    filter: &'a UserFilter,
+) -> Result<users::BoxedQuery<'a, Pg>, Fault> {
+    // A plan made without seeing the pattern cannot tell that it is a prefix, and so cannot use an index.
+    tx.pg.batch_execute("SET LOCAL plan_cache_mode = force_custom_plan")?;
+    let mut query = users::table.filter(users::realm_id.eq(realm)).into_boxed();
+    if !filter.with_service_accounts {
+        query = query.filter(users::service_account_of.is_null());
+    }
+    if let Some(ids) = &filter.ids {
+        query = query.filter(users::id.eq_any(ids));
+    }
+    for like in filter.anywhere.iter().map(|pattern| pattern.like()) {
+        let in_names = users::first_name_key.like(like.clone()).or(users::last_name_key.like(like.clone()));
+        query = query.filter(users::email.like(like.clone()).or(users::username.like(like)).or(in_names));
+    }
+    for (field, pattern) in &filter.fields {
+        query = match field {
+            UserField::Username => query.filter(users::username.like(pattern.like())),
+            UserField::Email => query.filter(users::email.like(pattern.like())),
+            UserField::FirstName => query.filter(users::first_name_key.like(pattern.like())),
+            UserField::LastName => query.filter(users::last_name_key.like(pattern.like())),
+        };
+    }
+    for (name, value) in &filter.attributes {
+        query = query.filter(users::attributes.contains(serde_json::json!({ name: [value] })));
+    }
+    if let Some(enabled) = filter.enabled {
+        query = query.filter(users::enabled.eq(enabled));
+    }
+    if let Some(verified) = filter.email_verified {
+        query = query.filter(users::email_verified.eq(verified));
+    }
+    if let Some(group) = &filter.in_group {
+        let members =
+            user_groups::table.filter(user_groups::realm_id.eq(realm).and(user_groups::group_id.eq(group)));
+        query = query.filter(users::id.eq_any(members.select(user_groups::user_id)));
+    }
+    if let Some(role) = &filter.with_role {
+        let holders =
+            user_roles::table.filter(user_roles::realm_id.eq(realm).and(user_roles::role_id.eq(role)));
+        query = query.filter(users::id.eq_any(holders.select(user_roles::user_id)));
+    }
+    Ok(query)
+}
+
+/// Within a transaction.
+pub fn find(tx: &mut Tx<'_>, realm: RealmId, filter: &UserFilter, page: Page) -> Result<Vec<User>, Fault> {
+    let query =
+        matching(tx, realm, filter)?.order(users::username).offset(page.first as i64).limit(page.max as i64);
+    Ok(query.select(Whole::as_select()).load(tx.pg)?.into_iter().map(User::from).collect())
+}
+
+pub fn count(tx: &mut Tx<'_>, realm: RealmId, filter: &UserFilter) -> Result<i64, Fault> {
+    Ok(matching(tx, realm, filter)?.count().get_result(tx.pg)?)
+}
+
+/// Whether the username is someone else's address, and whether the address is someone else's username.
+pub fn crossed_names(tx: &mut Tx<'_>, realm: RealmId, user: &User) -> Result<(bool, bool), Fault> {
+    let others = users::table.filter(users::realm_id.eq(realm).and(users::id.ne(&user.id)));
+    let address = user.email.as_deref().unwrap_or_default();
+    let both = (
+        exists(others.filter(users::email.eq(&user.username))),
+        exists(others.filter(users::username.eq(address))),
+    );
+    Ok(diesel::select(both).get_result(tx.pg)?)
+}

@@ -1,0 +1,77 @@
+//! The way of every admin request: who is it, may they, and only then what do they want.
+
+use std::sync::Arc;
+
+use actix_web::web::{Data, Payload};
+use actix_web::{HttpRequest, HttpResponse};
+
+use super::error;
+use super::operation::{At, Need, Operation, Request};
+use super::query::Query;
+use crate::flows::admin::caller::{self, Approach, Caller, Rebuff};
+use crate::flows::admin::error::AdminError;
+use crate::flows::admin::{Result, realms};
+use crate::model::invalid::Invalid;
+use crate::model::refusal::Refusal;
+use crate::model::rights::Rights;
+use crate::web::oidc::cors;
+use crate::web::{Site, request};
+
+pub async fn serve(
+    operation: &'static Operation,
+    request: HttpRequest,
+    site: Data<Site>,
+    payload: Payload,
+) -> HttpResponse {
+    let address = request::address(&request, &site);
+    let approach = Approach {
+        token: request::authorization(&request, "Bearer"),
+        address,
+        origin: request::header(&request, "origin").map(String::from),
+    };
+    let (caller, result) = match Caller::authenticate(&site.services, approach).await.map(Arc::new) {
+        Ok(caller) => (Some(caller.clone()), perform(operation, &request, &site, caller, payload).await),
+        Err(failure) => (None, Err(failure.into())),
+    };
+    let response = match result {
+        Ok(response) => response,
+        Err(error) => {
+            let (realm, asked) =
+                (request.match_info().query("realm"), format!("{} {}", operation.method, request.path()));
+            let rebuff = Rebuff { caller: caller.as_deref(), address, realm, request: asked, error: &error };
+            let recorded = caller::record_rebuff(&site.services, rebuff).await;
+            error::response(&recorded.map_or_else(AdminError::Fault, |()| error))
+        }
+    };
+    match caller.as_deref().and_then(Caller::bearer) {
+        Some((call, bearer)) => cors::for_client(response, call, Some(&bearer.client)),
+        None => response,
+    }
+}
+
+async fn perform(
+    operation: &Operation,
+    request: &HttpRequest,
+    site: &Site,
+    caller: Arc<Caller>,
+    payload: Payload,
+) -> Result<HttpResponse> {
+    let realm = request.match_info().query("realm");
+    match operation.need {
+        Need::InRealm(rights) => caller.require(realm, rights)?,
+        Need::CreateRealm => realms::require_creator(&caller)?,
+        Need::AnyAdmin if caller.power.is_none() => {
+            return Err(AdminError::Forbidden(Rights::ALL.to_string()));
+        }
+        Need::AnyAdmin => {}
+    }
+    let segments = request.match_info().iter().map(|(name, raw)| At::segment(name, raw)).collect();
+    let at = At { segments, query: Query::parse(request.query_string())? };
+    let body = request::body(payload, operation.body_limit).await.map_err(|refusal| match refusal {
+        Refusal::BodyTooLarge => AdminError::TooLarge(operation.body_limit),
+        other => Invalid::new(other.to_string()).into(),
+    })?;
+    let (reply, notes) =
+        (operation.handler)(Request { services: site.services.clone(), caller, at }, body).await?;
+    Ok(reply.response(&site.services.public, realm, &notes))
+}

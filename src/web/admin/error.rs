@@ -1,0 +1,69 @@
+//! The admin API's public wording of errors. Statuses and texts are Keycloak's.
+
+use actix_web::HttpResponse;
+use actix_web::http::{StatusCode, header};
+use serde_json::json;
+
+use crate::flows::admin::error::{AdminError, Clash, Thing};
+use crate::model::refusal::Refusal;
+use crate::web::oidc::error::OAuthError;
+
+pub fn response(error: &AdminError) -> HttpResponse {
+    match error {
+        AdminError::Unauthenticated(refusal @ (Refusal::ForeignOrigin(_) | Refusal::HttpsRequired)) => {
+            OAuthError::at_token(refusal).response()
+        }
+        AdminError::Unauthenticated(_) => HttpResponse::Unauthorized()
+            .insert_header((header::WWW_AUTHENTICATE, "Bearer"))
+            .json(OAuthError::http(StatusCode::UNAUTHORIZED)),
+        AdminError::Forbidden(_) | AdminError::Outranked => {
+            OAuthError { description: Some(error.to_string()), ..OAuthError::http(StatusCode::FORBIDDEN) }
+                .response()
+        }
+        AdminError::NotFound(thing) => HttpResponse::NotFound().json(json!({ "error": missing(*thing) })),
+        AdminError::Conflict(clash) => HttpResponse::Conflict().json(json!({ "errorMessage": taken(clash) })),
+        AdminError::Invalid(invalid) if invalid.path.is_empty() => {
+            HttpResponse::BadRequest().json(json!({ "errorMessage": invalid.reason }))
+        }
+        AdminError::Invalid(invalid) => HttpResponse::BadRequest()
+            .json(json!({ "field": invalid.path, "errorMessage": invalid.to_string() })),
+        AdminError::TooLarge(_) => {
+            HttpResponse::PayloadTooLarge().json(json!({ "errorMessage": error.to_string() }))
+        }
+        AdminError::Fault(fault) => OAuthError::from(fault).response(),
+    }
+}
+
+fn missing(thing: Thing) -> &'static str {
+    match thing {
+        Thing::Realm => "Realm not found.",
+        Thing::Client => "Could not find client",
+        Thing::PreviousSecret => "Client does not have a rotated secret",
+        Thing::User => "User not found",
+        Thing::Credential => "Credential not found",
+        Thing::Role => "Could not find role",
+        Thing::Group => "Could not find group by id",
+        Thing::GroupPath => "Group path does not exist",
+        Thing::ClientScope => "Could not find client scope",
+        Thing::Mapper => "Model not found",
+        // Keycloak's own spelling.
+        Thing::Session => "Sesssion not found",
+        Thing::Component => "Could not find component",
+        Thing::Provider => "Unknown Provider",
+    }
+}
+
+fn taken(clash: &Clash) -> String {
+    match clash {
+        Clash::Realm(name) => format!("Realm {name} already exists"),
+        Clash::Client(id) => format!("Client {id} already exists"),
+        Clash::ClientScope(name) => format!("Client Scope {name} already exists"),
+        Clash::Username => "User exists with same username".into(),
+        Clash::Email => "User exists with same email".into(),
+        Clash::Role(name) => format!("Role with name {name} already exists"),
+        Clash::TopGroup(name) => format!("Top level group named '{name}' already exists."),
+        Clash::SiblingGroup(name) => format!("Sibling group named '{name}' already exists."),
+        Clash::Mapper => "Protocol mapper exists with same name".into(),
+        Clash::Other(what) => format!("The realm already has {what}"),
+    }
+}

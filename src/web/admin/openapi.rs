@@ -1,0 +1,152 @@
+//! The OpenAPI document, made from the route table and the types that its handlers take and return.
+
+use std::collections::BTreeMap;
+
+use actix_web::HttpResponse;
+use actix_web::web::Data;
+use serde_json::{Map, Value, json};
+use utoipa::ToSchema;
+
+use super::OPERATIONS;
+use super::operation::Operation;
+use super::query::Kind;
+use crate::web::Site;
+
+/// Named schemas.
+pub type Components = BTreeMap<String, Value>;
+/// Returns a type's schema, after adding the named ones that it refers to.
+pub type Describe = fn(&mut Components) -> Value;
+
+pub trait Described {
+    fn describe(components: &mut Components) -> Value;
+}
+
+pub fn named<T: ToSchema>(components: &mut Components) -> Value {
+    let mut schemas = vec![(T::name().into_owned(), T::schema())];
+    T::schemas(&mut schemas);
+    components.extend(schemas.into_iter().map(|(name, schema)| (name, json!(schema))));
+    json!({ "$ref": format!("#/components/schemas/{}", T::name()) })
+}
+
+/// Lets operations take and return these types.
+macro_rules! described {
+    ($($type:ty),* $(,)?) => {$(
+        impl $crate::web::admin::openapi::Described for $type {
+            fn describe(components: &mut $crate::web::admin::openapi::Components) -> serde_json::Value {
+                $crate::web::admin::openapi::named::<Self>(components)
+            }
+        }
+    )*};
+}
+pub(super) use described;
+
+impl<T: Described> Described for Vec<T> {
+    fn describe(components: &mut Components) -> Value {
+        json!({ "type": "array", "items": T::describe(components) })
+    }
+}
+
+impl Described for i64 {
+    fn describe(_: &mut Components) -> Value {
+        json!({ "type": "integer" })
+    }
+}
+
+impl Described for String {
+    fn describe(_: &mut Components) -> Value {
+        json!({ "type": "string" })
+    }
+}
+
+impl Described for Value {
+    fn describe(_: &mut Components) -> Value {
+        json!({ "type": "object" })
+    }
+}
+
+impl Kind {
+    pub fn schema(self) -> Value {
+        match self {
+            Self::Text => json!({ "type": "string" }),
+            Self::Flag => json!({ "type": "boolean" }),
+            Self::Number => json!({ "type": "integer" }),
+            Self::List => json!({ "type": "array", "items": { "type": "string" } }),
+        }
+    }
+}
+
+const ERRORS: [(&str, &str); 7] = [
+    ("400", "Something sent is not valid; `field` says what, and `errorMessage` why"),
+    ("401", "The access token is missing or no longer good"),
+    ("403", "The caller lacks a role, or the change involves admin rights that they do not hold"),
+    ("404", "Something that the path or the body names is not in this realm"),
+    ("409", "It exists already"),
+    ("413", "The body is too large"),
+    ("503", "The server cannot answer now; try again"),
+];
+
+fn describe_operation(operation: &Operation, components: &mut Components) -> Value {
+    let in_path =
+        operation.path.split('/').filter_map(|segment| segment.strip_prefix('{')?.strip_suffix('}'));
+    let in_path = in_path
+        .map(|name| json!({ "name": name, "in": "path", "required": true, "schema": { "type": "string" } }));
+    let in_query = operation.parameters.iter().map(|(name, kind, meaning)| json!({ "name": name, "in": "query", "description": meaning, "schema": kind.schema() }));
+    let mut responses = Map::new();
+    for (status, body) in operation.responses {
+        let mut response = json!({ "description": if *status == 201 { "Created; `Location` ends in its id or name" } else { "Done" } });
+        if let Some(describe) = body {
+            response["content"] = json!({ "application/json": { "schema": describe(components) } });
+        }
+        responses.insert(status.to_string(), response);
+    }
+    responses.extend(ERRORS.map(|(status, _)| {
+        (status.to_owned(), json!({ "$ref": format!("#/components/responses/{status}") }))
+    }));
+    let words = operation.path.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
+    let mut described = json!({
+        "operationId": ([operation.method.as_str().to_lowercase().as_str()].into_iter().chain(words).collect::<Vec<_>>().join("-")),
+        "tags": [operation.area],
+        "summary": operation.summary,
+        "x-roles": operation.need.roles(),
+        "parameters": in_path.chain(in_query).collect::<Vec<_>>(),
+        "responses": responses,
+    });
+    if let Some((media_type, describe)) = operation.body {
+        described["requestBody"] =
+            json!({ "required": true, "content": { media_type: { "schema": describe(components) } } });
+    }
+    described
+}
+
+pub async fn document(site: Data<Site>) -> HttpResponse {
+    let (mut paths, mut schemas) = (json!({}), Components::new());
+    for operation in OPERATIONS.iter() {
+        paths[&operation.path][operation.method.as_str().to_lowercase()] =
+            describe_operation(operation, &mut schemas);
+    }
+    let text = json!({ "type": "string" });
+    let error = json!({ "type": "object", "properties": { "error": text, "error_description": text, "errorMessage": text, "field": text } });
+    let response = |(status, meaning): (&str, &str)| {
+        (
+            status.to_owned(),
+            json!({ "description": meaning, "content": { "application/json": { "schema": error } } }),
+        )
+    };
+    HttpResponse::Ok().json(json!({
+        "openapi": "3.1.0",
+        "info": {
+            "title": "tgix-idp admin API",
+            "version": env!("CARGO_PKG_VERSION"),
+            "description": "Each operation's `x-roles` lists the admin roles of which the caller needs one. \
+                            Whatever a request asks for in vain is named in `Warning` headers.",
+        },
+        "servers": [{ "url": site.services.public.join("") }],
+        "security": [{ "bearer": [] }],
+        "paths": paths,
+        "components": {
+            "schemas": schemas,
+            "responses": Map::from_iter(ERRORS.map(response)),
+            "securitySchemes": { "bearer": { "type": "http", "scheme": "bearer", "bearerFormat": "JWT" } },
+        },
+    }))
+}

@@ -1,0 +1,216 @@
+//! An entry of the route table. None can be made without saying what it needs.
+
+use std::sync::Arc;
+
+use actix_web::http::Method;
+use futures_util::future::LocalBoxFuture;
+use percent_encoding::percent_decode_str;
+use serde::de::DeserializeOwned;
+
+use super::openapi::{Describe, Described};
+use super::query::{Parameter, Query};
+use super::reply::{Output, Reply};
+use crate::flows::Services;
+use crate::flows::admin::caller::Caller;
+use crate::flows::admin::error::AdminError;
+use crate::flows::admin::{Admin, Mandate, Result};
+use crate::model::invalid::{Invalid, Notes};
+use crate::model::json;
+use crate::model::limits::ADMIN_BODY_BYTES;
+use crate::model::rights::{CREATE_REALM_ROLE, Rights};
+
+pub const REALM: &str = "/admin/realms/{realm}";
+
+/// Checked before the body is read. The flows check again, and more finely.
+#[derive(Clone, Copy)]
+pub enum Need {
+    /// Any one of these, in the realm that the path names.
+    InRealm(Rights),
+    CreateRealm,
+    /// Any right in any realm.
+    AnyAdmin,
+}
+
+impl From<Rights> for Need {
+    fn from(rights: Rights) -> Self {
+        Self::InRealm(rights)
+    }
+}
+
+impl Need {
+    /// Any one of them is enough.
+    pub fn roles(self) -> Vec<&'static str> {
+        match self {
+            Self::InRealm(rights) => rights.role_names().collect(),
+            Self::CreateRealm => vec![CREATE_REALM_ROLE],
+            Self::AnyAdmin => Rights::ALL.role_names().chain([CREATE_REALM_ROLE]).collect(),
+        }
+    }
+}
+
+/// What a request's URL says.
+pub struct At {
+    pub segments: Vec<(String, String)>,
+    pub query: Query,
+}
+
+impl At {
+    /// actix leaves `%2F`, `%25` and `%2B` as they are, so that one more decoding is exactly right.
+    pub fn segment(name: &str, raw: &str) -> (String, String) {
+        (name.to_owned(), percent_decode_str(raw).decode_utf8_lossy().into_owned())
+    }
+
+    pub fn find(&self, name: &str) -> Option<&str> {
+        self.segments.iter().find(|(own, _)| own == name).map(|(_, value)| value.as_str())
+    }
+
+    pub fn get(&self, name: &str) -> &str {
+        self.find(name).unwrap_or_default()
+    }
+}
+
+/// A request whose caller has what the operation needs.
+pub struct Request {
+    pub services: Arc<Services>,
+    pub caller: Arc<Caller>,
+    pub at: At,
+}
+
+impl Request {
+    pub async fn mandate(&self) -> Result<Mandate> {
+        Mandate::over(&self.services, &self.caller, self.at.get("realm")).await
+    }
+}
+
+/// A request's body.
+pub trait Input: Sized + Send + 'static {
+    /// Its media type and its schema.
+    const SHAPE: Option<(&str, Describe)>;
+    fn read(body: &[u8]) -> std::result::Result<Self, Invalid>;
+}
+
+impl Input for () {
+    const SHAPE: Option<(&str, Describe)> = None;
+
+    fn read(_: &[u8]) -> std::result::Result<Self, Invalid> {
+        Ok(())
+    }
+}
+
+impl<T: Described + DeserializeOwned + Send + 'static> Input for T {
+    const SHAPE: Option<(&str, Describe)> = Some(("application/json", T::describe));
+
+    fn read(body: &[u8]) -> std::result::Result<Self, Invalid> {
+        json::typed(json::parse(body)?)
+    }
+}
+
+pub struct PlainText(pub String);
+
+impl Input for PlainText {
+    const SHAPE: Option<(&str, Describe)> = Some(("text/plain", String::describe));
+
+    fn read(body: &[u8]) -> std::result::Result<Self, Invalid> {
+        String::from_utf8(body.to_vec()).map(Self).map_err(|_| Invalid::new("is not valid UTF-8"))
+    }
+}
+
+pub type Answer<T> = LocalBoxFuture<'static, Result<(T, Notes)>>;
+type Handler = Box<dyn Fn(Request, actix_web::web::Bytes) -> Answer<Reply> + Send + Sync>;
+type Work = Box<dyn FnOnce(&mut Admin<'_, '_>, &At) -> Result<Reply> + Send>;
+
+pub struct Operation {
+    pub method: Method,
+    pub path: String,
+    pub area: &'static str,
+    pub summary: String,
+    pub need: Need,
+    pub parameters: Vec<Parameter>,
+    pub body: Option<(&'static str, Describe)>,
+    pub body_limit: usize,
+    pub responses: &'static [(u16, Option<Describe>)],
+    pub handler: Handler,
+}
+
+impl Operation {
+    pub fn query(&mut self, parameters: &[Parameter]) -> &mut Self {
+        self.parameters.extend(parameters);
+        self
+    }
+}
+
+#[derive(Default)]
+pub struct Table {
+    pub operations: Vec<Operation>,
+    pub area: &'static str,
+}
+
+impl Table {
+    /// An operation whose work fits in one transaction: a snapshot for GET, otherwise a change.
+    /// `route` is like `GET /clients/{client}`, with its path under the realm's.
+    pub fn add<In: Input, Out: Output>(
+        &mut self,
+        route: &str,
+        need: Rights,
+        summary: &str,
+        work: impl Fn(&mut Admin<'_, '_>, &At, In) -> Result<Out> + Copy + Send + Sync + 'static,
+    ) -> &mut Operation {
+        let reads = route.starts_with("GET");
+        let handler = move |request, body: actix_web::web::Bytes| {
+            let work: Work = Box::new(move |admin, at| work(admin, at, In::read(&body)?).map(Output::reply));
+            transact(request, reads, work)
+        };
+        self.push::<In, Out>(route, need.into(), summary, Box::new(handler))
+    }
+
+    /// An operation that has slow work to do outside its transaction, or that is about no one realm.
+    pub fn add_async<In: Input, Out: Output>(
+        &mut self,
+        route: &str,
+        need: impl Into<Need>,
+        summary: &str,
+        work: fn(Request, In) -> Answer<Out>,
+    ) -> &mut Operation {
+        let handler = move |request, body: actix_web::web::Bytes| -> Answer<Reply> {
+            Box::pin(async move {
+                // A body may be a whole realm, which takes too long to read on an async worker.
+                let input = actix_web::web::block(move || In::read(&body)).await;
+                let input = input
+                    .map_err(|error| AdminError::Fault(crate::model::fault::Fault::internal(error)))??;
+                work(request, input).await.map(|(output, notes)| (output.reply(), notes))
+            })
+        };
+        self.push::<In, Out>(route, need.into(), summary, Box::new(handler))
+    }
+
+    fn push<In: Input, Out: Output>(
+        &mut self,
+        route: &str,
+        need: Need,
+        summary: &str,
+        handler: Handler,
+    ) -> &mut Operation {
+        let (method, path) = route.split_once(' ').unwrap_or((route, ""));
+        let operation = Operation {
+            method: method.parse().unwrap_or_default(),
+            path: if matches!(need, Need::InRealm(_)) { format!("{REALM}{path}") } else { path.to_owned() },
+            area: self.area,
+            summary: summary.to_owned(),
+            need,
+            parameters: Vec::new(),
+            body: In::SHAPE,
+            body_limit: ADMIN_BODY_BYTES,
+            responses: Out::RESPONSES,
+            handler,
+        };
+        self.operations.push_mut(operation)
+    }
+}
+
+fn transact(request: Request, reads: bool, work: Work) -> Answer<Reply> {
+    Box::pin(async move {
+        let mandate = request.mandate().await?;
+        let work = move |admin: &mut Admin<'_, '_>| work(admin, &request.at);
+        if reads { Ok((mandate.read(work).await?, Notes::default())) } else { mandate.change(work).await }
+    })
+}

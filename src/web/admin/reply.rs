@@ -1,0 +1,110 @@
+//! What an operation can answer.
+
+use actix_web::HttpResponse;
+use actix_web::http::{StatusCode, header};
+use serde::Serialize;
+use serde_json::Value;
+
+use super::openapi::{Describe, Described};
+use crate::model::invalid::Notes;
+use crate::model::rep::views::to_json;
+use crate::model::urls::{PublicUrl, segment};
+
+/// More would overflow the header buffers of common proxies.
+const WARNINGS: usize = 10;
+
+pub struct Reply {
+    status: StatusCode,
+    location: Option<Created>,
+    body: Option<Value>,
+}
+
+/// Where the new thing is. Both admin clients take its id from the end of `Location`.
+pub enum Created {
+    /// A collection's path under the realm, and the id or name in it.
+    At(String, String),
+    Realm(String),
+}
+
+impl Created {
+    pub fn at(collection: impl Into<String>, id: impl ToString) -> Self {
+        Self::At(collection.into(), id.to_string())
+    }
+}
+
+pub trait Output: Send + 'static {
+    const RESPONSES: &[(u16, Option<Describe>)];
+    fn reply(self) -> Reply;
+}
+
+impl Output for () {
+    const RESPONSES: &[(u16, Option<Describe>)] = &[(204, None)];
+
+    fn reply(self) -> Reply {
+        Reply { status: StatusCode::NO_CONTENT, location: None, body: None }
+    }
+}
+
+impl Output for Created {
+    const RESPONSES: &[(u16, Option<Describe>)] = &[(201, None)];
+
+    fn reply(self) -> Reply {
+        Reply { status: StatusCode::CREATED, location: Some(self), body: None }
+    }
+}
+
+impl<T: Described + Serialize + Send + 'static> Output for T {
+    const RESPONSES: &[(u16, Option<Describe>)] = &[(200, Some(T::describe))];
+
+    fn reply(self) -> Reply {
+        Reply { status: StatusCode::OK, location: None, body: Some(to_json(&self)) }
+    }
+}
+
+/// A POST that creates, and may show what it made; or that moves something, and then answers 204.
+pub struct CreatedOrMoved<T>(pub Option<(Created, Option<T>)>);
+
+impl<T: Described + Serialize + Send + 'static> Output for CreatedOrMoved<T> {
+    const RESPONSES: &[(u16, Option<Describe>)] = &[(201, Some(T::describe)), (204, None)];
+
+    fn reply(self) -> Reply {
+        self.0.map_or_else(
+            || ().reply(),
+            |(created, body)| Reply { body: body.as_ref().map(to_json), ..created.reply() },
+        )
+    }
+}
+
+impl Reply {
+    /// What the request asked for in vain is named in `Warning` headers, and in the server's log.
+    pub fn response(self, public: &PublicUrl, realm: &str, notes: &Notes) -> HttpResponse {
+        let mut response = HttpResponse::build(self.status);
+        match self.location {
+            Some(Created::At(collection, id)) => response.insert_header((
+                header::LOCATION,
+                public.admin(realm, &format!("{collection}/{}", segment(&id))),
+            )),
+            Some(Created::Realm(name)) => response.insert_header((header::LOCATION, public.admin(&name, ""))),
+            None => &mut response,
+        };
+        let lines: Vec<String> =
+            notes.0.iter().map(|note| crate::model::text::for_log(&note.to_string())).collect();
+        lines.iter().take(1000).for_each(|line| tracing::warn!("admin API: {line}"));
+        let more = lines
+            .len()
+            .checked_sub(WARNINGS + 1)
+            .map(|more| format!("and {} more, in the server's log", more + 1));
+        for line in lines.iter().take(WARNINGS).chain(&more) {
+            let plain: String = line
+                .chars()
+                .take(250)
+                .map(|c| if matches!(c, ' '..='~') && c != '"' && c != '\\' { c } else { '?' })
+                .collect();
+            response.append_header((header::WARNING, format!("299 - \"{plain}\"")));
+        }
+        match self.body {
+            Some(body) => response.json(body),
+            None => response.finish(),
+        }
+    }
+}

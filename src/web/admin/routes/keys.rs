@@ -1,0 +1,153 @@
+use std::collections::BTreeMap;
+
+use base64::Engine;
+use base64::prelude::BASE64_STANDARD;
+use serde::Serialize;
+use utoipa::ToSchema;
+
+use crate::crypto::jose::ParsedKey;
+use crate::flows::admin::keys::Rotation;
+use crate::model::Time;
+use crate::model::invalid::{At, Notes};
+use crate::model::key::Algorithm;
+use crate::model::lifetimes::in_range;
+use crate::model::rep::{ComponentRep, KEY_PROVIDER, views};
+use crate::model::rights::Rights;
+use crate::web::admin::openapi::described;
+use crate::web::admin::operation::Table;
+use crate::web::admin::query::Kind;
+use crate::web::admin::reply::Created;
+
+#[derive(Serialize, ToSchema)]
+struct KeysRep {
+    /// The `kid` that signs now, by algorithm.
+    active: BTreeMap<String, String>,
+    keys: Vec<KeyRep>,
+}
+
+#[derive(Serialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+struct KeyRep {
+    /// The id of its component.
+    provider_id: String,
+    provider_priority: i64,
+    kid: String,
+    /// `ACTIVE`, `PASSIVE` (it only verifies) or `DISABLED`.
+    status: &'static str,
+    #[serde(rename = "type")]
+    kind: &'static str,
+    algorithm: String,
+    #[serde(rename = "use")]
+    usage: &'static str,
+    public_key: Option<String>,
+    certificate: Option<String>,
+    /// Milliseconds since 1970, as are the next two. When its certificate expires, which does not stop the key.
+    valid_to: Option<i64>,
+    signs_from: i64,
+    retires_at: Option<i64>,
+}
+
+described!(KeysRep);
+
+fn shown(parsed: &ParsedKey, now: Time) -> KeyRep {
+    let key = &parsed.key;
+    KeyRep {
+        provider_id: key.id.clone(),
+        provider_priority: key.settings.priority,
+        kid: key.kid.clone(),
+        status: match (key.verifies(now), key.settings.active && key.is_in_turn(now)) {
+            (false, _) => "DISABLED",
+            (true, false) => "PASSIVE",
+            (true, true) => "ACTIVE",
+        },
+        kind: if parsed.public.is_some() { "RSA" } else { "OCT" },
+        algorithm: format!("{:?}", key.settings.algorithm),
+        usage: "SIG",
+        public_key: parsed.public.as_ref().map(|public| public.base64()),
+        certificate: key.certificate.as_ref().map(|der| BASE64_STANDARD.encode(der)),
+        valid_to: key
+            .certificate
+            .as_deref()
+            .and_then(crate::crypto::keys::certificate_end)
+            .map(|seconds| seconds * 1000),
+        signs_from: key.signs_from.timestamp_millis(),
+        retires_at: key.retires_at.map(|end| end.timestamp_millis()),
+    }
+}
+
+pub fn add(table: &mut Table) {
+    let (view, manage) = (Rights::VIEW_REALM, Rights::MANAGE_REALM);
+    table.add("GET /keys", view, "List keys, and say which sign", |admin, _, ()| {
+        let (ring, now) = (&admin.realm.keys, admin.now());
+        let signing = [Algorithm::RS256, Algorithm::HS512]
+            .into_iter()
+            .filter_map(|algorithm| ring.signing_key(algorithm, now));
+        let active = signing.map(|parsed| shown(parsed, now)).map(|key| (key.algorithm, key.kid)).collect();
+        Ok(KeysRep { active, keys: ring.iter().map(|parsed| shown(parsed, now)).collect() })
+    });
+    table
+        .add_async(
+            "POST /keys/rotate",
+            manage,
+            "Publish a new key, which takes over after a wait (not in Keycloak)",
+            |request, ()| {
+                Box::pin(async move {
+                    let wait = request
+                        .at
+                        .query
+                        .number("waitSeconds")?
+                        .map(|wait| in_range(wait, 0))
+                        .transpose()
+                        .at("waitSeconds")?;
+                    let key =
+                        request.mandate().await?.rotate_keys(None, Rotation::Orderly(wait), false).await?;
+                    Ok((
+                        Created::at("/components", key.map(|key| key.id).unwrap_or_default()),
+                        Notes::default(),
+                    ))
+                })
+            },
+        )
+        .query(&[("waitSeconds", Kind::Number, "By default the realm's tgix.keyPublishSeconds, or an hour")]);
+    table
+        .add("GET /components", view, "List key providers", |admin, at, ()| {
+            let (of_type, named) = (at.query.matcher("type", true)?, at.query.matcher("name", true)?);
+            let in_realm =
+                of_type(KEY_PROVIDER) && at.query.matcher("parent", true)?(&admin.realm.id.to_string());
+            let found = admin.keys()?.filter(|key| in_realm && named(&key.settings.name));
+            Ok(found.map(|key| views::key_component(admin.realm, key)).collect::<Vec<_>>())
+        })
+        .query(&[
+            ("type", Kind::Text, "The provider type"),
+            ("name", Kind::Text, ""),
+            ("parent", Kind::Text, "The realm's id"),
+        ]);
+    table.add_async(
+        "POST /components",
+        manage,
+        "Add a key: generated, or your own",
+        |request, rep: ComponentRep| {
+            Box::pin(async move {
+                let mandate = request.mandate().await?;
+                let key = mandate.make_key(&rep).await?;
+                mandate.change(move |admin| Ok(Created::at("/components", admin.add_key(key)?))).await
+            })
+        },
+    );
+    let path = "/components/{component}";
+    table.add(&format!("GET {path}"), view, "Get a key provider", |admin, at, ()| {
+        Ok(views::key_component(admin.realm, admin.key(at.get("component"))?))
+    });
+    table.add(
+        &format!("PUT {path}"),
+        manage,
+        "Change a key's name, priority or switches",
+        |admin, at, rep| admin.update_key(at.get("component"), &rep),
+    );
+    table.add(
+        &format!("DELETE {path}"),
+        manage,
+        "Delete a key; what it signed stops verifying",
+        |admin, at, ()| admin.delete_key(at.get("component")),
+    );
+}

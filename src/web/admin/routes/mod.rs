@@ -1,0 +1,74 @@
+//! The route table, a file for each area.
+
+mod client_scopes;
+mod clients;
+mod events;
+mod groups;
+mod keys;
+mod realms;
+mod role_mappings;
+mod roles;
+mod sessions;
+mod users;
+
+use serde::Serialize;
+use utoipa::ToSchema;
+
+use super::openapi::described;
+use super::operation::{Operation, Table};
+use crate::model::client::ClientRep;
+use crate::model::realm_settings::RealmRep;
+use crate::model::rep::{ClientScopeRep, ComponentRep, CredentialRep, GroupRep, MapperRep, RoleRep, UserRep};
+use crate::model::user_profile::UserProfile;
+
+described!(
+    RealmRep,
+    ClientRep,
+    ClientScopeRep,
+    ComponentRep,
+    CredentialRep,
+    GroupRep,
+    MapperRep,
+    RoleRep,
+    UserRep,
+    UserProfile,
+    Count
+);
+
+/// Keycloak's usual page, where it has one.
+const HUNDRED: usize = 100;
+
+#[derive(Serialize, ToSchema)]
+struct Count {
+    count: i64,
+}
+
+impl From<usize> for Count {
+    fn from(count: usize) -> Self {
+        Self { count: count as i64 }
+    }
+}
+
+type Area = (&'static str, fn(&mut Table));
+
+pub fn table() -> Vec<Operation> {
+    let areas: [Area; 11] = [
+        ("Realms", realms::add),
+        ("Clients", clients::add),
+        ("Users", users::add),
+        ("Roles", roles::add),
+        ("Groups", groups::add),
+        ("Role and scope mappings", role_mappings::add),
+        ("Client scopes", client_scopes::add),
+        ("Protocol mappers", client_scopes::add_mappers),
+        ("Sessions", sessions::add),
+        ("Keys", keys::add),
+        ("Events", events::add),
+    ];
+    let mut table = Table::default();
+    for (area, add) in areas {
+        table.area = area;
+        add(&mut table);
+    }
+    table.operations
+}

@@ -1,0 +1,74 @@
+use serde_json::json;
+
+use crate::flows::admin::realms;
+use crate::model::invalid::Notes;
+use crate::model::limits::{REALM_BODY_BYTES, USUAL_PAGE};
+use crate::model::mapper::KINDS;
+use crate::model::realm_settings::RealmRep;
+use crate::model::rights::Rights;
+use crate::web::admin::operation::{Need, Table};
+use crate::web::admin::query::{BRIEF, PAGE};
+use crate::web::admin::reply::Created;
+
+/// The release of Keycloak whose API this is. Scripts choose their behaviour by it.
+const KEYCLOAK_VERSION: &str = "26.7.3";
+
+pub fn add(table: &mut Table) {
+    table
+        .add_async(
+            "GET /admin/realms",
+            Need::AnyAdmin,
+            "List the realms that the caller has a right in",
+            |request, ()| {
+                Box::pin(async move {
+                    let (page, full) = (request.at.query.page(USUAL_PAGE)?, request.at.query.full(true)?);
+                    Ok((
+                        realms::list(&request.services, &request.caller, page, !full).await?,
+                        Notes::default(),
+                    ))
+                })
+            },
+        )
+        .query(PAGE)
+        .query(&[BRIEF]);
+    table
+        .add_async(
+            "POST /admin/realms",
+            Need::CreateRealm,
+            "Create a realm, from a name or a whole export",
+            |request, rep: RealmRep| {
+                Box::pin(async move {
+                    let (name, notes) = realms::create(&request.services, &request.caller, rep).await?;
+                    Ok((Created::Realm(name), notes))
+                })
+            },
+        )
+        .body_limit = REALM_BODY_BYTES;
+    table.add("GET", Rights::ALL, "Get the realm; in brief without view-realm", |admin, _, ()| {
+        admin.realm_view()
+    });
+    table.add("PUT", Rights::MANAGE_REALM, "Change the settings that are sent", |admin, _, rep| {
+        admin.update_realm(&rep)
+    });
+    table.add("DELETE", Rights::MANAGE_REALM, "Delete the realm and all in it", |admin, _, ()| {
+        admin.delete_realm()
+    });
+    table.add_async("GET /admin/serverinfo", Need::AnyAdmin, "Describe the server", |request, ()| {
+        let mappers = KINDS.map(|kind| json!({ "id": kind }));
+        let key_providers = ["rsa-generated", "rsa", "hmac-generated"].map(|id| json!({ "id": id }));
+        let info = json!({
+            "systemInfo": {
+                "version": KEYCLOAK_VERSION,
+                "serverTime": request.services.db.now().to_rfc3339(),
+                "product": env!("CARGO_PKG_NAME"),
+                "productVersion": env!("CARGO_PKG_VERSION"),
+            },
+            "protocolMapperTypes": { "openid-connect": mappers },
+            "componentTypes": { crate::model::rep::KEY_PROVIDER: key_providers },
+            "features": [],
+            "themes": {},
+            "providers": {},
+        });
+        Box::pin(async { Ok((info, Notes::default())) })
+    });
+}
