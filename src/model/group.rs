@@ -6,6 +6,7 @@ use super::ids::GroupId;
 use super::invalid::{At, Invalid, required};
 use super::rep::{Attributes, GroupRep};
 use super::text;
+use super::user::User;
 
 #[derive(Debug, Clone)]
 pub struct Group {
@@ -87,9 +88,16 @@ impl Groups {
             .take(self.by_id.len())
     }
 
-    pub fn path(&self, id: &GroupId) -> String {
-        let names: Vec<&str> = self.lineage(id).map(|group| group.name.as_str()).collect();
+    /// The group itself need not be stored yet.
+    pub fn path(&self, group: &Group) -> String {
+        let ancestors = group.parent.iter().flat_map(|parent| self.lineage(parent));
+        let names: Vec<&str> =
+            [group].into_iter().chain(ancestors).map(|group| group.name.as_str()).collect();
         names.iter().rev().flat_map(|name| ["/", name]).collect()
+    }
+
+    pub fn of<'a>(&'a self, user: &'a User) -> impl Iterator<Item = &'a Group> {
+        user.groups.iter().filter_map(|id| self.get(id))
     }
 
     /// Finds `/parent/child`; the first slash may be left out.

@@ -96,7 +96,7 @@ impl Admin<'_, '_> {
         self.require_manager_of(&user)?;
         self.check_user(&user, None)?;
         store::users::insert(self.tx, self.realm, std::slice::from_ref(&user))?;
-        let groups = user.groups.iter().map(|id| self.realm.groups.path(id)).collect();
+        let groups = self.realm.groups.of(&user).map(|group| self.realm.groups.path(group)).collect();
         let after = UserRep { groups: Some(groups), ..views::user(&user, true) };
         self.record_for(&user, Operation::Create, resource(&user), [None, was(&after)]);
         if let Some(password) = password {

@@ -142,12 +142,9 @@ impl Subject<'_> {
                 roles.realm.iter().map(|role| format!("{prefix}{role}")).collect()
             }
             Source::Groups { full_path } => {
-                let name = |id| groups.lineage(id).next().map(|group| group.name.clone());
-                let shown = self
-                    .user
-                    .groups
-                    .iter()
-                    .filter_map(|id| if *full_path { Some(groups.path(id)) } else { name(id) });
+                let shown = groups
+                    .of(self.user)
+                    .map(|group| if *full_path { groups.path(group) } else { group.name.clone() });
                 Vec::from_iter(shown.collect::<BTreeSet<_>>())
             }
             Source::SessionNote(note) => Vec::from_iter(login.notes.get(note).map(String::from)),

@@ -160,7 +160,7 @@ pub fn group(realm: &Realm, group: &Group, full: bool) -> GroupRep {
         id: Some(group.id.to_string()),
         name: Some(group.name.clone()),
         description: group.description.clone(),
-        path: Some(realm.groups.path(&group.id)),
+        path: Some(realm.groups.path(group)),
         parent_id: group.parent.as_ref().map(ToString::to_string),
         sub_group_count: Some(realm.groups.children(Some(&group.id)).count()),
         sub_groups: Some(Vec::new()),

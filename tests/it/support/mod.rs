@@ -1,5 +1,6 @@
 //! What the tests share. `use crate::support::*` brings all of it.
 
+mod admin;
 mod app;
 mod browser;
 mod client;
@@ -13,6 +14,7 @@ use base64::Engine;
 use base64::prelude::BASE64_URL_SAFE_NO_PAD;
 pub use serde_json::{Value, json};
 
+pub use self::admin::*;
 pub use self::app::*;
 pub use self::browser::*;
 pub use self::client::*;

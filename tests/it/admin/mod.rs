@@ -1,0 +1,12 @@
+mod audit_log;
+mod bad_input;
+mod clients;
+mod escalation;
+mod events;
+mod groups;
+mod keys;
+mod permissions;
+mod realms;
+mod roles;
+mod sessions;
+mod users;
