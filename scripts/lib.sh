@@ -66,6 +66,9 @@ want_test_tools() {
   want chromium has_browser
   want nodejs has node
   want npm has npm
+  want openssl has openssl
+  # Debian's python3 has the venv module, but not the part of it that installs pip.
+  want python3-venv python3 -c 'import ensurepip, venv'
 }
 
 install_missing() {
@@ -118,6 +121,22 @@ install_node_modules() {
   [[ $root/node_modules/.package-lock.json -nt $root/package-lock.json ]] && return
   say "Installing the tests' npm packages"
   (cd "$root" && npm ci --no-audit --no-fund >&2)
+}
+
+# Puts pytest and ruff on PATH, from a virtual environment under target/.
+install_python_packages() {
+  local venv requirements=$root/tests/interop/requirements.txt
+  venv=$(target_dir)/venv
+  # An environment stops working when it is moved, or when its Python is replaced.
+  if ! { cmp -s "$requirements" "$venv/requirements.txt" && "$venv/bin/pytest" --version; } >/dev/null 2>&1; then
+    at_least "$(python3 -c 'import platform; print(platform.python_version())')" 3.11 ||
+      fail "Python 3.11 or later is needed for the tests, and this is $(python3 --version)."
+    say "Installing the tests' Python packages into $venv"
+    python3 -m venv --clear "$venv"
+    "$venv/bin/pip" install --quiet --disable-pip-version-check --requirement "$requirements" >&2
+    cp "$requirements" "$venv/requirements.txt"
+  fi
+  PATH=$venv/bin:$PATH
 }
 
 target_dir() {

@@ -4,8 +4,8 @@
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { launchChromium } from "../tests/browser/support/chromium.js";
-import { LANGUAGES, PAGE_NAMES, SCREENS, show } from "../tests/browser/support/pages.js";
-import { startServer } from "../tests/browser/support/server.js";
+import { languagesOf, PAGE_NAMES, SCREENS, show } from "../tests/browser/support/pages.js";
+import { startServer } from "../tests/support/server.js";
 
 const FOR_THE_DOCS = [
   { file: "login", name: "login", locale: "th", viewport: SCREENS.desktop },
@@ -13,7 +13,7 @@ const FOR_THE_DOCS = [
 ];
 
 const EVERY_PAGE = PAGE_NAMES.flatMap((name) =>
-  LANGUAGES.flatMap((locale) =>
+  languagesOf(name).flatMap((locale) =>
     Object.entries(SCREENS).map(([screen, viewport]) => ({ file: `${name}-${locale}-${screen}`, name, locale, viewport })),
   ),
 );

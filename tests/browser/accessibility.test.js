@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import axe from "axe-core";
-import { LANGUAGES, PAGE_NAMES, SCREENS, show } from "./support/pages.js";
+import { languagesOf, PAGE_NAMES, SCREENS, show } from "./support/pages.js";
 import { server, test } from "./support/stage.js";
 
 const TAGS = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "best-practice"];
@@ -13,7 +13,7 @@ async function violations(page) {
 }
 
 for (const name of PAGE_NAMES) {
-  for (const language of LANGUAGES) {
+  for (const language of languagesOf(name)) {
     test(`${name} (${language}) passes axe on a desktop and a phone, and fits 320 pixels`, async (page) => {
       await show(page, server.url, name);
       assert.equal(await page.locator("html").getAttribute("lang"), language);

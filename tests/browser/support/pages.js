@@ -4,7 +4,7 @@ import { follow, submitLogin } from "./steps.js";
 
 /** @typedef {import("playwright-core").Page} Page */
 
-export const LANGUAGES = ["th", "en"];
+const LANGUAGES = ["th", "en"];
 export const SCREENS = { desktop: { width: 1200, height: 720 }, phone: { width: 360, height: 740 } };
 
 const PROTOCOL = "/realms/tgix/protocol/openid-connect";
@@ -27,7 +27,7 @@ async function askToSignOut(page, base) {
   await page.goto(`${base}${PROTOCOL}/logout?client_id=test_client`);
 }
 
-/** @type {Record<string, { shows: string, reach: (page: Page, base: string) => Promise<unknown> }>} */
+/** @type {Record<string, { shows: string, languages?: string[], reach: (page: Page, base: string) => Promise<unknown> }>} */
 const PAGES = {
   landing: { shows: "#realm-tgix", reach: (page, base) => page.goto(base) },
   login: { shows: "#kc-form-login", reach: authorize },
@@ -59,9 +59,22 @@ const PAGES = {
     },
   },
   "sandbox-callback": { shows: "main > pre", reach: signIn },
+  "api-reference": {
+    shows: "details[open] >> nth=0",
+    languages: ["en"],
+    async reach(page, base) {
+      await page.goto(`${base}/admin/api`);
+      // An operation with parameters, and the type with the longest field names.
+      await page.locator("summary", { hasText: "Find users" }).click();
+      await page.locator("summary", { hasText: "RealmRep" }).click();
+    },
+  },
 };
 
 export const PAGE_NAMES = Object.keys(PAGES);
+
+/** @param {string} name */
+export const languagesOf = (name) => PAGES[name].languages ?? LANGUAGES;
 
 /**
  * Brings a fresh browser profile to the named page, in the browser's language, with its fonts loaded.

@@ -1,9 +1,9 @@
 // What the tests of one file share: a server, a browser and two applications.
 import assert from "node:assert/strict";
 import { after, test as nodeTest } from "node:test";
+import { startServer } from "../../support/server.js";
 import { Application } from "./application.js";
 import { launchChromium } from "./chromium.js";
-import { startServer } from "./server.js";
 import { PASSWORD, USERNAME } from "./steps.js";
 
 /** Another origin than the server's, on the same site. */

@@ -5,23 +5,23 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 
-const BINARY = process.env.TGIX_TEST_BINARY ?? fileURLToPath(new URL("../../../target/debug/tgix-idp", import.meta.url));
+const BINARY = process.env.TGIX_TEST_BINARY ?? fileURLToPath(new URL("../../target/debug/tgix-idp", import.meta.url));
 const START_TIMEOUT_MS = 120_000;
 
 /**
  * Serves the sandbox, and `realm` too if it is given.
- * @param {{ realm?: object, port?: number }} [options]
+ * @param {{ realm?: object, port?: number, adminPassword?: string }} [options]
  */
-export async function startServer({ realm, port = 0 } = {}) {
-  const directory = await mkdtemp(join(tmpdir(), "tgix-browser-"));
+export async function startServer({ realm, port = 0, adminPassword } = {}) {
+  const directory = await mkdtemp(join(tmpdir(), "tgix-node-"));
   const args = ["serve", "--sandbox", "--listen", `127.0.0.1:${port}`, "--data-dir", join(directory, "data")];
   if (realm) {
     const file = join(directory, "realm.json");
     await writeFile(file, JSON.stringify(realm));
     args.push("--import", file);
   }
-  // Only PATH, so that a developer's DATABASE_URL or TGIX_* settings never reach a test.
-  const child = spawn(BINARY, args, { env: { PATH: process.env.PATH } });
+  // Only PATH is inherited, so that a developer's DATABASE_URL or TGIX_* settings never reach a test.
+  const child = spawn(BINARY, args, { env: { PATH: process.env.PATH, TGIX_ADMIN_PASSWORD: adminPassword } });
   const ended = new Promise((resolve) => child.on("exit", resolve).on("error", resolve));
   const stop = async () => {
     child.kill("SIGINT");

@@ -1,0 +1,178 @@
+"""A realm with one of everything, which puts back what generated requests delete, rename or break."""
+
+import itertools
+
+import requests
+
+REALM = "fuzz"
+PASSWORD = "a long walk by the river"
+MAPPER = {
+    "protocol": "openid-connect",
+    "protocolMapper": "oidc-hardcoded-claim-mapper",
+    "config": {"claim.name": "tier", "claim.value": "gold"},
+}
+# Not RSA, whose keys are slow to make.
+KEY = {"providerId": "hmac-generated", "providerType": "org.keycloak.keys.KeyProvider"}
+CLIENT = {"serviceAccountsEnabled": True}
+
+
+class FuzzRealm:
+    def __init__(self, server):
+        self.url = server.url
+        self.http = requests.Session()
+        self.serial = itertools.count()
+        # Master's tokens last a minute, which is less than the run.
+        self.authorization = self.bearer("master", "admin", server.admin_password)
+        self.call("PUT", "/master", {"accessTokenLifespan": 36_000, "ssoSessionIdleTimeout": 36_000})
+        self.authorization = self.bearer("master", "admin", server.admin_password)
+        self.rebuild()
+
+    def login(self, realm, username, password):
+        form = {"grant_type": "password", "client_id": "admin-cli", "username": username, "password": password}
+        response = self.http.post(f"{self.url}/realms/{realm}/protocol/openid-connect/token", form, timeout=60)
+        return checked(response).json()
+
+    def bearer(self, *credentials):
+        return {"Authorization": f"Bearer {self.login(*credentials)['access_token']}"}
+
+    def call(self, method, path, body=None):
+        url = f"{self.url}/admin/realms{path}"
+        response = checked(self.http.request(method, url, json=body, headers=self.authorization, timeout=60))
+        return response.json() if response.content else None
+
+    def master(self):
+        return [self.call("GET", f"/master{path}") for path in ("", "/users", "/groups", "/keys")]
+
+    def rebuild(self):
+        """Also removes renamed and generated realms."""
+        for realm in self.call("GET", ""):
+            if realm["realm"] != "master":
+                self.call("DELETE", f"/{realm['realm']}")
+        self.call("POST", "", {"realm": REALM, "enabled": True})
+        self.changed()
+
+    def changed(self):
+        self.known = {}
+
+    def path_value(self, name, route):
+        """What the parameter `name` of `route` can be, to name something that exists."""
+        return self.repairing(lambda: self.find(name, route))
+
+    def sound_body(self, method, route):
+        """A body that `route` accepts, where one from the document alone would seldom be."""
+        return self.repairing(lambda: self.body(method, route))
+
+    def repairing(self, attempt):
+        try:
+            return attempt()
+        except Refused:
+            self.rebuild()
+            return attempt()
+
+    def ensure(self, collection, key, name, **more):
+        """The id of the item whose `key` is `name`, created if it is not there."""
+        path = f"/{REALM}/{collection}"
+
+        def look():
+            return next((item["id"] for item in self.call("GET", path) if item.get(key) == name), None)
+
+        if (path, name) not in self.known:
+            if not (found := look()):
+                self.call("POST", path, {key: name, **more})
+                found = look()
+            self.known[path, name] = found
+        return self.known[path, name]
+
+    def find(self, name, route):
+        match name:
+            case "realm":
+                if REALM not in self.known:
+                    self.known[REALM] = self.call("GET", f"/{REALM}")
+                return REALM
+            case "client" if route.endswith("/rotated"):
+                client = self.find("client", "")
+                self.call("POST", f"/{REALM}/clients/{client}/client-secret?overlapSeconds=3600")
+                return client
+            case "client":
+                return self.ensure("clients", "clientId", "portal", **CLIENT)
+            case "owner":
+                return self.ensure("clients", "clientId", "deeds")
+            case "user":
+                return self.ensure("users", "username", "somchai", enabled=True)
+            case "group":
+                return self.ensure("groups", "name", "north")
+            case "path":
+                self.find("group", route)
+                return "north"
+            case "scope":
+                return self.ensure("client-scopes", "name", "office", protocol="openid-connect")
+            case "role":
+                return self.ensure("roles", "name", "clerk")
+            case "name":
+                self.ensure(f"{self.holder(route)}roles", "name", "clerk")
+                return "clerk"
+            case "mapper":
+                return self.ensure(f"{self.holder(route)}protocol-mappers/models", "name", "tier", **MAPPER)
+            case "component":
+                return self.ensure("components", "name", "spare", **KEY)
+            case "credential":
+                return self.password()
+            case "session":
+                self.password()
+                return self.login(REALM, "somchai", PASSWORD)["session_state"]
+            case "protocol":
+                return "openid-connect"
+            case "provider":
+                return "keycloak-oidc-keycloak-json"
+        raise LookupError(f"{route} has a new kind of parameter: {name}")
+
+    def holder(self, route):
+        if "{client}" in route:
+            return f"clients/{self.find('client', route)}/"
+        if "{scope}" in route:
+            return f"client-scopes/{self.find('scope', route)}/"
+        return ""
+
+    def password(self):
+        user = f"/{REALM}/users/{self.find('user', '')}"
+        self.call("PUT", f"{user}/reset-password", {"type": "password", "value": PASSWORD})
+        return self.call("GET", f"{user}/credentials")[0]["id"]
+
+    def body(self, method, route):
+        fresh = f"new-{next(self.serial)}"
+        creating = method == "POST"
+        match route.split("/")[-2:]:
+            case ["role-mappings" | "scope-mappings", "realm"] | [_, "composites"] if method != "GET":
+                return [{"id": self.ensure("roles", "name", "reader"), "name": "reader"}]
+            case ["clients", "{owner}"] if method != "GET":
+                roles = f"clients/{self.find('owner', route)}/roles"
+                return [{"id": self.ensure(roles, "name", "read"), "name": "read"}]
+            case [_, "realms"]:
+                return {"realm": fresh}
+            case [_, "clients"]:
+                return {"clientId": fresh}
+            case [_, "users"]:
+                return {"username": fresh}
+            case [_, "reset-password"]:
+                return {"type": "password", "value": PASSWORD}
+            case [_, "add-models"]:
+                return [{"name": fresh, **MAPPER}]
+            case [_, "models" | "{mapper}"]:
+                return {"name": fresh if creating else "tier", **MAPPER}
+            case [_, "components" | "{component}"]:
+                return {"name": fresh if creating else "spare", **KEY}
+            case [_, "roles" | "{name}" | "{role}" | "groups" | "children" | "{group}" | "client-scopes"]:
+                return {"name": fresh}
+        return {}
+
+
+class Refused(Exception):
+    """A 4xx to a request of our own: generated ones have left the realm unfit for use."""
+
+
+def checked(response):
+    outcome = f"{response.request.method} {response.url}: {response.status_code} {response.text}"
+    assert response.status_code < 500, outcome
+    if not response.ok:
+        raise Refused(outcome)
+    return response
