@@ -70,8 +70,13 @@ impl Storage {
         let installation = setup::prepare(&url, &config.keys_dir(), as_server)?;
         let db = Db::start(url, config.database_connections, installation, clock)?;
         let audit_retention_seconds = config.audit_retention_days * 86_400;
-        let services =
-            Arc::new(Services { db, passwords: PasswordPool::start()?, public, audit_retention_seconds });
+        let services = Arc::new(Services {
+            db,
+            passwords: PasswordPool::start()?,
+            meter: Default::default(),
+            public,
+            audit_retention_seconds,
+        });
         Ok(Self { services, _cluster: cluster })
     }
 }
@@ -145,9 +150,10 @@ impl Server {
 
     /// With `drain`, requests in progress finish first.
     pub async fn stop(self, drain: bool) {
-        self.jobs.abort();
         self.http.stop(drain).await;
         drop(self.serving.await);
+        jobs::store_counts(&self.storage.services).await;
+        self.jobs.abort();
     }
 }
 

@@ -248,6 +248,40 @@ CREATE TABLE revoked_tokens (
 );
 CREATE INDEX ON revoked_tokens (expires_at);
 
+-- Agencies, APIs, agreements, API keys and separations of duty.
+CREATE TABLE exchange_records (
+    realm_id uuid NOT NULL REFERENCES realms ON DELETE CASCADE,
+    collection text NOT NULL,
+    id text NOT NULL,
+    -- An API's provider, or an agreement's consumer.
+    client_id text,
+    -- An agreement's API, or a key's agreement.
+    parent_collection text,
+    parent_id text,
+    record jsonb NOT NULL,
+    PRIMARY KEY (realm_id, collection, id),
+    FOREIGN KEY (realm_id, client_id) REFERENCES clients ON DELETE CASCADE,
+    FOREIGN KEY (realm_id, parent_collection, parent_id) REFERENCES exchange_records ON DELETE CASCADE
+);
+CREATE INDEX ON exchange_records (realm_id, client_id);
+CREATE INDEX ON exchange_records (realm_id, parent_collection, parent_id);
+
+-- Calls per day. No references: the accounts outlive what they are about. What is not known is empty.
+CREATE TABLE api_usage (
+    realm_id uuid NOT NULL,
+    day date NOT NULL,
+    api text COLLATE "C" NOT NULL,
+    consumer text COLLATE "C" NOT NULL,
+    agreement_id text COLLATE "C" NOT NULL,
+    api_key_id text COLLATE "C" NOT NULL,
+    key_prefix text COLLATE "C" NOT NULL,
+    allowed bigint NOT NULL,
+    refused bigint NOT NULL,
+    last_call_at timestamptz NOT NULL,
+    PRIMARY KEY (realm_id, day, api, consumer, agreement_id, api_key_id, key_prefix)
+) WITH (fillfactor = 80);
+CREATE INDEX ON api_usage (realm_id, api_key_id);
+
 -- The last position of each audit chain, and a MAC over it.
 CREATE TABLE audit_chains (
     id integer PRIMARY KEY,
@@ -293,6 +327,7 @@ CREATE TABLE audit_settings (
     realm_id uuid NOT NULL,
     admin boolean NOT NULL,
     retention_seconds bigint, -- null for the server's own period
+    seal bytea NOT NULL,
     -- Events up to this time are left out of lists.
     cleared_at timestamptz,
     PRIMARY KEY (realm_id, admin)

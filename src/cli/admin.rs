@@ -29,8 +29,8 @@ pub struct ResetPassword {
     #[arg(long, value_name = "NAME", default_value = FIRST_ADMIN)]
     username: String,
 
-    /// The new password [default: random, printed once]
-    #[arg(long, env = "TGIX_ADMIN_PASSWORD", hide_env_values = true, value_name = "PASSWORD")]
+    /// The new password [default: for admin in master, TGIX_ADMIN_PASSWORD; otherwise random, printed once]
+    #[arg(long, value_name = "PASSWORD")]
     admin_password: Option<Secret>,
 
     #[command(flatten)]
@@ -40,10 +40,12 @@ pub struct ResetPassword {
 impl ResetPassword {
     pub async fn run(self) -> Result<(), StartError> {
         let Self { realm, username, admin_password, store } = self;
-        let chosen = admin_password.filter(|password| !password.expose().is_empty());
+        let restore = realm == MASTER && username == FIRST_ADMIN;
+        // The server's environment must not hand the operator's own password to somebody else.
+        let inherited = std::env::var("TGIX_ADMIN_PASSWORD").ok().filter(|_| restore).map(Secret::new);
+        let chosen = admin_password.or(inherited).filter(|password| !password.expose().is_empty());
         let password = chosen.clone().map_or_else(crypto::random_password, Ok)?;
         let storage = Storage::for_command(&store)?;
-        let restore = realm == MASTER && username == FIRST_ADMIN;
         match super::mandate(&storage, &realm)
             .await?
             .rescue(username.clone(), password.clone(), restore)

@@ -58,6 +58,15 @@ pub fn digest(secret: &Secret) -> Digest {
     Digest(sha256(secret.expose().as_bytes()))
 }
 
+pub fn hex_digest(secret: &Secret) -> String {
+    digest(secret)
+        .0
+        .iter()
+        .flat_map(|byte| [byte >> 4, byte & 15])
+        .filter_map(|half| char::from_digit(half.into(), 16))
+        .collect()
+}
+
 /// Compares in constant time, and reveals neither length.
 pub fn same(a: &[u8], b: &[u8]) -> bool {
     openssl::memcmp::eq(&sha256(a), &sha256(b))

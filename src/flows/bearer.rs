@@ -27,10 +27,13 @@ pub struct Bearer {
 }
 
 impl Bearer {
+    pub fn entitlement<'c>(&self, call: &'c Call) -> Entitlement<'c> {
+        Entitlement::of(&call.realm, &self.client, &self.user, &self.scopes, call.now())
+    }
+
     pub fn subject<'a>(&'a self, call: &'a Call) -> Subject<'a> {
-        let (realm, client, user) = (&call.realm.config, &*self.client, &self.user);
-        let entitlement = Entitlement::of(realm, client, user, &self.scopes);
-        Subject { public: &call.services.public, realm, client, user, entitlement }
+        let (public, entitlement) = (&call.services.public, self.entitlement(call));
+        Subject { public, realm: &call.realm, client: &self.client, user: &self.user, entitlement }
     }
 }
 

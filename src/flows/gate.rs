@@ -67,7 +67,7 @@ pub fn admit<'a>(
     }
     let realm: &Realm = &call.realm;
     check_user(realm, user)?;
-    let entitlement = Entitlement::of(realm, client, user, scopes);
+    let entitlement = Entitlement::of(realm, client, user, scopes, now);
     if scopes.contains(OFFLINE_ACCESS) && !entitlement.allows_offline() {
         return Err(Refusal::OfflineNotAllowed);
     }

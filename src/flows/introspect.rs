@@ -1,4 +1,5 @@
-//! Token introspection (RFC 7662), for the token's own client or an audience of it.
+//! Token introspection (RFC 7662), for the token's own client, an audience of it, or a provider that its
+//! client has an agreement with.
 
 use super::Call;
 use super::attempt::audited;
@@ -50,7 +51,9 @@ fn describe(call: &Call, token: &Token, bearer: &Bearer, caller: &Client) -> Res
     if !bearer.client.policy.lightweight || token.kind.is_refresh() {
         claims::set_audience(&mut claims, token.aud.as_slice());
     }
-    let is_audience = token.kind == TokenKind::Access && claims::has_audience(&claims, &caller.client_id);
+    let is_provider = || call.realm.exchange.is_agreed(&bearer.client.id, &caller.id, call.now());
+    let is_audience = token.kind == TokenKind::Access
+        && (claims::has_audience(&claims, &caller.client_id) || is_provider());
     if caller.id != bearer.client.id && !is_audience {
         return Err(Refusal::TokenOfOtherClient);
     }

@@ -5,6 +5,7 @@ mod attempt;
 pub mod authorize;
 pub mod bearer;
 pub mod client_auth;
+pub mod exchange;
 mod gate;
 pub mod grants;
 pub mod introspect;
@@ -18,6 +19,7 @@ pub mod userinfo;
 use std::net::IpAddr;
 use std::sync::Arc;
 
+use self::exchange::meter::Meter;
 use crate::crypto::password::PasswordPool;
 use crate::model::Time;
 use crate::model::realm_settings::SslRequired;
@@ -31,6 +33,7 @@ use crate::store::db::Db;
 pub struct Services {
     pub db: Db,
     pub passwords: PasswordPool,
+    pub meter: Meter,
     pub public: PublicUrl,
     /// How long events are kept in a realm that does not say.
     pub audit_retention_seconds: i64,

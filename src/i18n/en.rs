@@ -1,4 +1,4 @@
-use super::{Error, Landing, Login, Logout, Messages, Problem};
+use super::{ApiKey, Error, Landing, Login, Logout, Messages, Problem};
 
 pub static MESSAGES: Messages = Messages {
     own_name: "English",
@@ -93,6 +93,10 @@ pub static MESSAGES: Messages = Messages {
             cause: "The application did not say who it is. You are not signed out yet.",
             fix: "Send id_token_hint or client_id together with post_logout_redirect_uri.",
         },
+        link_spent: Problem {
+            cause: "This link has been used, or has expired.",
+            fix: "Ask the operator for a new link. If you did not use this one, tell them: someone else may have the key.",
+        },
         bad_request: Problem {
             cause: "The application sent a request that is incomplete or not valid.",
             fix: "Correct the parameter named below. Send each parameter once, percent-encoded as UTF-8.",
@@ -101,6 +105,14 @@ pub static MESSAGES: Messages = Messages {
             cause: "The service cannot answer at the moment. Please try again shortly.",
             fix: "Nothing is wrong with the request. The operator's log has the cause.",
         },
+    },
+    api_key: ApiKey {
+        title: "Collect your API key",
+        offer: "The key is shown once, and this link then stops working. Have a safe place ready for it.",
+        consumer: "Consumer system",
+        submit: "Show the key",
+        collected_title: "Your API key",
+        collected: "Copy it to a safe place now. It cannot be shown again, not even by the operator.",
     },
     landing: Landing {
         heading: "TGIX identity provider",

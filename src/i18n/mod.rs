@@ -62,6 +62,16 @@ pub struct Messages {
     pub logout: Logout,
     pub error: Error,
     pub landing: Landing,
+    pub api_key: ApiKey,
+}
+
+pub struct ApiKey {
+    pub title: &'static str,
+    pub offer: &'static str,
+    pub consumer: &'static str,
+    pub submit: &'static str,
+    pub collected_title: &'static str,
+    pub collected: &'static str,
 }
 
 pub struct Login {
@@ -112,6 +122,7 @@ pub struct Error {
     pub redirect_carries_response: Problem,
     pub bad_hint: Problem,
     pub logout_without_client: Problem,
+    pub link_spent: Problem,
     pub bad_request: Problem,
     pub unavailable: Problem,
 }

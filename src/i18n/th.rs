@@ -1,4 +1,4 @@
-use super::{Error, Landing, Login, Logout, Messages, Problem};
+use super::{ApiKey, Error, Landing, Login, Logout, Messages, Problem};
 
 pub static MESSAGES: Messages = Messages {
     own_name: "ไทย",
@@ -92,6 +92,10 @@ pub static MESSAGES: Messages = Messages {
             cause: "แอปพลิเคชันไม่ได้ระบุว่าเป็นแอปพลิเคชันใด ขณะนี้ท่านยังไม่ได้ออกจากระบบ",
             fix: "ส่ง id_token_hint หรือ client_id มาพร้อมกับ post_logout_redirect_uri",
         },
+        link_spent: Problem {
+            cause: "ลิงก์นี้ถูกใช้ไปแล้วหรือหมดอายุแล้ว",
+            fix: "โปรดขอลิงก์ใหม่จากผู้ดูแลระบบ หากท่านไม่ได้เป็นผู้ใช้ลิงก์นี้ โปรดแจ้งผู้ดูแลระบบ เพราะอาจมีผู้อื่นได้รับคีย์ไปแล้ว",
+        },
         bad_request: Problem {
             cause: "แอปพลิเคชันส่งคำขอที่ไม่ครบถ้วนหรือไม่ถูกต้อง",
             fix: "แก้ไขพารามิเตอร์ที่ระบุด้านล่าง ส่งแต่ละพารามิเตอร์เพียงครั้งเดียว และทำ percent-encoding แบบ UTF-8",
@@ -100,6 +104,14 @@ pub static MESSAGES: Messages = Messages {
             cause: "ระบบไม่สามารถให้บริการได้ในขณะนี้ โปรดลองอีกครั้งในอีกสักครู่",
             fix: "คำขอไม่มีข้อผิดพลาด ผู้ดูแลระบบตรวจสอบสาเหตุได้จาก log ของเซิร์ฟเวอร์",
         },
+    },
+    api_key: ApiKey {
+        title: "รับ API Key",
+        offer: "ระบบจะแสดงคีย์เพียงครั้งเดียว จากนั้นลิงก์นี้จะใช้ไม่ได้อีก โปรดเตรียมที่จัดเก็บที่ปลอดภัยไว้ก่อน",
+        consumer: "ระบบผู้ใช้บริการ",
+        submit: "แสดงคีย์",
+        collected_title: "API Key ของท่าน",
+        collected: "โปรดคัดลอกไปเก็บในที่ปลอดภัยทันที คีย์นี้ไม่สามารถแสดงซ้ำได้ แม้แต่ผู้ดูแลระบบก็ดูไม่ได้",
     },
     landing: Landing {
         heading: "ระบบยืนยันตัวตน TGIX",

@@ -9,18 +9,21 @@ use crate::flows::admin::{Mandate, Result};
 use crate::model::key::rotation_is_due;
 use crate::store;
 
+/// One realm's failure does not hold up the others.
 pub async fn rotate_and_retire(services: &Arc<Services>) -> Result<()> {
     let (db, caller) = (&services.db, Caller::local("schedule"));
+    let mandate = async |name: &str| Mandate::over(services, &caller, name).await;
+    let mut outcome = Ok(());
     for (name, days, newest) in db.read(store::keys::schedules).await? {
         if rotation_is_due(days.parse().unwrap_or(0), newest, db.now()) {
-            Mandate::over(services, &caller, &name)
-                .await?
-                .rotate_keys(None, Rotation::Orderly(None), true)
-                .await?;
+            let rotate =
+                async { mandate(&name).await?.rotate_keys(None, Rotation::Orderly(None), true).await };
+            outcome = rotate.await.and(outcome);
         }
     }
     for name in db.read(store::keys::realms_with_retired).await? {
-        Mandate::over(services, &caller, &name).await?.change(|admin| admin.remove_retired_keys()).await?;
+        let retire = async { mandate(&name).await?.change(|admin| admin.remove_retired_keys()).await };
+        outcome = retire.await.and(outcome);
     }
-    Ok(())
+    outcome
 }

@@ -12,11 +12,26 @@ use crate::flows::admin::error::AdminError;
 const INTERVAL: Duration = Duration::from_secs(30);
 
 pub async fn run(services: Arc<Services>) {
-    loop {
-        if let Err(fault) = run_once(&services).await {
-            tracing::warn!("background jobs will try again: {fault}");
+    let housekeeping = async {
+        loop {
+            if let Err(fault) = run_once(&services).await {
+                tracing::warn!("background jobs will try again: {fault}");
+            }
+            tokio::time::sleep(INTERVAL).await;
         }
-        tokio::time::sleep(INTERVAL).await;
+    };
+    let counting = async {
+        loop {
+            tokio::time::sleep(Duration::from_secs(1)).await;
+            store_counts(&services).await;
+        }
+    };
+    tokio::join!(housekeeping, counting);
+}
+
+pub async fn store_counts(services: &Services) {
+    if let Err(fault) = services.meter.flush(&services.db).await {
+        tracing::warn!("the counts of API calls are not stored yet: {fault}");
     }
 }
 

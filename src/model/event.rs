@@ -24,6 +24,9 @@ pub enum EventKind {
     IntrospectToken,
     RevokeGrant,
     Logout,
+    /// A gateway's check. This and the next are not Keycloak's.
+    ApiCall,
+    CollectApiKey,
 }
 
 impl EventKind {
@@ -37,6 +40,8 @@ impl EventKind {
             Self::IntrospectToken => "INTROSPECT_TOKEN",
             Self::RevokeGrant => "REVOKE_GRANT",
             Self::Logout => "LOGOUT",
+            Self::ApiCall => "API_CALL",
+            Self::CollectApiKey => "COLLECT_API_KEY",
         }
     }
 }
@@ -162,13 +167,19 @@ impl Event {
     }
 }
 
+/// Hides national IDs, and attributes whose names say that they are secrets.
 fn masked(value: Value) -> Value {
+    let field = |(name, value): (String, Value)| {
+        let lower = name.to_lowercase();
+        let is_secret =
+            ["secret", "password", "private.key", "privatekey"].iter().any(|word| lower.ends_with(word));
+        let hidden = is_secret && (value.is_string() || value.is_array());
+        (text::mask_national_ids(&name), if hidden { "**********".into() } else { masked(value) })
+    };
     match value {
         Value::String(text) => text::mask_national_ids(&text).into(),
         Value::Array(items) => items.into_iter().map(masked).collect(),
-        Value::Object(fields) => {
-            fields.into_iter().map(|(name, field)| (text::mask_national_ids(&name), masked(field))).collect()
-        }
+        Value::Object(fields) => fields.into_iter().map(field).collect(),
         other => other,
     }
 }

@@ -14,3 +14,5 @@ pub const REALM_BODY_BYTES: usize = 64 * 1024 * 1024;
 /// For lists that Keycloak leaves unbounded.
 pub const USUAL_PAGE: usize = 1000;
 pub const LARGEST_PAGE: usize = 100_000;
+/// How much of a body that a gateway passes on is searched for a key.
+pub const GATEWAY_BODY_BYTES: usize = 1024 * 1024;

@@ -90,6 +90,26 @@ pub enum Rule {
     Implied,
 }
 
+impl Rule {
+    /// Whether it writes to the claims that services read roles from, other than the usual way.
+    pub fn may_forge_roles(&self) -> bool {
+        match self {
+            Self::Claim { source: Source::RealmRoles { prefix }, name, .. }
+                if prefix.is_empty() && name.is("realm_access.roles") =>
+            {
+                false
+            }
+            Self::ClientRoles { prefix, name, .. }
+                if prefix.is_empty() && name.is("resource_access.${client_id}.roles") =>
+            {
+                false
+            }
+            Self::Claim { name, .. } | Self::ClientRoles { name, .. } => name.may_hold_roles(),
+            _ => false,
+        }
+    }
+}
+
 #[derive(Debug, Clone)]
 pub enum Source {
     /// `aggregate` adds the values of the user's groups, which otherwise count only when the user has none.

@@ -6,6 +6,7 @@ pub mod client;
 pub mod client_policy;
 pub mod client_scope;
 pub mod event;
+pub mod exchange;
 pub mod fault;
 pub mod grant;
 pub mod group;
@@ -30,6 +31,7 @@ pub mod search;
 pub mod secret;
 pub mod session;
 mod settings;
+pub mod spreadsheet;
 pub mod text;
 pub mod token;
 pub mod unsupported;
@@ -42,6 +44,13 @@ pub type Time = chrono::DateTime<chrono::Utc>;
 /// The moment `seconds` after `time`. Lifetimes are range-checked, so the sum cannot overflow.
 pub fn after(time: Time, seconds: i64) -> Time {
     time + chrono::TimeDelta::seconds(seconds)
+}
+
+/// Thailand has one time zone, and no summer time.
+pub const BANGKOK_OFFSET_SECONDS: i64 = 7 * 3600;
+
+pub fn bangkok_time(time: Time) -> chrono::NaiveDateTime {
+    after(time, BANGKOK_OFFSET_SECONDS).naive_utc()
 }
 
 /// A fixed seed keeps the property tests repeatable.

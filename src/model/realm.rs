@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::client::Client;
 use super::client_scope::{Assignment, ClientScope};
+use super::exchange::Exchange;
 use super::group::Groups;
 use super::ids::{ClientUid, GroupId, RealmId, RoleId, ScopeId};
 use super::invalid::{At, Invalid};
@@ -31,8 +32,16 @@ pub struct Realm {
     pub groups: Groups,
     pub scopes: BTreeMap<ScopeId, ClientScope>,
     pub clients: Clients,
+    pub exchange: Exchange,
     /// Kept with the configuration, so that client credentials need no query.
     pub service_accounts: HashMap<ClientUid, User>,
+}
+
+/// The roles and the groups that lead to a role.
+#[derive(Debug, Clone)]
+pub struct Sources {
+    pub roles: Vec<RoleId>,
+    pub groups: Vec<GroupId>,
 }
 
 #[derive(Default)]
@@ -105,6 +114,7 @@ impl Realm {
             groups: Groups::default(),
             scopes: BTreeMap::new(),
             clients: Clients::default(),
+            exchange: Exchange::default(),
             service_accounts: HashMap::new(),
         }
     }
@@ -165,6 +175,21 @@ impl Realm {
     /// What the group's members hold through it and its ancestors.
     pub fn roles_of_group(&self, id: &GroupId) -> RoleSet<'_> {
         self.roles.expand(self.roles_through(id))
+    }
+
+    pub fn sources_of(&self, is_wanted: impl Fn(&RoleId) -> bool) -> Sources {
+        let leads = |roles: RoleSet<'_>| roles.into_keys().any(&is_wanted);
+        let groups = self.groups.descendants(None).into_iter().map(|group| &group.id);
+        Sources {
+            roles: self
+                .roles
+                .iter()
+                .map(|role| &role.id)
+                .filter(|id| leads(self.roles.expand([*id])))
+                .cloned()
+                .collect(),
+            groups: groups.filter(|id| leads(self.roles_of_group(id))).cloned().collect(),
+        }
     }
 
     fn roles_through(&self, id: &GroupId) -> impl Iterator<Item = &RoleId> + use<'_> {

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::client::ClientRep;
+use super::exchange::ExchangeRep;
 use super::invalid::{At, Invalid};
 use super::lifetimes::in_range;
 use super::rep::{ClientScopeRep, GroupRep, RoleRep, RolesRep, ScopeMappingRep, TextMap, UserRep};
@@ -76,6 +77,8 @@ settings! {
         /// Keyed by the client that owns the roles.
         pub client_scope_mappings: Option<BTreeMap<String, Vec<ScopeMappingRep>>>,
         pub users: Option<Vec<UserRep>>,
+        /// Not Keycloak's: the records of the TGIX exchange.
+        pub tgix: Option<ExchangeRep>,
     }
 }
 
@@ -141,20 +144,4 @@ impl RealmPolicy {
             admin_events_expiration: attributes.number("adminEventsExpiration", 0)?.unwrap_or(0),
         })
     }
-}
-
-/// A realm's name becomes a path segment, a cookie path and part of `iss`.
-pub fn realm_name(name: &str) -> Result<String, Invalid> {
-    let reserved = |c: char| c.is_whitespace() || c.is_ascii_punctuation() && !"-_.~".contains(c);
-    if let Some(c) = name.chars().find(|c| reserved(*c)) {
-        return Err(Invalid::new(format!("must not contain {c:?}")));
-    }
-    if matches!(name, "." | "..") {
-        return Err(Invalid::new("must not be a dot segment"));
-    }
-    // Leaves room for the names derived from it, such as default-roles-{name}.
-    if name.chars().count() > 200 {
-        return Err(Invalid::new("is longer than 200 characters"));
-    }
-    text::identifier(name)
 }

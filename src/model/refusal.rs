@@ -1,6 +1,7 @@
 //! Every reason for which a protocol request is turned down.
 //! The text here is for the audit log; what the caller is told is chosen in `web`.
 
+use super::exchange::denial::Denial;
 use super::fault::Fault;
 use super::limits::{PASSWORD_CHARS, PROTOCOL_BODY_BYTES};
 use super::params::Flaw;
@@ -151,6 +152,13 @@ pub enum Refusal {
     BadHint,
     #[error("post_logout_redirect_uri came with neither id_token_hint nor client_id")]
     LogoutTargetWithoutClient,
+
+    #[error("the scope chooses roles that separation {0} keeps apart")]
+    RolesKeptApart(String),
+    #[error("the link is unknown, used or expired")]
+    LinkSpent,
+    #[error(transparent)]
+    Denied(#[from] Denial),
 }
 
 impl Refusal {
@@ -203,7 +211,9 @@ impl Refusal {
                 "invalid_token"
             }
             SessionEnded | OfflineSessionEnded | GrantEnded => "user_session_not_found",
-            NoOpenidScope => "access_denied",
+            NoOpenidScope | RolesKeptApart(_) => "access_denied",
+            LinkSpent => "invalid_code",
+            Denied(denial) => denial.event_error(),
             UnsupportedTokenType => "invalid_token_type",
         }
     }

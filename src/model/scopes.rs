@@ -1,7 +1,11 @@
 //! Which client scopes a request gets, and which roles a token may then show.
 
+use std::collections::BTreeSet;
+
+use super::Time;
 use super::client::Client;
 use super::client_scope::{Assignment, ClientScope};
+use super::exchange::separation::Kind;
 use super::realm::Realm;
 use super::refusal::Refusal;
 use super::role::{Holder, RoleSet};
@@ -10,7 +14,7 @@ use super::user::User;
 pub const OPENID: &str = "openid";
 pub const OFFLINE_ACCESS: &str = "offline_access";
 
-/// Scope names that a client may have: `openid` if it was asked for, then client scopes.
+/// Scope names that a client may have: `openid` if it was asked for, then client scopes, then choices of role.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Scopes(pub Vec<String>);
 
@@ -26,12 +30,20 @@ impl Scopes {
     /// The client's default scopes, and the optional ones asked for. An unknown name is refused.
     pub fn requested(realm: &Realm, client: &Client, scope: Option<&str>) -> Result<Self, Refusal> {
         let scope = scope.unwrap_or_default();
-        let known = |name: &str| name == OPENID || linked(realm, client).any(|(own, _)| own.name == name);
+        let known = |name: &str| {
+            name == OPENID
+                || linked(realm, client).any(|(own, _)| own.name == name)
+                || realm.role_chosen_by(name).is_some()
+        };
         let unknown: Vec<&str> = names(scope).filter(|name| !known(name)).collect();
         if !unknown.is_empty() {
             return Err(Refusal::UnknownScopes(unknown.join(" ")));
         }
-        Ok(Self::selected(realm, client, scope))
+        let scopes = Self::selected(realm, client, scope);
+        match realm.broken_separation(Kind::Dynamic, &scopes.chosen_roles(realm)) {
+            Some(separation) => Err(Refusal::RolesKeptApart(separation.name.clone())),
+            None => Ok(scopes),
+        }
     }
 
     /// As [`Scopes::requested`], passing over unknown names.
@@ -40,7 +52,16 @@ impl Scopes {
         let own = linked(realm, client)
             .filter(|(own, assignment)| *assignment == Assignment::Default || asked(&own.name));
         let own = own.map(|(own, _)| own.name.as_str()).filter(|name| *name != OPENID);
-        Self(asked(OPENID).then_some(OPENID).into_iter().chain(own).map(String::from).collect())
+        let choices: BTreeSet<&str> =
+            names(scope).filter(|name| realm.role_chosen_by(name).is_some()).collect();
+        Self(
+            asked(OPENID).then_some(OPENID).into_iter().chain(own).chain(choices).map(String::from).collect(),
+        )
+    }
+
+    /// The roles that `role:` scopes choose from dynamic separations, with what they contain.
+    fn chosen_roles<'r>(&self, realm: &'r Realm) -> RoleSet<'r> {
+        realm.roles.expand(self.0.iter().filter_map(|name| realm.role_chosen_by(name)).map(|role| &role.id))
     }
 
     pub fn contains(&self, name: &str) -> bool {
@@ -58,11 +79,16 @@ pub struct Entitlement<'r> {
     pub openid: bool,
     pub scopes: Vec<&'r ClientScope>,
     pub roles: RoleSet<'r>,
+    /// The `role:` scopes that took effect.
+    choices: Vec<String>,
 }
 
 impl<'r> Entitlement<'r> {
-    pub fn of(realm: &'r Realm, client: &Client, user: &User, wanted: &Scopes) -> Self {
+    pub fn of(realm: &'r Realm, client: &Client, user: &User, wanted: &Scopes, now: Time) -> Self {
         let mut roles = realm.roles_of(user);
+        // The system holds what its agreements give. A person who uses it must hold the role as well.
+        let mut agreed = realm.agreed_roles(&client.id, |agreement| agreement.is_in_force(now));
+        agreed.retain(|id, _| user.service_account_of.is_some() || roles.contains_key(id));
         let mapped = |scope: &ClientScope| realm.roles.held_by(&Holder::Scope(scope.id.clone()));
         // A scope that has scope mappings is only for users who hold one of those roles.
         let permitted = |scope: &ClientScope| {
@@ -80,14 +106,29 @@ impl<'r> Entitlement<'r> {
             let in_scope = realm.roles.expand(own.chain(of_client).chain(of_scopes));
             roles.retain(|id, _| in_scope.contains_key(id));
         }
-        Self { openid: wanted.contains(OPENID), scopes, roles }
+        roles.retain(|_, role| {
+            !role
+                .client
+                .as_ref()
+                .is_some_and(|owner| *owner != client.id && realm.exchange.is_provider(owner))
+        });
+        roles.extend(agreed);
+        realm.separate(&mut roles, &wanted.chosen_roles(realm));
+        let took_effect =
+            |name: &&String| realm.role_chosen_by(name).is_some_and(|role| roles.contains_key(&role.id));
+        Self {
+            openid: wanted.contains(OPENID),
+            choices: wanted.0.iter().filter(took_effect).cloned().collect(),
+            scopes,
+            roles,
+        }
     }
 
     /// The `scope` claim.
     pub fn listed(&self) -> String {
         let listed = self.scopes.iter().filter(|scope| scope.is_listed() && scope.name != OPENID);
         let names = self.openid.then_some(OPENID).into_iter().chain(listed.map(|scope| scope.name.as_str()));
-        names.collect::<Vec<_>>().join(" ")
+        names.chain(self.choices.iter().map(String::as_str)).collect::<Vec<_>>().join(" ")
     }
 
     /// Offline access needs both the scope and the realm role of that name.

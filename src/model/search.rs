@@ -2,6 +2,7 @@
 
 use super::Time;
 use super::ids::{GroupId, RoleId, UserId};
+use super::realm::Sources;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Page {
@@ -102,6 +103,8 @@ pub struct UserFilter {
     pub email_verified: Option<bool>,
     pub in_group: Option<GroupId>,
     pub with_role: Option<RoleId>,
+    /// Has one of these roles or groups directly.
+    pub reaching: Option<Sources>,
     pub with_service_accounts: bool,
 }
 

@@ -31,6 +31,9 @@ pub fn identifier(text: &str) -> Result<String, Invalid> {
     if text.trim().is_empty() {
         return Err(Invalid::new("must not be empty"));
     }
+    if matches!(text, "." | "..") {
+        return Err(Invalid::new("must not be a dot segment, which no URL can hold"));
+    }
     if text.trim() != text {
         return Err(Invalid::new("must not begin or end with a space"));
     }

@@ -63,7 +63,7 @@ impl PublicUrl {
     /// The name of the realm that has this issuer, if it could be one of ours.
     pub fn realm_of(&self, issuer: &str) -> Option<String> {
         let name = percent_decode_str(issuer.strip_prefix(&self.join("/realms/"))?).decode_utf8().ok()?;
-        super::realm_settings::realm_name(&name).ok()
+        plain_segment(&name).ok()
     }
 
     /// `path` is empty or begins with a slash.
@@ -82,6 +82,10 @@ pub struct RealmUrls {
 }
 
 impl RealmUrls {
+    pub fn join(&self, path: &str) -> String {
+        format!("{}/{path}", self.issuer)
+    }
+
     pub fn cookie_path(&self) -> String {
         format!("{}/", &self.issuer[self.path_start..])
     }
@@ -103,7 +107,24 @@ impl RealmUrls {
         format!("{}/login-actions/authenticate", self.issuer)
     }
 
+    pub fn key_collection(&self, code: &str) -> String {
+        format!("{}/tgix/collect?code={code}", self.issuer)
+    }
+
     pub fn account(&self) -> String {
         format!("{}/account", self.issuer)
     }
+}
+
+/// A name that becomes a segment of URLs, as a realm's and an API's do.
+pub fn plain_segment(name: &str) -> Result<String, Invalid> {
+    let reserved = |c: char| c.is_whitespace() || c.is_ascii_punctuation() && !"-_.~".contains(c);
+    if let Some(c) = name.chars().find(|c| reserved(*c)) {
+        return Err(Invalid::new(format!("must not contain {c:?}")));
+    }
+    // Leaves room for names derived from a realm's, such as default-roles-{name}.
+    if name.chars().count() > 200 {
+        return Err(Invalid::new("is longer than 200 characters"));
+    }
+    super::text::identifier(name)
 }

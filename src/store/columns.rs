@@ -7,7 +7,7 @@ use diesel::deserialize::{self, FromSql, FromSqlRow};
 use diesel::expression::AsExpression;
 use diesel::pg::{Pg, PgValue};
 use diesel::serialize::{self, IsNull, Output, ToSql};
-use diesel::sql_types::{Jsonb, Text};
+use diesel::sql_types::{Jsonb, Text, Timestamptz};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -48,4 +48,8 @@ diesel::define_sql_function! {
 
 diesel::define_sql_function! {
     fn current_setting(name: Text) -> Text;
+}
+
+diesel::define_sql_function! {
+    fn greatest(a: Timestamptz, b: Timestamptz) -> Timestamptz;
 }

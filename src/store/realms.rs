@@ -8,7 +8,7 @@ use super::cache::LiveRealm;
 use super::columns::Json;
 use super::db::Tx;
 use super::schema::realms;
-use super::{audit, client_scopes, clients, groups, keys, listener, roles, users};
+use super::{audit, client_scopes, clients, exchange, groups, keys, listener, roles, users};
 use crate::crypto::jose::KeyRing;
 use crate::model::fault::Fault;
 use crate::model::ids::{RealmId, RoleId};
@@ -72,6 +72,7 @@ pub fn insert(tx: &mut Tx<'_>, realm: &Realm) -> Result<bool, Fault> {
     groups::insert(tx, realm.id, realm.groups.descendants(None))?;
     roles::insert(tx, realm.id, realm.roles.iter())?;
     roles::link(tx, realm.id, realm.roles.links())?;
+    exchange::insert(tx, realm.id, &realm.exchange)?;
     Ok(true)
 }
 
@@ -109,7 +110,7 @@ pub fn change_master(tx: &mut Tx<'_>) -> Result<RealmId, Fault> {
     publish_change(tx, master).map(|()| master)
 }
 
-pub(super) fn load(tx: &mut Tx<'_>, name: &str) -> Result<Option<LiveRealm>, Fault> {
+pub fn load(tx: &mut Tx<'_>, name: &str) -> Result<Option<LiveRealm>, Fault> {
     let found =
         realms::table.filter(realms::name.eq(name)).select(Row::as_select()).first(tx.pg).optional()?;
     let Some(outline) = found.map(Row::into_outline).transpose()? else { return Ok(None) };
@@ -118,6 +119,7 @@ pub(super) fn load(tx: &mut Tx<'_>, name: &str) -> Result<Option<LiveRealm>, Fau
         groups: groups::load(tx, outline.id)?,
         scopes: client_scopes::load(tx, outline.id)?,
         clients: clients::load(tx, outline.id)?,
+        exchange: exchange::load(tx, outline.id)?,
         service_accounts: users::service_accounts(tx, outline.id)?,
         ..outline
     };

@@ -241,7 +241,35 @@ diesel::table! {
         realm_id -> Uuid,
         admin -> Bool,
         retention_seconds -> Nullable<Int8>,
+        seal -> Bytea,
         cleared_at -> Nullable<Timestamptz>,
+    }
+}
+
+diesel::table! {
+    exchange_records (realm_id, collection, id) {
+        realm_id -> Uuid,
+        collection -> Text,
+        id -> Text,
+        client_id -> Nullable<Text>,
+        parent_collection -> Nullable<Text>,
+        parent_id -> Nullable<Text>,
+        record -> Jsonb,
+    }
+}
+
+diesel::table! {
+    api_usage (realm_id, day, api, consumer, agreement_id, api_key_id, key_prefix) {
+        realm_id -> Uuid,
+        day -> Date,
+        api -> Text,
+        consumer -> Text,
+        agreement_id -> Text,
+        api_key_id -> Text,
+        key_prefix -> Text,
+        allowed -> Int8,
+        refused -> Int8,
+        last_call_at -> Timestamptz,
     }
 }
 

@@ -58,6 +58,17 @@ fn matching<'a>(
             user_roles::table.filter(user_roles::realm_id.eq(realm).and(user_roles::role_id.eq(role)));
         query = query.filter(users::id.eq_any(holders.select(user_roles::user_id)));
     }
+    if let Some(sources) = &filter.reaching {
+        let holders = user_roles::table
+            .filter(user_roles::realm_id.eq(realm).and(user_roles::role_id.eq_any(&sources.roles)));
+        let members = user_groups::table
+            .filter(user_groups::realm_id.eq(realm).and(user_groups::group_id.eq_any(&sources.groups)));
+        query = query.filter(
+            users::id
+                .eq_any(holders.select(user_roles::user_id))
+                .or(users::id.eq_any(members.select(user_groups::user_id))),
+        );
+    }
     Ok(query)
 }
 

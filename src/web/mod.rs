@@ -10,6 +10,7 @@ mod oidc;
 mod page;
 mod problem;
 mod request;
+mod tgix;
 
 use std::sync::Arc;
 
@@ -35,6 +36,7 @@ pub struct Site {
 pub fn routes(site: Data<Site>) -> impl HttpServiceFactory {
     let prefix = site.services.public.prefix().to_owned();
     let realm = web::scope("/realms/{realm}")
+        .configure(tgix::routes)
         .configure(oidc::routes)
         .configure(login::routes)
         .default_service(web::to(not_found));

@@ -43,6 +43,7 @@ impl<'a> ErrorPage<'a> {
             Refusal::BadRedirect { flaw: RedirectFlaw::Carries(_), .. } => &text.redirect_carries_response,
             Refusal::BadRedirect { parameter: "redirect_uri", .. } => &text.redirect_not_registered,
             Refusal::BadRedirect { .. } => &text.logout_redirect_not_registered,
+            Refusal::LinkSpent => &text.link_spent,
             Refusal::BadHint => &text.bad_hint,
             Refusal::LogoutTargetWithoutClient => &text.logout_without_client,
             _ => &text.bad_request,

@@ -32,8 +32,12 @@ pub fn cookie<'r>(request: &'r HttpRequest, name: &str) -> Option<&'r str> {
 
 /// What follows the scheme in the `Authorization` header, if it is this scheme.
 pub fn authorization<'r>(request: &'r HttpRequest, scheme: &str) -> Option<&'r str> {
-    let (sent, value) = header(request, "authorization")?.trim().split_once(' ')?;
-    sent.eq_ignore_ascii_case(scheme).then(|| value.trim())
+    after_scheme(header(request, "authorization")?, scheme)
+}
+
+pub fn after_scheme<'v>(value: &'v str, scheme: &str) -> Option<&'v str> {
+    let (sent, rest) = value.trim().split_once(' ')?;
+    sent.eq_ignore_ascii_case(scheme).then(|| rest.trim())
 }
 
 /// `None` when the path names no realm.

@@ -3,6 +3,7 @@
 #![expect(clippy::unwrap_used, reason = "in a test and its helpers, a panic is the report")]
 
 mod admin;
+mod exchange;
 mod layers;
 mod operations;
 mod pages;

@@ -13,6 +13,7 @@ use crate::model::Time;
 use crate::model::event::{Change, Event, Operation};
 use crate::model::fault::Fault;
 use crate::model::ids::RealmId;
+use crate::model::realm::MASTER;
 use crate::model::refusal::{Failure, Refusal};
 use crate::model::rights::{Power, Rights};
 use crate::model::token::TokenKind;
@@ -61,7 +62,7 @@ impl Caller {
             call.own_token(jwt).filter(|token| token.kind == TokenKind::Access).ok_or(Refusal::BadToken)?;
         let bearer = Box::new(bearer::check(&call, &token).await?);
         client_auth::check_origin(&call, &bearer.client)?;
-        let power = Power::of(&call.realm, &bearer.subject(&call).entitlement.roles);
+        let power = Power::of(&call.realm, &bearer.entitlement(&call).roles);
         Ok(Self { power, source: Source::Token { call, bearer } })
     }
 
@@ -71,6 +72,13 @@ impl Caller {
         } else {
             Err(AdminError::Forbidden(format!("{any_of} in this realm")))
         }
+    }
+
+    /// For what would let the caller act as any administrator of the realm.
+    pub fn require_all(&self, realm: &str) -> Result<()> {
+        let holds_all =
+            if realm == MASTER { self.power.everything } else { self.power.over(realm) == Rights::ALL };
+        if holds_all { Ok(()) } else { Err(AdminError::Outranked) }
     }
 
     /// The token's holder, unless the caller is local.

@@ -73,6 +73,25 @@ impl<'a> Admin<'a, '_> {
         let mut client = old.clone();
         client.apply(rep, &mut self.notes)?;
         self.check_client(&mut client, Some(old))?;
+        // The tokens that the client already holds would gain every admin role of their users.
+        if client.settings.full_scope_allowed && !old.settings.full_scope_allowed {
+            self.caller.require_all(&self.realm.name)?;
+        }
+        let new_secret = client
+            .secret
+            .as_ref()
+            .is_some_and(|new| !old.secret.as_ref().is_some_and(|old| crate::crypto::same_secret(old, new)));
+        client.previous_secret.take_if(|_| new_secret);
+        let before = views::client(self.realm, old);
+        let differs = |sent: &Option<Vec<String>>, own| sent.is_some() && sent != own;
+        if differs(&rep.default_client_scopes, &before.default_client_scopes)
+            || differs(&rep.optional_client_scopes, &before.optional_client_scopes)
+        {
+            self.notes.add(
+                "defaultClientScopes",
+                "and optionalClientScopes have no effect here; use their own routes",
+            );
+        }
         if let Some(scope) = self.realm.scope_named("service_account")
             && client.settings.service_accounts_enabled != old.settings.service_accounts_enabled
         {
@@ -83,15 +102,11 @@ impl<'a> Admin<'a, '_> {
         }
         store::clients::update(self.tx, self.realm.id, &client)?;
         self.settle_service_account(&client)?;
-        let mut after = views::client(self.realm, &client);
-        if client
-            .secret
-            .as_ref()
-            .is_some_and(|new| !old.secret.as_ref().is_some_and(|old| crate::crypto::same_secret(old, new)))
-        {
-            after.secret = Some("**********".into());
-        }
-        self.record(Operation::Update, resource(old), [was(&views::client(self.realm, old)), was(&after)]);
+        let after = ClientRep {
+            secret: new_secret.then(|| "**********".into()),
+            ..views::client(self.realm, &client)
+        };
+        self.record(Operation::Update, resource(old), [was(&before), was(&after)]);
         Ok(())
     }
 
@@ -136,6 +151,7 @@ impl<'a> Admin<'a, '_> {
         match (self.realm.service_accounts.get(&client.id), wanted) {
             (None, Some(account)) => {
                 self.require_cover(&self.realm.roles_of(&account))?;
+                self.widen(&account.id);
                 store::users::insert(self.tx, self.realm, &[account])?;
             }
             (Some(account), Some(User { username, .. })) => {

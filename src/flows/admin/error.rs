@@ -20,6 +20,8 @@ pub enum Thing {
     Component,
     /// A format or a provider that the path names.
     Provider,
+    /// A record of the exchange, in this collection.
+    Record(&'static str),
 }
 
 #[derive(Debug)]
@@ -33,6 +35,8 @@ pub enum Clash {
     TopGroup(String),
     SiblingGroup(String),
     Mapper,
+    /// Says who would break which static separation of duty.
+    Separation(String),
     /// Something of this description exists already.
     Other(&'static str),
 }

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::error::{AdminError, Clash, Thing};
-use super::{Admin, Result, was};
+use super::{Admin, Result, Widened, was};
 use crate::model::event::Operation;
 use crate::model::group::Group;
 use crate::model::ids::GroupId;
@@ -80,6 +80,7 @@ impl<'a> Admin<'a, '_> {
         {
             return Err(AdminError::invalid("id", "a group cannot be moved into itself"));
         }
+        self.widened = Widened::Anyone;
         self.save_group(old, &Group { parent, ..old.clone() })
     }
 
@@ -142,6 +143,7 @@ impl<'a> Admin<'a, '_> {
         let (user, group) = (self.user_to_change(user)?, self.group_to_change(group)?);
         if is_member {
             store::users::join_groups(self.tx, self.realm.id, [(&user.id, &group.id)])?;
+            self.widen(&user.id);
         } else {
             store::users::leave_group(self.tx, self.realm.id, &user.id, &group.id)?;
         }

@@ -8,7 +8,6 @@ use crate::model::event::Operation;
 use crate::model::fault::Fault;
 use crate::model::invalid::{At, Invalid};
 use crate::model::key::{Algorithm, KeySource, RealmKey};
-use crate::model::realm::MASTER;
 use crate::model::rep::{ComponentRep, views};
 use crate::model::rights::Rights;
 use crate::model::{Time, after};
@@ -29,14 +28,8 @@ impl Mandate {
         self.require(Rights::MANAGE_REALM)?;
         let source = KeySource::from_rep(rep)?;
         // Whoever knows a realm's private key can forge a token for its administrators.
-        let power = &self.caller.power;
-        let holds_all = if self.realm.name == MASTER {
-            power.everything
-        } else {
-            power.over(&self.realm.name) == Rights::ALL
-        };
-        if matches!(source, KeySource::Pem { .. }) && !holds_all {
-            return Err(AdminError::Outranked);
+        if matches!(source, KeySource::Pem { .. }) {
+            self.caller.require_all(&self.realm.name)?;
         }
         let mut key = self.key_from(source).await?;
         key.settings.apply(rep)?;

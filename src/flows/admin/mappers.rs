@@ -105,6 +105,9 @@ impl<'a> Admin<'a, '_> {
 
     /// A role that a mapper writes into a token gives no right here, but another service might believe it.
     pub(super) fn check_mapper(&self, mapper: &Mapper) -> Result<()> {
+        if mapper.rule.may_forge_roles() {
+            self.caller.require_all(&self.realm.name)?;
+        }
         let (Rule::AddRole(written) | Rule::RenameRole { to: written, .. }) = &mapper.rule else {
             return Ok(());
         };

@@ -8,6 +8,7 @@ pub mod clients;
 pub mod credentials;
 pub mod error;
 pub mod events;
+pub mod exchange;
 pub mod groups;
 pub mod keys;
 pub mod mappers;
@@ -27,7 +28,7 @@ use self::caller::Caller;
 use self::error::{AdminError, Thing};
 use super::Services;
 use crate::model::event::{Change, Operation};
-use crate::model::ids::RoleId;
+use crate::model::ids::{RoleId, UserId};
 use crate::model::invalid::Notes;
 use crate::model::rep::views::to_json;
 use crate::model::rights::{Power, Rights};
@@ -80,6 +81,7 @@ impl Mandate {
             let realm = realm.ok_or(AdminError::NotFound(Thing::Realm))?;
             let mut admin = mandate.admin(tx, &realm);
             let outcome = work(&mut admin)?;
+            admin.keep_separations()?;
             if admin.reconfigured {
                 store::realms::publish_change(admin.tx, realm.id)?;
             }
@@ -99,6 +101,7 @@ impl Mandate {
             usual_retention,
             notes: Notes::default(),
             reconfigured: false,
+            widened: Widened::Nobody,
         }
     }
 }
@@ -113,6 +116,16 @@ pub struct Admin<'a, 'tx> {
     /// What the request asked for in vain.
     notes: Notes,
     reconfigured: bool,
+    widened: Widened,
+}
+
+/// Who may have gained a role by the change so far.
+#[derive(Default)]
+enum Widened {
+    #[default]
+    Nobody,
+    User(UserId),
+    Anyone,
 }
 
 /// The value of something before or after a change, for the audit log.
@@ -145,6 +158,14 @@ impl Admin<'_, '_> {
 
     fn require_cover_of<'i>(&self, ids: impl IntoIterator<Item = &'i RoleId>) -> Result<()> {
         self.require_cover(&self.realm.roles.expand(ids))
+    }
+
+    fn widen(&mut self, user: &UserId) {
+        self.widened = if matches!(self.widened, Widened::Nobody) {
+            Widened::User(user.clone())
+        } else {
+            Widened::Anyone
+        };
     }
 
     /// Records a change to the configuration, which every node then loads anew.

@@ -11,11 +11,12 @@ use crate::model::event::{Change, Operation};
 use crate::model::fault::Fault;
 use crate::model::invalid::{At, Notes};
 use crate::model::realm::MASTER;
-use crate::model::realm_settings::{RealmPolicy, RealmRep, RealmSettings, realm_name};
+use crate::model::realm_settings::{RealmPolicy, RealmRep, RealmSettings, SslRequired};
 use crate::model::rep::{TextMap, views};
 use crate::model::rights::{CREATE_REALM_ROLE, Rights};
 use crate::model::search::Page;
 use crate::model::unsupported::{self, Kind};
+use crate::model::urls::plain_segment;
 use crate::model::user_profile::UserProfile;
 use crate::store;
 use crate::store::cache::LiveRealm;
@@ -79,13 +80,13 @@ pub async fn create(services: &Services, caller: &Arc<Caller>, rep: RealmRep) ->
     if services.db.write(store).await? { Ok((name, notes)) } else { Err(taken()) }
 }
 
-/// Keeping events for less than the server's own period would let an agency's administrator erase their tracks.
+/// An agency's administrator could otherwise erase their tracks. 0 stands for the server's `usual` period.
 fn check_retention(caller: &Caller, usual: i64, before: [i64; 2], after: [i64; 2]) -> Result<()> {
-    let shortens =
-        before.into_iter().zip(after).any(|(before, after)| after != before && (1..usual).contains(&after));
-    if shortens && !caller.power.everything {
+    let [before, after] =
+        [before, after].map(|periods| periods.map(|seconds| if seconds == 0 { usual } else { seconds }));
+    if before.into_iter().zip(after).any(|(before, after)| after < before) && !caller.power.everything {
         return Err(AdminError::Forbidden(format!(
-            "admin in realm {MASTER}, to keep events for less than {usual} seconds"
+            "admin in realm {MASTER}, to keep events for a shorter time"
         )));
     }
     Ok(())
@@ -108,7 +109,7 @@ impl Admin<'_, '_> {
         let (mut settings, mut attributes) = (self.realm.settings.clone(), self.realm.attributes.clone());
         settings.apply(rep)?;
         attributes.merge(unsupported::realm_attributes(rep, &mut self.notes));
-        let name = realm_name(rep.realm.as_ref().unwrap_or(&self.realm.name)).at("realm")?;
+        let name = plain_segment(rep.realm.as_ref().unwrap_or(&self.realm.name)).at("realm")?;
         self.save_realm(name, settings, attributes)
     }
 
@@ -119,17 +120,24 @@ impl Admin<'_, '_> {
         attributes: TextMap,
     ) -> Result<()> {
         let old = self.realm;
-        if old.name == MASTER && (name != MASTER || !settings.enabled) {
-            return Err(AdminError::invalid(
-                if settings.enabled { "realm" } else { "enabled" },
-                "master cannot be renamed or disabled",
-            ));
+        let lock_outs = [
+            ("realm", name != MASTER),
+            ("enabled", !settings.enabled),
+            ("notBefore", settings.not_before > self.tx.now.timestamp()),
+            ("sslRequired", settings.ssl_required == SslRequired::All && !self.public.is_https()),
+        ];
+        if let Some((field, _)) =
+            lock_outs.into_iter().find(|(_, locks_out)| *locks_out && old.name == MASTER)
+        {
+            return Err(AdminError::invalid(field, "would lock every administrator out of master"));
         }
         let mut new = old.outline();
         (new.policy, new.name) = (RealmPolicy::parse(&attributes).at("attributes")?, name);
         (new.settings, new.attributes) = (settings, attributes);
         check_retention(self.caller, self.usual_retention, old.retention(), new.retention())?;
         if new.name != old.name {
+            // A name is an issuer, which applications may still trust from an earlier realm.
+            require_creator(self.caller)?;
             if store::realms::exists(self.tx, &new.name)? {
                 return Err(AdminError::Conflict(Clash::Realm(new.name)));
             }
@@ -150,6 +158,7 @@ impl Admin<'_, '_> {
     /// Its audit log stays until it expires, and `master`'s records the deletion.
     pub fn delete_realm(&mut self) -> Result<()> {
         self.require(Rights::MANAGE_REALM)?;
+        self.caller.require_all(&self.realm.name)?;
         if self.realm.name == MASTER {
             return Err(AdminError::invalid("", "Can't remove master realm"));
         }

@@ -1,7 +1,7 @@
 //! Attaching roles to things: to users and groups, to composite roles, and to the scope of a client or a client scope.
 
 use super::error::{AdminError, Thing};
-use super::{Admin, Result, was};
+use super::{Admin, Result, Widened, was};
 use crate::model::event::Operation;
 use crate::model::ids::{ClientUid, RoleId};
 use crate::model::rep::{RoleRep, views};
@@ -110,6 +110,13 @@ impl<'a> Admin<'a, '_> {
                 store::roles::link(self.tx, realm, ids.iter().map(|id| (holder, id)))?
             }
             Assignee::Other(holder) => store::roles::unlink(self.tx, realm, holder, &ids)?,
+        }
+        match assignee {
+            Assignee::User(user) if attach => self.widen(&user.id),
+            Assignee::Other(Holder::Group(_) | Holder::Composite(_)) if attach => {
+                self.widened = Widened::Anyone
+            }
+            _ => {}
         }
         let roles: Vec<RoleRep> =
             roles.into_iter().map(|role| views::role(self.realm, role, false)).collect();

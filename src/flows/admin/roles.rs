@@ -1,7 +1,7 @@
 //! Roles, of the realm and of its clients.
 
 use super::error::{AdminError, Clash, Thing};
-use super::{Admin, Result, was};
+use super::{Admin, Result, Widened, was};
 use crate::model::event::Operation;
 use crate::model::ids::{ClientUid, RoleId};
 use crate::model::invalid::At;
@@ -38,6 +38,9 @@ impl<'a> Admin<'a, '_> {
         store::roles::insert(self.tx, self.realm.id, [&role])?;
         let holder = Holder::Composite(role.id.clone());
         store::roles::link(self.tx, self.realm.id, parts.iter().map(|part| (&holder, part)))?;
+        if !parts.is_empty() {
+            self.widened = Widened::Anyone;
+        }
         let after = RoleRep { composites: rep.composites.clone(), ..views::role(self.realm, &role, true) };
         self.record(Operation::Create, resource(&role), [None, was(&after)]);
         Ok(role.name)

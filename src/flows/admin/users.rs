@@ -96,6 +96,7 @@ impl Admin<'_, '_> {
         self.require_manager_of(&user)?;
         self.check_user(&user, None)?;
         store::users::insert(self.tx, self.realm, std::slice::from_ref(&user))?;
+        self.widen(&user.id);
         let groups = self.realm.groups.of(&user).map(|group| self.realm.groups.path(group)).collect();
         let after = UserRep { groups: Some(groups), ..views::user(&user, true) };
         self.record_for(&user, Operation::Create, resource(&user), [None, was(&after)]);
@@ -107,6 +108,9 @@ impl Admin<'_, '_> {
 
     pub fn update_user(&mut self, id: &str, rep: &UserRep, password: Option<HashedPassword>) -> Result<()> {
         let old = self.user_to_change(id)?;
+        if rep.groups.is_some() || rep.realm_roles.is_some() || rep.client_roles.is_some() {
+            self.notes.add("groups", "and roles have no effect here; use their own routes");
+        }
         let mut user = old.clone();
         user.apply(rep, &mut self.notes)?;
         if user.username != old.username

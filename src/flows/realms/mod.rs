@@ -4,6 +4,7 @@ mod builtin;
 pub mod management;
 pub mod master;
 mod plan;
+mod plan_exchange;
 mod plan_users;
 
 use std::collections::BTreeSet;
@@ -102,7 +103,10 @@ impl NewRealm {
             name => management::add(tx, name)?,
         };
         for log in BTreeSet::from([realm.id, entry.master]) {
-            let after = Some(views::to_json(&views::realm(realm)));
+            let mut after = views::to_json(&views::realm(realm));
+            after["cameWith"] =
+                serde_json::json!({ "users": self.users.len(), "clients": realm.clients.iter().count() });
+            let after = Some(after);
             let change = Change {
                 operation: Operation::Create,
                 kind: "REALM",

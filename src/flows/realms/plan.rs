@@ -2,7 +2,7 @@
 
 use uuid::Uuid;
 
-use super::{builtin, plan_users};
+use super::{builtin, plan_exchange, plan_users};
 use crate::model::client::{Client, ClientRep};
 use crate::model::client_scope::{Assignment, ClientScope};
 use crate::model::group::Group;
@@ -10,9 +10,10 @@ use crate::model::ids::{ClientUid, GroupId, RealmId, RoleId, UserId};
 use crate::model::invalid::{At, Invalid, Notes, required};
 use crate::model::password::NewPassword;
 use crate::model::realm::Realm;
-use crate::model::realm_settings::{RealmRep, RealmSettings, realm_name};
+use crate::model::realm_settings::{RealmRep, RealmSettings};
 use crate::model::rep::{GroupRep, RoleRep, ScopeMappingRep, TextMap, is_openid};
 use crate::model::role::{Holder, Role};
+use crate::model::urls::plain_segment;
 use crate::model::user::User;
 use crate::model::{Time, unsupported};
 
@@ -26,7 +27,7 @@ pub struct RealmPlan {
 
 impl RealmPlan {
     pub fn new(mut rep: RealmRep, now: Time) -> Result<Self, Invalid> {
-        let name = realm_name(required(&rep.realm, "realm")?).at("realm")?;
+        let name = plain_segment(required(&rep.realm, "realm")?).at("realm")?;
         builtin::complete(&mut rep, &name)?;
         let mut notes = Notes::default();
         let mut realm = empty_realm(&rep, name, &mut notes)?;
@@ -39,6 +40,8 @@ impl RealmPlan {
             Ok(())
         })?;
         add_scope_mappings(&mut realm, &rep, &mut notes)?;
+        rep.tgix.iter().try_for_each(|exchange| plan_exchange::add(&mut realm, exchange, now)).at("tgix")?;
+        realm.static_breach(now).map_or(Ok(()), |breach| Err(Invalid::new(breach).at("tgix.separations")))?;
         let (users, passwords) = plan_users::read(&realm, &rep.users, now, &mut notes)?;
         Ok(Self { realm, users, passwords, notes })
     }

@@ -28,7 +28,7 @@ pub fn read(
             password(&mut user, rep, notes)?.map(|(label, password)| (user.id.clone(), label, password)),
         );
         taken.claim(&user, realm)?;
-        Ok(user)
+        realm.static_breach_by(&user, now).map_or(Ok(user), |breach| Err(Invalid::new(breach)))
     })?;
     for client in realm.clients.iter().filter(|client| client.settings.service_accounts_enabled) {
         if !taken.service_accounts.contains(&client.id) {
@@ -36,6 +36,9 @@ pub fn read(
             let clash =
                 |_| Invalid::new(format!("{} needs serviceAccountClientId", account.username)).at("users");
             taken.claim(&account, realm).map_err(clash)?;
+            realm
+                .static_breach_by(&account, now)
+                .map_or(Ok(()), |breach| Err(Invalid::new(breach).at("tgix.separations")))?;
             users.push(account);
         }
     }

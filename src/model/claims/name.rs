@@ -52,8 +52,14 @@ impl ClaimName {
         Ok(Self(parts))
     }
 
-    pub fn is(&self, name: &str) -> bool {
-        self.0 == [name]
+    pub fn is(&self, dotted: &str) -> bool {
+        self.0.iter().eq(dotted.split('.'))
+    }
+
+    pub fn may_hold_roles(&self) -> bool {
+        self.0.first().is_some_and(|top| {
+            top == "realm_access" || top == "resource_access" || top.contains("${client_id}")
+        })
     }
 
     pub fn is_reserved(&self) -> bool {

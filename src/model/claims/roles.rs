@@ -22,10 +22,20 @@ impl<'a> ShownRoles<'a> {
                 Some(None) => {}
             }
         }
+        // Providers check tokens offline, so no mapper may write in one of their roles.
+        let realm = subject.realm;
+        let is_free = |role| {
+            !split_role(role)
+                .0
+                .and_then(|id| realm.clients.named(id))
+                .is_some_and(|owner| realm.exchange.is_provider(&owner.id))
+        };
         for mapper in subject.mappers() {
             match &mapper.rule {
-                Rule::AddRole(role) => shown.add(split_role(role)),
-                Rule::RenameRole { from, to } if shown.remove(split_role(from)) => shown.add(split_role(to)),
+                Rule::AddRole(role) if is_free(role) => shown.add(split_role(role)),
+                Rule::RenameRole { from, to } if is_free(to) && shown.remove(split_role(from)) => {
+                    shown.add(split_role(to))
+                }
                 _ => {}
             }
         }

@@ -18,7 +18,7 @@ use super::setup::Installation;
 use crate::crypto::vault::MacKey;
 use crate::model::event::Event;
 use crate::model::fault::Fault;
-use crate::model::ids::UserId;
+use crate::model::ids::{RealmId, UserId};
 use crate::model::text;
 
 /// The end of a chain.
@@ -74,6 +74,16 @@ impl Chain {
 
 pub(super) fn count_seal(key: &MacKey, chains: i32) -> Result<Vec<u8>, Fault> {
     key.mac(&[b"chains", &chains.to_be_bytes()])
+}
+
+/// Without it, anyone who can write to the database could have the server prune the log for them.
+fn retention_seal(key: &MacKey, realm: RealmId, admin: bool, seconds: Option<i64>) -> Result<Vec<u8>, Fault> {
+    key.mac(&[
+        b"retention",
+        realm.0.as_bytes(),
+        &[admin.into(), seconds.is_some().into()],
+        &seconds.unwrap_or(0).to_be_bytes(),
+    ])
 }
 
 /// An id like `f:{source}:{username}` may hold a national ID. The log then names the user by a keyed hash

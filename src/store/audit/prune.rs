@@ -3,14 +3,16 @@
 use diesel::prelude::*;
 use diesel::sql_types::{Array, BigInt, Bool, Bytea, Integer, Nullable, Timestamptz};
 
+use super::retention_seal;
 use super::rows::{EventRow, Gap};
+use crate::crypto::same;
 use crate::model::fault::Fault;
 use crate::store::BATCH;
 use crate::store::db::Tx;
 use crate::store::schema::audit_gaps as gaps;
 
 const EXPIRED: &str = "
-    SELECT e.*, coalesce(
+    SELECT e.*, s.retention_seconds, s.seal, coalesce(
         (SELECT mac FROM audit_events p WHERE p.chain = e.chain AND p.position = e.position - 1),
         (SELECT mac FROM audit_gaps g WHERE g.chain = e.chain AND g.last = e.position - 1)
     ) AS previous_mac
@@ -27,6 +29,10 @@ struct Expired {
     event: EventRow,
     #[diesel(sql_type = Nullable<Bytea>)]
     previous_mac: Option<Vec<u8>>,
+    #[diesel(sql_type = Nullable<BigInt>)]
+    retention_seconds: Option<i64>,
+    #[diesel(sql_type = Bytea)]
+    seal: Vec<u8>,
 }
 
 pub struct Pruned {
@@ -44,8 +50,10 @@ pub fn expired(tx: &mut Tx<'_>, usual_retention: i64, unsound: usize) -> Result<
     let query = diesel::sql_query(EXPIRED).bind::<Timestamptz, _>(tx.now).bind::<BigInt, _>(usual_retention);
     let found: Vec<Expired> = query.bind::<BigInt, _>((BATCH + unsound) as i64).load(tx.pg)?;
     let (mut pieces, total) = (Vec::new(), found.len());
-    for Expired { event: row, previous_mac } in found {
-        if row.follows(&tx.installation.audit_key, &previous_mac.unwrap_or_default())? {
+    for Expired { event: row, previous_mac, retention_seconds, seal } in found {
+        let key = &tx.installation.audit_key;
+        let is_due = same(&seal, &retention_seal(key, row.realm_id, row.admin, retention_seconds)?);
+        if is_due && row.follows(key, &previous_mac.unwrap_or_default())? {
             pieces.push(Gap {
                 chain: row.chain,
                 first: row.position,

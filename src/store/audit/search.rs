@@ -3,8 +3,8 @@
 use diesel::prelude::*;
 use uuid::Uuid;
 
-use super::logged_user;
 use super::rows::EventRow;
+use super::{logged_user, retention_seal};
 use crate::model::Time;
 use crate::model::event::Event;
 use crate::model::fault::Fault;
@@ -17,7 +17,9 @@ use crate::store::schema::{audit_events as events, audit_settings as settings};
 /// Kept apart from the realm, since its log outlives it.
 pub fn save_retention(tx: &mut Tx<'_>, realm: &Realm) -> Result<(), Fault> {
     for (admin, seconds) in [false, true].into_iter().zip(realm.retention()) {
-        let retention = settings::retention_seconds.eq(Some(seconds).filter(|seconds| *seconds > 0));
+        let seconds = Some(seconds).filter(|seconds| *seconds > 0);
+        let seal = retention_seal(&tx.installation.audit_key, realm.id, admin, seconds)?;
+        let retention = (settings::retention_seconds.eq(seconds), settings::seal.eq(&seal));
         let row = (settings::realm_id.eq(realm.id), settings::admin.eq(admin), retention);
         let insert = diesel::insert_into(settings::table).values(row);
         insert
@@ -53,7 +55,12 @@ pub fn find(
     let mut query =
         events::table.filter(events::realm_id.eq(realm).and(events::admin.eq(filter.admin))).into_boxed();
     if let Some(cleared_at) = cleared_at.filter(|_| !filter.with_cleared) {
-        query = query.filter(events::at.gt(cleared_at));
+        // The admin event that records the clearing has the very same time, and stays.
+        query = if filter.admin {
+            query.filter(events::at.ge(cleared_at))
+        } else {
+            query.filter(events::at.gt(cleared_at))
+        };
     }
     if let Some(from) = filter.from {
         query = query.filter(events::at.ge(from));

@@ -4,14 +4,16 @@ use diesel::prelude::*;
 use serde::Serialize;
 
 use super::rows::{EventRow, Gap};
-use super::{Chain, count_seal};
+use super::{Chain, count_seal, retention_seal};
 use crate::crypto::same;
 use crate::crypto::vault::MacKey;
 use crate::model::Time;
 use crate::model::fault::Fault;
+use crate::model::ids::RealmId;
 use crate::store::db::Tx;
 use crate::store::schema::{
-    audit_chains as chains, audit_events as events, audit_gaps as gaps, installation,
+    audit_chains as chains, audit_events as events, audit_gaps as gaps, audit_settings as settings,
+    installation,
 };
 
 const PAGE: i64 = 2000;
@@ -60,6 +62,17 @@ pub fn verify(tx: &mut Tx<'_>) -> Result<Report, Fault> {
         .get_result(tx.pg)?;
     if strays > 0 {
         report.problem(format!("{strays} events belong to no chain"));
+    }
+    let retentions = settings::table.select((
+        settings::realm_id,
+        settings::admin,
+        settings::retention_seconds,
+        settings::seal,
+    ));
+    for (realm, admin, seconds, seal) in retentions.load::<(RealmId, bool, Option<i64>, Vec<u8>)>(tx.pg)? {
+        if !same(&seal, &retention_seal(key, realm, admin, seconds)?) {
+            report.problem(format!("the retention of realm {realm} was edited"));
+        }
     }
     for (id, length, seal) in ends {
         let mut walk = Walk { at: Chain { id, length: 0, mac: Vec::new() }, key, report: &mut report };

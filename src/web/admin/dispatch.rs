@@ -23,21 +23,31 @@ pub async fn serve(
     site: Data<Site>,
     payload: Payload,
 ) -> HttpResponse {
-    let address = request::address(&request, &site);
+    as_caller(&request, &site, async |caller| perform(operation, &request, &site, caller, payload).await)
+        .await
+}
+
+/// Authenticates the caller, and records and words whatever refusal follows.
+pub async fn as_caller(
+    request: &HttpRequest,
+    site: &Site,
+    work: impl AsyncFnOnce(Arc<Caller>) -> Result<HttpResponse>,
+) -> HttpResponse {
+    let address = request::address(request, site);
     let approach = Approach {
-        token: request::authorization(&request, "Bearer"),
+        token: request::authorization(request, "Bearer"),
         address,
-        origin: request::header(&request, "origin").map(String::from),
+        origin: request::header(request, "origin").map(String::from),
     };
     let (caller, result) = match Caller::authenticate(&site.services, approach).await.map(Arc::new) {
-        Ok(caller) => (Some(caller.clone()), perform(operation, &request, &site, caller, payload).await),
+        Ok(caller) => (Some(caller.clone()), work(caller).await),
         Err(failure) => (None, Err(failure.into())),
     };
     let response = match result {
         Ok(response) => response,
         Err(error) => {
             let (realm, asked) =
-                (request.match_info().query("realm"), format!("{} {}", operation.method, request.path()));
+                (request.match_info().query("realm"), format!("{} {}", request.method(), request.path()));
             let rebuff = Rebuff { caller: caller.as_deref(), address, realm, request: asked, error: &error };
             let recorded = caller::record_rebuff(&site.services, rebuff).await;
             error::response(&recorded.map_or_else(AdminError::Fault, |()| error))
@@ -67,11 +77,15 @@ async fn perform(
     }
     let segments = request.match_info().iter().map(|(name, raw)| At::segment(name, raw)).collect();
     let at = At { segments, query: Query::parse(request.query_string())? };
-    let body = request::body(payload, operation.body_limit).await.map_err(|refusal| match refusal {
-        Refusal::BodyTooLarge => AdminError::TooLarge(operation.body_limit),
-        other => Invalid::new(other.to_string()).into(),
-    })?;
+    let body = read_body(payload, operation.body_limit).await?;
     let (reply, notes) =
         (operation.handler)(Request { services: site.services.clone(), caller, at }, body).await?;
     Ok(reply.response(&site.services.public, realm, &notes))
+}
+
+pub async fn read_body(payload: Payload, limit: usize) -> Result<actix_web::web::Bytes> {
+    request::body(payload, limit).await.map_err(|refusal| match refusal {
+        Refusal::BodyTooLarge => AdminError::TooLarge(limit),
+        other => Invalid::new(other.to_string()).into(),
+    })
 }

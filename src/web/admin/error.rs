@@ -34,8 +34,9 @@ pub fn response(error: &AdminError) -> HttpResponse {
     }
 }
 
-fn missing(thing: Thing) -> &'static str {
-    match thing {
+fn missing(thing: Thing) -> String {
+    let text = match thing {
+        Thing::Record(collection) => return format!("Could not find it among the {collection}"),
         Thing::Realm => "Realm not found.",
         Thing::Client => "Could not find client",
         Thing::PreviousSecret => "Client does not have a rotated secret",
@@ -50,7 +51,8 @@ fn missing(thing: Thing) -> &'static str {
         Thing::Session => "Sesssion not found",
         Thing::Component => "Could not find component",
         Thing::Provider => "Unknown Provider",
-    }
+    };
+    text.to_owned()
 }
 
 fn taken(clash: &Clash) -> String {
@@ -64,6 +66,7 @@ fn taken(clash: &Clash) -> String {
         Clash::TopGroup(name) => format!("Top level group named '{name}' already exists."),
         Clash::SiblingGroup(name) => format!("Sibling group named '{name}' already exists."),
         Clash::Mapper => "Protocol mapper exists with same name".into(),
+        Clash::Separation(breach) => format!("Not allowed: {breach}"),
         Clash::Other(what) => format!("The realm already has {what}"),
     }
 }

@@ -16,7 +16,9 @@ use actix_web::http::Method;
 use actix_web::web::{self, Data, Payload, ServiceConfig};
 use actix_web::{HttpRequest, Route};
 
+pub use self::dispatch::{as_caller, read_body};
 use self::operation::Operation;
+pub use self::routes::exchange::Regeneration;
 use super::oidc::preflight;
 use super::{Site, get, resource};
 

@@ -95,7 +95,8 @@ fn describe_operation(operation: &Operation, components: &mut Components) -> Val
     for (status, body) in operation.responses {
         let mut response = json!({ "description": if *status == 201 { "Created; `Location` ends in its id or name" } else { "Done" } });
         if let Some(describe) = body {
-            response["content"] = json!({ "application/json": { "schema": describe(components) } });
+            let schema = describe(components);
+            response["content"] = json!({ schema["contentMediaType"].as_str().unwrap_or("application/json"): { "schema": schema } });
         }
         responses.insert(status.to_string(), response);
     }

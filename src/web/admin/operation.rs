@@ -163,6 +163,23 @@ impl Table {
         self.push::<In, Out>(route, need.into(), summary, Box::new(handler))
     }
 
+    /// A read that shows counts of API calls, after storing those that this node still holds in memory.
+    pub fn add_counted<Out: Output>(
+        &mut self,
+        route: &str,
+        need: Rights,
+        summary: &str,
+        work: fn(&mut Admin<'_, '_>, &At) -> Result<Out>,
+    ) -> &mut Operation {
+        let handler = move |request: Request, _| -> Answer<Reply> {
+            Box::pin(async move {
+                request.services.meter.flush(&request.services.db).await?;
+                transact(request, true, Box::new(move |admin, at| work(admin, at).map(Output::reply))).await
+            })
+        };
+        self.push::<(), Out>(route, need.into(), summary, Box::new(handler))
+    }
+
     /// An operation that has slow work to do outside its transaction, or that is about no one realm.
     pub fn add_async<In: Input, Out: Output>(
         &mut self,

@@ -91,18 +91,19 @@ impl Query {
 
     /// A day in UTC, or milliseconds since 1970. With `end`, the first moment after it.
     pub fn moment(&self, name: &str, end: bool) -> Result<Option<Time>, Invalid> {
-        self.parsed(name, "a day as yyyy-MM-dd, or milliseconds since 1970", |text| {
-            match text.parse::<i64>() {
-                Ok(millis) => (0..1 << 45)
-                    .contains(&millis)
-                    .then(|| DateTime::from_timestamp_millis(millis + i64::from(end)))?,
-                Err(_) => {
-                    let day: NaiveDate =
-                        text.parse().ok().filter(|_| text.len() == 10 && !text.starts_with(['-', '+']))?;
-                    Some(after(day.and_time(NaiveTime::MIN).and_utc(), if end { 86_400 } else { 0 }))
-                }
+        let parse = |text: &str| match text.parse::<i64>() {
+            Ok(millis) => (0..1 << 45)
+                .contains(&millis)
+                .then(|| DateTime::from_timestamp_millis(millis + i64::from(end)))?,
+            Err(_) => {
+                Some(after(plain_day(text)?.and_time(NaiveTime::MIN).and_utc(), if end { 86_400 } else { 0 }))
             }
-        })
+        };
+        self.parsed(name, "a day as yyyy-MM-dd, or milliseconds since 1970", parse)
+    }
+
+    pub fn day(&self, name: &str) -> Result<Option<NaiveDate>, Invalid> {
+        self.parsed(name, "a day as yyyy-MM-dd", plain_day)
     }
 
     pub fn attribute_pairs(&self) -> Result<Vec<(String, String)>, Invalid> {
@@ -118,4 +119,8 @@ impl Query {
             })
         })
     }
+}
+
+fn plain_day(text: &str) -> Option<NaiveDate> {
+    text.parse().ok().filter(|_| text.len() == 10 && !text.starts_with(['-', '+']))
 }

@@ -16,7 +16,12 @@ const WARNINGS: usize = 10;
 pub struct Reply {
     status: StatusCode,
     location: Option<Created>,
-    body: Option<Value>,
+    body: Option<Body>,
+}
+
+enum Body {
+    Json(Value),
+    Csv(Csv),
 }
 
 /// Where the new thing is. Both admin clients take its id from the end of `Location`.
@@ -57,7 +62,32 @@ impl<T: Described + Serialize + Send + 'static> Output for T {
     const RESPONSES: &[(u16, Option<Describe>)] = &[(200, Some(T::describe))];
 
     fn reply(self) -> Reply {
-        Reply { status: StatusCode::OK, location: None, body: Some(to_json(&self)) }
+        Reply { status: StatusCode::OK, location: None, body: Some(Body::Json(to_json(&self))) }
+    }
+}
+
+/// A file for a spreadsheet.
+pub struct Csv {
+    pub name: &'static str,
+    pub text: String,
+}
+
+impl Output for Csv {
+    const RESPONSES: &[(u16, Option<Describe>)] =
+        &[(200, Some(|_| serde_json::json!({ "type": "string", "contentMediaType": "text/csv" })))];
+
+    fn reply(self) -> Reply {
+        Reply { status: StatusCode::OK, location: None, body: Some(Body::Csv(self)) }
+    }
+}
+
+pub struct CreatedWith<T>(pub Created, pub T);
+
+impl<T: Described + Serialize + Send + 'static> Output for CreatedWith<T> {
+    const RESPONSES: &[(u16, Option<Describe>)] = &[(201, Some(T::describe))];
+
+    fn reply(self) -> Reply {
+        CreatedOrMoved(Some((self.0, Some(self.1)))).reply()
     }
 }
 
@@ -70,7 +100,7 @@ impl<T: Described + Serialize + Send + 'static> Output for CreatedOrMoved<T> {
     fn reply(self) -> Reply {
         self.0.map_or_else(
             || ().reply(),
-            |(created, body)| Reply { body: body.as_ref().map(to_json), ..created.reply() },
+            |(created, body)| Reply { body: body.as_ref().map(to_json).map(Body::Json), ..created.reply() },
         )
     }
 }
@@ -103,7 +133,11 @@ impl Reply {
             response.append_header((header::WARNING, format!("299 - \"{plain}\"")));
         }
         match self.body {
-            Some(body) => response.json(body),
+            Some(Body::Json(body)) => response.json(body),
+            Some(Body::Csv(Csv { name, text })) => response
+                .content_type("text/csv; charset=utf-8")
+                .insert_header(header::ContentDisposition::attachment(name))
+                .body(text),
             None => response.finish(),
         }
     }

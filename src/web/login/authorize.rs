@@ -14,7 +14,7 @@ use crate::web::oidc::error::OAuthError;
 use crate::web::page::{self, Frame};
 use crate::web::{Site, request};
 
-const ENDPOINT: Endpoint = Endpoint { name: "auth", parameters: &PARAMETERS };
+const ENDPOINT: Endpoint = Endpoint { path: "protocol/openid-connect/auth", parameters: &PARAMETERS };
 
 pub async fn start(request: HttpRequest, site: Data<Site>, payload: Payload) -> HttpResponse {
     let params = visit::parameters(&request, payload).await;

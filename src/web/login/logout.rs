@@ -13,7 +13,7 @@ use crate::model::refusal::Failure;
 use crate::web::page::{self, Frame};
 use crate::web::{Site, oidc, request};
 
-const ENDPOINT: Endpoint = Endpoint { name: "logout", parameters: &PARAMETERS };
+const ENDPOINT: Endpoint = Endpoint { path: "protocol/openid-connect/logout", parameters: &PARAMETERS };
 
 pub async fn start(request: HttpRequest, site: Data<Site>, payload: Payload) -> HttpResponse {
     let params = visit::parameters(&request, payload).await;

@@ -4,7 +4,7 @@ mod authorize;
 mod form;
 mod form_token;
 mod logout;
-mod visit;
+pub mod visit;
 
 use actix_web::http::Method;
 use actix_web::web::{self, ServiceConfig};

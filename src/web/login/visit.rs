@@ -28,7 +28,8 @@ const TYPED_NAME_COOKIE: &str = "tgix_typed";
 
 /// An endpoint, and the parameters that make up a request to it.
 pub struct Endpoint {
-    pub name: &'static str,
+    /// Under the realm.
+    pub path: &'static str,
     pub parameters: &'static [&'static str],
 }
 
@@ -66,11 +67,8 @@ impl<'r> Visit<'r> {
         };
         let without_language: Vec<&str> =
             endpoint.parameters.iter().copied().filter(|name| *name != "kc_locale").collect();
-        let frame = frame.in_realm(
-            &call.realm,
-            &call.urls().protocol(endpoint.name),
-            &params.encode(&without_language),
-        );
+        let frame =
+            frame.in_realm(&call.realm, &call.urls().join(endpoint.path), &params.encode(&without_language));
         let mut visit = Self { request, call, params, frame, endpoint, new_cookies: Vec::new() };
         if let Some(chosen) = visit.params.get("kc_locale").and_then(Language::parse) {
             visit.set_cookie(LANGUAGE_COOKIE, chosen.tag());
@@ -80,6 +78,11 @@ impl<'r> Visit<'r> {
 
     pub fn query(&self) -> String {
         self.params.encode(self.endpoint.parameters)
+    }
+
+    /// This request, as a GET.
+    pub fn own_url(&self) -> String {
+        format!("{}?{}", self.call.urls().join(self.endpoint.path), self.query())
     }
 
     /// Whether this is a browser loading a page, as opposed to a script.
@@ -111,10 +114,8 @@ impl<'r> Visit<'r> {
                 .is_some_and(|host| host.starts_with("localhost:") && !public.origin().ends_with(host));
         let unsupported = ["request", "request_uri"].iter().any(|name| self.params.get(name).is_some());
         let sound = self.params.check().is_ok() && !unsupported;
-        ((posted_across || misnamed) && sound && self.is_navigation()).then(|| {
-            let location = format!("{}?{}", self.call.urls().protocol(self.endpoint.name), self.query());
-            page::redirect(StatusCode::SEE_OTHER, location)
-        })
+        ((posted_across || misnamed) && sound && self.is_navigation())
+            .then(|| page::redirect(StatusCode::SEE_OTHER, self.own_url()))
     }
 
     pub fn session_cookie(&self) -> Option<Secret> {
@@ -146,7 +147,7 @@ impl<'r> Visit<'r> {
         };
         let query = self.query();
         let token =
-            FormToken { call: &self.call, form: self.endpoint.name, query: &query, browser: &browser }
+            FormToken { call: &self.call, form: self.endpoint.path, query: &query, browser: &browser }
                 .issue()?;
         Ok(format!("{url}?session_code={token}&{query}").trim_end_matches('&').to_owned())
     }
@@ -155,7 +156,7 @@ impl<'r> Visit<'r> {
     pub fn form_id(&self) -> Result<Secret, Refusal> {
         let browser = request::cookie(self.request, BROWSER_COOKIE).ok_or(Refusal::ForeignForm)?;
         let token = self.params.get("session_code").ok_or(Refusal::ForeignForm)?;
-        FormToken { call: &self.call, form: self.endpoint.name, query: &self.query(), browser }
+        FormToken { call: &self.call, form: self.endpoint.path, query: &self.query(), browser }
             .check(token)?;
         Ok(token.into())
     }

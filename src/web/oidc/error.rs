@@ -175,6 +175,14 @@ impl OAuthError {
             UnsupportedTokenType => Self::new(BAD, "unsupported_token_type", "Unsupported token type"),
             BadHint => request("Invalid parameter: id_token_hint"),
             LogoutTargetWithoutClient => request("Missing parameters: id_token_hint"),
+
+            RolesKeptApart(name) => {
+                Self::new(BAD, "invalid_scope", format!("Separation {name} keeps these roles apart"))
+            }
+            LinkSpent => {
+                Self::new(StatusCode::GONE, "invalid_request", "The link is unknown, used or expired")
+            }
+            Denied(denial) => Self::new(FORBIDDEN, "access_denied", denial.to_string()),
         }
     }
 

@@ -106,3 +106,13 @@ fn the_servers_period_is_a_setting_and_backdating_a_row_does_not_get_it_pruned()
     app.node.run_jobs();
     assert_eq!((app.db.count("audit_events"), verify(&app).0), (1, false));
 }
+
+#[test]
+fn shortening_retention_in_the_database_prunes_nothing_and_is_found() {
+    let app = TestApp::start();
+    busy(&app);
+    app.db.execute("UPDATE audit_settings SET retention_seconds = 1");
+    app.clock.advance(DAY);
+    app.node.run_jobs();
+    assert_eq!((app.events("demo").len(), verify(&app).0), (6, false));
+}

@@ -114,6 +114,10 @@ fn a_new_secret_ends_the_old_one_unless_an_overlap_is_asked_for() {
     assert_eq!((rotated().ok()["lastUsed"].is_null(), with_secret(&app, &second)), (true, 200));
     app.admin().delete(&format!("{path}/rotated")).expect_status(204);
     assert_eq!([with_secret(&app, &second), with_secret(&app, &third)], [401, 200]);
+
+    regenerate("");
+    app.admin().set(&app.admin().client("web"), json!({ "secret": "chosen" }));
+    assert_eq!([with_secret(&app, &third), with_secret(&app, &json!("chosen"))], [401, 200]);
 }
 
 #[test]

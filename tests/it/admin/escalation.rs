@@ -67,6 +67,10 @@ fn a_client_manager_cannot_rise() {
     let app = with_powerful_things();
     let manager = app.admin_of("demo", "manager", &["manage-clients"]);
     let [web, other, management] = ["web", "other", "realm-management"].map(|id| manager.client(id));
+    let config =
+        json!({ "claim.name": "resource_access.realm-management.roles", "claim.value": "realm-admin" });
+    let written_in =
+        json!({ "name": "m", "protocolMapper": "oidc-hardcoded-claim-mapper", "config": config });
     let forged = json!({ "name": "m", "protocolMapper": "oidc-hardcoded-role-mapper", "config": { "role": "realm-management.realm-admin" } });
     let requests = [
         ("GET", format!("{web}/client-secret"), json!({})),
@@ -75,6 +79,8 @@ fn a_client_manager_cannot_rise() {
         ("PUT", web.clone(), json!({ "secret": "mine" })),
         ("POST", format!("{other}/protocol-mappers/models"), forged.clone()),
         ("PUT", other.clone(), json!({ "protocolMappers": [forged] })),
+        ("PUT", other.clone(), json!({ "protocolMappers": [written_in] })),
+        ("PUT", manager.client("account"), json!({ "fullScopeAllowed": true })),
         ("POST", "clients".into(), json!({ "clientId": "mole", "protocolMappers": [forged] })),
         ("POST", "client-scopes".into(), json!({ "name": "mole", "protocolMappers": [forged] })),
         ("POST", format!("{other}/scope-mappings/realm"), named(&["chief"])),
@@ -106,7 +112,10 @@ fn a_realm_manager_cannot_rise() {
         ("PUT", String::new(), json!({ "attributes": { "adminEventsExpiration": "60" } })),
     ];
     all_forbidden(&manager, &requests);
-    manager.put("", json!({ "realm": "master" })).expect_status(409);
+    manager.put("", json!({ "realm": "once-trusted" })).expect_status(403);
+    manager.delete("").expect_status(403);
+    manager.set("", json!({ "eventsExpiration": 365 * 86_400 }));
+    manager.put("", json!({ "eventsExpiration": 0 })).expect_status(403);
 }
 
 #[test]

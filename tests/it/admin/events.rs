@@ -30,7 +30,8 @@ fn a_change_records_who_from_where_and_both_values_without_secrets() {
 
     admin.create("users", person("carol"));
     admin.set("users/bob-id/reset-password", json!({ "value": "marker-1" }));
-    admin.set(&web, json!({ "secret": "marker-2" }));
+    admin
+        .set(&web, json!({ "secret": "marker-2", "attributes": { "saml.signing.private.key": "marker-5" } }));
     admin.create("clients", json!({ "clientId": "new", "secret": "marker-3" }));
     admin.create("/admin/realms", json!({ "realm": "new", "users": [person("dan")], "clients": [{ "clientId": "c", "secret": "marker-4" }] }));
     let generated = admin.post(&format!("{web}/client-secret"), json!({})).ok();
@@ -121,6 +122,8 @@ fn events_can_be_hidden_but_neither_erased_nor_switched_off() {
     app.clock.advance(1);
     app.client("web").client_credentials();
     assert_eq!(admin.list("events", "type"), "CLIENT_LOGIN");
+    admin.delete("admin-events").expect_status(204);
+    assert_eq!(admin.list("admin-events", "resourcePath"), "admin-events");
 }
 
 #[test]

@@ -33,6 +33,11 @@ fn things(app: &TestApp) -> Vec<(&'static str, String)> {
     }
     admin.create(&format!("clients/{web}/roles"), json!({ "name": "staff" }));
     admin.post(&format!("clients/{web}/client-secret?overlapSeconds=600"), json!({})).ok();
+    admin.create("tgix/agencies", json!({ "id": "agency-id", "code": "A", "name": "A" }));
+    admin.create("tgix/apis", json!({ "name": "records", "clientId": "api" }));
+    admin.create("tgix/agreements", json!({ "id": "agreement-id", "api": "records", "consumerClientId": "web", "roles": [], "status": "active" }));
+    admin.create("tgix/api-keys", json!({ "id": "key-id", "agreementId": "agreement-id" }));
+    admin.create("tgix/separations", json!({ "id": "separation-id", "name": "s", "kind": "static", "clientRoles": { "api": ["read", "write"] } }));
     let text = |value: &Value| value.as_str().unwrap().to_owned();
     vec![
         ("{client}", web),
@@ -43,6 +48,11 @@ fn things(app: &TestApp) -> Vec<(&'static str, String)> {
         ("{credential}", admin.list("users/alice-id/credentials", "id")),
         ("{group}", admin.create("groups", json!({ "name": "unit" }))),
         ("{path}", "unit".into()),
+        ("{agency}", "agency-id".into()),
+        ("{api}", "records".into()),
+        ("{agreement}", "agreement-id".into()),
+        ("{key}", "key-id".into()),
+        ("{separation}", "separation-id".into()),
         ("{name}", "staff".into()),
         ("{role}", text(&admin.get("roles/staff").ok()["id"])),
         ("{session}", text(&app.client("web").alice().body["session_state"])),
@@ -60,11 +70,9 @@ impl Route {
         let values = things.iter().map(|(name, value)| (*name, value.as_str())).chain(fixed);
         let path = values.fold(self.path.clone(), |path, (name, value)| path.replace(name, value));
         assert!(!path.contains('{'), "no sample for {path}");
-        api.send(
-            &self.method,
-            &path,
-            if self.takes_list { json!([]) } else { json!({ "name": "new", "value": "new" }) },
-        )
+        let object =
+            if self.path.contains("/tgix/") { json!({}) } else { json!({ "name": "new", "value": "new" }) };
+        api.send(&self.method, &path, if self.takes_list { json!([]) } else { object })
     }
 }
 
@@ -188,6 +196,7 @@ fn a_realm_creator_manages_what_they_create_and_their_token_stays_small() {
     founder.delete("/admin/realms/one").expect_status(204);
     admin.create("/admin/realms", json!({ "realm": "one" }));
     founder.get("/admin/realms/one/users").expect_status(403);
+    admin.put("/admin/realms/two", json!({ "realm": "one" })).expect_status(409);
     admin.set("/admin/realms/two", json!({ "realm": "three" }));
     assert_eq!(founder.list("/admin/realms", "realm"), "three");
 }

@@ -42,6 +42,8 @@ fn master_stays() {
     admin.delete(path).expect_status(400);
     admin.put(path, json!({ "enabled": false })).bad_field("enabled");
     admin.put(path, json!({ "realm": "other" })).bad_field("realm");
+    admin.put(path, json!({ "sslRequired": "all" })).bad_field("sslRequired");
+    admin.put(path, json!({ "notBefore": i32::MAX })).bad_field("notBefore");
     assert_eq!(admin.get("/admin/serverinfo").ok()["systemInfo"]["product"], "tgix-idp");
 }
 

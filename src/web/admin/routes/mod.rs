@@ -3,6 +3,8 @@
 mod client_scopes;
 mod clients;
 mod events;
+pub mod exchange;
+mod exchange_reports;
 mod groups;
 mod keys;
 mod realms;
@@ -52,7 +54,7 @@ impl From<usize> for Count {
 type Area = (&'static str, fn(&mut Table));
 
 pub fn table() -> Vec<Operation> {
-    let areas: [Area; 11] = [
+    let areas: [Area; 13] = [
         ("Realms", realms::add),
         ("Clients", clients::add),
         ("Users", users::add),
@@ -64,6 +66,8 @@ pub fn table() -> Vec<Operation> {
         ("Sessions", sessions::add),
         ("Keys", keys::add),
         ("Events", events::add),
+        ("TGIX records", exchange::add),
+        ("TGIX review and accounting", exchange_reports::add),
     ];
     let mut table = Table::default();
     for (area, add) in areas {

@@ -1,0 +1,180 @@
+//! Issuing API keys and handing them over: to the operator, through a link, or to the consumer's own token.
+
+use crate::crypto;
+use crate::flows::Call;
+use crate::flows::admin::caller::Caller;
+use crate::flows::admin::error::{AdminError, Thing};
+use crate::flows::admin::{Admin, Mandate, Result};
+use crate::flows::attempt::audited;
+use crate::flows::exchange::fingerprint;
+use crate::model::event::EventKind;
+use crate::model::exchange::Record;
+use crate::model::exchange::agreement::{Agreement, Status};
+use crate::model::exchange::api_key::{ApiKey, ApiKeyRep, PREFIX_CHARS, SECRET_CHARS};
+use crate::model::exchange::separation::Kind;
+use crate::model::ids::ClientUid;
+use crate::model::realm::Realm;
+use crate::model::refusal::{Failure, Refusal};
+use crate::model::rights::Rights;
+use crate::model::secret::Secret;
+use crate::model::{Time, after};
+use crate::store;
+
+const LINK_SECONDS: i64 = 7 * 86_400;
+const LONGEST_OVERLAP_SECONDS: i64 = 30 * 86_400;
+const NO_SUCH_KEY: AdminError = AdminError::NotFound(Thing::Record(ApiKey::COLLECTION));
+
+/// The key that a collection link stands for, while the link is good.
+pub fn awaiting_collection<'r>(realm: &'r Realm, code: &Secret, now: Time) -> Option<&'r ApiKey> {
+    let hash = crypto::hex_digest(code);
+    let is_link = |(own, end): &(String, Time)| now < *end && crypto::same(own.as_bytes(), hash.as_bytes());
+    realm
+        .exchange
+        .all::<ApiKey>()
+        .find(|key| key.link.as_ref().is_some_and(is_link) && key.end(now).is_none())
+}
+
+/// Spends the link. Of several who try at once, one gets the key.
+pub async fn collect_by_link(call: &Call, code: Secret) -> std::result::Result<ApiKeyRep, Failure> {
+    audited(call, EventKind::CollectApiKey, async |attempt| {
+        // A guess is turned away before it can make the realm's administrators wait.
+        let key = awaiting_collection(&call.realm, &code, call.now()).ok_or(Refusal::LinkSpent)?;
+        attempt.event.detail("api_key_id", &key.id);
+        let mandate = Mandate {
+            services: call.services.clone(),
+            caller: Caller::local("collection link"),
+            realm: call.realm.clone(),
+        };
+        match mandate.change(move |admin| admin.collect_api_key(&code)).await {
+            Ok((key, _)) => Ok(key),
+            Err(AdminError::Fault(fault)) => Err(fault.into()),
+            Err(_) => Err(Refusal::LinkSpent.into()),
+        }
+    })
+    .await
+}
+
+impl<'a> Admin<'a, '_> {
+    /// With when each was last used.
+    pub fn api_key_views(&mut self, keys: &[&ApiKey]) -> Result<Vec<ApiKeyRep>> {
+        let used = store::usage::last_uses(
+            self.tx,
+            self.realm.id,
+            &keys.iter().map(|key| key.id()).collect::<Vec<_>>(),
+        )?;
+        Ok(keys
+            .iter()
+            .map(|key| key.view(self.realm, self.tx.now).used_at(used.get(&key.id).copied()))
+            .collect())
+    }
+
+    pub fn create_api_key(&mut self, rep: &ApiKeyRep) -> Result<ApiKeyRep> {
+        self.require(Rights::MANAGE_CLIENTS)?;
+        if rep.api_key.is_some() || rep.hash.is_some() {
+            return Err(AdminError::invalid(
+                if rep.hash.is_some() { "hash" } else { "apiKey" },
+                "is made by the server",
+            ));
+        }
+        let key = ApiKey::read(rep, None, self.realm, self.tx.now)?;
+        let agreement: &Agreement = self.find_record(&key.agreement)?;
+        if self.realm.broken_separation(Kind::Dynamic, &key.roles(agreement, self.realm)).is_some() {
+            return Err(AdminError::invalid(
+                "roles",
+                "must choose among roles that a dynamic separation keeps apart",
+            ));
+        }
+        if rep.collect_by_link == Some(true) { self.link(None, key) } else { self.issue(None, key, 0) }
+    }
+
+    /// The old key works for `overlap` seconds more.
+    pub fn regenerate_api_key(&mut self, id: &str, overlap: i64) -> Result<ApiKeyRep> {
+        self.require(Rights::MANAGE_CLIENTS)?;
+        self.regenerate(self.find_record(id)?, overlap)
+    }
+
+    /// The key that is there works until the link is used.
+    pub fn link_api_key(&mut self, id: &str) -> Result<ApiKeyRep> {
+        self.require(Rights::MANAGE_CLIENTS)?;
+        let old: &ApiKey = self.find_record(id)?;
+        self.link(Some(old), old.clone())
+    }
+
+    /// The link's code is the caller's whole authority. The key does not exist until this moment, so no operator has seen it.
+    fn collect_api_key(&mut self, code: &Secret) -> Result<ApiKeyRep> {
+        let old = awaiting_collection(self.realm, code, self.tx.now).ok_or(NO_SUCH_KEY)?;
+        self.issue(Some(old), old.clone(), 0)
+    }
+
+    /// The caller's client, if the token is that system's own. One that it got for a person will not do.
+    fn consumer(&self) -> Result<&'a ClientUid> {
+        let own = self.caller.bearer().filter(|(call, _)| call.realm.id == self.realm.id);
+        let client = own.and_then(|(_, bearer)| bearer.user.service_account_of.as_ref());
+        client.ok_or_else(|| AdminError::Forbidden("a client credentials token of this realm".into()))
+    }
+
+    pub fn own_api_keys(&self) -> Result<Vec<&'a ApiKey>> {
+        let (consumer, exchange) = (self.consumer()?, &self.realm.exchange);
+        let is_own = |key: &&ApiKey| {
+            exchange
+                .find::<Agreement>(&key.agreement)
+                .is_some_and(|agreement| agreement.consumer == *consumer)
+        };
+        Ok(exchange.all().filter(is_own).collect())
+    }
+
+    pub fn regenerate_own_api_key(&mut self, id: &str, overlap: i64) -> Result<ApiKeyRep> {
+        self.regenerate(
+            self.own_api_keys()?.into_iter().find(|key| key.id == id).ok_or(NO_SUCH_KEY)?,
+            overlap,
+        )
+    }
+
+    fn regenerate(&mut self, old: &ApiKey, overlap: i64) -> Result<ApiKeyRep> {
+        if !(0..=LONGEST_OVERLAP_SECONDS).contains(&overlap) {
+            return Err(AdminError::invalid(
+                "overlapSeconds",
+                format!("must be between 0 and {LONGEST_OVERLAP_SECONDS}"),
+            ));
+        }
+        if let Some(end) = old.end(self.tx.now) {
+            return Err(AdminError::invalid("status", format!("is {end}, and a new key would be too")));
+        }
+        self.issue(Some(old), old.clone(), overlap)
+    }
+
+    fn issue(&mut self, old: Option<&ApiKey>, mut key: ApiKey, overlap: i64) -> Result<ApiKeyRep> {
+        let mut prefix = crypto::random_secret(PREFIX_CHARS)?;
+        while self.realm.exchange.key_with_prefix(prefix.expose()).is_some() {
+            prefix = crypto::random_secret(PREFIX_CHARS)?;
+        }
+        let whole =
+            Secret::new(format!("{}.{}", prefix.expose(), crypto::random_secret(SECRET_CHARS)?.expose()));
+        key.previous =
+            key.current.take().filter(|_| overlap > 0).map(|issued| (issued, after(self.tx.now, overlap)));
+        (key.current, key.link) = (fingerprint(&whole), None);
+        Ok(ApiKeyRep { api_key: Some(whole), ..self.hand_over(old, &key)? })
+    }
+
+    fn link(&mut self, old: Option<&ApiKey>, mut key: ApiKey) -> Result<ApiKeyRep> {
+        if let Some(end) = key.end(self.tx.now) {
+            return Err(AdminError::invalid("status", format!("is {end}, so there is nothing to collect")));
+        }
+        let code = crypto::random_token()?;
+        key.link = Some((crypto::hex_digest(&code), after(self.tx.now, LINK_SECONDS)));
+        let url = self.public.realm(&self.realm.name).key_collection(code.expose());
+        Ok(ApiKeyRep { collection_url: Some(Secret::new(url)), ..self.hand_over(old, &key)? })
+    }
+
+    /// The standard has keys handed over once the agreement is made, and not before.
+    fn hand_over(&mut self, old: Option<&ApiKey>, key: &ApiKey) -> Result<ApiKeyRep> {
+        let status = self.realm.exchange.find::<Agreement>(&key.agreement).map(|agreement| agreement.status);
+        if !matches!(status, Some(Status::Active | Status::Suspended)) {
+            return Err(AdminError::invalid(
+                "agreementId",
+                "names an agreement that is only requested, or has ended",
+            ));
+        }
+        self.store_record(old, key).map(|()| key.view(self.realm, self.tx.now))
+    }
+}

@@ -1,0 +1,180 @@
+//! A service agreement: which of a provider's roles a consumer system holds, and when.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+use utoipa::ToSchema;
+
+use super::api::Api;
+use super::fields::{self, present};
+use super::{Exchange, Record};
+use crate::model::Time;
+use crate::model::ids::{ClientUid, RoleId};
+use crate::model::invalid::{At, Invalid};
+use crate::model::lifetimes::in_range;
+use crate::model::realm::Realm;
+use crate::model::role::RoleSet;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "lowercase")]
+#[schema(as = AgreementStatus)]
+pub enum Status {
+    Requested,
+    Active,
+    Suspended,
+    Ended,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Agreement {
+    pub id: String,
+    pub api: String,
+    /// The API's, which never changes.
+    pub provider: ClientUid,
+    pub consumer: ClientUid,
+    roles: Vec<RoleId>,
+    pub status: Status,
+    valid_from: Option<Time>,
+    valid_until: Option<Time>,
+    pub rate_per_minute: Option<i64>,
+    reference: Option<String>,
+}
+
+#[derive(Clone, Default, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase", deny_unknown_fields)]
+pub struct AgreementRep {
+    pub id: Option<String>,
+    /// The API's name or id. Fixed once set, as is the consumer.
+    pub api: Option<String>,
+    pub consumer_client_id: Option<String>,
+    /// Roles of the provider's client.
+    pub roles: Option<Vec<String>>,
+    /// `requested` unless given.
+    pub status: Option<Status>,
+    /// RFC 3339, or a day in Bangkok.
+    #[serde(default, deserialize_with = "present")]
+    #[schema(value_type = Option<String>)]
+    pub valid_from: Option<Value>,
+    /// The same. A day is included.
+    #[serde(default, deserialize_with = "present")]
+    #[schema(value_type = Option<String>)]
+    pub valid_until: Option<Value>,
+    /// Calls that each node allows in a minute.
+    #[serde(default, deserialize_with = "present")]
+    pub rate_per_minute: Option<Option<i64>>,
+    /// The number of the signed document, say.
+    pub reference: Option<String>,
+    /// Read-only: it is active, and within its dates.
+    pub in_force: Option<bool>,
+}
+
+impl Agreement {
+    /// It is in force, or will be without anyone doing anything.
+    pub fn is_binding(&self, now: Time) -> bool {
+        self.status == Status::Active && self.valid_until.is_none_or(|end| now < end)
+    }
+
+    pub fn is_in_force(&self, now: Time) -> bool {
+        self.is_binding(now) && self.valid_from.is_none_or(|start| start <= now)
+    }
+
+    /// With what they contain. Whatever else a composite may hold, an agreement gives only its provider's roles.
+    pub fn roles<'r>(&self, realm: &'r Realm) -> RoleSet<'r> {
+        let mut roles = realm.roles.expand(&self.roles);
+        roles.retain(|_, role| role.client.as_ref() == Some(&self.provider));
+        roles
+    }
+}
+
+impl Record for Agreement {
+    const COLLECTION: &str = "agreements";
+    const RESOURCE: &str = "TGIX_AGREEMENT";
+    type Rep = AgreementRep;
+
+    fn all(exchange: &Exchange) -> &BTreeMap<String, Self> {
+        &exchange.agreements
+    }
+
+    fn add_to(self, exchange: &mut Exchange) {
+        exchange.agreements_by_consumer.entry(self.consumer.clone()).or_default().push(self.id.clone());
+        exchange.agreements.insert(self.id.clone(), self);
+    }
+
+    fn id(&self) -> &str {
+        &self.id
+    }
+
+    fn client(&self) -> Option<&ClientUid> {
+        Some(&self.consumer)
+    }
+
+    fn parent(&self) -> Option<(&'static str, &str)> {
+        Some((Api::COLLECTION, &self.api))
+    }
+
+    fn read(rep: &AgreementRep, old: Option<&Self>, realm: &Realm, _: Time) -> Result<Self, Invalid> {
+        let find = |key: &str| {
+            realm.exchange.find::<Api>(key).ok_or_else(|| Invalid::new(format!("there is no API {key}")))
+        };
+        let api = find(&fields::fixed(
+            rep.api.as_ref().map(|key| Ok(find(key)?.id.clone())),
+            old.map(|old| &old.api),
+            "api",
+        )?)?;
+        let consumer = rep.consumer_client_id.as_ref().map(|client_id| fields::client(realm, client_id));
+        let roles = rep
+            .roles
+            .as_ref()
+            .map(|names| realm.roles.require_all(Some(&api.provider), names))
+            .transpose()
+            .at("roles")?;
+        let rate = rep.rate_per_minute.unwrap_or(old.and_then(|old| old.rate_per_minute));
+        let agreement = Self {
+            id: fields::id(&rep.id, old.map(Self::id))?,
+            api: api.id.clone(),
+            provider: api.provider.clone(),
+            consumer: fields::fixed(consumer, old.map(|old| &old.consumer), "consumerClientId")?,
+            roles: roles
+                .or_else(|| Some(old?.roles.clone()))
+                .ok_or_else(|| Invalid::new("is required").at("roles"))?,
+            status: rep.status.or(old.map(|old| old.status)).unwrap_or(Status::Requested),
+            valid_from: fields::moment(&rep.valid_from, old.and_then(|old| old.valid_from), false)
+                .at("validFrom")?,
+            valid_until: fields::moment(&rep.valid_until, old.and_then(|old| old.valid_until), true)
+                .at("validUntil")?,
+            rate_per_minute: rate.map(|rate| in_range(rate, 1)).transpose().at("ratePerMinute")?,
+            reference: rep.reference.clone().or_else(|| old?.reference.clone()),
+        };
+        if agreement.valid_from.zip(agreement.valid_until).is_some_and(|(start, end)| end <= start) {
+            return Err(Invalid::new("must be after validFrom").at("validUntil"));
+        }
+        Ok(agreement)
+    }
+
+    fn view(&self, realm: &Realm, now: Time) -> AgreementRep {
+        AgreementRep {
+            id: Some(self.id.clone()),
+            api: realm.exchange.find::<Api>(&self.api).map(|api| api.name.clone()),
+            consumer_client_id: fields::client_id(realm, &self.consumer),
+            roles: Some(fields::role_names(realm, &self.roles)),
+            status: Some(self.status),
+            valid_from: fields::shown(self.valid_from),
+            valid_until: fields::shown(self.valid_until),
+            rate_per_minute: Some(self.rate_per_minute),
+            reference: self.reference.clone(),
+            in_force: Some(self.is_in_force(now)),
+        }
+    }
+}
+
+impl Realm {
+    /// The roles of the consumer's agreements that `counts`.
+    pub fn agreed_roles(&self, consumer: &ClientUid, counts: impl Fn(&Agreement) -> bool) -> RoleSet<'_> {
+        self.exchange
+            .agreements_of(consumer)
+            .filter(|agreement| counts(agreement))
+            .flat_map(|agreement| agreement.roles(self))
+            .collect()
+    }
+}

@@ -1,0 +1,167 @@
+//! The review functions of INCITS 359: who can call what, and through what.
+
+use serde::Serialize;
+use utoipa::ToSchema;
+
+use super::agreement::Agreement;
+use super::api::{Api, Rule, RuleRep};
+use super::api_key::ApiKey;
+use crate::model::Time;
+use crate::model::realm::Realm;
+use crate::model::role::{Role, RoleSet};
+use crate::model::user::User;
+
+/// One way in which someone can call what one rule covers.
+#[derive(Serialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct AccessRep {
+    /// `system` (the consumer's own token), `api-key` or `user`.
+    caller: &'static str,
+    api: String,
+    /// With just those of its roles that the caller has.
+    rule: RuleRep,
+    consumer_client_id: String,
+    agency: Option<String>,
+    agreement_id: String,
+    api_key_id: Option<String>,
+    api_key_prefix: Option<String>,
+    user_id: Option<String>,
+    username: Option<String>,
+    /// For a user: the assigned roles and the groups that lead to the rule's roles.
+    through: Option<Vec<String>>,
+}
+
+/// An agreement in force, and the rules of its API that are under review.
+pub struct Passage<'a> {
+    realm: &'a Realm,
+    agreement: &'a Agreement,
+    api: &'a Api,
+    rules: Vec<&'a Rule>,
+    consumer: &'a crate::model::client::Client,
+}
+
+impl Realm {
+    pub fn passages<'r>(&'r self, now: Time, wanted: impl Fn(&Agreement, &Rule) -> bool) -> Vec<Passage<'r>> {
+        let passage = |agreement: &'r Agreement| {
+            let Agreement { api, consumer, .. } = agreement;
+            let (api, consumer) = (
+                self.exchange.find::<Api>(api)?,
+                self.clients.get(consumer).filter(|client| client.settings.enabled)?,
+            );
+            let rules: Vec<&Rule> = api.rules.iter().filter(|rule| wanted(agreement, rule)).collect();
+            (!rules.is_empty()).then_some(Passage { realm: self, agreement, api, rules, consumer })
+        };
+        self.exchange
+            .all::<Agreement>()
+            .filter(|agreement| agreement.is_in_force(now))
+            .filter_map(passage)
+            .collect()
+    }
+}
+
+impl<'a> Passage<'a> {
+    /// Those of the rules' roles that the agreement gives.
+    pub fn useful_roles(&self) -> RoleSet<'a> {
+        let mut roles = self.agreement.roles(self.realm);
+        roles.retain(|id, _| self.rules.iter().any(|rule| rule.roles.contains(id)));
+        roles
+    }
+
+    fn access(&self, caller: &'static str, rule: &Rule, held: &RoleSet<'_>) -> Option<AccessRep> {
+        let rule = Rule {
+            roles: rule.roles.iter().filter(|id| held.contains_key(id)).cloned().collect(),
+            ..rule.clone()
+        };
+        (!rule.roles.is_empty()).then(|| AccessRep {
+            caller,
+            api: self.api.name.clone(),
+            rule: rule.view(self.realm),
+            consumer_client_id: self.consumer.client_id.clone(),
+            agency: self.realm.exchange.agency_of(&self.consumer.id).map(|agency| agency.code.clone()),
+            agreement_id: self.agreement.id.clone(),
+            api_key_id: None,
+            api_key_prefix: None,
+            user_id: None,
+            username: None,
+            through: None,
+        })
+    }
+
+    /// By the consumer's own token, and by each of its keys. With `method`, only keys that allow it.
+    pub fn of_consumer(&self, method: Option<&str>, now: Time) -> Vec<AccessRep> {
+        let agreed = self.agreement.roles(self.realm);
+        let signs_in = self.realm.service_account(self.consumer).is_some_and(|account| account.enabled);
+        let mut found: Vec<AccessRep> = self
+            .rules
+            .iter()
+            .filter(|_| signs_in)
+            .filter_map(|rule| self.access("system", rule, &agreed))
+            .collect();
+        let keys = self
+            .realm
+            .exchange
+            .all::<ApiKey>()
+            .filter(|key| key.agreement == self.agreement.id && key.end(now).is_none());
+        for key in keys.filter(|key| method.is_none_or(|method| key.allows_method(method))) {
+            let mut roles = key.roles(self.agreement, self.realm);
+            self.realm.separate(&mut roles, &RoleSet::new());
+            let access = |rule: &&Rule| {
+                let methods = rule.methods.iter().flat_map(|own| {
+                    if own == "*" && !key.allow_writes {
+                        vec!["GET", "HEAD", "OPTIONS"]
+                    } else {
+                        vec![own.as_str()]
+                    }
+                });
+                let rule = Rule {
+                    methods: methods.filter(|own| key.allows_method(own)).map(String::from).collect(),
+                    ..(*rule).clone()
+                };
+                let (api_key_id, api_key_prefix) =
+                    (Some(key.id.clone()), key.current.as_ref().map(|issued| issued.prefix.clone()));
+                Some(AccessRep {
+                    api_key_id,
+                    api_key_prefix,
+                    ..self.access("api-key", &rule, &roles).filter(|_| !rule.methods.is_empty())?
+                })
+            };
+            found.extend(self.rules.iter().filter_map(access));
+        }
+        found
+    }
+
+    /// By a token that the consumer gets for this person.
+    pub fn of_user(&self, user: &User) -> Vec<AccessRep> {
+        let (realm, settings) = (self.realm, &self.consumer.settings);
+        let takes_people = !settings.bearer_only
+            && (settings.standard_flow_enabled
+                || settings.implicit_flow_enabled
+                || settings.direct_access_grants_enabled);
+        let (agreed, mut held) = (self.agreement.roles(realm), realm.roles_of(user));
+        held.retain(|id, _| {
+            agreed.contains_key(id) && takes_people && user.enabled && user.service_account_of.is_none()
+        });
+        let access = |rule: &&Rule| {
+            let leads = |roles: RoleSet<'_>| {
+                rule.roles.iter().any(|id| held.contains_key(id) && roles.contains_key(id))
+            };
+            let roles = realm
+                .roles
+                .sorted(&user.roles)
+                .into_iter()
+                .filter(|role: &&Role| leads(realm.roles.expand([&role.id])));
+            let groups = realm.groups.of(user).filter(|group| leads(realm.roles_of_group(&group.id)));
+            let through = roles
+                .map(|role| format!("role {}", role.name))
+                .chain(groups.map(|group| format!("group {}", realm.groups.path(group))));
+            let (user_id, username) = (Some(user.id.to_string()), Some(user.username.clone()));
+            Some(AccessRep {
+                user_id,
+                username,
+                through: Some(through.collect()),
+                ..self.access("user", rule, &held)?
+            })
+        };
+        self.rules.iter().filter_map(access).collect()
+    }
+}

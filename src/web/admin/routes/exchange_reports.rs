@@ -1,0 +1,158 @@
+//! Review queries and accounting.
+
+use serde::Serialize;
+use utoipa::ToSchema;
+
+use super::HUNDRED;
+use crate::flows::admin::error::AdminError;
+use crate::flows::admin::exchange::reports::VIEW_ACCOUNTING;
+use crate::flows::admin::{Admin, Result};
+use crate::model::exchange::api::{Operation, is_method};
+use crate::model::exchange::path::CleanPath;
+use crate::model::exchange::review::AccessRep;
+use crate::model::exchange::usage::{Account, Calls, UsageFilter};
+use crate::model::limits::{LARGEST_PAGE, USUAL_PAGE};
+use crate::model::rights::Rights;
+use crate::model::spreadsheet;
+use crate::web::admin::openapi::described;
+use crate::web::admin::operation::{At, Table};
+use crate::web::admin::query::{Kind, PAGE, Parameter};
+use crate::web::admin::reply::Csv;
+
+#[derive(Serialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+struct UsageRep {
+    /// In Bangkok.
+    day: String,
+    api: String,
+    agency_code: Option<String>,
+    agency_name: Option<String>,
+    /// Absent for calls whose credential was no good.
+    consumer_client_id: Option<String>,
+    agreement_id: Option<String>,
+    /// Absent for calls with a token.
+    api_key_id: Option<String>,
+    api_key_prefix: Option<String>,
+    allowed: i64,
+    refused: i64,
+}
+
+described!(AccessRep, UsageRep);
+
+const COLUMNS: [&str; 10] = [
+    "day",
+    "api",
+    "agencyCode",
+    "agencyName",
+    "consumerClientId",
+    "agreementId",
+    "apiKeyId",
+    "apiKeyPrefix",
+    "allowed",
+    "refused",
+];
+
+const FILTERS: &[Parameter] = &[
+    ("dateFrom", Kind::Text, "A day in Bangkok, as yyyy-MM-dd"),
+    ("dateTo", Kind::Text, "The same; it is included"),
+    ("api", Kind::Text, "The API's name"),
+    ("consumerClientId", Kind::Text, ""),
+    ("agreementId", Kind::Text, ""),
+    ("apiKeyId", Kind::Text, ""),
+];
+
+fn usage(admin: &mut Admin<'_, '_>, at: &At, usual_page: usize) -> Result<Vec<UsageRep>> {
+    let text = |name| Ok::<_, AdminError>(at.query.text(name)?.map(String::from));
+    let filter = UsageFilter {
+        from: at.query.day("dateFrom")?,
+        to: at.query.day("dateTo")?,
+        api: text("api")?,
+        consumer: text("consumerClientId")?,
+        agreement: text("agreementId")?,
+        api_key: text("apiKeyId")?,
+    };
+    let (realm, known) = (admin.realm, |text: String| Some(text).filter(|text| !text.is_empty()));
+    let show = |(account, Calls { allowed, refused }): (Account, Calls)| {
+        let agency =
+            realm.clients.named(&account.consumer).and_then(|client| realm.exchange.agency_of(&client.id));
+        UsageRep {
+            day: account.day.to_string(),
+            api: account.api,
+            agency_code: agency.map(|agency| agency.code.clone()),
+            agency_name: agency.map(|agency| agency.name.clone()),
+            consumer_client_id: known(account.consumer),
+            agreement_id: known(account.agreement),
+            api_key_id: known(account.api_key),
+            api_key_prefix: known(account.key_prefix),
+            allowed,
+            refused,
+        }
+    };
+    Ok(admin.accounting(filter, at.query.page(usual_page)?)?.into_iter().map(show).collect())
+}
+
+fn operation(at: &At) -> Result<Operation> {
+    let method = at.query.text("method")?.unwrap_or("GET").to_ascii_uppercase();
+    if !is_method(&method) {
+        return Err(AdminError::invalid("method", "must be an HTTP method"));
+    }
+    let path = CleanPath::parse(at.query.text("path")?.unwrap_or("/"))
+        .map_err(|why| AdminError::invalid("path", why))?;
+    Ok(Operation { method, path })
+}
+
+pub fn add(table: &mut Table) {
+    table
+        .add(
+            "GET /tgix/review/apis/{api}",
+            Rights::VIEW_CLIENTS,
+            "Who can call an operation, and through what; also needs view-users",
+            |admin, at, ()| admin.who_can_call(at.get("api"), &operation(at)?, at.query.page(HUNDRED)?),
+        )
+        .query(&[("method", Kind::Text, "GET unless given"), ("path", Kind::Text, "/ unless given")])
+        .query(PAGE);
+    table.add(
+        "GET /tgix/review/consumers/{client}",
+        Rights::VIEW_CLIENTS,
+        "What a consumer can call, by its clientId or id",
+        |admin, at, ()| admin.what_consumer_can_call(at.get("client")),
+    );
+    table.add(
+        "GET /tgix/review/users/{user}",
+        Rights::VIEW_USERS,
+        "What a user can call, and through which consumers; also needs view-clients",
+        |admin, at, ()| admin.what_user_can_call(at.get("user")),
+    );
+    table
+        .add_counted(
+            "GET /tgix/accounting",
+            VIEW_ACCOUNTING,
+            "Calls allowed and refused, per day, API, agreement and key",
+            |admin, at| usage(admin, at, USUAL_PAGE),
+        )
+        .query(FILTERS)
+        .query(PAGE);
+    table
+        .add_counted(
+            "GET /tgix/accounting.csv",
+            VIEW_ACCOUNTING,
+            "The same for a spreadsheet, up to 100,000 rows",
+            |admin, at| {
+                let cells = |row: UsageRep| {
+                    let row = serde_json::json!(row);
+                    COLUMNS.map(|column| {
+                        row[column].as_i64().map_or_else(
+                            || row[column].as_str().unwrap_or_default().to_owned(),
+                            |count| count.to_string(),
+                        )
+                    })
+                };
+                Ok(Csv {
+                    name: "accounting.csv",
+                    text: spreadsheet::csv(COLUMNS, usage(admin, at, LARGEST_PAGE)?.into_iter().map(cells)),
+                })
+            },
+        )
+        .query(FILTERS)
+        .query(PAGE);
+}
