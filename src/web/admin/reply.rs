@@ -87,21 +87,18 @@ impl<T: Described + Serialize + Send + 'static> Output for CreatedWith<T> {
     const RESPONSES: &[(u16, Option<Describe>)] = &[(201, Some(T::describe))];
 
     fn reply(self) -> Reply {
-        CreatedOrMoved(Some((self.0, Some(self.1)))).reply()
+        Reply { body: Some(Body::Json(to_json(&self.1))), ..self.0.reply() }
     }
 }
 
-/// A POST that creates, and may show what it made; or that moves something, and then answers 204.
-pub struct CreatedOrMoved<T>(pub Option<(Created, Option<T>)>);
+/// A POST that creates; or that moves something, and then answers 204.
+pub struct CreatedOrMoved<C>(pub Option<C>);
 
-impl<T: Described + Serialize + Send + 'static> Output for CreatedOrMoved<T> {
-    const RESPONSES: &[(u16, Option<Describe>)] = &[(201, Some(T::describe)), (204, None)];
+impl<C: Output> Output for CreatedOrMoved<C> {
+    const RESPONSES: &[(u16, Option<Describe>)] = &[C::RESPONSES[0], (204, None)];
 
     fn reply(self) -> Reply {
-        self.0.map_or_else(
-            || ().reply(),
-            |(created, body)| Reply { body: body.as_ref().map(to_json).map(Body::Json), ..created.reply() },
-        )
+        self.0.map_or_else(|| ().reply(), C::reply)
     }
 }
 

@@ -8,7 +8,7 @@ use crate::model::rights::Rights;
 use crate::model::search::UserFilter;
 use crate::web::admin::operation::{At, Table};
 use crate::web::admin::query::{BRIEF, Kind, PAGE, Parameter};
-use crate::web::admin::reply::{Created, CreatedOrMoved};
+use crate::web::admin::reply::{Created, CreatedOrMoved, CreatedWith};
 
 const SEARCH: &[Parameter] = &[
     ("search", Kind::Text, "Any part of the name"),
@@ -48,16 +48,17 @@ fn of_user<'a>(admin: &mut Admin<'a, '_>, at: &At) -> Result<Vec<&'a Group>> {
 }
 
 /// With the id of a group that exists, that group moves here.
-fn create_or_move(admin: &mut Admin<'_, '_>, at: &At, rep: GroupRep) -> Result<CreatedOrMoved<GroupRep>> {
+fn create_or_move(
+    admin: &mut Admin<'_, '_>,
+    at: &At,
+    rep: GroupRep,
+) -> Result<CreatedOrMoved<CreatedWith<GroupRep>>> {
     let parent = at.find("group");
     if let Some(id) = rep.id.as_ref().filter(|id| !id.is_empty()) {
         return admin.move_group(id, parent).map(|()| CreatedOrMoved(None));
     }
     let group = admin.create_group(parent, &rep)?;
-    Ok(CreatedOrMoved(Some((
-        Created::at("/groups", group.id.clone().unwrap_or_default()),
-        parent.map(|_| group),
-    ))))
+    Ok(CreatedOrMoved(Some(CreatedWith(Created::at("/groups", group.id.clone().unwrap_or_default()), group))))
 }
 
 pub fn add(table: &mut Table) {
@@ -87,7 +88,7 @@ pub fn add(table: &mut Table) {
         "POST /groups",
         manage,
         "Create a top-level group, or with an id move one here",
-        create_or_move,
+        |admin, at, rep| Ok(CreatedOrMoved(create_or_move(admin, at, rep)?.0.map(|made| made.0))),
     );
     table.add("GET /groups/{group}", view, "Get a group", |admin, at, ()| {
         Ok(views::group(admin.realm, admin.group(at.get("group"))?, true))
