@@ -3,14 +3,13 @@ import assert from "node:assert/strict";
 import { randomUUID } from "node:crypto";
 import { after, test as nodeTest } from "node:test";
 import AdminClient from "@keycloak/keycloak-admin-client";
-import { startServer } from "../support/server.js";
+import { ADMIN_PASSWORD, startServer } from "../support/server.js";
 
-const ADMIN_PASSWORD = "the operator's own password";
 const PASSWORD = "a long walk by the river";
 const SECRET = "the-portal-secret-of-a-decent-length";
 const PROTOCOL = "openid-connect";
 
-const server = await startServer({ adminPassword: ADMIN_PASSWORD });
+const server = await startServer();
 after(server.stop);
 
 const names = (items, key = "name") => items.map((item) => item[key]).sort();

@@ -7,12 +7,13 @@ import { fileURLToPath } from "node:url";
 
 const BINARY = process.env.TGIX_TEST_BINARY ?? fileURLToPath(new URL("../../target/debug/tgix-idp", import.meta.url));
 const START_TIMEOUT_MS = 120_000;
+export const ADMIN_PASSWORD = "the operator's own password";
 
 /**
  * Serves the sandbox, and `realm` too if it is given.
- * @param {{ realm?: object, port?: number, adminPassword?: string }} [options]
+ * @param {{ realm?: object, port?: number }} [options]
  */
-export async function startServer({ realm, port = 0, adminPassword } = {}) {
+export async function startServer({ realm, port = 0 } = {}) {
   const directory = await mkdtemp(join(tmpdir(), "tgix-node-"));
   const args = ["serve", "--sandbox", "--listen", `127.0.0.1:${port}`, "--data-dir", join(directory, "data")];
   if (realm) {
@@ -21,7 +22,7 @@ export async function startServer({ realm, port = 0, adminPassword } = {}) {
     args.push("--import", file);
   }
   // Only PATH is inherited, so that a developer's DATABASE_URL or TGIX_* settings never reach a test.
-  const child = spawn(BINARY, args, { env: { PATH: process.env.PATH, TGIX_ADMIN_PASSWORD: adminPassword } });
+  const child = spawn(BINARY, args, { env: { PATH: process.env.PATH, TGIX_ADMIN_PASSWORD: ADMIN_PASSWORD } });
   const ended = new Promise((resolve) => child.on("exit", resolve).on("error", resolve));
   const stop = async () => {
     child.kill("SIGINT");

@@ -1,5 +1,6 @@
 // Every page that the server can show, and how to reach it in the sandbox. Add new pages here:
 // the accessibility tests, the asset tests and the screenshots all go through this list.
+import { administer } from "../../support/admin.js";
 import { follow, submitLogin } from "./steps.js";
 
 /** @typedef {import("playwright-core").Page} Page */
@@ -25,6 +26,12 @@ async function signIn(page, base, params) {
 async function askToSignOut(page, base) {
   await signIn(page, base);
   await page.goto(`${base}${PROTOCOL}/logout?client_id=test_client`);
+}
+
+/** @type {(page: Page, base: string) => Promise<void>} */
+async function openCollectionLink(page, base) {
+  const key = await administer(base, "POST", "tgix/api-keys", { agreementId: "sample-agreement", collectByLink: true });
+  await page.goto(key.collectionUrl);
 }
 
 /** @type {Record<string, { shows: string, languages?: string[], reach: (page: Page, base: string) => Promise<unknown> }>} */
@@ -59,6 +66,14 @@ const PAGES = {
     },
   },
   "sandbox-callback": { shows: "main > pre", reach: signIn },
+  "collect-key": { shows: "#collect", reach: openCollectionLink },
+  "key-collected": {
+    shows: "#api-key",
+    async reach(page, base) {
+      await openCollectionLink(page, base);
+      await follow(page, "#collect");
+    },
+  },
   "api-reference": {
     shows: "details[open] >> nth=0",
     languages: ["en"],
