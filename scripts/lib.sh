@@ -71,22 +71,27 @@ want_test_tools() {
   want python3-venv python3 -c 'import ensurepip, venv'
 }
 
+apt_as_root() {
+  local apt=(env DEBIAN_FRONTEND=noninteractive apt-get -q)
+  ((EUID == 0)) || apt=(sudo "${apt[@]}")
+  "${apt[@]}" "$@" >&2
+}
+
+# One unreachable source fails the update, though the others may have all that we need.
+update_package_lists() { apt_as_root update || say "apt-get update failed; trying the package lists that are here"; }
+
 install_missing() {
   ((${#missing_packages[@]} > 0)) || return 0
-  local names=${missing_packages[*]} apt=(env DEBIAN_FRONTEND=noninteractive apt-get -q)
+  local names=${missing_packages[*]}
   local by_hand="apt-get update && apt-get install $names"
 
   has apt-get || fail "system packages are missing, and this machine has no apt-get." \
     "Install its equivalents of these Debian packages, then run this again: $names"
-  if ((EUID != 0)); then
-    has sudo || fail "system packages are missing, and there is no sudo. As root, run:" "$by_hand"
-    apt=(sudo "${apt[@]}")
-  fi
+  ((EUID == 0)) || has sudo || fail "system packages are missing, and there is no sudo. As root, run:" "$by_hand"
 
   say "Installing missing system packages with apt-get: $names"
-  # One unreachable source fails the update, though the others may have all that we need.
-  "${apt[@]}" update >&2 || say "apt-get update failed; trying the package lists that are here"
-  "${apt[@]}" install -y --no-install-recommends "${missing_packages[@]}" >&2 ||
+  update_package_lists
+  apt_as_root install -y --no-install-recommends "${missing_packages[@]}" ||
     fail "the packages could not be installed. As root, run:" "$by_hand"
   missing_packages=()
 }
@@ -114,6 +119,27 @@ require_node() {
       fail "Node.js 20 or later is needed. Install it from https://nodejs.org, then run this again."
   fi
   PATH=$private/node_modules/.bin:$PATH
+}
+
+# Installing any of Debian's nginx packages starts a web server on port 80, so they are unpacked under target/ instead.
+require_nginx() {
+  local private package by_hand="Install nginx with its auth_request module, then run this again."
+  # Before Debian 12 the program was in nginx-light.
+  local download=(apt-get -q download nginx nginx-light)
+  private=$(target_dir)/nginx
+  PATH=$PATH:/usr/sbin:$private/usr/sbin
+  has nginx && return
+  has apt-get || fail "nginx is missing, and this machine has no apt-get." "$by_hand"
+
+  say "Unpacking nginx into $private"
+  mkdir -p "$private"
+  (cd "$private" && { "${download[@]}" || { update_package_lists && "${download[@]}"; }; }) >&2 ||
+    fail "nginx could not be downloaded." "$by_hand"
+  for package in "$private"/*.deb; do
+    dpkg-deb --extract "$package" "$private"
+    rm "$package"
+  done
+  nginx -v || fail "the unpacked nginx does not run." "$by_hand"
 }
 
 install_node_modules() {
