@@ -1,6 +1,7 @@
 """A realm with one of everything, which puts back what generated requests delete, rename or break."""
 
 import itertools
+from base64 import b64encode
 
 import requests
 
@@ -14,6 +15,8 @@ MAPPER = {
 # Not RSA, whose keys are slow to make.
 KEY = {"providerId": "hmac-generated", "providerType": "org.keycloak.keys.KeyProvider"}
 CLIENT = {"serviceAccountsEnabled": True}
+AGENCY = {"name": "กรมตัวอย่าง"}
+RULE = {"methods": ["*"], "path": "/*", "roles": ["read"]}
 
 
 class FuzzRealm:
@@ -69,7 +72,7 @@ class FuzzRealm:
             self.rebuild()
             return attempt()
 
-    def ensure(self, collection, key, name, **more):
+    def ensure(self, collection, key, name, /, **more):
         """The id of the item whose `key` is `name`, created if it is not there."""
         path = f"/{REALM}/{collection}"
 
@@ -85,10 +88,16 @@ class FuzzRealm:
 
     def find(self, name, route):
         match name:
+            case "realm" if "/tgix/accounting" in route:
+                self.api_key()
+                return REALM
             case "realm":
                 if REALM not in self.known:
                     self.known[REALM] = self.call("GET", f"/{REALM}")
                 return REALM
+            case "client" if "/tgix/" in route:
+                self.find("agreement", route)
+                return "portal"
             case "client" if route.endswith("/rotated"):
                 client = self.find("client", "")
                 self.call("POST", f"/{REALM}/clients/{client}/client-secret?overlapSeconds=3600")
@@ -120,6 +129,17 @@ class FuzzRealm:
             case "session":
                 self.password()
                 return self.login(REALM, "somchai", PASSWORD)["session_state"]
+            case "agency":
+                return self.ensure("tgix/agencies", "code", "LAND", **AGENCY)
+            case "api":
+                self.ensure("tgix/apis", "name", "parcels", **self.api())
+                return "parcels"
+            case "agreement":
+                return self.ensure("tgix/agreements", "reference", "1/2569", **self.agreement())
+            case "key":
+                return self.api_key()
+            case "separation":
+                return self.ensure("tgix/separations", "name", "purse", **self.separation())
             case "protocol":
                 return "openid-connect"
             case "provider":
@@ -137,6 +157,34 @@ class FuzzRealm:
         user = f"/{REALM}/users/{self.find('user', '')}"
         self.call("PUT", f"{user}/reset-password", {"type": "password", "value": PASSWORD})
         return self.call("GET", f"{user}/credentials")[0]["id"]
+
+    def api(self):
+        self.ensure(f"clients/{self.find('owner', '')}/roles", "name", "read")
+        return {"clientId": "deeds", "rules": [RULE]}
+
+    def agreement(self):
+        self.find("client", "")
+        return {"api": self.find("api", ""), "consumerClientId": "portal", "roles": ["read"], "status": "active"}
+
+    def api_key(self):
+        """One that still works, and has been used, so that the accounts have a row."""
+        agreement = self.find("agreement", "")
+        key = self.call("POST", f"/{REALM}/tgix/api-keys", {"agreementId": agreement})
+        secret = self.call("GET", f"/{REALM}/clients/{self.find('owner', '')}/client-secret").get("value")
+        headers = {
+            "X-Provider-Authorization": f"Basic {b64encode(f'deeds:{secret}'.encode()).decode()}",
+            "Authorization": f"Apikey {key['apiKey']}",
+            "X-Forwarded-Method": "GET",
+            "X-Forwarded-Uri": "/parcels",
+        }
+        checked(self.http.get(f"{self.url}/realms/{REALM}/tgix/apis/parcels/verify", headers=headers, timeout=60))
+        return key["id"]
+
+    def separation(self):
+        roles = ["payer", "approver"]
+        for role in roles:
+            self.ensure("roles", "name", role)
+        return {"kind": "static", "realmRoles": roles}
 
     def body(self, method, route):
         fresh = f"new-{next(self.serial)}"
@@ -163,6 +211,16 @@ class FuzzRealm:
                 return {"name": fresh if creating else "spare", **KEY}
             case [_, "roles" | "{name}" | "{role}" | "groups" | "children" | "{group}" | "client-scopes"]:
                 return {"name": fresh}
+            case ["tgix", "agencies"]:
+                return {"code": fresh, **AGENCY}
+            case ["tgix", "apis"]:
+                return {"name": fresh, **self.api()}
+            case ["tgix", "agreements"]:
+                return self.agreement()
+            case ["tgix", "api-keys"]:
+                return {"agreementId": self.find("agreement", route)}
+            case ["tgix", "separations"]:
+                return {"name": fresh, **self.separation()}
         return {}
 
 
