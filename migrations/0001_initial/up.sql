@@ -150,6 +150,20 @@ CREATE TABLE passwords (
     FOREIGN KEY (realm_id, user_id) REFERENCES users ON DELETE CASCADE
 );
 
+-- A user's number in Health ID and Provider ID, and their record if they are a health worker.
+CREATE TABLE moph_accounts (
+    realm_id uuid NOT NULL,
+    user_id text COLLATE "C" NOT NULL,
+    number text NOT NULL,
+    provider jsonb,
+    created_at timestamptz NOT NULL,
+    PRIMARY KEY (realm_id, user_id),
+    CONSTRAINT moph_accounts_number_key UNIQUE (realm_id, number),
+    FOREIGN KEY (realm_id, user_id) REFERENCES users ON DELETE CASCADE
+);
+CREATE UNIQUE INDEX moph_accounts_provider_key ON moph_accounts (realm_id, (provider ->> 'provider_id'))
+    WHERE provider IS NOT NULL;
+
 CREATE TABLE user_groups (
     realm_id uuid NOT NULL,
     user_id text COLLATE "C" NOT NULL,

@@ -4,14 +4,16 @@ use base64::Engine;
 use base64::prelude::BASE64_URL_SAFE_NO_PAD;
 use josekit::JoseError;
 use josekit::jws::alg::hmac::HmacJwsSigner;
-use josekit::jws::{self, HS512, JwsAlgorithm, JwsHeader, JwsSigner, JwsVerifier, RS256};
+use josekit::jws::{self, HS512, JwsAlgorithm, JwsHeader, JwsSigner, JwsVerifier, RS256, RS512};
 use serde::Serializer;
+use serde_json::Value;
 
 use super::keys::PublicKey;
 use crate::model::Time;
 use crate::model::claims::{self, Claims};
 use crate::model::fault::Fault;
 use crate::model::key::{Algorithm, RealmKey};
+use crate::model::moph::Dialect;
 use crate::model::token::Token;
 
 impl From<JoseError> for Fault {
@@ -46,6 +48,29 @@ impl ParsedKey {
     }
 }
 
+/// A dialect has one key, and its tokens name none.
+impl ParsedKey {
+    pub fn sign_unnamed(&self, claims: &Value, header_jti: Option<&Value>) -> Result<String, Fault> {
+        sign_unnamed(&*self.signer, claims, header_jti)
+    }
+
+    pub fn sign_rs512(&self, claims: &Value) -> Result<String, Fault> {
+        sign_unnamed(&RS512.signer_from_der(self.key.material.expose())?, claims, None)
+    }
+
+    pub fn verify_unnamed(&self, jwt: &str) -> Option<Vec<u8>> {
+        jws::deserialize_compact(jwt, &*self.verifier).ok().map(|(payload, _)| payload)
+    }
+}
+
+fn sign_unnamed(signer: &dyn JwsSigner, claims: &Value, header_jti: Option<&Value>) -> Result<String, Fault> {
+    let mut header = JwsHeader::new();
+    header.set_token_type("JWT");
+    header.set_algorithm(signer.algorithm().name());
+    header.set_claim("jti", header_jti.cloned())?;
+    Ok(jws::serialize_compact(claims.to_string().as_bytes(), &header, signer)?)
+}
+
 pub struct KeyRing(Vec<ParsedKey>);
 
 impl KeyRing {
@@ -57,15 +82,19 @@ impl KeyRing {
         self.0.iter()
     }
 
+    pub fn of(&self, dialect: Option<Dialect>) -> impl Iterator<Item = &ParsedKey> {
+        self.0.iter().filter(move |parsed| parsed.key.settings.dialect == dialect)
+    }
+
     pub fn signing_key(&self, algorithm: Algorithm, now: Time) -> Option<&ParsedKey> {
-        let candidates = self.0.iter().filter(|parsed| parsed.key.settings.algorithm == algorithm);
+        let candidates = self.of(None).filter(|parsed| parsed.key.settings.algorithm == algorithm);
         let ranked = candidates.filter_map(|parsed| Some((parsed.key.signing_rank(now)?, parsed)));
         ranked.max_by(|(a, _), (b, _)| a.cmp(b)).map(|(_, parsed)| parsed)
     }
 
     /// The key that signs comes first, for clients that take the first key and look no further.
     pub fn published(&self, now: Time) -> Vec<&PublicKey> {
-        let mut keys: Vec<&ParsedKey> = self.0.iter().filter(|parsed| parsed.key.verifies(now)).collect();
+        let mut keys: Vec<&ParsedKey> = self.of(None).filter(|parsed| parsed.key.verifies(now)).collect();
         keys.sort_by_key(|parsed| std::cmp::Reverse(parsed.key.signing_rank(now)));
         keys.into_iter().filter_map(|parsed| parsed.public.as_ref()).collect()
     }
@@ -94,7 +123,7 @@ impl KeyRing {
     /// The token, if one of these keys signed it and that key is of the kind that signs such tokens.
     pub fn verify(&self, jwt: &str, now: Time) -> Option<Token> {
         let key = |header: &JwsHeader| {
-            self.0.iter().find(|parsed| header.key_id() == Some(&parsed.key.kid) && parsed.key.verifies(now))
+            self.of(None).find(|parsed| header.key_id() == Some(&parsed.key.kid) && parsed.key.verifies(now))
         };
         let (payload, header) = jws::deserialize_compact_with_selector(jwt, |header| {
             Ok(key(header).map(|parsed| &*parsed.verifier))

@@ -87,8 +87,15 @@ fn from_rsa(
 }
 
 fn new_key(algorithm: Algorithm, imported: bool, kid: String, material: Vec<u8>, now: Time) -> RealmKey {
-    let mut settings =
-        KeySettings { name: String::new(), algorithm, priority: 100, enabled: true, active: true, imported };
+    let mut settings = KeySettings {
+        name: String::new(),
+        algorithm,
+        priority: 100,
+        enabled: true,
+        active: true,
+        imported,
+        dialect: None,
+    };
     settings.name = settings.provider_id().to_owned();
     RealmKey {
         id: Uuid::new_v4().to_string(),
@@ -147,6 +154,10 @@ pub struct PublicKey {
 }
 
 impl PublicKey {
+    pub fn pem(&self) -> Result<String, Fault> {
+        String::from_utf8(PKey::public_key_from_der(&self.der)?.public_key_to_pem()?).map_err(Fault::internal)
+    }
+
     pub fn of(key: &RealmKey) -> Result<Self, Fault> {
         let rsa = PKey::private_key_from_pkcs8(key.material.expose())?.rsa()?;
         let certificate = key.certificate.as_deref().unwrap_or_default();

@@ -39,6 +39,12 @@ pub fn random_secret(length: usize) -> Result<Secret, Fault> {
     Ok(Secret::new(secret))
 }
 
+/// Sixteen digits, and small enough for JavaScript to hold as a number.
+pub fn random_account_number() -> Result<String, Fault> {
+    const LEAST: u64 = 1_000_000_000_000_000;
+    Ok((LEAST + u64::from_be_bytes(random_bytes()?) % (8 * LEAST)).to_string())
+}
+
 /// 256 bits: for codes and cookies.
 pub fn random_token() -> Result<Secret, Fault> {
     random_secret(43)

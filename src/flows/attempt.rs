@@ -31,7 +31,8 @@ pub async fn audited<T>(
     kind: EventKind,
     flow: impl AsyncFnOnce(&mut Attempt) -> Result<T, Failure>,
 ) -> Result<T, Failure> {
-    let event = Event::new(kind, call.realm.id, call.address, call.now());
+    let mut event = Event::new(kind, call.realm.id, call.address, call.now());
+    event.details.extend(call.dialect.map(|dialect| ("dialect".to_owned(), dialect.as_str().to_owned())));
     let mut attempt = Attempt {
         call: call.clone(),
         event,

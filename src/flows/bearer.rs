@@ -45,6 +45,7 @@ pub async fn check(call: &Call, token: &Token) -> Result<Bearer, Failure> {
     }
     let client = realm.clients.named(&token.azp).filter(|client| client.settings.enabled);
     let client = client.ok_or(Refusal::TokenClientGone)?.clone();
+    call.check_dialect(&client).map_err(|_| Refusal::TokenClientGone)?;
     let scopes = Scopes::selected(realm, &client, &token.scope);
     let (db, realm_id, token_id) = (&call.services.db, realm.id, token.jti);
     let Some(session) = token.sid else {

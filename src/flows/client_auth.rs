@@ -40,6 +40,17 @@ impl ClientCredentials {
         credentials
     }
 
+    /// As the MOPH dialects send them.
+    pub fn plain(id: Option<&str>, secret: Option<&str>) -> Self {
+        let (mut credentials, reading) = (Self::default(), |text: &str| vec![text.to_owned()]);
+        credentials.add(id.map(reading), secret.map(reading));
+        credentials
+    }
+
+    pub fn is_complete(&self) -> bool {
+        !self.ids.is_empty() && !self.secrets.is_empty()
+    }
+
     fn add(&mut self, id: Option<Vec<String>>, secret: Option<Vec<String>>) {
         self.ids.extend(id);
         self.secrets.extend(secret.map(|readings| readings.into_iter().map(Secret::new).collect()));
@@ -89,6 +100,7 @@ pub(super) fn authenticate(
         }
         attempt.event.detail("client_secret", "previous");
     }
+    attempt.call.check_dialect(client)?;
     check_origin(&attempt.call, client)?;
     Ok(client.clone())
 }

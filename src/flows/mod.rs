@@ -10,6 +10,7 @@ mod gate;
 pub mod grants;
 pub mod introspect;
 pub mod logout;
+pub mod moph;
 mod password_check;
 pub mod realms;
 pub mod revoke;
@@ -22,6 +23,8 @@ use std::sync::Arc;
 use self::exchange::meter::Meter;
 use crate::crypto::password::PasswordPool;
 use crate::model::Time;
+use crate::model::client::Client;
+use crate::model::moph::Dialect;
 use crate::model::realm_settings::SslRequired;
 use crate::model::refusal::Refusal;
 use crate::model::token::Token;
@@ -47,6 +50,8 @@ pub struct Call {
     pub address: IpAddr,
     /// The web origin of the page that made the request, if a browser says so.
     pub origin: Option<String>,
+    /// Whose endpoint this is. Only clients of the same dialect are served.
+    pub dialect: Option<Dialect>,
 }
 
 impl Call {
@@ -71,6 +76,10 @@ impl Call {
         } else {
             Ok(())
         }
+    }
+
+    fn check_dialect(&self, client: &Client) -> Result<(), Refusal> {
+        if client.dialect() == self.dialect { Ok(()) } else { Err(Refusal::OtherDialect(client.dialect())) }
     }
 
     /// A token that this realm signed and issued. It may still be expired, revoked or of the wrong kind.

@@ -220,6 +220,9 @@ impl AuthorizationRequest {
         }
         let client = &reply_to.client;
         let response_type = ResponseType::parse(params)?;
+        if client.dialect().is_some() && response_type.has_tokens() {
+            return Err(Refusal::UnsupportedResponseType);
+        }
         if response_mode(params)? == Some(ResponseMode::Query) && response_type.has_tokens() {
             return Err(Refusal::TokensInQuery);
         }
@@ -229,7 +232,10 @@ impl AuthorizationRequest {
         if response_type.has_tokens() && !client.settings.implicit_flow_enabled {
             return Err(Refusal::ImplicitFlowOff);
         }
-        let scopes = Scopes::requested(realm, client, params.get("scope"))?;
+        let scopes = match client.dialect() {
+            None => Scopes::requested(realm, client, params.get("scope"))?,
+            Some(_) => Scopes::default(),
+        };
         if response_type.id_token {
             params.require("nonce")?;
             if !scopes.contains(OPENID) {

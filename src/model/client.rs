@@ -9,6 +9,7 @@ use super::ids::{ClientUid, ScopeId};
 use super::invalid::{At, Invalid, Notes, required};
 use super::lifetimes::in_range;
 use super::mapper::{self, Mapper};
+use super::moph::{DIALECT, Dialect};
 use super::realm::Realm;
 use super::redirect::{self, Registered};
 use super::rep::{MapperRep, TextMap};
@@ -130,6 +131,10 @@ impl Client {
         self.settings.check(notes)?;
         self.attributes.merge(unsupported::client_attributes(rep, notes));
         self.policy = notes.within("attributes", |notes| ClientPolicy::parse(&self.attributes, notes))?;
+        if self.dialect().is_some() && self.settings.public_client {
+            return Err(Invalid::new(format!("must be false with {DIALECT}: both dialects need a secret"))
+                .at("publicClient"));
+        }
         if rep.protocol_mappers.is_some() {
             let earlier =
                 std::mem::replace(&mut self.mappers, mapper::read_all(&rep.protocol_mappers, notes)?);
@@ -149,6 +154,10 @@ impl Client {
         }
         unsupported::note_fields(&rep.other, unsupported::Kind::Client, notes);
         Ok(())
+    }
+
+    pub fn dialect(&self) -> Option<Dialect> {
+        self.policy.moph.dialect
     }
 
     pub fn previous_secret(&self, now: Time) -> Option<&PreviousSecret> {

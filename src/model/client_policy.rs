@@ -2,6 +2,7 @@
 
 use super::authorization::ChallengeMethod;
 use super::invalid::{Invalid, Notes};
+use super::moph::MophPolicy;
 use super::redirect;
 use super::rep::TextMap;
 
@@ -27,6 +28,7 @@ pub struct ClientPolicy {
     pub omits_issuer: bool,
     /// For how many seconds a replaced secret goes on working.
     pub secret_overlap: Option<i64>,
+    pub moph: MophPolicy,
 }
 
 impl ClientPolicy {
@@ -35,6 +37,7 @@ impl ClientPolicy {
         let lifetime = |name, least| Ok(attributes.number(name, least)?.filter(|seconds| *seconds != 0));
         Ok(Self {
             secret_overlap: lifetime("tgix.secretOverlapSeconds", 0)?,
+            moph: MophPolicy::parse(attributes)?,
             required_pkce: required_pkce(attributes)?,
             post_logout_uris: post_logout_uris(attributes, notes)?,
             access_token_lifespan: lifetime("access.token.lifespan", -1)?,

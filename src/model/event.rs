@@ -24,6 +24,8 @@ pub enum EventKind {
     IntrospectToken,
     RevokeGrant,
     Logout,
+    TokenExchange,
+    ClientInfo,
     /// A gateway's check. This and the next are not Keycloak's.
     ApiCall,
     CollectApiKey,
@@ -40,6 +42,8 @@ impl EventKind {
             Self::IntrospectToken => "INTROSPECT_TOKEN",
             Self::RevokeGrant => "REVOKE_GRANT",
             Self::Logout => "LOGOUT",
+            Self::TokenExchange => "TOKEN_EXCHANGE",
+            Self::ClientInfo => "CLIENT_INFO",
             Self::ApiCall => "API_CALL",
             Self::CollectApiKey => "COLLECT_API_KEY",
         }
@@ -167,7 +171,7 @@ impl Event {
     }
 }
 
-/// Hides national IDs, and attributes whose names say that they are secrets.
+/// Hides national IDs, API keys, and attributes whose names say that they are secrets.
 fn masked(value: Value) -> Value {
     let field = |(name, value): (String, Value)| {
         let lower = name.to_lowercase();
@@ -177,7 +181,7 @@ fn masked(value: Value) -> Value {
         (text::mask_national_ids(&name), if hidden { "**********".into() } else { masked(value) })
     };
     match value {
-        Value::String(text) => text::mask_national_ids(&text).into(),
+        Value::String(text) => text::masked(&text).into(),
         Value::Array(items) => items.into_iter().map(masked).collect(),
         Value::Object(fields) => fields.into_iter().map(field).collect(),
         other => other,

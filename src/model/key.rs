@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::invalid::{At, Invalid};
+use super::moph::Dialect;
 use super::rep::{ComponentRep, KEY_PROVIDER};
 use super::secret::Secret;
 use super::{Time, after, text};
@@ -27,6 +28,10 @@ pub struct KeySettings {
     pub active: bool,
     /// The operator brought it; the server did not generate it.
     pub imported: bool,
+    /// It signs that dialect's tokens and no others, so that a signature alone tells the kinds apart.
+    /// Such a key is in no key set and is never rotated, since clients fetch it once.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub dialect: Option<Dialect>,
 }
 
 #[derive(Debug, Clone)]

@@ -16,3 +16,4 @@ pub const USUAL_PAGE: usize = 1000;
 pub const LARGEST_PAGE: usize = 100_000;
 /// How much of a body that a gateway passes on is searched for a key.
 pub const GATEWAY_BODY_BYTES: usize = 1024 * 1024;
+pub const WORKPLACES: usize = 50;

@@ -17,6 +17,8 @@ pub mod key;
 pub mod lifetimes;
 pub mod limits;
 pub mod mapper;
+pub mod moph;
+pub mod national_id;
 pub mod params;
 pub mod password;
 pub mod realm;

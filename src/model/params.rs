@@ -4,7 +4,9 @@ use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use percent_encoding::percent_decode;
+use serde_json::Value;
 
+use super::json;
 use super::limits::{JWT_PARAMETER_BYTES, PARAMETER_BYTES};
 use super::refusal::Refusal;
 use super::secret::Secret;
@@ -43,15 +45,39 @@ pub struct Params {
 
 impl Params {
     pub fn parse(encoded: &[u8]) -> Self {
-        let mut values = BTreeMap::new();
-        for pair in encoded.split(|byte| *byte == b'&').filter(|pair| !pair.is_empty()) {
+        let pairs = encoded.split(|byte| *byte == b'&').filter(|pair| !pair.is_empty()).map(|pair| {
             let mut halves = pair.splitn(2, |byte| *byte == b'=').map(form_decode);
             let name = String::from_utf8_lossy(&halves.next().unwrap_or_default()).into_owned();
-            let value = checked(&name, halves.next().unwrap_or_default());
+            (name, halves.next().unwrap_or_default())
+        });
+        Self::from_pairs(pairs)
+    }
+
+    /// The strings and numbers of a JSON object.
+    pub fn from_json(body: &[u8]) -> Self {
+        let Ok(Value::Object(fields)) = json::parse(body) else {
+            return Self::unreadable(Refusal::InvalidParameter("body"));
+        };
+        Self::from_pairs(fields.into_iter().filter_map(|(name, value)| match value {
+            Value::String(text) => Some((name, text.into_bytes())),
+            Value::Number(number) => Some((name, number.to_string().into_bytes())),
+            _ => None,
+        }))
+    }
+
+    pub fn from_pairs(pairs: impl IntoIterator<Item = (String, Vec<u8>)>) -> Self {
+        let mut values = BTreeMap::new();
+        for (name, value) in pairs {
+            let value = checked(&name, value);
             // RFC 6749 §3.1: no parameter may be sent twice.
             values.entry(name).and_modify(|first| *first = Err(Flaw::Repeated)).or_insert(value);
         }
         Self { values, unreadable: None }
+    }
+
+    pub fn only(mut self, names: &[&str]) -> Self {
+        self.values.retain(|name, _| names.contains(&name.as_str()));
+        self
     }
 
     pub fn unreadable(refusal: Refusal) -> Self {

@@ -4,6 +4,8 @@
 use super::exchange::denial::Denial;
 use super::fault::Fault;
 use super::limits::{PASSWORD_CHARS, PROTOCOL_BODY_BYTES};
+use super::moph::Dialect;
+use super::moph::errors::Row;
 use super::params::Flaw;
 use super::redirect::RedirectFlaw;
 
@@ -157,6 +159,16 @@ pub enum Refusal {
     RolesKeptApart(String),
     #[error("the link is unknown, used or expired")]
     LinkSpent,
+    #[error("the client speaks {}", .0.map_or("OpenID Connect", Dialect::as_str))]
+    OtherDialect(Option<Dialect>),
+    #[error("the token's client is not among tgix.healthIdClients")]
+    NotPaired,
+    #[error("the person has no provider record")]
+    NotProvider,
+    #[error("the provider has no workplace, or no valid personalId")]
+    ProviderIncomplete,
+    #[error("the sandbox was told to answer with {}", .0.name)]
+    Simulated(&'static Row),
     #[error(transparent)]
     Denied(#[from] Denial),
 }
@@ -213,6 +225,9 @@ impl Refusal {
             SessionEnded | OfflineSessionEnded | GrantEnded => "user_session_not_found",
             NoOpenidScope | RolesKeptApart(_) => "access_denied",
             LinkSpent => "invalid_code",
+            OtherDialect(_) => "invalid_client",
+            NotPaired | NotProvider | ProviderIncomplete => "not_allowed",
+            Simulated(_) => "simulated",
             Denied(denial) => denial.event_error(),
             UnsupportedTokenType => "invalid_token_type",
         }

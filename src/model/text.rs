@@ -53,10 +53,18 @@ pub fn one_line(text: &str) -> String {
     line
 }
 
-/// Request text made fit for the audit log: one bounded line with no national ID in it.
+/// Request text made fit for the audit log: one bounded line with no national ID or API key in it.
 pub fn for_log(text: &str) -> String {
-    let masked = mask_national_ids(text);
-    one_line(&masked).chars().take(2 * NAME_CHARS).collect()
+    one_line(&masked(text)).chars().take(2 * NAME_CHARS).collect()
+}
+
+/// People put keys where ids and paths belong. After a dot, 32 letters and digits or more are taken for one's secret part.
+pub fn masked(text: &str) -> String {
+    let part = |(i, part): (usize, &str)| {
+        let run = part.bytes().take_while(u8::is_ascii_alphanumeric).count();
+        if i > 0 && run >= 32 { format!("**********{}", &part[run..]) } else { part.to_owned() }
+    };
+    mask_national_ids(text).split('.').enumerate().map(part).collect::<Vec<_>>().join(".")
 }
 
 /// Masks every 13-digit number, bare or grouped as on the card. No UUID has either shape.

@@ -103,10 +103,6 @@ impl RealmUrls {
         format!("{}/{endpoint}", self.protocol_base())
     }
 
-    pub fn login_action(&self) -> String {
-        format!("{}/login-actions/authenticate", self.issuer)
-    }
-
     pub fn key_collection(&self, code: &str) -> String {
         format!("{}/tgix/collect?code={code}", self.issuer)
     }

@@ -14,6 +14,7 @@ mod group_commit;
 pub mod groups;
 pub mod keys;
 mod listener;
+pub mod moph_accounts;
 pub mod passwords;
 pub mod realms;
 pub mod revoked_tokens;

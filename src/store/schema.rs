@@ -141,6 +141,16 @@ diesel::table! {
 }
 
 diesel::table! {
+    moph_accounts (realm_id, user_id) {
+        realm_id -> Uuid,
+        user_id -> Text,
+        number -> Text,
+        provider -> Nullable<Jsonb>,
+        created_at -> Timestamptz,
+    }
+}
+
+diesel::table! {
     user_groups (realm_id, user_id, group_id) {
         realm_id -> Uuid,
         user_id -> Text,
@@ -280,6 +290,7 @@ diesel::allow_tables_to_appear_in_same_query!(
     user_roles,
     user_groups,
     passwords,
+    moph_accounts,
     sessions,
     grants,
     revoked_tokens

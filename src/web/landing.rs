@@ -10,6 +10,7 @@ use super::{Site, get, problem, request, resource};
 use crate::flows::realms::RealmPlan;
 use crate::i18n::Language;
 use crate::model::client::Client;
+use crate::model::moph::Dialect;
 use crate::model::password::NewPassword;
 use crate::model::rep::TextMap;
 use crate::model::urls::PublicUrl;
@@ -40,7 +41,9 @@ impl SandboxRealm {
     pub fn describe(plan: &RealmPlan) -> Self {
         let mut clients: Vec<&Client> =
             plan.realm.clients.iter().map(|c| &**c).filter(|c| c.secret.is_some()).collect();
-        clients.sort_by_key(|client| !client.settings.implicit_flow_enabled);
+        clients.sort_by_key(|client| {
+            !client.settings.implicit_flow_enabled && client.dialect() != Some(Dialect::HealthId)
+        });
         let people = plan.users.iter().filter(|user| user.service_account_of.is_none());
         Self {
             name: plan.realm.name.clone(),
@@ -64,8 +67,16 @@ impl SandboxRealm {
         self.client.iter().flat_map(|client| &client.secret).next().map_or("", |secret| secret.expose())
     }
 
+    fn is_health_id(&self) -> bool {
+        self.client.as_ref().is_some_and(|client| client.dialect() == Some(Dialect::HealthId))
+    }
+
     fn curl(&self, public: &PublicUrl, grant: &[String], joint: &str) -> Option<String> {
-        let start = format!("curl {}", public.realm(&self.name).protocol("token"));
+        let urls = public.realm(&self.name);
+        let start = format!(
+            "curl {}",
+            if self.is_health_id() { urls.join("health-id/api/v1/token") } else { urls.protocol("token") }
+        );
         let client =
             format!("-d client_id={} -d client_secret={}", self.client.as_ref()?.client_id, self.secret());
         Some([&[start, client], grant].concat().join(joint))
@@ -89,7 +100,12 @@ impl SandboxRealm {
             .append_pair("state", language.tag())
             .append_pair("redirect_uri", &public.join(CALLBACK))
             .finish();
-        format!("{}?{query}", public.realm(&self.name).protocol("auth"))
+        let urls = public.realm(&self.name);
+        if self.is_health_id() {
+            format!("{}?{query}&landing={}", urls.join("health-id/oauth/redirect"), self.name)
+        } else {
+            format!("{}?{query}", urls.protocol("auth"))
+        }
     }
 }
 
@@ -127,8 +143,10 @@ async fn callback(request: HttpRequest, site: Data<Site>) -> HttpResponse {
     // The trial sign-in uses its state to remember the language.
     let frame = &Frame::plain(&request, &site, params.get("state"));
     let page = || {
-        let realm =
-            site.sandbox.iter().find(|realm| params.get("iss") == Some(&public.realm(&realm.name).issuer))?;
+        let realm = site.sandbox.iter().find(|realm| {
+            params.get("iss") == Some(&public.realm(&realm.name).issuer)
+                || params.get("landing") == Some(&realm.name)
+        })?;
         // It goes into a command that people paste into a shell.
         let code = params.get("code").filter(|code| code.bytes().all(|byte| byte.is_ascii_alphanumeric()))?;
         let grant = [

@@ -6,6 +6,7 @@ mod guard;
 mod health;
 mod landing;
 mod login;
+mod moph;
 mod oidc;
 mod page;
 mod problem;
@@ -39,11 +40,12 @@ pub fn routes(site: Data<Site>) -> impl HttpServiceFactory {
         .configure(tgix::routes)
         .configure(oidc::routes)
         .configure(login::routes)
+        .configure(moph::routes)
         .default_service(web::to(not_found));
     let prefixed = web::scope(&prefix)
+        .configure(health::routes)
         .service(realm)
         .configure(admin::routes)
-        .configure(health::routes)
         .configure(assets::routes)
         .configure(landing::routes);
     web::scope("")

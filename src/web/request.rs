@@ -48,6 +48,7 @@ pub async fn call(request: &HttpRequest, site: &Site) -> Result<Option<Call>, Fa
         realm,
         address: address(request, site),
         origin: header(request, "origin").map(String::from),
+        dialect: None,
     }))
 }
 

@@ -8,7 +8,8 @@ import { follow, submitLogin } from "./support/steps.js";
 /** Pastes a shown command into a shell, and returns the claims of the access token that it prints. */
 async function paste(block) {
   const { stdout } = await promisify(execFile)("sh", ["-c", await block.innerText()], { env: { PATH: process.env.PATH } });
-  const { access_token } = JSON.parse(stdout);
+  const reply = JSON.parse(stdout);
+  const { access_token } = reply.data ?? reply;
   assert.ok(access_token, stdout);
   return JSON.parse(Buffer.from(access_token.split(".")[1], "base64url"));
 }
@@ -23,7 +24,9 @@ for (const realm of ["tgix", "nhso", "moph"]) {
     await page.locator("#username").fill(username);
     await page.locator("#password").fill(password);
     await follow(page, "#kc-login");
-    assert.equal((await paste(page.locator("pre"))).iss, `${server.url}/realms/${realm}`);
+    const claims = await paste(page.locator("pre"));
+    if (realm === "moph") assert.equal(claims.scopes_detail.id_card, "1999900000030");
+    else assert.equal(claims.iss, `${server.url}/realms/${realm}`);
 
     await follow(page, "a:text('Sign out')");
     await follow(page, "#kc-logout");

@@ -5,6 +5,7 @@
 mod admin;
 mod exchange;
 mod layers;
+mod moph;
 mod operations;
 mod pages;
 mod protocol;

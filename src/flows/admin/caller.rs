@@ -55,8 +55,13 @@ impl Caller {
             .and_then(|issuer| services.public.realm_of(&issuer))
             .ok_or(Refusal::BadToken)?;
         let realm = services.db.realm(&home).await?.ok_or(Refusal::BadToken)?;
-        let call =
-            Call { services: services.clone(), realm, address: approach.address, origin: approach.origin };
+        let call = Call {
+            services: services.clone(),
+            realm,
+            address: approach.address,
+            origin: approach.origin,
+            dialect: None,
+        };
         call.check_realm()?;
         let token =
             call.own_token(jwt).filter(|token| token.kind == TokenKind::Access).ok_or(Refusal::BadToken)?;

@@ -116,6 +116,7 @@ impl<'a> Admin<'a, '_> {
             return Err(AdminError::invalid("", "this client holds admin roles, and cannot be deleted"));
         }
         self.require_cover_of(self.realm.roles.owned_by(Some(&client.id)).map(|role| &role.id))?;
+        self.realm.roles.owned_by(Some(&client.id)).try_for_each(|role| self.refuse_if_separated(role))?;
         store::clients::delete(self.tx, self.realm.id, &client.client_id)?;
         self.record(Operation::Delete, resource(client), [was(&views::client(self.realm, client)), None]);
         Ok(())

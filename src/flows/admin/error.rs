@@ -20,7 +20,7 @@ pub enum Thing {
     Component,
     /// A format or a provider that the path names.
     Provider,
-    /// A record of the exchange, in this collection.
+    /// A record under `tgix/`, in this collection.
     Record(&'static str),
 }
 
@@ -66,6 +66,12 @@ impl From<Fault> for AdminError {
         match &fault {
             Fault::Duplicate(index) if index == "users_username_key" => Self::Conflict(Clash::Username),
             Fault::Duplicate(index) if index == "users_email_key" => Self::Conflict(Clash::Email),
+            Fault::Duplicate(index) if index == "moph_accounts_provider_key" => {
+                Self::Conflict(Clash::Other("a provider with this provider_id"))
+            }
+            Fault::Duplicate(index) if index == "moph_accounts_number_key" => {
+                Self::Conflict(Clash::Other("an account with this account_id"))
+            }
             Fault::Duplicate(_) => Self::Conflict(Clash::Other("something with the same id or name")),
             _ => Self::Fault(fault),
         }

@@ -8,6 +8,7 @@ use crate::model::event::Operation;
 use crate::model::fault::Fault;
 use crate::model::invalid::{At, Invalid};
 use crate::model::key::{Algorithm, KeySource, RealmKey};
+use crate::model::moph::Dialect;
 use crate::model::rep::{ComponentRep, views};
 use crate::model::rights::Rights;
 use crate::model::{Time, after};
@@ -34,6 +35,19 @@ impl Mandate {
         let mut key = self.key_from(source).await?;
         key.settings.apply(rep)?;
         Ok(key)
+    }
+
+    /// Does nothing if another request or node has just done it.
+    pub async fn add_dialect_key(&self, dialect: Dialect) -> Result<()> {
+        let source = KeySource::Generated { algorithm: Algorithm::RS256, bits: crypto::keys::RSA_BITS };
+        let mut key = self.key_from(source).await?;
+        (key.settings.name, key.settings.dialect) = (dialect.as_str().to_owned(), Some(dialect));
+        let add = move |admin: &mut Admin<'_, '_>| {
+            // Either way, this node's copy of the realm is out of date.
+            admin.reconfigured = true;
+            if admin.realm.keys.of(Some(dialect)).next().is_none() { admin.insert_key(&key) } else { Ok(()) }
+        };
+        self.change(add).await.map(drop)
     }
 
     async fn key_from(&self, source: KeySource) -> Result<RealmKey> {
@@ -118,6 +132,7 @@ impl<'a> Admin<'a, '_> {
         for old in earlier {
             match rotation {
                 Rotation::Compromised => self.remove_key(old)?,
+                Rotation::Orderly(_) if old.settings.dialect.is_some() => {}
                 Rotation::Orderly(_) if old.signs_until.is_some_and(|end| end <= key.signs_from) => {}
                 Rotation::Orderly(_) => {
                     let retires_at = Some(after(key.signs_from, self.realm.longest_token_use()));
@@ -170,9 +185,13 @@ impl<'a> Admin<'a, '_> {
 
     /// A realm always has a key that signs and is not on its way out. Withdrawing a successor calls its predecessor back.
     fn keep_a_signer(&mut self, old: &RealmKey, new: Option<&RealmKey>) -> Result<()> {
+        // A dialect gets a new key at its next call.
+        if old.settings.dialect.is_some() {
+            return Ok(());
+        }
         let now: Time = self.tx.now;
-        let others =
-            self.keys()?.filter(|key| key.id != old.id && key.settings.algorithm == old.settings.algorithm);
+        let others = (self.realm.keys.of(None).map(|parsed| &parsed.key))
+            .filter(|key| key.id != old.id && key.settings.algorithm == old.settings.algorithm);
         let signers: Vec<&RealmKey> =
             others.chain(new).filter(|key| key.signing_rank(now).is_some()).collect();
         if signers.iter().any(|key| key.signs_until.is_none()) {

@@ -12,6 +12,7 @@ pub mod exchange;
 pub mod groups;
 pub mod keys;
 pub mod mappers;
+pub mod providers;
 pub mod realms;
 pub mod rescue;
 pub mod role_mappings;

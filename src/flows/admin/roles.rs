@@ -77,9 +77,19 @@ impl<'a> Admin<'a, '_> {
                 format!("{} is default role of the realm and cannot be removed.", role.name),
             ));
         }
+        self.refuse_if_separated(role)?;
         store::roles::delete(self.tx, self.realm.id, &role.id)?;
         self.record(Operation::Delete, resource(role), [was(&views::role(self.realm, role, true)), None]);
         Ok(())
+    }
+
+    /// A role that was deleted and made again would be free of its separations.
+    pub(super) fn refuse_if_separated(&self, role: &Role) -> Result<()> {
+        self.realm.separation_naming(&role.id).map_or(Ok(()), |separation| {
+            let reason =
+                format!("role {} is in separation {}; take it out of that first", role.name, separation.name);
+            Err(AdminError::Conflict(Clash::Separation(reason)))
+        })
     }
 
     fn check_role_name(&self, role: &Role) -> Result<()> {

@@ -16,6 +16,7 @@ use crate::crypto;
 use crate::model::authorization::{AuthorizationRequest, Prompt, ReplyTo};
 use crate::model::client::Client;
 use crate::model::event::EventKind;
+use crate::model::moph;
 use crate::model::params::Params;
 use crate::model::refusal::{Failure, Refusal};
 use crate::model::secret::Secret;
@@ -50,6 +51,8 @@ pub async fn authorize(
     cookie: Option<Secret>,
     submission: Option<Submission>,
 ) -> Result<Outcome, Failure> {
+    let params =
+        &if call.dialect.is_some() { params.clone().only(&moph::PARAMETERS) } else { params.clone() };
     let mut reply_to = None;
     let mut at_form = false;
     let result = audited(call, EventKind::Login, async |attempt| {
@@ -85,7 +88,9 @@ fn parse(
     if let Some(client_id) = params.get("client_id") {
         attempt.event.client(client_id);
     }
-    let to = reply_to.insert(ReplyTo::parse(params, &call.realm, &call.services.public)?);
+    let to = ReplyTo::parse(params, &call.realm, &call.services.public)?;
+    call.check_dialect(&to.client)?;
+    let to = reply_to.insert(to);
     attempt.event.uri_detail("redirect_uri", to.redirect_uri.as_str());
     let mut request = AuthorizationRequest::parse(params, &call.realm, to.clone())?;
     if let Some(jwt) = params.get("id_token_hint") {

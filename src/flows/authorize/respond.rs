@@ -10,6 +10,7 @@ use crate::model::after;
 use crate::model::authorization::{AuthorizationRequest, ReplyTo};
 use crate::model::fault::Fault;
 use crate::model::grant::{Code, Grant};
+use crate::model::moph::EXPIRED_CODE_SECONDS;
 use crate::model::secret::Secret;
 use crate::model::session::Session;
 use crate::store;
@@ -33,7 +34,7 @@ pub fn grant(
     let code = asked.code.then(crypto::random_token).transpose()?;
     if code.is_some() {
         let expires_at = after(step.tx.now, realm.settings.access_code_lifespan);
-        grant.keep_until(expires_at);
+        grant.keep_until(after(expires_at, to.client.dialect().map_or(0, |_| EXPIRED_CODE_SECONDS)));
         grant.code = Some(Code {
             redirect_uri: to.redirect_uri.as_str().to_owned(),
             redirect_uri_was_sent: request.redirect_uri_was_sent,
@@ -55,7 +56,8 @@ pub fn grant(
 impl Answer {
     pub fn finish(self, call: &Call, to: ReplyTo) -> Result<Outcome, Fault> {
         let tokens = self.draft.sign(&call.realm.keys)?;
-        let session = tokens.session.filter(|_| !to.client.policy.omits_session_state);
+        let session =
+            tokens.session.filter(|_| !to.client.policy.omits_session_state && call.dialect.is_none());
         let bearer = tokens.access_token.is_some();
         let fields = [
             ("session_state", session.map(|id| id.to_string())),

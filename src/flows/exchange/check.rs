@@ -121,7 +121,9 @@ fn by_key<'r>(
     let client = realm.clients.get(&agreement.consumer).ok_or(unknown)?;
     (account.api_key, account.key_prefix) = (key.id.clone(), sent.prefix);
     (account.agreement, account.consumer) = (agreement.id.clone(), client.client_id.clone());
-    if let Some(end) = key.end(now).or((!client.settings.enabled).then_some("held by a disabled client")) {
+    let disabled =
+        !client.settings.enabled || realm.service_account(client).is_some_and(|account| !account.enabled);
+    if let Some(end) = key.end(now).or(disabled.then_some("held by a disabled client")) {
         return Err(Denial::BadKey(end));
     }
     let mut roles = key.roles(agreement, realm);

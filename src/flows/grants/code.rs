@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::crypto;
 use crate::flows::attempt::{Attempt, Step};
-use crate::flows::gate::{self, Wanted};
+use crate::flows::gate::{self, Pass, Wanted};
 use crate::flows::tokens::Draft;
 use crate::model::Time;
 use crate::model::authorization::{Challenge, ChallengeMethod, is_pkce_value};
@@ -25,15 +25,37 @@ struct Redemption {
 }
 
 pub async fn redeem(attempt: &mut Attempt, client: Arc<Client>, params: &Params) -> Result<Draft, Failure> {
+    redeem_for(attempt, client, params, |step, pass, session, grant| {
+        let mut draft = pass.tokens(session, grant, Wanted::ALL, step.event);
+        draft.bind("nonce", grant.code.as_ref().and_then(|code| code.nonce.clone()));
+        Ok(draft)
+    })
+    .await
+}
+
+/// Makes the tokens of a dialect, once the code has been found good.
+type Issue<T> = fn(&mut Step<'_, '_>, &Pass<'_>, &Session, &mut Grant) -> Result<T, Fault>;
+
+pub async fn redeem_for<T: Send + 'static>(
+    attempt: &mut Attempt,
+    client: Arc<Client>,
+    params: &Params,
+    issue: Issue<T>,
+) -> Result<T, Failure> {
     let request = Redemption {
         code: crypto::digest(&params.require("code")?.into()),
         redirect_uri: params.owned("redirect_uri"),
         verifier: params.secret("code_verifier"),
     };
-    attempt.commit(move |step| exchange(step, &client, &request)).await
+    attempt.commit(move |step| exchange(step, &client, &request, issue)).await
 }
 
-fn exchange(step: &mut Step<'_, '_>, client: &Client, request: &Redemption) -> Result<Draft, Failure> {
+fn exchange<T>(
+    step: &mut Step<'_, '_>,
+    client: &Client,
+    request: &Redemption,
+    issue: Issue<T>,
+) -> Result<T, Failure> {
     let (call, realm, now) = (step.call, &step.call.realm, step.tx.now);
     let (mut session, mut grant) = spend(step, client, &request.code)?;
     let code = grant.code.clone().ok_or(Refusal::UnknownCode)?;
@@ -52,8 +74,7 @@ fn exchange(step: &mut Step<'_, '_>, client: &Client, request: &Redemption) -> R
     }
     session.touch(realm, now);
     grant.renew(realm, client, &session, now);
-    let mut draft = pass.tokens(&session, &mut grant, Wanted::ALL, step.event);
-    draft.bind("nonce", code.nonce);
+    let draft = issue(step, &pass, &session, &mut grant)?;
     store::sessions::touch(step.tx, realm.id, &session)?;
     store::grants::update(step.tx, realm.id, &grant)?;
     Ok(draft)

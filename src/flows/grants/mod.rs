@@ -1,7 +1,7 @@
 //! The token endpoint: authenticates the client, and hands over to the grant that it names.
 
 mod client_credentials;
-mod code;
+pub(super) mod code;
 mod password;
 mod refresh;
 

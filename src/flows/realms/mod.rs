@@ -5,6 +5,7 @@ pub mod management;
 pub mod master;
 mod plan;
 mod plan_exchange;
+mod plan_providers;
 mod plan_users;
 
 use std::collections::BTreeSet;
@@ -22,6 +23,7 @@ use crate::model::event::{Change, Operation};
 use crate::model::fault::Fault;
 use crate::model::ids::{RealmId, UserId};
 use crate::model::key::{Algorithm, RealmKey};
+use crate::model::moph::person::Account;
 use crate::model::password::Password;
 use crate::model::realm::{MASTER, Realm};
 use crate::model::rep::views;
@@ -35,6 +37,7 @@ pub struct NewRealm {
     keys: Vec<RealmKey>,
     users: Vec<User>,
     passwords: Vec<(UserId, Password)>,
+    accounts: Vec<(UserId, Account)>,
 }
 
 const CLIENT_SECRET_CHARS: usize = 32;
@@ -79,7 +82,7 @@ pub async fn prepare_if_missing(services: &Services, plan: RealmPlan) -> Result<
     let passwords =
         stream::iter(plan.passwords).map(hash).buffered(services.passwords.threads).try_collect().await?;
     let keys = keys.await.map_err(Fault::internal)?.into_iter().collect::<Result<_, _>>()?;
-    Ok(Some(NewRealm { realm: plan.realm, keys, users: plan.users, passwords }))
+    Ok(Some(NewRealm { realm: plan.realm, keys, users: plan.users, passwords, accounts: plan.accounts }))
 }
 
 impl NewRealm {
@@ -98,6 +101,7 @@ impl NewRealm {
         }
         store::users::insert(tx, realm, &self.users)?;
         store::passwords::insert(tx, realm.id, &self.passwords)?;
+        store::moph_accounts::insert(tx, realm.id, &self.accounts)?;
         let entry = match realm.name.as_str() {
             MASTER => management::Entry { master: realm.id, roles: Vec::new() },
             name => management::add(tx, name)?,

@@ -2,12 +2,13 @@
 
 use uuid::Uuid;
 
-use super::{builtin, plan_exchange, plan_users};
+use super::{builtin, plan_exchange, plan_providers, plan_users};
 use crate::model::client::{Client, ClientRep};
 use crate::model::client_scope::{Assignment, ClientScope};
 use crate::model::group::Group;
 use crate::model::ids::{ClientUid, GroupId, RealmId, RoleId, UserId};
 use crate::model::invalid::{At, Invalid, Notes, required};
+use crate::model::moph::person::Account;
 use crate::model::password::NewPassword;
 use crate::model::realm::Realm;
 use crate::model::realm_settings::{RealmRep, RealmSettings};
@@ -22,6 +23,7 @@ pub struct RealmPlan {
     pub users: Vec<User>,
     /// Whose, under what label, and what.
     pub passwords: Vec<(UserId, Option<String>, NewPassword)>,
+    pub accounts: Vec<(UserId, Account)>,
     pub notes: Notes,
 }
 
@@ -43,7 +45,9 @@ impl RealmPlan {
         rep.tgix.iter().try_for_each(|exchange| plan_exchange::add(&mut realm, exchange, now)).at("tgix")?;
         realm.static_breach(now).map_or(Ok(()), |breach| Err(Invalid::new(breach).at("tgix.separations")))?;
         let (users, passwords) = plan_users::read(&realm, &rep.users, now, &mut notes)?;
-        Ok(Self { realm, users, passwords, notes })
+        let providers = rep.tgix.and_then(|tgix| tgix.providers);
+        let accounts = plan_providers::read(&users, &providers, now, &mut notes)?;
+        Ok(Self { realm, users, passwords, accounts, notes })
     }
 }
 

@@ -22,13 +22,14 @@ impl<'a> ShownRoles<'a> {
                 Some(None) => {}
             }
         }
-        // Providers check tokens offline, so no mapper may write in one of their roles.
+        // Tokens are checked offline too, so no mapper may write in a provider's role, or one that is kept apart.
         let realm = subject.realm;
         let is_free = |role| {
-            !split_role(role)
-                .0
-                .and_then(|id| realm.clients.named(id))
-                .is_some_and(|owner| realm.exchange.is_provider(&owner.id))
+            let (client, name) = split_role(role);
+            let owner = client.and_then(|id| realm.clients.named(id)).map(|owner| &owner.id);
+            let known = realm.roles.named(owner, name).filter(|_| owner.is_some() == client.is_some());
+            !owner.is_some_and(|owner| realm.exchange.is_provider(owner))
+                && known.is_none_or(|role| realm.separation_naming(&role.id).is_none())
         };
         for mapper in subject.mappers() {
             match &mapper.rule {

@@ -122,6 +122,9 @@ impl Record for Agreement {
             old.map(|old| &old.api),
             "api",
         )?)?;
+        if rep.in_force.is_some() && rep.status.is_none() {
+            return Err(Invalid::new("is read-only; set status").at("inForce"));
+        }
         let consumer = rep.consumer_client_id.as_ref().map(|client_id| fields::client(realm, client_id));
         let roles = rep
             .roles

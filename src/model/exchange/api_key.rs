@@ -85,7 +85,7 @@ pub struct ApiKeyRep {
     pub prefix: Option<String>,
     /// In a realm file, with `prefix`, instead of `apiKey`: the key's SHA-256 in hexadecimal.
     pub hash: Option<String>,
-    /// Read-only, as is all that follows: `active`, `uncollected`, `expired` or `revoked`.
+    /// `active`, `uncollected`, `expired` or `revoked`. Only the last can be set. All that follows is read-only.
     pub status: Option<String>,
     pub api: Option<String>,
     pub consumer_client_id: Option<String>,
@@ -182,6 +182,14 @@ impl Record for ApiKey {
         if was_revoked && rep.revoked == Some(false) {
             return Err(Invalid::new("cannot be undone; make a new key").at("revoked"));
         }
+        // Whoever sends a status means access to stop, so one that cannot do that is not passed over.
+        match rep.status.as_deref() {
+            None | Some("active" | "uncollected" | "revoked") => {}
+            Some("expired") if rep.expires_at.is_some() => {}
+            Some(_) => {
+                return Err(Invalid::new("can only be set to revoked; see also expiresAt").at("status"));
+            }
+        }
         let roles = match &rep.roles {
             Some(names) => {
                 names.as_ref().map(|names| subset(names, agreement, realm)).transpose().at("roles")?
@@ -196,7 +204,7 @@ impl Record for ApiKey {
             expires_at: fields::moment(&rep.expires_at, old.and_then(|old| old.expires_at), true)
                 .at("expiresAt")?,
             allow_writes: rep.allow_writes.unwrap_or(old.is_some_and(|old| old.allow_writes)),
-            revoked: rep.revoked.unwrap_or(was_revoked),
+            revoked: rep.revoked.unwrap_or(was_revoked) || rep.status.as_deref() == Some("revoked"),
             created_at: old.map_or(now, |old| old.created_at),
             current: old.and_then(|old| old.current.clone()),
             previous: old.and_then(|old| old.previous.clone()),

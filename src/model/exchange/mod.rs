@@ -26,6 +26,7 @@ use self::separation::{Separation, SeparationRep};
 use super::Time;
 use super::ids::ClientUid;
 use super::invalid::Invalid;
+use super::moph::provider::ProviderRep;
 use super::realm::Realm;
 
 /// The five kinds of record are read, stored, listed and audited alike.
@@ -137,4 +138,5 @@ pub struct ExchangeRep {
     #[serde(alias = "api-keys")]
     pub api_keys: Option<Vec<ApiKeyRep>>,
     pub separations: Option<Vec<SeparationRep>>,
+    pub providers: Option<Vec<ProviderRep>>,
 }

@@ -1,10 +1,12 @@
 //! Paths of a provider's API. The gateway and the API behind it must agree on what a path means,
 //! so one that servers are known to read differently is denied.
 
+use std::borrow::Cow;
 use std::fmt;
 
 use percent_encoding::percent_decode_str;
 use serde::{Deserialize, Serialize};
+use unicode_normalization::UnicodeNormalization;
 
 use crate::model::invalid::Invalid;
 use crate::model::limits::PARAMETER_BYTES;
@@ -14,7 +16,7 @@ use crate::model::limits::PARAMETER_BYTES;
 pub struct CleanPath(String);
 
 fn has_escape(text: &str) -> bool {
-    text.split('%').skip(1).any(starts_with_hex_pair)
+    text.split('%').skip(1).any(|rest| starts_with_hex_pair(rest.strip_prefix(['u', 'U']).unwrap_or(rest)))
 }
 
 fn starts_with_hex_pair(text: &str) -> bool {
@@ -37,10 +39,13 @@ impl CleanPath {
         let (mut path, mut ends_in_slash) = (String::with_capacity(raw.len()), false);
         for segment in rest.split('/') {
             let segment = percent_decode_str(segment).decode_utf8().map_err(|_| "is not UTF-8")?;
-            if segment.contains(|c: char| matches!(c, '/' | '\\' | ';' | '?' | '#') || c.is_control()) {
+            // Some servers fold look-alikes, such as a full-width dot, into ASCII.
+            let folded: Cow<'_, str> =
+                if segment.is_ascii() { Cow::from(&*segment) } else { segment.nfkc().collect() };
+            if folded.contains(|c: char| matches!(c, '/' | '\\' | ';' | '?' | '#') || c.is_control()) {
                 return Err("has a separator or a control character inside a segment");
             }
-            if has_escape(&segment) {
+            if has_escape(&folded) {
                 return Err("is percent-encoded twice");
             }
             ends_in_slash = true;
@@ -48,7 +53,7 @@ impl CleanPath {
                 "" | "." => {}
                 ".." => path.truncate(path.rfind('/').ok_or("climbs above the root")?),
                 // Windows drops trailing dots and spaces from a name.
-                dots if dots.trim_end_matches(['.', ' ']).is_empty() => {
+                _ if folded.chars().all(|c| c == '.' || c.is_whitespace()) => {
                     return Err("has a segment of dots and spaces");
                 }
                 name => {
@@ -153,6 +158,10 @@ mod tests {
             "/a b",
             "/a/.../b",
             "/a/..%20/b",
+            "/a/..%C2%A0/b",
+            "/a/%EF%BC%8E%EF%BC%8E/b",
+            "/a/..%EF%BC%8Fb",
+            "/a/%25u002e%25u002e/b",
         ] {
             assert!(CleanPath::parse(path).is_err(), "{path}");
         }

@@ -125,6 +125,10 @@ impl Realm {
         self.exchange.all::<Separation>().filter(move |separation| separation.kind == kind)
     }
 
+    pub fn separation_naming(&self, role: &RoleId) -> Option<&Separation> {
+        self.exchange.all::<Separation>().find(|separation| separation.roles.contains(role))
+    }
+
     pub fn broken_separation(&self, kind: Kind, roles: &RoleSet<'_>) -> Option<&Separation> {
         self.separations(kind).find(|separation| separation.is_broken_by(roles))
     }

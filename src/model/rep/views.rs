@@ -16,6 +16,8 @@ use crate::model::group::Group;
 use crate::model::ids::RoleId;
 use crate::model::key::RealmKey;
 use crate::model::mapper::Mapper;
+use crate::model::moph::person::Account;
+use crate::model::moph::provider::ProviderRep;
 use crate::model::password::Password;
 use crate::model::realm::Realm;
 use crate::model::realm_settings::RealmRep;
@@ -188,6 +190,19 @@ pub fn user(user: &User, full: bool) -> UserRep {
     }
 }
 
+pub fn provider(user: &User, account: &Account) -> Option<ProviderRep> {
+    let provider = account.provider.clone()?;
+    Some(ProviderRep {
+        username: Some(user.username.clone()),
+        user_id: Some(user.id.to_string()),
+        account_id: Some(account.number.clone()),
+        provider_id: Some(provider.provider_id),
+        special_title_th: provider.special_title_th,
+        special_title_en: provider.special_title_en,
+        organization: Some(provider.organization),
+    })
+}
+
 pub fn password(password: &Password) -> CredentialRep {
     CredentialRep {
         id: Some(password.id.to_string()),
@@ -206,6 +221,7 @@ pub fn key_component(realm: &Realm, key: &RealmKey) -> ComponentRep {
         "enabled": settings.enabled,
         "active": settings.active,
         "algorithm": settings.algorithm,
+        "dialect": settings.dialect,
         "certificate": key.certificate.as_ref().filter(|_| settings.imported).map(|der| BASE64_STANDARD.encode(der)),
         "privateKey": settings.imported.then_some("**********"),
     });

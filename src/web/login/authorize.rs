@@ -9,25 +9,42 @@ use super::form;
 use super::visit::{self, Endpoint, Visit};
 use crate::flows::authorize::{self, Outcome, Submission};
 use crate::model::authorization::{PARAMETERS, ReplyTo, ResponseMode};
+use crate::model::moph::{self, Dialect};
 use crate::model::redirect::origin_of;
 use crate::web::oidc::error::OAuthError;
 use crate::web::page::{self, Frame};
 use crate::web::{Site, request};
 
-const ENDPOINT: Endpoint = Endpoint { path: "protocol/openid-connect/auth", parameters: &PARAMETERS };
+pub const OPENID: Endpoint =
+    Endpoint { path: "protocol/openid-connect/auth", parameters: &PARAMETERS, dialect: None };
+pub const HEALTH_ID: Endpoint = Endpoint {
+    path: "health-id/oauth/redirect",
+    parameters: &moph::PARAMETERS,
+    dialect: Some(Dialect::HealthId),
+};
 
-pub async fn start(request: HttpRequest, site: Data<Site>, payload: Payload) -> HttpResponse {
+pub async fn start(
+    endpoint: &'static Endpoint,
+    request: HttpRequest,
+    site: Data<Site>,
+    payload: Payload,
+) -> HttpResponse {
     let params = visit::parameters(&request, payload).await;
-    match Visit::begin(&request, &site, &ENDPOINT, params).await {
+    match Visit::begin(&request, &site, endpoint, params).await {
         Ok(visit) if let Some(detour) = visit.detour_for_cookies(&site) => detour,
         Ok(visit) => proceed(visit, None).await,
         Err(page) => page,
     }
 }
 
-pub async fn submit(request: HttpRequest, site: Data<Site>, payload: Payload) -> HttpResponse {
+pub async fn submit(
+    endpoint: &'static Endpoint,
+    request: HttpRequest,
+    site: Data<Site>,
+    payload: Payload,
+) -> HttpResponse {
     let fields = request::form(&request, payload).await;
-    match Visit::begin(&request, &site, &ENDPOINT, request::query(&request)).await {
+    match Visit::begin(&request, &site, endpoint, request::query(&request)).await {
         Ok(visit) => {
             let submission = Submission { form_id: visit.form_id(), fields };
             proceed(visit, Some(submission)).await
@@ -69,8 +86,13 @@ struct FormPostPage<'a> {
 
 fn reply(visit: &Visit<'_>, to: &ReplyTo, mut fields: Vec<(&'static str, String)>) -> HttpResponse {
     fields.extend(to.state.clone().map(|state| ("state", state)));
-    // RFC 9207, against mix-up between providers.
-    fields.extend((!to.client.policy.omits_issuer).then(|| ("iss", visit.call.urls().issuer)));
+    if visit.call.dialect.is_some() {
+        fields
+            .extend(moph::PASSED_BACK.into_iter().filter_map(|name| Some((name, visit.params.owned(name)?))));
+    } else if !to.client.policy.omits_issuer {
+        // RFC 9207, against mix-up between providers.
+        fields.push(("iss", visit.call.urls().issuer));
+    }
     match to.mode {
         ResponseMode::Query => page::redirect(StatusCode::FOUND, to.redirect_uri.with(&fields, false)),
         ResponseMode::Fragment => page::redirect(StatusCode::FOUND, to.redirect_uri.with(&fields, true)),

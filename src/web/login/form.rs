@@ -7,6 +7,7 @@ use askama::Template;
 use super::visit::Visit;
 use crate::i18n::Login;
 use crate::model::client::Client;
+use crate::model::moph::Dialect;
 use crate::model::refusal::{Failure, Refusal};
 use crate::web::page::{self, Frame};
 
@@ -81,13 +82,18 @@ struct LoginPage<'a> {
     fields_invalid: bool,
 }
 
+/// Under the realm.
+pub fn action_path(dialect: Option<Dialect>) -> &'static str {
+    dialect.map_or("login-actions/authenticate", |_| "health-id/login-actions/authenticate")
+}
+
 pub fn show(
     visit: &mut Visit<'_>,
     client: &Client,
     typed: Option<String>,
     refusal: Option<&Refusal>,
 ) -> Result<HttpResponse, Failure> {
-    let (url, refused) = (visit.call.urls().login_action(), refusal.map(Alert::of));
+    let (url, refused) = (visit.call.urls().join(action_path(visit.call.dialect)), refusal.map(Alert::of));
     // A browser is sent on to a GET, so that Back and reload neither fail nor post the password again.
     // A script gets the page at once, as it would from Keycloak.
     if let Some(alert) = refused.filter(|_| visit.is_navigation()) {

@@ -13,7 +13,8 @@ use crate::model::refusal::Failure;
 use crate::web::page::{self, Frame};
 use crate::web::{Site, oidc, request};
 
-const ENDPOINT: Endpoint = Endpoint { path: "protocol/openid-connect/logout", parameters: &PARAMETERS };
+const ENDPOINT: Endpoint =
+    Endpoint { path: "protocol/openid-connect/logout", parameters: &PARAMETERS, dialect: None };
 
 pub async fn start(request: HttpRequest, site: Data<Site>, payload: Payload) -> HttpResponse {
     let params = visit::parameters(&request, payload).await;

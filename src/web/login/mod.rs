@@ -12,15 +12,17 @@ use actix_web::web::{self, ServiceConfig};
 use super::{oidc, resource};
 
 pub fn routes(config: &mut ServiceConfig) {
+    for endpoint in [&authorize::OPENID, &authorize::HEALTH_ID] {
+        let start = move |request, site, payload| authorize::start(endpoint, request, site, payload);
+        let submit = move |request, site, payload| authorize::submit(endpoint, request, site, payload);
+        config
+            .service(resource(&format!("/{}", endpoint.path), [web::get().to(start), web::post().to(start)]))
+            .service(resource(
+                &format!("/{}", form::action_path(endpoint.dialect)),
+                [web::get().to(start), web::post().to(submit)],
+            ));
+    }
     config
-        .service(resource(
-            "/protocol/openid-connect/auth",
-            [web::get().to(authorize::start), web::post().to(authorize::start)],
-        ))
-        .service(resource(
-            "/login-actions/authenticate",
-            [web::get().to(authorize::start), web::post().to(authorize::submit)],
-        ))
         .service(resource(
             "/protocol/openid-connect/logout",
             [

@@ -12,6 +12,7 @@ use crate::flows::Call;
 use crate::i18n::Language;
 use crate::model::fault::Fault;
 use crate::model::limits::NAME_CHARS;
+use crate::model::moph::Dialect;
 use crate::model::params::{Params, form_decode};
 use crate::model::refusal::{Failure, Refusal};
 use crate::model::secret::Secret;
@@ -31,6 +32,7 @@ pub struct Endpoint {
     /// Under the realm.
     pub path: &'static str,
     pub parameters: &'static [&'static str],
+    pub dialect: Option<Dialect>,
 }
 
 pub struct Visit<'r> {
@@ -61,7 +63,7 @@ impl<'r> Visit<'r> {
     ) -> Result<Self, HttpResponse> {
         let frame = Frame::new(request, site, &params);
         let call = match request::call(request, site).await {
-            Ok(Some(call)) => call,
+            Ok(Some(call)) => Call { dialect: endpoint.dialect, ..call },
             Ok(None) => return Err(problem::unknown_realm(&frame)),
             Err(fault) => return Err(ErrorPage::of(&frame, &fault.into()).response()),
         };

@@ -182,6 +182,10 @@ impl OAuthError {
             LinkSpent => {
                 Self::new(StatusCode::GONE, "invalid_request", "The link is unknown, used or expired")
             }
+            OtherDialect(_) => Self::new(BAD, "unauthorized_client", format!("Wrong base URL: {refusal}")),
+            NotPaired | NotProvider | ProviderIncomplete | Simulated(_) => {
+                Self::new(FORBIDDEN, "access_denied", refusal.to_string())
+            }
             Denied(denial) => Self::new(FORBIDDEN, "access_denied", denial.to_string()),
         }
     }

@@ -17,7 +17,7 @@ use crate::web::page::{self, Frame};
 use crate::web::{Site, request};
 
 const ENDPOINT: Endpoint =
-    Endpoint { path: "tgix/collect", parameters: &["code", "ui_locales", "kc_locale"] };
+    Endpoint { path: "tgix/collect", parameters: &["code", "ui_locales", "kc_locale"], dialect: None };
 
 #[derive(Template)]
 #[template(path = "collect_key.html")]

@@ -11,14 +11,42 @@ use crate::model::exchange::path::CleanPath;
 use crate::model::secret::Secret;
 use crate::web::request;
 
-/// Frameworks that honour these would perform another method than the one that was checked.
+/// Frameworks that honour these would perform another operation than the one that was checked.
 const METHOD_OVERRIDES: [&str; 3] = ["x-http-method-override", "x-http-method", "x-method-override"];
+const PATH_OVERRIDES: [&str; 2] = ["x-original-url", "x-rewrite-url"];
+
+/// CGI reads an underscore in a header's name as a dash.
+fn values<'r>(request: &'r HttpRequest, names: &'r [&str]) -> impl Iterator<Item = &'r [u8]> {
+    let dashed = |byte| if byte == b'_' { b'-' } else { byte };
+    let is_listed = move |sent: &str| names.iter().any(|name| sent.bytes().map(dashed).eq(name.bytes()));
+    request
+        .headers()
+        .iter()
+        .filter(move |(name, _)| is_listed(name.as_str()))
+        .map(|(_, value)| value.as_bytes())
+}
+
+/// `_method`, in the spellings that PHP reads as it.
+fn overrides_method(query: &str, method: &str) -> bool {
+    query.split(';').flat_map(|part| form_urlencoded::parse(part.as_bytes())).any(|(name, other)| {
+        let name = name.split('[').next().unwrap_or_default().trim_start();
+        name.strip_prefix(['_', '.']).is_some_and(|name| name.eq_ignore_ascii_case("method"))
+            && other != method
+    })
+}
+
+/// Some gateways send the whole URL in one of these headers themselves.
+fn overrides_path(sent: &[u8], uri: &str) -> bool {
+    let sent = String::from_utf8_lossy(sent);
+    let absolute = sent.strip_prefix("https://").or(sent.strip_prefix("http://"));
+    absolute.and_then(|rest| rest.get(rest.find('/')?..)).unwrap_or(&sent) != uri
+}
 
 /// A header that is there twice could be the caller's own beside the gateway's.
 fn only<'r>(request: &'r HttpRequest, name: &str) -> Result<&'r str, Denial> {
     let mut values = request.headers().get_all(name);
     match (values.next().and_then(|value| str::from_utf8(value.as_bytes()).ok()), values.next()) {
-        (Some(value), None) => Ok(value.trim()),
+        (Some(value), None) => Ok(value.trim_ascii()),
         _ => Err(Denial::Unclear(format!("the gateway must send exactly one {name} header"))),
     }
 }
@@ -30,18 +58,17 @@ fn query(request: &HttpRequest) -> form_urlencoded::Parse<'_> {
 
 pub fn operation(request: &HttpRequest) -> Result<Operation, Denial> {
     let (method, uri) = (only(request, "x-forwarded-method")?, only(request, "x-forwarded-uri")?);
-    let in_headers = METHOD_OVERRIDES
-        .iter()
-        .flat_map(|name| request.headers().get_all(*name))
-        .any(|other| other != method);
+    let (path, query) = uri.split_once('?').unwrap_or((uri, ""));
     if !is_method(method)
-        || in_headers
-        || query(request).any(|(name, other)| name == "_method" && other != method)
+        || values(request, &METHOD_OVERRIDES).any(|other| other != method.as_bytes())
+        || overrides_method(query, method)
     {
         return Err(Denial::Unclear("the method is not clear".into()));
     }
-    let path = CleanPath::parse(uri.split('?').next().unwrap_or_default())
-        .map_err(|why| Denial::Unclear(format!("the path {why}")))?;
+    if values(request, &PATH_OVERRIDES).any(|other| overrides_path(other, uri)) {
+        return Err(Denial::Unclear("a header names another path".into()));
+    }
+    let path = CleanPath::parse(path).map_err(|why| Denial::Unclear(format!("the path {why}")))?;
     Ok(Operation { method: method.to_owned(), path })
 }
 

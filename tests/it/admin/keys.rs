@@ -100,7 +100,7 @@ fn an_operators_own_key_signs_and_is_never_shown_again() {
     let shown = admin.get(&format!("components/{id}")).ok();
     assert_eq!(shown["config"]["privateKey"], json!(["**********"]));
     admin.set(&format!("components/{id}"), shown);
-    assert!(!app.db.dump().contains(pem.lines().nth(5).unwrap()));
+    assert!(!app.db.dump().contains(pem.lines().nth_back(3).unwrap()));
 }
 
 #[test]

@@ -38,6 +38,7 @@ fn things(app: &TestApp) -> Vec<(&'static str, String)> {
     admin.create("tgix/agreements", json!({ "id": "agreement-id", "api": "records", "consumerClientId": "web", "roles": [], "status": "active" }));
     admin.create("tgix/api-keys", json!({ "id": "key-id", "agreementId": "agreement-id" }));
     admin.create("tgix/separations", json!({ "id": "separation-id", "name": "s", "kind": "static", "clientRoles": { "api": ["read", "write"] } }));
+    admin.set("tgix/providers/alice-id", json!({ "provider_id": "0999900000X01" }));
     let text = |value: &Value| value.as_str().unwrap().to_owned();
     vec![
         ("{client}", web),

@@ -23,7 +23,7 @@ fn the_system_holds_the_agreements_roles_and_a_person_needs_them_too() {
 }
 
 #[test]
-fn without_an_agreement_no_assignment_or_mapper_puts_a_providers_role_in_a_token() {
+fn without_an_agreement_no_assignment_or_role_mapper_puts_a_providers_role_in_a_token() {
     let app = exchange_with(|realm| {
         let mapper = json!({ "name": "m", "protocolMapper": "oidc-hardcoded-role-mapper", "config": { "role": "api.write" } });
         entry(&mut realm["clients"], "other")["protocolMappers"] = json!([mapper]);

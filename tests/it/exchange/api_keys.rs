@@ -155,3 +155,16 @@ fn a_link_hands_over_a_key_once_and_the_operator_never_sees_it() {
     assert!(collect(&stale).status == 410 && works(&app, &keys[0]));
     assert!(works(&app, &text(&collect(&link()).ok()["apiKey"])) && !works(&app, &keys[0]));
 }
+
+#[test]
+fn an_update_that_means_to_stop_access_does_so_or_is_refused() {
+    let app = exchange();
+    let (admin, (path, key), (_, other)) = (app.admin(), new_key(&app, json!({})), new_key(&app, json!({})));
+    admin.put(AGREEMENT, json!({ "inForce": false })).bad_field("inForce");
+    admin.put(&path, json!({ "status": "suspended" })).bad_field("status");
+    admin.set(&path, json!({ "status": "revoked" }));
+    assert!(!works(&app, &key) && works(&app, &other));
+    let account = admin.get(&format!("{}/service-account-user", admin.client("web"))).ok();
+    admin.set(&format!("users/{}", text(&account["id"])), json!({ "enabled": false }));
+    assert!(!works(&app, &other));
+}

@@ -210,3 +210,35 @@ fn the_sandbox_has_the_standards_example() {
     }
     assert_eq!(ask("Apikey sandbox.SandboxSandboxSandboxSandboxSandboxSandbox0".into()), 200);
 }
+
+#[test]
+fn another_spelling_of_an_override_is_denied_too() {
+    let app = exchange();
+    let (_, key) = new_key(&app, json!({}));
+    let with = |name: &str, value: &str| {
+        send(
+            inquiry(&app.url, "GET /records")
+                .header("Authorization", format!("Apikey {key}"))
+                .header(name, value),
+        )
+        .status
+    };
+    assert_eq!(with("X_HTTP_METHOD_OVERRIDE", "DELETE"), 403);
+    assert_eq!(with("X-Rewrite-URL", "/secret"), 403);
+    assert_eq!(with("X-Original-URL", "/secret/records"), 403);
+    assert_eq!(with("X-Original-URL", "https://api.example/records"), 200);
+    for rest in ["?_METHOD=DELETE", "?.method=DELETE", "?_method[]=DELETE", "?a=1;_method=DELETE", "\u{a0}"] {
+        assert_eq!(with_key(&app, &format!("GET /records{rest}"), &key).status, 403, "{rest}");
+    }
+}
+
+#[test]
+fn a_key_in_the_wrong_place_stays_out_of_the_audit_log() {
+    let app = exchange();
+    let (_, key) = new_key(&app, json!({}));
+    with_key(&app, &format!("GET /records/{key}"), &key).expect_status(403);
+    app.client(&key).client_credentials().expect_status(401);
+    app.admin().delete(&format!("tgix/api-keys/{key}")).expect_status(404);
+    let dump = app.db.dump();
+    assert!(dump.contains(&format!("{}.***", &key[..7])) && !dump.contains(&key[8..]));
+}

@@ -42,7 +42,7 @@ fn inquiry(base: &str, call: &str) -> reqwest::blocking::RequestBuilder {
             format!("Basic {}", openssl::base64::encode_block(b"api:api-secret")),
         )
         .header("X-Forwarded-Method", method)
-        .header("X-Forwarded-Uri", uri)
+        .header("X-Forwarded-Uri", uri.as_bytes())
 }
 
 fn with_token(app: &TestApp, call: &str, token: &str) -> Reply {

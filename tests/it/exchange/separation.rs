@@ -124,3 +124,26 @@ fn a_token_carries_the_one_role_of_a_dynamic_set_that_it_chose() {
     assert_eq!(can(&web.client_credentials().tokens()), [false, false]);
     app.admin().post("tgix/api-keys", json!({ "agreementId": "agreed" })).bad_field("roles");
 }
+
+#[test]
+fn a_separated_role_can_be_neither_deleted_nor_written_in_by_a_mapper() {
+    let app = TestApp::start();
+    let admin = app.admin();
+    let web = admin.client("web");
+    for role in ["maker", "checker"] {
+        admin.create("roles", json!({ "name": role }));
+    }
+    admin.create(&format!("{web}/roles"), json!({ "name": "own" }));
+    let config = json!({ "role": "checker" });
+    let mapper = json!({ "name": "m", "protocolMapper": "oidc-hardcoded-role-mapper", "config": config });
+    admin.create(&format!("{web}/protocol-mappers/models"), mapper);
+    let shows_checker = || app.client("web").alice().claims()["realm_access"].to_string().contains("checker");
+    assert!(shows_checker());
+    let roles = json!({ "name": "s", "kind": "static", "realmRoles": ["maker", "checker"], "clientRoles": { "web": ["own"] } });
+    admin.create("tgix/separations", roles);
+    assert!(!shows_checker());
+    admin
+        .delete("roles/checker")
+        .conflict("Not allowed: role checker is in separation s; take it out of that first");
+    admin.delete(&web).expect_status(409);
+}

@@ -172,7 +172,7 @@ fn markup_stays_text_and_pages_forbid_framing_and_foreign_content() {
 fn only_sandbox_realms_carry_the_banner_and_appear_on_the_landing_page() {
     let app = TestApp::with_flags(&["--sandbox"], |_| {});
     let sandbox =
-        app.sandbox_client("moph", "health-app").authorize_url(&[("redirect_uri", "http://127.0.0.1:9/cb")]);
+        app.sandbox_client("nhso", "e-portal").authorize_url(&[("redirect_uri", "http://127.0.0.1:9/cb")]);
     assert!(get(&sandbox).has(".banner") && !get(&app.client("web").authorize_url(&[])).has(".banner"));
     assert_eq!(get(&app.url).text("h2 code"), "tgixnhsomoph");
     assert!(!get(&app.second_node().url()).body.contains("sandbox-secret"));

@@ -83,7 +83,7 @@ pub fn add(table: &mut Table) {
             .into_iter()
             .filter_map(|algorithm| ring.signing_key(algorithm, now));
         let active = signing.map(|parsed| shown(parsed, now)).map(|key| (key.algorithm, key.kid)).collect();
-        Ok(KeysRep { active, keys: ring.iter().map(|parsed| shown(parsed, now)).collect() })
+        Ok(KeysRep { active, keys: ring.of(None).map(|parsed| shown(parsed, now)).collect() })
     });
     table
         .add_async(

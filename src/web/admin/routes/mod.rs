@@ -7,6 +7,7 @@ pub mod exchange;
 mod exchange_reports;
 mod groups;
 mod keys;
+mod providers;
 mod realms;
 mod role_mappings;
 mod roles;
@@ -54,7 +55,7 @@ impl From<usize> for Count {
 type Area = (&'static str, fn(&mut Table));
 
 pub fn table() -> Vec<Operation> {
-    let areas: [Area; 13] = [
+    let areas: [Area; 14] = [
         ("Realms", realms::add),
         ("Clients", clients::add),
         ("Users", users::add),
@@ -68,6 +69,7 @@ pub fn table() -> Vec<Operation> {
         ("Events", events::add),
         ("TGIX records", exchange::add),
         ("TGIX review and accounting", exchange_reports::add),
+        ("Provider ID records", providers::add),
     ];
     let mut table = Table::default();
     for (area, add) in areas {

@@ -1,7 +1,10 @@
 //! The one gate. Tokens and codes are made only from a [`Pass`], and only [`admit`] makes one.
 
+mod moph;
+
 use uuid::Uuid;
 
+pub use self::moph::MophDraft;
 use super::Call;
 use super::tokens::Draft;
 use crate::model::claims::{Claims, Subject};
@@ -59,6 +62,7 @@ pub fn admit<'a>(
     now: Time,
 ) -> Result<Pass<'a>, Refusal> {
     call.check_realm()?;
+    call.check_dialect(client)?;
     if !client.settings.enabled {
         return Err(Refusal::ClientDisabled);
     }

@@ -1,0 +1,103 @@
+//! Provider ID: exchanging a Health ID token, and a health worker's profile.
+
+use serde_json::Value;
+
+use super::{Issued, Request};
+use crate::flows::attempt::{Step, audited};
+use crate::flows::gate::{self, MophDraft};
+use crate::flows::{Call, bearer};
+use crate::model::client::Client;
+use crate::model::event::EventKind;
+use crate::model::grant::Grant;
+use crate::model::moph::replies::{self, Flags};
+use crate::model::moph::{Dialect, person};
+use crate::model::refusal::{Failure, Refusal};
+use crate::model::scopes::Scopes;
+use crate::model::text;
+use crate::model::token::Token;
+use crate::store;
+
+/// The token, and the person's username.
+pub async fn token(request: &Request) -> Result<(Issued, String), Failure> {
+    let (draft, username) = audited(&request.call, EventKind::TokenExchange, async |attempt| {
+        let client = request.authenticate(attempt)?;
+        let (token_by, jwt) = (request.params.require("token_by")?, request.params.require("token")?);
+        if token_by != "Health ID" {
+            return Err(Refusal::InvalidParameter("token_by").into());
+        }
+        let token = request.token_of(Dialect::HealthId, jwt)?;
+        attempt.event.presented(&token);
+        if !client.policy.moph.paired.contains(&token.azp) {
+            return Err(Refusal::NotPaired.into());
+        }
+        bearer::check(&Call { dialect: Some(Dialect::HealthId), ..request.call.clone() }, &token).await?;
+        attempt.commit(move |step| exchange(step, &client, &token)).await
+    })
+    .await?;
+    Ok((request.sign(draft)?, username))
+}
+
+/// The client joins the session that the Health ID token came from.
+fn exchange(step: &mut Step<'_, '_>, client: &Client, token: &Token) -> Result<(MophDraft, String), Failure> {
+    let (call, realm, now) = (step.call, &step.call.realm, step.tx.now);
+    let mut session = bearer::lock_session(step, token)?;
+    let user = store::users::by_id(step.tx, realm.id, &session.user)?;
+    let user = user.filter(|_| session.is_alive(realm, now)).ok_or(Refusal::SessionEnded)?;
+    step.event.user(&user);
+    let pass = gate::admit(call, client, &user, &Scopes::default(), now)?;
+    let account = store::moph_accounts::of_user(step.tx, realm.id, &user.id)?;
+    let account = account.filter(|account| account.provider.is_some()).ok_or(Refusal::NotProvider)?;
+    session.touch(realm, now);
+    let mut grant = Grant::new(&session, client, Scopes::default(), true, now);
+    let draft = pass.moph_token((Dialect::ProviderId, &account), &session, &mut grant, step.event);
+    store::sessions::touch(step.tx, realm.id, &session)?;
+    store::grants::insert(step.tx, realm.id, &grant, None)?;
+    Ok((draft, text::mask_national_ids(&user.username)))
+}
+
+pub async fn profile(request: &Request) -> Result<Value, Failure> {
+    let call = &request.call;
+    let is_set = |flag| request.params.get(flag) == Some("1");
+    let flags = Flags {
+        center_tokens: is_set("moph_center_token"),
+        permissions: is_set("moph_idp_permission"),
+        position_type: is_set("position_type"),
+    };
+    audited(call, EventKind::UserInfoRequest, async |attempt| {
+        let jwt = request.bearer.as_ref().ok_or(Refusal::NoBearerToken)?;
+        let client = request.authenticate(attempt)?;
+        let token = request.token_of(Dialect::ProviderId, jwt.expose())?;
+        attempt.event.presented(&token);
+        if token.azp != client.client_id {
+            return Err(Refusal::TokenOfOtherClient.into());
+        }
+        let user = bearer::check(call, &token).await?.user;
+        attempt.event.user(&user);
+        let (realm, id) = (call.realm.id, user.id.clone());
+        let account = call.services.db.read(move |tx| store::moph_accounts::of_user(tx, realm, &id)).await?;
+        let account = account.ok_or(Refusal::NotProvider)?;
+        let provider = account.provider.as_ref().ok_or(Refusal::NotProvider)?;
+        if provider.organization.is_empty() || person::national_id(&user).is_none() {
+            return Err(Refusal::ProviderIncomplete.into());
+        }
+        let pass = gate::admit(call, &client, &user, &Scopes::default(), call.now())?;
+        let person = pass.person(&account);
+        let mut organization = Vec::new();
+        for workplace in &provider.organization {
+            let mut shown = replies::workplace(workplace, flags);
+            let end = token.exp.filter(|_| flags.center_tokens);
+            let tokens = end.map(|end| pass.account_center_tokens((&person, provider, workplace), end));
+            for (field, claims) in tokens.into_iter().flatten() {
+                shown[field] = claims.map(|claims| request.key()?.sign_rs512(&claims)).transpose()?.into();
+            }
+            organization.push(shown);
+        }
+        if flags.center_tokens {
+            attempt.event.detail("issued", "moph_access_token_idp");
+        } else {
+            attempt.unremarkable();
+        }
+        Ok(replies::provider_profile(&person, provider, organization))
+    })
+    .await
+}

@@ -1,0 +1,38 @@
+//! The health workers of a realm file.
+
+use std::collections::{HashMap, HashSet};
+
+use crate::crypto;
+use crate::model::ids::UserId;
+use crate::model::invalid::{Invalid, Notes, required};
+use crate::model::moph::person::Account;
+use crate::model::moph::provider::{Provider, ProviderRep};
+use crate::model::user::User;
+use crate::model::{Time, text};
+
+pub fn read(
+    users: &[User],
+    reps: &Option<Vec<ProviderRep>>,
+    now: Time,
+    notes: &mut Notes,
+) -> Result<Vec<(UserId, Account)>, Invalid> {
+    let ids: HashMap<&str, &UserId> = users.iter().map(|user| (user.username.as_str(), &user.id)).collect();
+    let mut taken = HashSet::new();
+    notes.each("tgix.providers", reps, |rep, _| {
+        let user = ids.get(text::folded(required(&rep.username, "username")?).as_str());
+        let user = *user.ok_or_else(|| Invalid::new("is not among the file's users").at("username"))?;
+        let provider = Provider::default().apply(rep)?;
+        let number = match rep.account_number()? {
+            Some(number) => number.to_owned(),
+            None => crypto::random_account_number().map_err(|fault| Invalid::new(fault.to_string()))?,
+        };
+        for (field, value) in
+            [("username", &user.0), ("provider_id", &provider.provider_id), ("account_id", &number)]
+        {
+            if !taken.insert((field, value.clone())) {
+                return Err(Invalid::new("another provider has the same").at(field));
+            }
+        }
+        Ok((user.clone(), Account { number, provider: Some(provider), created_at: now }))
+    })
+}

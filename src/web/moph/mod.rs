@@ -1,0 +1,119 @@
+//! Health ID and Provider ID, as their clients call them. Health ID's login page is in `login`.
+
+mod error;
+
+use actix_web::http::Method;
+use actix_web::web::{self, Payload, ServiceConfig};
+use actix_web::{HttpRequest, HttpResponse};
+use serde_json::{Value, json};
+
+use super::oidc::{self, cors};
+use super::{request, resource};
+use crate::flows::Call;
+use crate::flows::client_auth::ClientCredentials;
+use crate::flows::moph::{self, Issued, Request, health_id, provider_id};
+use crate::model::limits::PROTOCOL_BODY_BYTES;
+use crate::model::moph::Dialect::{self, HealthId, ProviderId};
+use crate::model::moph::errors::Service;
+use crate::model::moph::replies::expiration_date;
+use crate::model::params::Params;
+use crate::model::secret::Secret;
+
+pub fn routes(config: &mut ServiceConfig) {
+    for (dialect, method, path, service) in [
+        (HealthId, Method::POST, "api/v1/token", Service::Token),
+        (HealthId, Method::GET, "api/v1/oauth/public-key", Service::PublicKey),
+        (HealthId, Method::GET, "go-api/v1/profile", Service::Profile),
+        (HealthId, Method::GET, "api/v1/accounts", Service::Profile),
+        (ProviderId, Method::POST, "api/v1/services/token", Service::Token),
+        (ProviderId, Method::GET, "api/v1/services/profile", Service::Profile),
+        (ProviderId, Method::POST, "api/v1/services/public-key", Service::PublicKey),
+    ] {
+        let handler = move |call, http, payload| serve((dialect, service), call, http, payload);
+        config.service(resource(
+            &format!("/{}/{path}", dialect.as_str()),
+            [web::method(method).to(handler), web::method(Method::OPTIONS).to(oidc::preflight)],
+        ));
+    }
+}
+
+/// A POST is JSON or a form, whatever its `Content-Type` says: clients send either to both services.
+async fn read(
+    (dialect, service): (Dialect, Service),
+    call: Call,
+    http: &HttpRequest,
+    payload: Payload,
+) -> Request {
+    let header = |name| request::header(http, name).map(str::trim).filter(|value| !value.is_empty());
+    let (params, credentials) = if http.method() == Method::POST {
+        let params = match request::body(payload, PROTOCOL_BODY_BYTES).await {
+            Ok(body) if body.trim_ascii_start().starts_with(b"{") => Params::from_json(&body),
+            Ok(body) => Params::parse(&body),
+            Err(refusal) => Params::unreadable(refusal),
+        };
+        let credentials = match dialect {
+            HealthId => ClientCredentials::read(request::authorization(http, "Basic"), &params),
+            ProviderId => ClientCredentials::plain(params.get("client_id"), params.get("secret_key")),
+        };
+        (params, credentials)
+    } else {
+        (request::query(http), ClientCredentials::plain(header("client-id"), header("secret-key")))
+    };
+    Request {
+        call: Call { dialect: Some(dialect), ..call },
+        dialect,
+        service,
+        credentials,
+        params,
+        bearer: request::authorization(http, "Bearer").map(Secret::from),
+        simulate: header("x-tgix-simulate-error").map(String::from),
+    }
+}
+
+async fn serve(route: (Dialect, Service), call: Call, http: HttpRequest, payload: Payload) -> HttpResponse {
+    let mut request = read(route, call, &http, payload).await;
+    let mut client = request.credentials.claimed(&request.call.realm).ok().cloned();
+    let result = match (request.ensure_key().await, route) {
+        (Err(fault), _) => Err(fault.into()),
+        (_, (_, Service::PublicKey)) => moph::public_key(&request)
+            .await
+            .map(|pem| HttpResponse::Ok().content_type("text/plain; charset=utf-8").body(pem)),
+        (_, (HealthId, Service::Token)) => health_id::token(&request)
+            .await
+            .map(|issued| health_reply(token_data(issued), "You logged in successfully")),
+        (_, (HealthId, Service::Profile)) => {
+            let profile;
+            (client, profile) = health_id::profile(&request).await;
+            profile.map(|data| health_reply(data, "OK"))
+        }
+        (_, (ProviderId, Service::Token)) => provider_id::token(&request).await.map(|(issued, username)| {
+            let mut data = token_data(issued);
+            data["result"] = "Success".into();
+            data["username"] = username.into();
+            data["login_by"] = "access_token_health_id".into();
+            provider_reply(data)
+        }),
+        (_, (ProviderId, Service::Profile)) => provider_id::profile(&request).await.map(provider_reply),
+    };
+    let response = result.unwrap_or_else(|failure| error::response(&request, &failure));
+    cors::for_client(response, &request.call, client.as_deref())
+}
+
+fn token_data(issued: Issued) -> Value {
+    json!({
+        "token_type": "Bearer",
+        "expires_in": issued.expires_in,
+        "access_token": issued.access_token,
+        "expiration_date": expiration_date(issued.expires_at),
+        "account_id": issued.account_id,
+    })
+}
+
+fn health_reply(data: Value, message: &str) -> HttpResponse {
+    HttpResponse::Ok()
+        .json(json!({ "status": "success", "data": data, "message": message, "status_code": 200 }))
+}
+
+fn provider_reply(data: Value) -> HttpResponse {
+    HttpResponse::Ok().json(json!({ "status": 200, "message": "OK", "data": data }))
+}
