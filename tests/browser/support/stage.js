@@ -22,6 +22,8 @@ export const server = await startServer({
   },
 });
 for (const application of applications) application.issuer = `${server.url}/realms/ministry`;
+/** Where pages may send requests. A test file that starts another server adds it. */
+export const origins = [server.url, ...applications.map((application) => application.origin)];
 
 after(async () => {
   await browser.close();
@@ -50,7 +52,6 @@ export function test(name, body, options = {}) {
 
 function watch(context) {
   const faults = [];
-  const origins = [server.url, ...applications.map((application) => application.origin)];
   context.on("console", (message) => {
     if (/Content.Security.Policy/i.test(message.text())) faults.push(`CSP: ${message.text()}`);
   });

@@ -14,8 +14,8 @@ export async function follow(page, selector) {
 }
 
 /** @param {import("playwright-core").Page} page */
-export async function submitLogin(page, password = PASSWORD) {
-  await page.locator("#username").fill(USERNAME);
+export async function submitLogin(page, password = PASSWORD, username = USERNAME) {
+  await page.locator("#username").fill(username);
   await page.locator("#password").fill(password);
   await follow(page, "#kc-login");
 }
