@@ -17,6 +17,10 @@ KEY = {"providerId": "hmac-generated", "providerType": "org.keycloak.keys.KeyPro
 CLIENT = {"serviceAccountsEnabled": True}
 AGENCY = {"name": "กรมตัวอย่าง"}
 RULE = {"methods": ["*"], "path": "/*", "roles": ["read"]}
+PROVIDER = {
+    "provider_id": "0999900000X01",
+    "organization": [{"position": "แพทย์", "hcode": "09876", "hname_th": "โรงพยาบาลตัวอย่าง"}],
+}
 
 
 class FuzzRealm:
@@ -106,6 +110,10 @@ class FuzzRealm:
                 return self.ensure("clients", "clientId", "portal", **CLIENT)
             case "owner":
                 return self.ensure("clients", "clientId", "deeds")
+            case "user" if "/tgix/providers" in route:
+                user = self.find("user", "")
+                self.call("PUT", f"/{REALM}/tgix/providers/{user}", PROVIDER)
+                return user
             case "user":
                 return self.ensure("users", "username", "somchai", enabled=True)
             case "group":
@@ -221,6 +229,8 @@ class FuzzRealm:
                 return {"agreementId": self.find("agreement", route)}
             case ["tgix", "separations"]:
                 return {"name": fresh, **self.separation()}
+            case ["providers", "{user}"]:
+                return PROVIDER
         return {}
 
 

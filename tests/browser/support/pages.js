@@ -1,7 +1,7 @@
 // Every page that the server can show, and how to reach it in the sandbox. Add new pages here:
 // the accessibility tests, the asset tests and the screenshots all go through this list.
 import { administer } from "../../support/admin.js";
-import { follow, submitLogin } from "./steps.js";
+import { follow, PASSWORD, submitLogin } from "./steps.js";
 
 /** @typedef {import("playwright-core").Page} Page */
 
@@ -66,6 +66,14 @@ const PAGES = {
     },
   },
   "sandbox-callback": { shows: "main > pre", reach: signIn },
+  "health-id-callback": {
+    shows: "main > pre",
+    async reach(page, base) {
+      await page.goto(base);
+      await follow(page, "[aria-labelledby=realm-moph] .button");
+      await submitLogin(page, PASSWORD, "doctor");
+    },
+  },
   "collect-key": { shows: "#collect", reach: openCollectionLink },
   "key-collected": {
     shows: "#api-key",
