@@ -15,6 +15,7 @@ MAPPER = {
 # Not RSA, whose keys are slow to make.
 KEY = {"providerId": "hmac-generated", "providerType": "org.keycloak.keys.KeyProvider"}
 CLIENT = {"serviceAccountsEnabled": True}
+LINK = {"identityProvider": "upstream", "userId": "42", "userName": "linked"}
 AGENCY = {"name": "กรมตัวอย่าง"}
 RULE = {"methods": ["*"], "path": "/*", "roles": ["read"]}
 PROVIDER = {
@@ -113,6 +114,12 @@ class FuzzRealm:
             case "user" if "/tgix/providers" in route:
                 user = self.find("user", "")
                 self.call("PUT", f"/{REALM}/tgix/providers/{user}", PROVIDER)
+                return user
+            case "user" if route.endswith("/federated-identity"):
+                users = [{"username": "linked", "federatedIdentities": [LINK]}]
+                self.call("POST", f"/{REALM}/partialImport", {"ifResourceExists": "SKIP", "users": users})
+                user = self.ensure("users", "username", "linked")
+                assert self.call("GET", f"/{REALM}/users/{user}/federated-identity")
                 return user
             case "user":
                 return self.ensure("users", "username", "somchai", enabled=True)
@@ -231,6 +238,10 @@ class FuzzRealm:
                 return {"name": fresh, **self.separation()}
             case ["providers", "{user}"]:
                 return PROVIDER
+            case [_, "partialImport"]:
+                return {"ifResourceExists": "SKIP", "users": [{"username": fresh}], "groups": [{"name": fresh}]}
+            case ["tgix", "staff"]:
+                return f"ชื่อผู้ใช้,หมายเหตุ,ชื่อ-สกุล\n{fresh},,นายสมชาย ตัวอย่าง\n".encode()
         return {}
 
 
