@@ -1,0 +1,201 @@
+"""Keycloak, then tgix-idp, then Keycloak again. Run it with scripts/check-migration."""
+
+import json
+import signal
+import sys
+import tempfile
+from pathlib import Path
+
+import agency
+import tokens
+from agency import ALGORITHMS, REALM
+from servers import Keycloak, Site, Tgix, free_port
+
+# Allowed to differ, as is the order of lists and of `scope`, which Keycloak keeps in hash sets. See also `comparable`.
+# Each of these claims must still be there, with the same type. `sub`, `iss` and the lifetime are compared.
+MASKED = {
+    "iat": "the time of issue",
+    "jti": "new for each token",
+    "sid": "new for each session",
+    "at_hash": "a digest of the access token, which is new",
+}
+OIDC = f"/realms/{REALM}/protocol/openid-connect"
+# Keycloak's default before 24. Today's, up to 1,300,000, only make the check slower.
+PBKDF2_ITERATIONS = 27500
+failures = []
+
+
+def say(step):
+    print(f"==> {step}", flush=True)
+
+
+def check(what, found, expected):
+    print(f"{'ok  ' if found == expected else 'FAIL'} {what}", flush=True)
+    if found == expected:
+        return
+    failures.append(what)
+    if not (isinstance(found, dict) and isinstance(expected, dict)):
+        found, expected = {"value": found}, {"value": expected}
+    for name in sorted(found | expected):
+        own, theirs = found.get(name, "(absent)"), expected.get(name, "(absent)")
+        if own != theirs:
+            print(f"       {name}: {own!r}, expected {theirs!r}")
+
+
+def unordered(value):
+    if isinstance(value, dict):
+        return {name: unordered(own) for name, own in value.items()}
+    return sorted(value, key=str) if isinstance(value, list) else value
+
+
+def comparable(claims):
+    claims = dict(claims)
+    if "exp" in claims:
+        # Keycloak reads its clock twice, so a lifetime may be a second off.
+        claims["exp"] = round(claims["exp"] - claims["iat"], -1)
+    # This server repeats `sid` under its name before Keycloak 25, for older applications.
+    if "sid" in claims and claims.get("session_state") == claims["sid"]:
+        del claims["session_state"]
+    if "scope" in claims:
+        claims["scope"] = claims["scope"].split()
+    return unordered(claims | {name: type(claims[name]).__name__ for name in MASKED if name in claims})
+
+
+class Application:
+    """What the realm's clients know, which the move must not make them change."""
+
+    def __init__(self, site, secrets):
+        self.site, self.secrets = site, secrets
+
+    def ask(self, client, **form):
+        return self.site.token(REALM, **{"client_id": client, "client_secret": self.secrets[client]} | form)
+
+    def sign_in(self, username, client="portal", **form):
+        own = {"username": username, "password": agency.password(username), "scope": "openid"}
+        return self.ask(client, grant_type="password", **own | form)
+
+    def issued(self, label, reply):
+        status, answer = reply
+        if status != 200:
+            raise RuntimeError(f"{label}: {status} {answer}")
+        status, userinfo = self.site.call("GET", f"{OIDC}/userinfo", token=answer["access_token"])
+        if status != 200:
+            raise RuntimeError(f"{label}, userinfo: {status} {userinfo}")
+        return {
+            f"{label}: header, with kid": tokens.header(answer["access_token"]),
+            f"{label}: access token": comparable(tokens.claims(answer["access_token"])),
+            f"{label}: ID token": comparable(tokens.claims(answer["id_token"])),
+            f"{label}: userinfo": comparable(userinfo),
+        }
+
+    def of_user(self, username):
+        return self.issued(username, self.sign_in(username, scope="openid office"))
+
+    def of_other_grants(self):
+        service = self.ask("portal", grant_type="client_credentials", scope="openid")
+        narrow = self.sign_in("argon2", "kiosk")
+        return self.issued("service account", service) | self.issued("client without full scope", narrow)
+
+
+def outcome(reply):
+    status, answer = reply
+    return "tokens" if status == 200 and "access_token" in answer else answer["error"]
+
+
+def fill(site):
+    application, expected = Application(site, agency.configure(site)), {}
+    # A login rehashes to the policy, so each user signs in while theirs is in force. Argon2 comes last, and stays.
+    for algorithm in reversed(ALGORITHMS):
+        cost = "" if algorithm == "argon2" else f" and hashIterations({PBKDF2_ITERATIONS})"
+        site.admin("PUT", f"/{REALM}", {"passwordPolicy": f"hashAlgorithm({algorithm}){cost}"})
+        agency.add_user(site, algorithm, role="chief" if algorithm == "argon2" else None)
+        agency.add_user(site, f"absent-{algorithm}")
+        expected |= application.of_user(algorithm)
+    agency.add_user(site, "otp", otp=True)
+    agency.add_user(site, "linked", links=[agency.LINK])
+    return application, expected | application.of_other_grants()
+
+
+def algorithms_in(files):
+    users = [user for file in files for user in json.loads(file.read_text())["users"]]
+    return {
+        user["username"]: json.loads(credential["credentialData"])["algorithm"]
+        for user in users
+        for credential in user.get("credentials", [])
+        if credential["type"] == "password"
+    }
+
+
+def check_same_service(application, expected, old_token):
+    site, found = application.site, application.of_other_grants()
+    for username in ALGORITHMS:
+        wrong = application.sign_in(username, password="wrong")
+        check(f"{username}: a wrong password is refused", outcome(wrong), "invalid_grant")
+        found |= application.of_user(username)
+    for label, claims in expected.items():
+        check(label, found[label], claims)
+    wrong = application.ask("portal", grant_type="client_credentials", client_secret="wrong")
+    check("a wrong client secret is refused", outcome(wrong), "unauthorized_client")
+    check("a password alone is not enough for the OTP user", outcome(application.sign_in("otp")), "invalid_grant")
+    jwks = site.call("GET", f"{OIDC}/certs")[1]
+    check("the first Keycloak's access token verifies", tokens.verifies(old_token, jwks), True)
+    check("an altered one does not", tokens.verifies(old_token.replace(".", ".A", 1), jwks), False)
+    links = site.admin("GET", f"/{REALM}/users/{agency.user_id(site, 'linked')}/federated-identity")
+    check("the identity link is there", links, [agency.LINK])
+
+
+def round_trip(archive, program, work):
+    site, exported = Site(free_port()), work / "export"
+    say("Filling a realm in Keycloak")
+    keycloak, tgix = Keycloak(archive, work / "keycloak"), Tgix(program, work / "tgix")
+    with keycloak.serving(site):
+        application, expected = fill(site)
+        old_token = application.sign_in("argon2")[1]["access_token"]
+    keycloak.export(REALM, exported)
+    hashes = algorithms_in(exported.glob(f"{REALM}-users-*.json"))
+    check("the export has each kind of hash", [hashes[name] for name in ALGORITHMS], ALGORITHMS)
+
+    say("Moving to tgix-idp")
+    print(tgix.realm("import", exported), end="")
+    with tgix.serving(site):
+        check_same_service(application, expected, old_token)
+    update = json.loads(tgix.realm("import", exported, "--update", "--json"))
+    check("--update with the same files finds no difference", update[0]["differences"], [])
+
+    say("Moving back, to a Keycloak with an empty database")
+    keycloak.erase()
+    back = keycloak.home / f"data/import/{REALM}-realm.json"
+    back.parent.mkdir(parents=True)
+    tgix.realm("export", REALM, "--secrets", "-o", back)
+    hashes = algorithms_in([back])
+    check("a login here rehashed to Argon2", {hashes[name] for name in ALGORITHMS}, {"argon2"})
+    check("the others' hashes are of their old kinds", [hashes[f"absent-{name}"] for name in ALGORITHMS], ALGORITHMS)
+    with keycloak.serving(site, "--import-realm"):
+        # The export has links but no identity providers, and Keycloak lists only links to providers that it has.
+        site.admin("POST", f"/{REALM}/identity-provider/instances", agency.CONFIGURATION["identityProviders"][0])
+        check_same_service(application, expected, old_token)
+        for name in ALGORITHMS:
+            check(f"absent-{name}: the password works", outcome(application.sign_in(f"absent-{name}")), "tokens")
+        with_code = application.sign_in("otp", totp=tokens.totp(agency.OTP_SEED))
+        check("the OTP user signs in with a code", outcome(with_code), "tokens")
+
+
+def main():
+    # Leaving by an exception stops the servers and deletes the exports, which hold private keys.
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit("stopped"))
+    with tempfile.TemporaryDirectory(prefix="tgix-migration-") as work:
+        # Under root, PostgreSQL runs as another user, who has to reach its directory.
+        Path(work).chmod(0o711)
+        try:
+            round_trip(Path(sys.argv[1]).resolve(), Path(sys.argv[2]).resolve(), Path(work))
+        except RuntimeError as error:
+            sys.exit(f"error: {error}")
+    if failures:
+        sys.exit(f"{len(failures)} checks failed")
+    say("Every check passed. Order in lists and `session_state` were ignored, and these compared by type:")
+    for name, reason in MASKED.items():
+        print(f"  {name}: {reason}")
+
+
+if __name__ == "__main__":
+    main()
