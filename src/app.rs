@@ -53,6 +53,17 @@ impl Storage {
         Self::open(config, "http://localhost".parse()?, Clock::default(), false)
     }
 
+    /// `None` where there is no installation yet.
+    pub fn if_set_up(config: &StoreConfig) -> Result<Option<Self>, StartError> {
+        if config.database_url().is_none() && !PrivateCluster::exists(&config.data_dir()) {
+            return Ok(None);
+        }
+        match Self::for_command(config) {
+            Err(error) if matches!(error.downcast_ref(), Some(setup::SetupError::Empty)) => Ok(None),
+            other => other.map(Some),
+        }
+    }
+
     /// Blocks, so it comes before anything is served.
     pub fn open(
         config: &StoreConfig,
@@ -107,7 +118,7 @@ impl Server {
 
         let storage = Storage::open(&config.store, public, clock, true)?;
         let services = storage.services.clone();
-        set_up_master(&services, admin_password).await?;
+        set_up_master(&services, admin_password).await?.iter().for_each(|news| println!("{news}"));
         let sandbox =
             sandbox_files.iter().map(|file: &RealmFile| web::SandboxRealm::describe(&file.plan)).collect();
         files.extend(sandbox_files);
@@ -178,14 +189,22 @@ fn tls_acceptor((certificate, key): (&Path, &Path)) -> Result<SslAcceptorBuilder
 }
 
 /// A random password is printed the moment that it exists, as nothing can show it again.
-async fn set_up_master(services: &Services, chosen: Option<&Secret>) -> Result<(), StartError> {
+/// Does what the first start would, for a command that comes before it.
+pub(crate) async fn install(config: &StoreConfig) -> Result<Storage, StartError> {
+    let chosen = std::env::var("TGIX_ADMIN_PASSWORD")
+        .ok()
+        .filter(|password| !password.trim().is_empty())
+        .map(Secret::new);
+    let storage = Storage::open(config, "http://localhost".parse()?, Clock::default(), true)?;
+    // Standard output is for the command's report.
+    set_up_master(&storage.services, chosen.as_ref()).await?.iter().for_each(|news| eprintln!("{news}\n"));
+    Ok(storage)
+}
+
+/// Returns what the operator must be told.
+async fn set_up_master(services: &Services, chosen: Option<&Secret>) -> Result<Option<String>, StartError> {
     let password = chosen.cloned().map_or_else(crypto::random_password, Ok)?;
-    if master::set_up(services, &password).await? && chosen.is_none() {
-        println!(
-            "\nCreated user {} in realm master. Its password is shown only this once:",
-            master::FIRST_ADMIN
-        );
-        println!("  password: {}", password.expose());
-    }
-    Ok(())
+    let is_news = master::set_up(services, &password).await? && chosen.is_none();
+    let (user, password) = (master::FIRST_ADMIN, password.expose());
+    Ok(is_news.then(|| format!("\nCreated user {user} in realm master. Its password is shown only this once:\n  password: {password}")))
 }

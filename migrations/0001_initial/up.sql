@@ -136,6 +136,7 @@ CREATE INDEX ON users (realm_id, email);
 CREATE INDEX ON users (realm_id, first_name_key);
 CREATE INDEX ON users (realm_id, last_name_key);
 CREATE INDEX ON users USING gin (attributes jsonb_path_ops);
+CREATE INDEX ON users (left(attributes -> 'personalId' ->> 0, 32), realm_id);
 CREATE UNIQUE INDEX ON users (realm_id, service_account_of) WHERE service_account_of IS NOT NULL;
 
 CREATE TABLE passwords (
@@ -147,6 +148,32 @@ CREATE TABLE passwords (
     hash jsonb NOT NULL,
     created_at timestamptz NOT NULL,
     PRIMARY KEY (realm_id, user_id),
+    FOREIGN KEY (realm_id, user_id) REFERENCES users ON DELETE CASCADE
+);
+
+-- Credentials other than passwords, in Keycloak's form.
+CREATE TABLE credentials (
+    realm_id uuid NOT NULL,
+    user_id text COLLATE "C" NOT NULL,
+    id uuid NOT NULL,
+    kind text NOT NULL,
+    label text,
+    secret bytea NOT NULL, -- sealed
+    data text NOT NULL,
+    created_at timestamptz NOT NULL,
+    PRIMARY KEY (realm_id, user_id, id),
+    FOREIGN KEY (realm_id, user_id) REFERENCES users ON DELETE CASCADE
+);
+
+-- Who a user is at another identity provider.
+CREATE TABLE identity_links (
+    realm_id uuid NOT NULL,
+    user_id text COLLATE "C" NOT NULL,
+    provider text NOT NULL,
+    upstream_id text NOT NULL,
+    upstream_name text,
+    PRIMARY KEY (realm_id, user_id, provider),
+    UNIQUE (realm_id, provider, upstream_id),
     FOREIGN KEY (realm_id, user_id) REFERENCES users ON DELETE CASCADE
 );
 

@@ -3,7 +3,11 @@
 mod admin;
 mod audit;
 mod keys;
+mod output;
+mod realm_export;
+mod realm_import;
 mod serve;
+mod users;
 
 use std::io::IsTerminal;
 use std::process::ExitCode;
@@ -17,7 +21,7 @@ use crate::app::{StartError, Storage};
 use crate::config::ServeConfig;
 use crate::flows::admin::Mandate;
 use crate::flows::admin::caller::Caller;
-use crate::flows::admin::error::AdminError;
+use crate::flows::admin::error::{AdminError, Clash};
 
 /// An OAuth 2.0 and OpenID Connect provider for Thailand's government data exchange (TGIX)
 #[derive(Parser)]
@@ -30,6 +34,12 @@ struct CommandLine {
 #[derive(Subcommand)]
 enum Command {
     Serve(ServeConfig),
+    /// Realm files, in Keycloak's format
+    #[command(subcommand)]
+    Realm(RealmCommand),
+    /// Staff lists
+    #[command(subcommand)]
+    Users(users::Command),
     /// Signing keys
     #[command(subcommand)]
     Keys(keys::Command),
@@ -41,6 +51,12 @@ enum Command {
     Audit(audit::Command),
 }
 
+#[derive(Subcommand)]
+enum RealmCommand {
+    Import(realm_import::Import),
+    Export(realm_export::Export),
+}
+
 /// Runs the command that the process's arguments name.
 pub fn run() -> ExitCode {
     let command = CommandLine::parse().command;
@@ -50,6 +66,10 @@ pub fn run() -> ExitCode {
     let result = actix_web::rt::System::new().block_on(async {
         match command {
             Command::Serve(config) => serve::run(config).await,
+            Command::Realm(RealmCommand::Import(import)) => import.run().await,
+            Command::Realm(RealmCommand::Export(export)) => export.run().await,
+            Command::Users(users::Command::Import(import)) => import.run().await,
+            Command::Users(users::Command::Export(export)) => export.run().await,
             Command::Keys(keys::Command::Rotate(rotate)) => rotate.run().await,
             Command::Admin(admin::Command::ResetPassword(reset)) => reset.run().await,
             Command::Audit(audit::Command::Verify(verify)) => verify.run().await,
@@ -69,5 +89,14 @@ async fn mandate(storage: &Storage, realm: &str) -> Result<Mandate, StartError> 
     match Mandate::over(&storage.services, &Caller::local("command line"), realm).await {
         Err(AdminError::NotFound(_)) => Err(format!("there is no realm {realm}").into()),
         other => Ok(other?),
+    }
+}
+
+/// An error in words for the terminal.
+fn explain(error: &AdminError) -> String {
+    match error {
+        AdminError::Conflict(Clash::Separation(breach)) => breach.clone(),
+        AdminError::Conflict(Clash::Other(what)) => format!("the realm already has {what}"),
+        other => other.to_string(),
     }
 }

@@ -86,7 +86,7 @@ fn from_rsa(
     Ok(RealmKey { certificate, ..new_key(Algorithm::RS256, imported, kid, key.private_key_to_pkcs8()?, now) })
 }
 
-fn new_key(algorithm: Algorithm, imported: bool, kid: String, material: Vec<u8>, now: Time) -> RealmKey {
+pub fn new_key(algorithm: Algorithm, imported: bool, kid: String, material: Vec<u8>, now: Time) -> RealmKey {
     let mut settings = KeySettings {
         name: String::new(),
         algorithm,

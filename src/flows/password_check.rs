@@ -53,6 +53,9 @@ impl Checked {
         if let Some(hash) = self.rehashed {
             store::passwords::rehash(step.tx, realm, &user.id, hash)?;
         }
+        if user.enabled && store::credentials::has_second_factor(step.tx, realm, &user.id)? {
+            return Err(Refusal::SecondFactorUnsupported.into());
+        }
         if user.enabled { Ok(user) } else { Err(Refusal::AccountDisabled.into()) }
     }
 }

@@ -7,6 +7,7 @@ use super::{Call, bearer, client_auth};
 use crate::model::claims::Claims;
 use crate::model::client::Client;
 use crate::model::event::EventKind;
+use crate::model::grant::Login;
 use crate::model::mapper::Target;
 use crate::model::params::Params;
 use crate::model::refusal::{Failure, Refusal};
@@ -37,7 +38,9 @@ pub async fn userinfo(
         if !bearer.scopes.contains(OPENID) {
             return Err(Refusal::NoOpenidScope.into());
         }
-        Ok(bearer.subject(call).mapped_claims(Target::UserInfo, &bearer.login))
+        // Without a session Keycloak has no notes to show here.
+        let login = if token.sid.is_some() { bearer.login.clone() } else { Login::default() };
+        Ok(bearer.subject(call).mapped_claims(Target::UserInfo, &login))
     })
     .await;
     (client, claims)

@@ -1,4 +1,5 @@
 //! Reading realms from files.
 
+mod document;
 pub mod realm_files;
 pub mod sandbox;

@@ -1,16 +1,17 @@
-//! Keycloak's realm JSON on disk: a file with one realm or a list of them, or a directory of such files.
+//! Keycloak's realm JSON on disk: a file with one realm or a list of them, or a directory of such files,
+//! in which a realm's users may have files of their own.
 
-use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
-use serde_json::Value;
-
+use super::document::{Document, decode};
 use crate::flows::Services;
 use crate::flows::realms::{self, RealmPlan};
+use crate::model::Time;
 use crate::model::fault::Fault;
 use crate::model::invalid::{At, Invalid};
-use crate::model::{Time, json};
+use crate::model::realm_settings::RealmRep;
+use crate::model::rep::UserRep;
 
 #[derive(Debug, thiserror::Error)]
 pub enum ImportError {
@@ -31,24 +32,124 @@ pub struct RealmFile {
 
 /// Reads and checks every file. Nothing is stored yet.
 pub fn read_all(paths: &[PathBuf], now: Time) -> Result<Vec<RealmFile>, ImportError> {
-    let mut files: Vec<RealmFile> = Vec::new();
-    for path in paths {
-        for path in json_files(path)? {
-            let bytes = fs::read(&path).map_err(|error| ImportError::Io(path.clone(), error))?;
-            for file in parse(&path.display().to_string(), &bytes, now)? {
-                if let Some(first) = files.iter().find(|first| first.plan.realm.name == file.plan.realm.name)
-                {
-                    return Err(ImportError::Twice {
-                        realm: file.plan.realm.name,
-                        first: first.name.clone(),
-                        second: file.name,
-                    });
-                }
-                files.push(file);
-            }
+    let (mut files, mut user_files): (Vec<RealmFile>, Vec<PathBuf>) = Default::default();
+    let mut exports = Vec::new();
+    for path in
+        paths.iter().map(|path| json_files(path)).collect::<Result<Vec<_>, _>>()?.into_iter().flatten()
+    {
+        if holds_users(&path) {
+            user_files.push(path);
+            continue;
+        }
+        each_in_file(&path, |document| {
+            exports.extend(document.realm_name().filter(|_| document.is_export()).map(String::from));
+            files.push(RealmFile { name: path.display().to_string(), plan: begin(document, now)? });
+            Ok(())
+        })?;
+    }
+    for (i, file) in files.iter().enumerate() {
+        if let Some(first) = files[..i].iter().find(|first| first.plan.realm.name == file.plan.realm.name) {
+            let (realm, first, second) =
+                (file.plan.realm.name.clone(), first.name.clone(), file.name.clone());
+            return Err(ImportError::Twice { realm, first, second });
         }
     }
-    Ok(files)
+    for path in user_files {
+        each_in_file(&path, |document| {
+            let own =
+                files.iter_mut().find(|file| Some(file.plan.realm.name.as_str()) == document.realm_name());
+            let plan = &mut own
+                .ok_or_else(|| {
+                    Invalid::new(
+                        "holds users of a realm whose own file is not here; import the whole directory",
+                    )
+                })?
+                .plan;
+            let known = plan.notes.0.len();
+            add_users(plan, document, exports.contains(&plan.realm.name))?;
+            if document.federated_users() > 0 {
+                plan.notes.add(
+                    "federatedUsers",
+                    format!("{} users of a directory were left behind", document.federated_users()),
+                );
+            }
+            let name = path.file_name().unwrap_or_default().display();
+            plan.notes.0[known..].iter_mut().for_each(|note| note.path = format!("{name}: {}", note.path));
+            Ok(())
+        })?;
+    }
+    files.into_iter().map(RealmFile::finish).collect()
+}
+
+/// Each realm's configuration and service accounts, as the files have them, for an update.
+pub fn read_configurations(path: &Path) -> Result<Vec<RealmRep>, ImportError> {
+    let (mut reps, mut accounts): (Vec<RealmRep>, Vec<(Option<String>, UserRep)>) = Default::default();
+    for path in json_files(path)? {
+        each_in_file(&path, |document| {
+            for user in document.users::<UserRep>(true) {
+                let account = Some(user?).filter(|user| user.service_account_client_id.is_some());
+                accounts.extend(account.map(|account| (document.realm_name().map(String::from), account)));
+            }
+            reps.extend((!holds_users(&path)).then(|| document.configuration()).transpose()?);
+            Ok(())
+        })?;
+    }
+    for rep in &mut reps {
+        rep.users = Some(
+            accounts.extract_if(.., |(realm, _)| *realm == rep.realm).map(|(_, account)| account).collect(),
+        );
+    }
+    Ok(reps)
+}
+
+/// `{realm}-users-0.json` and `{realm}-federated-users-0.json`.
+fn holds_users(path: &Path) -> bool {
+    let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+    stem.rsplit_once("-users-").is_some_and(|(_, number)| number.parse::<u32>().is_ok())
+}
+
+fn each_in_file(
+    path: &Path,
+    read: impl FnMut(&Document<'_>) -> Result<(), Invalid>,
+) -> Result<(), ImportError> {
+    let bytes = fs::read(path).map_err(|error| ImportError::Io(path.to_owned(), error))?;
+    each_in(&path.display().to_string(), &bytes, read)
+}
+
+fn each_in(
+    name: &str,
+    bytes: &[u8],
+    mut read: impl FnMut(&Document<'_>) -> Result<(), Invalid>,
+) -> Result<(), ImportError> {
+    let all = decode(bytes)
+        .and_then(|text| Document::all_in(&text)?.iter().try_for_each(|own| read(own).at(&own.place)));
+    all.map_err(|invalid| ImportError::Invalid { file: name.to_owned(), invalid })
+}
+
+fn begin(document: &Document<'_>, now: Time) -> Result<RealmPlan, Invalid> {
+    let mut rep = document.configuration()?;
+    if document.is_export() && !document.has_roles() {
+        rep.users = Some(document.users(true).collect::<Result<_, _>>()?);
+        return RealmPlan::begin(rep, now);
+    }
+    let mut plan = RealmPlan::begin(rep, now)?;
+    add_users(&mut plan, document, document.is_export()).map(|()| plan)
+}
+
+fn add_users(plan: &mut RealmPlan, document: &Document<'_>, of_export: bool) -> Result<(), Invalid> {
+    document
+        .users(of_export)
+        .enumerate()
+        .try_for_each(|(i, user)| plan.add_user(format_args!("users[{i}]"), &user?))
+}
+
+impl RealmFile {
+    fn finish(self) -> Result<Self, ImportError> {
+        match self.plan.finish() {
+            Ok(plan) => Ok(Self { name: self.name, plan }),
+            Err(invalid) => Err(ImportError::Invalid { file: self.name, invalid }),
+        }
+    }
 }
 
 fn json_files(path: &Path) -> Result<Vec<PathBuf>, ImportError> {
@@ -63,26 +164,12 @@ fn json_files(path: &Path) -> Result<Vec<PathBuf>, ImportError> {
 }
 
 pub fn parse(name: &str, bytes: &[u8], now: Time) -> Result<Vec<RealmFile>, ImportError> {
-    let plan = |value| json::typed(value).and_then(|rep| RealmPlan::new(rep, now));
-    let plans = decode(bytes).and_then(|text| json::parse(text.as_bytes())).and_then(|value| match value {
-        Value::Array(realms) => {
-            realms.into_iter().enumerate().map(|(i, realm)| plan(realm).at(format_args!("[{i}]"))).collect()
-        }
-        realm => Ok(vec![plan(realm)?]),
-    });
-    let plans: Vec<RealmPlan> =
-        plans.map_err(|invalid| ImportError::Invalid { file: name.to_owned(), invalid })?;
-    Ok(plans.into_iter().map(|plan| RealmFile { name: name.to_owned(), plan }).collect())
-}
-
-/// UTF-8, or UTF-16 with a byte-order mark, which is how PowerShell saves a download.
-fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, Invalid> {
-    match encoding_rs::UTF_8.decode(bytes) {
-        (text, _, false) => Ok(text),
-        (_, encoding, true) => {
-            Err(Invalid::new(format!("is not valid {}; save it as UTF-8", encoding.name())))
-        }
-    }
+    let mut files = Vec::new();
+    each_in(name, bytes, |document| {
+        files.push(RealmFile { name: name.to_owned(), plan: begin(document, now)? });
+        Ok(())
+    })?;
+    files.into_iter().map(RealmFile::finish).collect()
 }
 
 /// Creates the realms that do not exist yet, all or none, and logs what each file asked for in vain.

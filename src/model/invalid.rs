@@ -66,6 +66,16 @@ impl Notes {
         result
     }
 
+    /// Runs `read`, and says in each of its notes whom it is about, since a position in a file tells people little.
+    pub fn about<T>(&mut self, whom: impl Display, read: impl FnOnce(&mut Notes) -> T) -> T {
+        let start = self.0.len();
+        let result = read(self);
+        for note in &mut self.0[start..] {
+            note.reason = format!("{} ({})", note.reason, super::text::masked(&whom.to_string()));
+        }
+        result
+    }
+
     /// Reads each item of the list called `name`.
     pub fn each<'a, R, T>(
         &mut self,

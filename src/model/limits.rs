@@ -17,3 +17,6 @@ pub const LARGEST_PAGE: usize = 100_000;
 /// How much of a body that a gateway passes on is searched for a key.
 pub const GATEWAY_BODY_BYTES: usize = 1024 * 1024;
 pub const WORKPLACES: usize = 50;
+pub const STAFF_LIST_BYTES: usize = 64 * 1024 * 1024;
+pub const STAFF_LIST_ROWS: usize = 200_000;
+pub const UNPACKED_WORKBOOK_BYTES: u64 = 512 * 1024 * 1024;

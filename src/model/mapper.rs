@@ -179,7 +179,8 @@ pub fn read_all(reps: &Option<Vec<MapperRep>>, notes: &mut Notes) -> Result<Vec<
     notes.each("protocolMappers", reps, |rep, notes| {
         let Some(mapper) = Mapper::from_rep(rep)? else {
             let kind = rep.protocol_mapper.as_deref().unwrap_or_default();
-            notes.add("", format!("mappers of kind {kind} are not supported; it was left out"));
+            let name = rep.name.as_deref().unwrap_or_default();
+            notes.add("", format!("mappers of kind {kind} are not supported; {name} was left out"));
             return Ok(());
         };
         if mappers.iter().any(|other| other.clashes_with(&mapper)) {
@@ -280,7 +281,11 @@ fn targets(rule: &Rule, config: &TextMap) -> Vec<Target> {
         (Target::AccessToken, access),
         (Target::LightweightAccessToken, flag("lightweight.claim", false)),
         (Target::IdToken, id),
-        (Target::UserInfo, flag("userinfo.token.claim", id) && !matches!(rule, Rule::Acr)),
+        (
+            Target::UserInfo,
+            flag("userinfo.token.claim", id)
+                && !matches!(rule, Rule::Acr | Rule::Audience(_) | Rule::AudienceFromRoles),
+        ),
         (Target::Introspection, flag("introspection.token.claim", access)),
     ]
     .into_iter()

@@ -58,6 +58,13 @@ impl HashFunction {
 }
 
 impl PasswordHash {
+    pub fn secret_data(&self) -> Secret {
+        let [value, salt] = [&self.value, &self.salt].map(|bytes| BASE64_STANDARD.encode(bytes));
+        Secret::new(
+            serde_json::json!({ "value": value, "salt": salt, "additionalParameters": {} }).to_string(),
+        )
+    }
+
     /// The function and its cost, as Keycloak describes them.
     pub fn credential_data(&self) -> serde_json::Value {
         match self.function {
@@ -82,6 +89,14 @@ impl PasswordHash {
             }
         }
     }
+}
+
+/// A password from a file, before it is hashed if it has to be.
+pub struct PlannedPassword {
+    pub user: super::ids::UserId,
+    pub label: Option<String>,
+    pub password: NewPassword,
+    pub created_at: Time,
 }
 
 /// A password as a representation brings it.

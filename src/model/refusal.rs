@@ -96,6 +96,8 @@ pub enum Refusal {
     UserDisabled,
     #[error("the user has a required action pending")]
     ActionPending,
+    #[error("the user has an imported second factor, which cannot be checked")]
+    SecondFactorUnsupported,
 
     #[error("the code is unknown")]
     UnknownCode,
@@ -213,7 +215,7 @@ impl Refusal {
             UnknownUser => "user_not_found",
             WrongPassword => "invalid_user_credentials",
             AccountDisabled | UserDisabled => "user_disabled",
-            ActionPending => "resolve_required_actions",
+            ActionPending | SecondFactorUnsupported => "resolve_required_actions",
             UnknownCode | CodeReplayed | CodeOfOtherClient => "invalid_code",
             VerifierMissing => "code_verifier_missing",
             VerifierMalformed | VerifierUnexpected => "invalid_code_verifier",

@@ -34,7 +34,7 @@ pub struct User {
 }
 
 impl User {
-    fn blank(id: UserId, username: &str, now: Time) -> Self {
+    pub fn blank(id: UserId, username: &str, now: Time) -> Self {
         Self {
             id,
             username: text::folded(username),

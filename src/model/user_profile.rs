@@ -110,7 +110,10 @@ impl UserProfile {
         for (i, attribute) in self.attributes.iter_mut().enumerate() {
             notes.within(format_args!("attributes[{i}]"), |notes| attribute.keep_enforced(notes))?;
         }
-        if self.unmanaged_attribute_policy.replace("ENABLED".into()).is_none_or(|policy| policy != "ENABLED")
+        if self
+            .unmanaged_attribute_policy
+            .replace("ENABLED".into())
+            .is_none_or(|policy| !["ENABLED", "ADMIN_EDIT"].contains(&policy.as_str()))
         {
             notes.add("unmanagedAttributePolicy", "is always ENABLED: administrators may set any attribute");
         }

@@ -6,12 +6,15 @@ pub mod client_scopes;
 pub mod clients;
 pub mod cluster;
 mod columns;
+pub mod configuration;
 mod connection;
+pub mod credentials;
 pub mod db;
 pub mod exchange;
 pub mod grants;
 mod group_commit;
 pub mod groups;
+pub mod identity_links;
 pub mod keys;
 mod listener;
 pub mod moph_accounts;
@@ -30,4 +33,4 @@ pub mod user_search;
 pub mod users;
 
 /// Rows per `INSERT`, well inside PostgreSQL's 65,535 parameters.
-const BATCH: usize = 1000;
+pub const BATCH: usize = 1000;

@@ -52,6 +52,17 @@ pub fn of_user(tx: &mut Tx<'_>, realm: RealmId, user: &UserId) -> Result<Option<
     Ok(found.optional()?.map(Account::from))
 }
 
+pub fn of_users(tx: &mut Tx<'_>, realm: RealmId, users: &[&UserId]) -> Result<Vec<(UserId, Account)>, Fault> {
+    let own = moph_accounts::table
+        .filter(moph_accounts::realm_id.eq(realm).and(moph_accounts::user_id.eq_any(users)));
+    Ok(own
+        .select(Row::as_select())
+        .load(tx.pg)?
+        .into_iter()
+        .map(|row| (row.user_id.clone(), row.into()))
+        .collect())
+}
+
 /// Gives the user a number if they have none. One that is taken, or a race with another login, means another round.
 pub fn ensure(tx: &mut Tx<'_>, realm: RealmId, user: &UserId) -> Result<Account, Fault> {
     loop {

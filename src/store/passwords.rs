@@ -53,6 +53,20 @@ pub fn of_user(tx: &mut Tx<'_>, realm: RealmId, user: &UserId) -> Result<Option<
         .map(Password::from))
 }
 
+pub fn of_users(
+    tx: &mut Tx<'_>,
+    realm: RealmId,
+    users: &[&UserId],
+) -> Result<Vec<(UserId, Password)>, Fault> {
+    let own = passwords::table.filter(passwords::realm_id.eq(realm).and(passwords::user_id.eq_any(users)));
+    Ok(own
+        .select(Row::as_select())
+        .load(tx.pg)?
+        .into_iter()
+        .map(|row| (row.user_id.clone(), row.into()))
+        .collect())
+}
+
 /// The person that a name typed at login stands for: by username, or else by email address.
 pub fn for_login(
     tx: &mut Tx<'_>,

@@ -141,6 +141,29 @@ diesel::table! {
 }
 
 diesel::table! {
+    credentials (realm_id, user_id, id) {
+        realm_id -> Uuid,
+        user_id -> Text,
+        id -> Uuid,
+        kind -> Text,
+        label -> Nullable<Text>,
+        secret -> Bytea,
+        data -> Text,
+        created_at -> Timestamptz,
+    }
+}
+
+diesel::table! {
+    identity_links (realm_id, user_id, provider) {
+        realm_id -> Uuid,
+        user_id -> Text,
+        provider -> Text,
+        upstream_id -> Text,
+        upstream_name -> Nullable<Text>,
+    }
+}
+
+diesel::table! {
     moph_accounts (realm_id, user_id) {
         realm_id -> Uuid,
         user_id -> Text,

@@ -93,3 +93,24 @@ pub fn crossed_names(tx: &mut Tx<'_>, realm: RealmId, user: &User) -> Result<(bo
     );
     Ok(diesel::select(both).get_result(tx.pg)?)
 }
+
+/// The next batch in order of username, service accounts included.
+pub fn after(tx: &mut Tx<'_>, realm: RealmId, username: &str) -> Result<Vec<User>, Fault> {
+    let query = users::table.filter(users::realm_id.eq(realm).and(users::username.gt(username)));
+    let found =
+        query.order(users::username).limit(super::BATCH as i64).select(Whole::as_select()).load(tx.pg)?;
+    Ok(found.into_iter().map(User::from).collect())
+}
+
+/// Everyone whose username or address is among `names`, or whose national ID is among `ids`. Some may come twice.
+pub fn known_by(tx: &mut Tx<'_>, realm: RealmId, names: &[&str], ids: &[&str]) -> Result<Vec<User>, Fault> {
+    tx.pg.batch_execute("SET LOCAL plan_cache_mode = force_custom_plan; SET LOCAL enable_seqscan = off")?;
+    let own = users::table.filter(users::realm_id.eq(realm)).select(Whole::as_select());
+    let mut found = own.filter(users::username.eq_any(names)).load(tx.pg)?;
+    found.extend(own.filter(users::email.eq_any(names)).load(tx.pg)?);
+    // Spelt as the index is, which bound parameters would not be.
+    let national_id =
+        diesel::dsl::sql::<diesel::sql_types::Text>("left(users.attributes -> 'personalId' ->> 0, 32)");
+    found.extend(own.filter(national_id.eq_any(ids)).load(tx.pg)?);
+    Ok(found.into_iter().map(User::from).collect())
+}

@@ -44,7 +44,7 @@ impl SandboxRealm {
         clients.sort_by_key(|client| {
             !client.settings.implicit_flow_enabled && client.dialect() != Some(Dialect::HealthId)
         });
-        let people = plan.users.iter().filter(|user| user.service_account_of.is_none());
+        let people = plan.people.users.iter().filter(|user| user.service_account_of.is_none());
         Self {
             name: plan.realm.name.clone(),
             title: plan.realm.display_name().to_owned(),
@@ -52,8 +52,8 @@ impl SandboxRealm {
             client_ids: clients.iter().map(|client| client.client_id.clone()).collect(),
             client: clients.first().copied().cloned(),
             usernames: people.map(|user| user.username.clone()).collect(),
-            password: match plan.passwords.first() {
-                Some((.., NewPassword::Clear(password))) => password.expose().clone(),
+            password: match plan.people.planned_passwords.first().map(|planned| &planned.password) {
+                Some(NewPassword::Clear(password)) => password.expose().clone(),
                 _ => String::new(),
             },
         }

@@ -6,6 +6,7 @@ mod admin;
 mod exchange;
 mod layers;
 mod moph;
+mod moving;
 mod operations;
 mod pages;
 mod protocol;

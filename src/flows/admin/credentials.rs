@@ -2,9 +2,11 @@
 
 use super::error::{AdminError, Thing};
 use super::{Admin, Mandate, Result, was};
+use crate::model::credential::Credential;
 use crate::model::event::Operation;
 use crate::model::invalid::{At, Invalid, Notes};
 use crate::model::password::{NewPassword, Password};
+use crate::model::rep::LinkRep;
 use crate::model::rep::{CredentialRep, views};
 use crate::model::rights::Rights;
 use crate::model::text;
@@ -47,9 +49,17 @@ impl Mandate {
 }
 
 impl Admin<'_, '_> {
-    pub fn password(&mut self, user: &str) -> Result<Option<Password>> {
+    pub fn credentials(&mut self, user: &str) -> Result<Vec<CredentialRep>> {
         let user = self.user(user)?;
-        Ok(store::passwords::of_user(self.tx, self.realm.id, &user.id)?)
+        let password = store::passwords::of_user(self.tx, self.realm.id, &user.id)?;
+        let others = store::credentials::of_users(self.tx, self.realm.id, &[&user.id])?;
+        Ok(password.iter().map(views::password).chain(others.iter().map(|(_, other)| other.view())).collect())
+    }
+
+    pub fn identity_links(&mut self, user: &str) -> Result<Vec<LinkRep>> {
+        let user = self.user(user)?;
+        let links = store::identity_links::of_users(self.tx, self.realm.id, &[&user.id])?;
+        Ok(links.into_iter().map(|(_, link)| link.view()).collect())
     }
 
     pub fn reset_password(&mut self, user: &str, new: HashedPassword) -> Result<()> {
@@ -82,23 +92,27 @@ impl Admin<'_, '_> {
     /// Relabels the credential, or with `None` deletes it.
     pub fn change_credential(&mut self, user: &str, id: &str, label: Option<&str>) -> Result<()> {
         let user = self.user_to_change(user)?;
-        let old = store::passwords::of_user(self.tx, self.realm.id, &user.id)?
-            .filter(|password| password.id.to_string() == id);
-        let old = old.ok_or(AdminError::NotFound(Thing::Credential))?;
-        let new = label
-            .map(text::label)
-            .transpose()
-            .at("userLabel")?
-            .map(|label| Password { label: Some(label), ..old.clone() });
-        store::passwords::delete(self.tx, self.realm.id, &user.id)?;
-        store::passwords::insert(
-            self.tx,
-            self.realm.id,
-            &Vec::from_iter(new.clone().map(|new| (user.id.clone(), new))),
-        )?;
-        let operation = if new.is_some() { Operation::Update } else { Operation::Delete };
-        let values = [Some(old), new].map(|password| was(&views::password(&password?)));
-        self.record_for(&user, operation, ("USER", format!("users/{}/credentials/{id}", user.id)), values);
+        let (realm, label) = (self.realm.id, label.map(text::label).transpose().at("userLabel")?);
+        let before = self.credentials(&user.id.0)?.into_iter().find(|own| own.id.as_deref() == Some(id));
+        let before = before.ok_or(AdminError::NotFound(Thing::Credential))?;
+        let others = store::credentials::of_users(self.tx, realm, &[&user.id])?;
+        if let Some((_, old)) = others.into_iter().find(|(_, other)| other.id.to_string() == id) {
+            store::credentials::delete(self.tx, realm, &user.id, old.id)?;
+            let new = label.is_some().then(|| (user.id.clone(), Credential { label: label.clone(), ..old }));
+            store::credentials::insert(self.tx, realm, new.as_slice())?;
+        } else if let Some(old) = store::passwords::of_user(self.tx, realm, &user.id)? {
+            store::passwords::delete(self.tx, realm, &user.id)?;
+            let new = label.is_some().then(|| (user.id.clone(), Password { label: label.clone(), ..old }));
+            store::passwords::insert(self.tx, realm, new.as_slice())?;
+        }
+        let operation = if label.is_some() { Operation::Update } else { Operation::Delete };
+        let after = label.and_then(|label| was(&CredentialRep { user_label: Some(label), ..before.clone() }));
+        self.record_for(
+            &user,
+            operation,
+            ("USER", format!("users/{}/credentials/{id}", user.id)),
+            [was(&before), after],
+        );
         Ok(())
     }
 }

@@ -37,6 +37,8 @@ pub enum Clash {
     Mapper,
     /// Says who would break which static separation of duty.
     Separation(String),
+    /// A partial import's entry exists already. Holds Keycloak's sentence.
+    Imported(String),
     /// Something of this description exists already.
     Other(&'static str),
 }
@@ -55,6 +57,9 @@ pub enum AdminError {
     Conflict(Clash),
     #[error(transparent)]
     Invalid(#[from] Invalid),
+    /// Holds the report of a staff list.
+    #[error("the list has bad rows, so nothing was imported")]
+    BadRows(serde_json::Value),
     #[error("the request body is larger than {0} bytes")]
     TooLarge(usize),
     #[error(transparent)]

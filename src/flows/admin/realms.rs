@@ -81,7 +81,7 @@ pub async fn create(services: &Services, caller: &Arc<Caller>, rep: RealmRep) ->
 }
 
 /// An agency's administrator could otherwise erase their tracks. 0 stands for the server's `usual` period.
-fn check_retention(caller: &Caller, usual: i64, before: [i64; 2], after: [i64; 2]) -> Result<()> {
+pub(super) fn check_retention(caller: &Caller, usual: i64, before: [i64; 2], after: [i64; 2]) -> Result<()> {
     let [before, after] =
         [before, after].map(|periods| periods.map(|seconds| if seconds == 0 { usual } else { seconds }));
     if before.into_iter().zip(after).any(|(before, after)| after < before) && !caller.power.everything {

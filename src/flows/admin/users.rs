@@ -83,6 +83,9 @@ impl Admin<'_, '_> {
         {
             self.notes.add("realmRoles", "and clientRoles have no effect here; use role-mappings");
         }
+        if rep.federated_identities.iter().flatten().next().is_some() {
+            self.notes.add("federatedIdentities", "have no effect here; use partialImport");
+        }
         let rep = UserRep {
             id: None,
             realm_roles: None,
@@ -139,21 +142,22 @@ impl Admin<'_, '_> {
         if old.is_none_or(|old| old.profile_differs(user)) {
             self.realm.user_profile.check(user)?;
         }
-        // Either could be typed into the login form, so one user's name must not be another's address.
-        if self.realm.settings.login_with_email_allowed
-            && old.is_none_or(|old| (&old.username, &old.email) != (&user.username, &user.email))
-        {
-            let (name_is_an_address, address_is_a_name) =
-                store::user_search::crossed_names(self.tx, self.realm.id, user)?;
-            if name_is_an_address || address_is_a_name {
-                return Err(AdminError::Conflict(if name_is_an_address {
-                    Clash::Email
-                } else {
-                    Clash::Username
-                }));
-            }
+        if old.is_none_or(|old| (&old.username, &old.email) != (&user.username, &user.email)) {
+            self.check_names(user)?;
         }
         Ok(())
+    }
+
+    /// Either could be typed into the login form, so one user's name must not be another's address.
+    pub(super) fn check_names(&mut self, user: &User) -> Result<()> {
+        if !self.realm.settings.login_with_email_allowed {
+            return Ok(());
+        }
+        match store::user_search::crossed_names(self.tx, self.realm.id, user)? {
+            (true, _) => Err(AdminError::Conflict(Clash::Email)),
+            (_, true) => Err(AdminError::Conflict(Clash::Username)),
+            _ => Ok(()),
+        }
     }
 
     pub fn delete_user(&mut self, id: &str) -> Result<()> {

@@ -4,11 +4,13 @@ use serde_json::Value;
 
 use super::{Issued, Request};
 use crate::flows::attempt::{Step, audited};
+use crate::flows::bearer::Bearer;
 use crate::flows::gate::{self, MophDraft};
 use crate::flows::{Call, bearer};
 use crate::model::client::Client;
 use crate::model::event::EventKind;
 use crate::model::grant::Grant;
+use crate::model::ids::GrantId;
 use crate::model::moph::replies::{self, Flags};
 use crate::model::moph::{Dialect, person};
 use crate::model::refusal::{Failure, Refusal};
@@ -16,6 +18,10 @@ use crate::model::scopes::Scopes;
 use crate::model::text;
 use crate::model::token::Token;
 use crate::store;
+use crate::store::db::Tx;
+
+/// The note that names the Health ID grant behind a token. Revoking that grant, as a replayed code does, ends the token.
+const ORIGIN: &str = "tgix.healthIdGrant";
 
 /// The token, and the person's username.
 pub async fn token(request: &Request) -> Result<(Issued, String), Failure> {
@@ -50,6 +56,11 @@ fn exchange(step: &mut Step<'_, '_>, client: &Client, token: &Token) -> Result<(
     session.touch(realm, now);
     let mut grant = Grant::new(&session, client, Scopes::default(), true, now);
     let draft = pass.moph_token((Dialect::ProviderId, &account), &session, &mut grant, step.event);
+    let mut origin =
+        store::grants::by_id(step.tx, realm.id, session.id, token.grant())?.ok_or(Refusal::GrantEnded)?;
+    origin.keep_until(grant.expires_at);
+    grant.login.notes.set(ORIGIN, origin.id);
+    store::grants::update(step.tx, realm.id, &origin)?;
     store::sessions::touch(step.tx, realm.id, &session)?;
     store::grants::insert(step.tx, realm.id, &grant, None)?;
     Ok((draft, text::mask_national_ids(&user.username)))
@@ -71,10 +82,24 @@ pub async fn profile(request: &Request) -> Result<Value, Failure> {
         if token.azp != client.client_id {
             return Err(Refusal::TokenOfOtherClient.into());
         }
-        let user = bearer::check(call, &token).await?.user;
+        let Bearer { user, login, .. } = bearer::check(call, &token).await?;
         attempt.event.user(&user);
-        let (realm, id) = (call.realm.id, user.id.clone());
-        let account = call.services.db.read(move |tx| store::moph_accounts::of_user(tx, realm, &id)).await?;
+        let origin = login.notes.get(ORIGIN).and_then(|id| id.parse().ok()).map(GrantId);
+        let ((session, origin), realm, id) =
+            (token.sid.zip(origin).ok_or(Refusal::BadToken)?, call.realm.id, user.id.clone());
+        let read = move |tx: &mut Tx<'_>| {
+            Ok((
+                store::grants::by_id(tx, realm, session, origin)?,
+                store::moph_accounts::of_user(tx, realm, &id)?,
+            ))
+        };
+        let (origin, account) = call.services.db.read(read).await?;
+        let source = call.realm.clients.get(&origin.ok_or(Refusal::GrantEnded)?.client);
+        if !source.is_some_and(|source| {
+            source.settings.enabled && client.policy.moph.paired.contains(&source.client_id)
+        }) {
+            return Err(Refusal::NotPaired.into());
+        }
         let account = account.ok_or(Refusal::NotProvider)?;
         let provider = account.provider.as_ref().ok_or(Refusal::NotProvider)?;
         if provider.organization.is_empty() || person::national_id(&user).is_none() {

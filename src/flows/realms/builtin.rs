@@ -1,6 +1,7 @@
 //! Adds what every Keycloak realm has to a file that leaves it out. The file's own entries win,
 //! and keep their places in each list, so that errors name the right index.
 
+use super::upgrade::upgrade;
 use crate::model::invalid::Invalid;
 use crate::model::json;
 use crate::model::realm::MASTER;
@@ -8,19 +9,33 @@ use crate::model::realm_settings::RealmRep;
 use crate::model::rep::ScopeMappingRep;
 use crate::model::urls::segment;
 
+/// Also upgrades an old file. Doing it twice changes nothing more.
 pub fn complete(rep: &mut RealmRep, name: &str) -> Result<(), Invalid> {
-    let default_role = rep.default_role.get_or_insert_default();
-    let default_role =
-        default_role.name.get_or_insert_with(|| format!("default-roles-{}", name.to_lowercase())).clone();
     let management = if name == MASTER { "master-realm" } else { "realm-management" };
     let text = include_str!("builtin.json")
         .replace("{realm}", &segment(name).to_string())
         .replace("{management}", management);
     let mut builtin: RealmRep = json::typed(json::parse(text.as_bytes())?)?;
 
-    // An export lists all its scopes: one that is missing was deleted on purpose.
+    let is_whole_export = rep.keycloak_version.is_some() && rep.clients.is_some() && rep.roles.is_some();
+    upgrade(rep, name, builtin.client_scopes.as_deref().unwrap_or_default())?;
+    let default_role = rep.default_role.get_or_insert_default();
+    let default_role =
+        default_role.name.get_or_insert_with(|| format!("default-roles-{}", name.to_lowercase())).clone();
+
+    // An export lists all that it has: what is missing was deleted on purpose. Only administration has to stay possible.
     if rep.keycloak_version.is_some() && rep.client_scopes.is_some() {
         builtin.client_scopes = None;
+    }
+    let mut own_roles = rep.roles.iter().flat_map(|roles| roles.realm.iter().flatten());
+    if is_whole_export && own_roles.any(|role| role.name.as_ref() == Some(&default_role)) {
+        builtin
+            .clients
+            .get_or_insert_default()
+            .retain(|client| client.client_id.as_deref() == Some(management));
+        let roles = builtin.roles.get_or_insert_default();
+        roles.realm = None;
+        roles.client.get_or_insert_default().retain(|client, _| client == management);
     }
     let scopes = add_missing(&mut rep.client_scopes, builtin.client_scopes, |scope| &scope.name);
     let clients = add_missing(&mut rep.clients, builtin.clients, |client| &client.client_id);
@@ -60,11 +75,9 @@ pub fn complete(rep: &mut RealmRep, name: &str) -> Result<(), Invalid> {
         .get_or_insert_default()
         .extend(builtin.scope_mappings.into_iter().flatten().filter(added));
     for (owner, mappings) in builtin.client_scope_mappings.into_iter().flatten() {
-        rep.client_scope_mappings
-            .get_or_insert_default()
-            .entry(owner)
-            .or_default()
-            .extend(mappings.into_iter().filter(added));
+        for mapping in mappings.into_iter().filter(added) {
+            rep.client_scope_mappings.get_or_insert_default().entry(owner.clone()).or_default().push(mapping);
+        }
     }
     Ok(())
 }

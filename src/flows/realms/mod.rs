@@ -1,19 +1,23 @@
 //! Creating realms from Keycloak's realm JSON: plan, prepare, store.
 
+pub mod adopt;
 mod builtin;
 pub mod management;
 pub mod master;
 mod plan;
+mod plan_components;
 mod plan_exchange;
 mod plan_providers;
 mod plan_users;
+mod upgrade;
 
 use std::collections::BTreeSet;
 
-use futures_util::{StreamExt, TryStreamExt, stream};
 use uuid::Uuid;
 
 pub use self::plan::RealmPlan;
+pub use self::plan_users::{People, insert_users};
+pub use self::upgrade::list_of;
 use super::Services;
 use super::admin::caller::Caller;
 use crate::crypto;
@@ -21,13 +25,10 @@ use crate::crypto::keys::RSA_BITS;
 use crate::model::client::Client;
 use crate::model::event::{Change, Operation};
 use crate::model::fault::Fault;
-use crate::model::ids::{RealmId, UserId};
+use crate::model::ids::RealmId;
 use crate::model::key::{Algorithm, RealmKey};
-use crate::model::moph::person::Account;
-use crate::model::password::Password;
 use crate::model::realm::{MASTER, Realm};
 use crate::model::rep::views;
-use crate::model::user::User;
 use crate::store;
 use crate::store::db::Tx;
 
@@ -35,9 +36,7 @@ use crate::store::db::Tx;
 pub struct NewRealm {
     realm: Realm,
     keys: Vec<RealmKey>,
-    users: Vec<User>,
-    passwords: Vec<(UserId, Password)>,
-    accounts: Vec<(UserId, Account)>,
+    people: People,
 }
 
 const CLIENT_SECRET_CHARS: usize = 32;
@@ -71,18 +70,20 @@ pub async fn prepare_if_missing(services: &Services, plan: RealmPlan) -> Result<
     if services.db.read(move |tx| store::realms::exists(tx, &name)).await? {
         return Ok(None);
     }
-    let generate = move || {
-        [Algorithm::RS256, Algorithm::HS512].map(|algorithm| crypto::keys::generate(algorithm, RSA_BITS, now))
-    };
-    let keys = tokio::task::spawn_blocking(generate);
-    let hash = async |(user, label, password)| {
-        Ok::<_, Fault>((user, services.passwords.settle(password, label, now).await?))
-    };
-    // No more at once than there are threads, which leaves the queue to people signing in.
-    let passwords =
-        stream::iter(plan.passwords).map(hash).buffered(services.passwords.threads).try_collect().await?;
-    let keys = keys.await.map_err(Fault::internal)?.into_iter().collect::<Result<_, _>>()?;
-    Ok(Some(NewRealm { realm: plan.realm, keys, users: plan.users, passwords, accounts: plan.accounts }))
+    let RealmPlan { realm, mut people, mut keys, .. } = plan;
+    let generate = tokio::task::spawn_blocking(move || {
+        for algorithm in [Algorithm::RS256, Algorithm::HS512] {
+            let own = keys
+                .iter()
+                .filter(|key| key.settings.algorithm == algorithm && key.settings.dialect.is_none());
+            if !own.clone().any(|key| key.signing_rank(now).is_some() && key.signs_until.is_none()) {
+                keys.push(crypto::keys::generate(algorithm, RSA_BITS, now)?);
+            }
+        }
+        Ok::<_, Fault>(keys)
+    });
+    people.hash_passwords(services).await?;
+    Ok(Some(NewRealm { realm, keys: generate.await.map_err(Fault::internal)??, people }))
 }
 
 impl NewRealm {
@@ -99,17 +100,14 @@ impl NewRealm {
         for key in &self.keys {
             store::keys::insert(tx, realm.id, key)?;
         }
-        store::users::insert(tx, realm, &self.users)?;
-        store::passwords::insert(tx, realm.id, &self.passwords)?;
-        store::moph_accounts::insert(tx, realm.id, &self.accounts)?;
+        self.people.store(tx, realm)?;
         let entry = match realm.name.as_str() {
             MASTER => management::Entry { master: realm.id, roles: Vec::new() },
             name => management::add(tx, name)?,
         };
         for log in BTreeSet::from([realm.id, entry.master]) {
             let mut after = views::to_json(&views::realm(realm));
-            after["cameWith"] =
-                serde_json::json!({ "users": self.users.len(), "clients": realm.clients.iter().count() });
+            after["cameWith"] = serde_json::json!({ "users": self.people.users.len(), "clients": realm.clients.iter().count() });
             let after = Some(after);
             let change = Change {
                 operation: Operation::Create,

@@ -1,38 +1,47 @@
 //! Reads a realm representation into a whole, checked configuration, without touching the database.
 
+use std::fmt::Display;
+
 use uuid::Uuid;
 
-use super::{builtin, plan_exchange, plan_providers, plan_users};
+use super::{People, builtin, plan_components, plan_exchange, plan_providers};
 use crate::model::client::{Client, ClientRep};
 use crate::model::client_scope::{Assignment, ClientScope};
 use crate::model::group::Group;
-use crate::model::ids::{ClientUid, GroupId, RealmId, RoleId, UserId};
+use crate::model::ids::{ClientUid, GroupId, RealmId, RoleId};
 use crate::model::invalid::{At, Invalid, Notes, required};
-use crate::model::moph::person::Account;
-use crate::model::password::NewPassword;
+use crate::model::key::RealmKey;
+use crate::model::moph::provider::ProviderRep;
 use crate::model::realm::Realm;
 use crate::model::realm_settings::{RealmRep, RealmSettings};
-use crate::model::rep::{GroupRep, RoleRep, ScopeMappingRep, TextMap, is_openid};
+use crate::model::rep::{GroupRep, RoleRep, ScopeMappingRep, TextMap, UserRep, is_openid};
 use crate::model::role::{Holder, Role};
 use crate::model::urls::plain_segment;
-use crate::model::user::User;
 use crate::model::{Time, unsupported};
 
 pub struct RealmPlan {
     pub realm: Realm,
-    pub users: Vec<User>,
-    /// Whose, under what label, and what.
-    pub passwords: Vec<(UserId, Option<String>, NewPassword)>,
-    pub accounts: Vec<(UserId, Account)>,
+    pub people: People,
+    /// Those that the file brings.
+    pub keys: Vec<RealmKey>,
     pub notes: Notes,
+    providers: Option<Vec<ProviderRep>>,
+    now: Time,
 }
 
 impl RealmPlan {
-    pub fn new(mut rep: RealmRep, now: Time) -> Result<Self, Invalid> {
+    pub fn new(rep: RealmRep, now: Time) -> Result<Self, Invalid> {
+        Self::begin(rep, now)?.finish()
+    }
+
+    /// More users may follow, so that a large file need not be in memory as a whole.
+    pub fn begin(mut rep: RealmRep, now: Time) -> Result<Self, Invalid> {
         let name = plain_segment(required(&rep.realm, "realm")?).at("realm")?;
         builtin::complete(&mut rep, &name)?;
-        let mut notes = Notes::default();
+        let (mut notes, components) = (Notes::default(), rep.other.shift_remove("components"));
         let mut realm = empty_realm(&rep, name, &mut notes)?;
+        let keys = plan_components::read(&mut realm, components, now, &mut notes)?;
+        drop_pairwise_mappers(&mut rep, &mut notes);
         add_scopes(&mut realm, &rep, &mut notes)?;
         add_clients(&mut realm, &rep, &mut notes)?;
         add_roles(&mut realm, &rep, &mut notes)?;
@@ -44,10 +53,49 @@ impl RealmPlan {
         add_scope_mappings(&mut realm, &rep, &mut notes)?;
         rep.tgix.iter().try_for_each(|exchange| plan_exchange::add(&mut realm, exchange, now)).at("tgix")?;
         realm.static_breach(now).map_or(Ok(()), |breach| Err(Invalid::new(breach).at("tgix.separations")))?;
-        let (users, passwords) = plan_users::read(&realm, &rep.users, now, &mut notes)?;
         let providers = rep.tgix.and_then(|tgix| tgix.providers);
-        let accounts = plan_providers::read(&users, &providers, now, &mut notes)?;
-        Ok(Self { realm, users, passwords, accounts, notes })
+        let mut plan = Self { realm, people: People::default(), keys, notes, providers, now };
+        for (i, user) in rep.users.iter().flatten().enumerate() {
+            plan.add_user(format_args!("users[{i}]"), user)?;
+        }
+        Ok(plan)
+    }
+
+    pub fn add_user(&mut self, place: impl Display, rep: &UserRep) -> Result<(), Invalid> {
+        let Self { realm, people, notes, now, .. } = self;
+        let name = rep.username.as_deref().unwrap_or_default();
+        notes.about(format_args!("user {name}"), |notes| {
+            notes.within(place, |notes| people.add(rep, realm, *now, notes))
+        })
+    }
+
+    pub fn finish(mut self) -> Result<Self, Invalid> {
+        self.people.add_service_accounts(&self.realm, self.now)?;
+        self.people.accounts =
+            plan_providers::read(&self.people.users, &self.providers, self.now, &mut self.notes)?;
+        Ok(self)
+    }
+}
+
+/// Without its pairwise mapper a scope shows the real `sub`, so the clients that have the scope are disabled.
+fn drop_pairwise_mappers(rep: &mut RealmRep, notes: &mut Notes) {
+    for (i, scope) in rep.client_scopes.iter_mut().flatten().enumerate() {
+        let Some(guard) = unsupported::mapper_guard(&scope.protocol_mappers) else { continue };
+        scope.protocol_mappers.get_or_insert_default().retain(|mapper| !unsupported::is_pairwise(mapper));
+        let has_it = |lists: [&Option<Vec<String>>; 2]| {
+            lists.into_iter().flatten().flatten().any(|name| Some(name) == scope.name.as_ref())
+        };
+        let by_default = has_it([&rep.default_default_client_scopes, &rep.default_optional_client_scopes]);
+        let mut disabled = Vec::new();
+        for client in rep.clients.iter_mut().flatten() {
+            let lists = [&client.default_client_scopes, &client.optional_client_scopes];
+            if has_it(lists) || (by_default && lists == [&None, &None]) {
+                client.enabled = Some(false);
+                disabled.extend(client.client_id.clone());
+            }
+        }
+        let reason = format!("{}, so these clients are disabled: {}", guard.reason, disabled.join(", "));
+        notes.add(format_args!("clientScopes[{i}].{}", guard.path), reason);
     }
 }
 
@@ -61,7 +109,7 @@ fn empty_realm(rep: &RealmRep, name: String, notes: &mut Notes) -> Result<Realm,
         settings.enabled = false;
         notes.add(guard.path, format!("{}, so the realm is disabled", guard.reason));
     }
-    unsupported::note_fields(&rep.other, unsupported::Kind::Realm, notes);
+    unsupported::note_realm_fields(&rep.other, notes);
     let mut attributes = TextMap::default();
     attributes.merge(unsupported::realm_attributes(rep, notes));
     // Old exports use the name as the id.
@@ -73,11 +121,13 @@ fn add_scopes(realm: &mut Realm, rep: &RealmRep, notes: &mut Notes) -> Result<()
     notes.each("clientScopes", &rep.client_scopes, |scope, notes| {
         if !is_openid(&scope.protocol) {
             if !unsupported::is_foreign_scope(scope.name.as_deref().unwrap_or_default()) {
-                notes.add("protocol", "only openid-connect is supported; the scope was left out");
+                let name = scope.name.as_deref().unwrap_or_default();
+                notes.add("protocol", format!("only openid-connect is supported; scope {name} was left out"));
             }
             return Ok(());
         }
-        let scope = ClientScope::from_rep(scope, notes)?;
+        let name = scope.name.as_deref().unwrap_or_default();
+        let scope = notes.about(format_args!("scope {name}"), |notes| ClientScope::from_rep(scope, notes))?;
         if realm.scope_named(&scope.name).is_some() || realm.scopes.contains_key(&scope.id) {
             return Err(Invalid::new("another client scope has this name or id").at("name"));
         }
@@ -103,7 +153,9 @@ fn add_scopes(realm: &mut Realm, rep: &RealmRep, notes: &mut Notes) -> Result<()
 
 fn add_clients(realm: &mut Realm, rep: &RealmRep, notes: &mut Notes) -> Result<(), Invalid> {
     let add = |rep: &ClientRep, notes: &mut Notes| {
-        let mut client = Client::from_rep(rep, realm, notes)?;
+        let name = rep.client_id.as_deref().unwrap_or_default();
+        let mut client =
+            notes.about(format_args!("client {name}"), |notes| Client::from_rep(rep, realm, notes))?;
         if let Some(guard) = unsupported::client_guard(rep) {
             client.settings.enabled = false;
             notes.add(guard.path, format!("{}, so client {} is disabled", guard.reason, client.client_id));

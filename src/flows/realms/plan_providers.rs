@@ -21,18 +21,23 @@ pub fn read(
     notes.each("tgix.providers", reps, |rep, _| {
         let user = ids.get(text::folded(required(&rep.username, "username")?).as_str());
         let user = *user.ok_or_else(|| Invalid::new("is not among the file's users").at("username"))?;
-        let provider = Provider::default().apply(rep)?;
+        // An export lists the account numbers of everyone else too.
+        let is_bare_number =
+            rep.account_id.is_some() && rep.provider_id.is_none() && rep.organization.is_none();
+        let provider = (!is_bare_number).then(|| Provider::default().apply(rep)).transpose()?;
         let number = match rep.account_number()? {
             Some(number) => number.to_owned(),
             None => crypto::random_account_number().map_err(|fault| Invalid::new(fault.to_string()))?,
         };
-        for (field, value) in
-            [("username", &user.0), ("provider_id", &provider.provider_id), ("account_id", &number)]
-        {
-            if !taken.insert((field, value.clone())) {
+        for (field, value) in [
+            ("username", Some(&user.0)),
+            ("provider_id", rep.provider_id.as_ref()),
+            ("account_id", Some(&number)),
+        ] {
+            if value.is_some_and(|value| !taken.insert((field, value.clone()))) {
                 return Err(Invalid::new("another provider has the same").at(field));
             }
         }
-        Ok((user.clone(), Account { number, provider: Some(provider), created_at: now }))
+        Ok((user.clone(), Account { number, provider, created_at: now }))
     })
 }

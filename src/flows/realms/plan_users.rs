@@ -1,107 +1,184 @@
-//! The users of a realm file, with their passwords, and the service accounts that it leaves implied.
+//! The users of a realm file, taken one at a time, with all that belongs to them.
 
 use std::collections::HashSet;
 
-use crate::model::ids::{ClientUid, UserId};
+use futures_util::{StreamExt, TryStreamExt, stream};
+
+use crate::flows::Services;
+use crate::model::credential::{Credential, Link, PASSKEY};
+use crate::model::fault::Fault;
+use crate::model::ids::UserId;
 use crate::model::invalid::{At, Invalid, Notes};
-use crate::model::password::NewPassword;
+use crate::model::moph::person::Account;
+use crate::model::password::{NewPassword, Password, PlannedPassword};
 use crate::model::realm::Realm;
-use crate::model::rep::UserRep;
+use crate::model::rep::{CredentialRep, UserRep};
 use crate::model::user::{UPDATE_PASSWORD, User};
 use crate::model::{Time, text, unsupported};
+use crate::store::db::Tx;
+use crate::{crypto, store};
 
-type Passwords = Vec<(UserId, Option<String>, NewPassword)>;
+/// From this many users on, storing them says how far it is.
+const PROGRESS_STEP: usize = 10_000;
 
-pub fn read(
-    realm: &Realm,
-    reps: &Option<Vec<UserRep>>,
-    now: Time,
-    notes: &mut Notes,
-) -> Result<(Vec<User>, Passwords), Invalid> {
-    let (mut taken, mut passwords) = (Taken::default(), Passwords::new());
-    let mut users = notes.each("users", reps, |rep, notes| {
+#[derive(Default)]
+pub struct People {
+    pub users: Vec<User>,
+    pub planned_passwords: Vec<PlannedPassword>,
+    pub passwords: Vec<(UserId, Password)>,
+    pub credentials: Vec<(UserId, Credential)>,
+    pub links: Vec<(UserId, Link)>,
+    pub accounts: Vec<(UserId, Account)>,
+    /// Digests of what must be unique. The database would refuse a duplicate too, but could not say which entry it is.
+    taken: HashSet<[u8; 32]>,
+}
+
+impl People {
+    pub fn add(&mut self, rep: &UserRep, realm: &Realm, now: Time, notes: &mut Notes) -> Result<(), Invalid> {
         let mut user = User::from_rep(rep, realm, now, notes)?;
         if rep.enabled.is_none() {
             notes.add("enabled", "is missing, so the user is disabled, as they would be in Keycloak");
         }
-        passwords.extend(
-            password(&mut user, rep, notes)?.map(|(label, password)| (user.id.clone(), label, password)),
-        );
-        taken.claim(&user, realm)?;
-        realm.static_breach_by(&user, now).map_or(Ok(user), |breach| Err(Invalid::new(breach)))
-    })?;
-    for client in realm.clients.iter().filter(|client| client.settings.service_accounts_enabled) {
-        if !taken.service_accounts.contains(&client.id) {
+        notes.each("credentials", &rep.credentials, |rep, notes| {
+            self.add_credential(&mut user, &rep.modernized(), now, notes)
+        })?;
+        notes.each("federatedIdentities", &rep.federated_identities, |rep, _| {
+            let link = Link::from_rep(rep)?;
+            self.claim("identityProvider", &format!("{}\n{}", user.id, link.provider))?;
+            self.claim("userId", &format!("{}\n{}", link.provider, link.upstream_id))?;
+            self.links.push((user.id.clone(), link));
+            Ok(())
+        })?;
+        self.push(user, realm, now)
+    }
+
+    /// Adds the service accounts that the file leaves implied.
+    pub fn add_service_accounts(&mut self, realm: &Realm, now: Time) -> Result<(), Invalid> {
+        let listed: HashSet<_> =
+            self.users.iter().filter_map(|user| user.service_account_of.clone()).collect();
+        for client in realm
+            .clients
+            .iter()
+            .filter(|client| client.settings.service_accounts_enabled && !listed.contains(&client.id))
+        {
             let account = User::service_account(client, realm, now);
             let clash =
-                |_| Invalid::new(format!("{} needs serviceAccountClientId", account.username)).at("users");
-            taken.claim(&account, realm).map_err(clash)?;
-            realm
-                .static_breach_by(&account, now)
-                .map_or(Ok(()), |breach| Err(Invalid::new(breach).at("tgix.separations")))?;
-            users.push(account);
+                Invalid::new(format!("{} needs serviceAccountClientId", account.username)).at("users");
+            self.push(account, realm, now).map_err(|invalid| {
+                if invalid.path.is_empty() { invalid.at("tgix.separations") } else { clash }
+            })?;
         }
+        Ok(())
     }
-    Ok((users, passwords))
-}
 
-fn password(
-    user: &mut User,
-    rep: &UserRep,
-    notes: &mut Notes,
-) -> Result<Option<(Option<String>, NewPassword)>, Invalid> {
-    let mut found = None;
-    notes.each("credentials", &rep.credentials, |credential, notes| {
-        match credential.kind.as_deref().unwrap_or("password") {
-            "password" if credential.value.as_ref().is_some_and(unsupported::is_placeholder) => {
+    fn claim(&mut self, field: &str, value: &str) -> Result<(), Invalid> {
+        let is_free = self.taken.insert(crypto::sha256(format!("{field}\n{value}").as_bytes()));
+        if is_free { Ok(()) } else { Err(Invalid::new("another user has the same").at(field)) }
+    }
+
+    fn push(&mut self, user: User, realm: &Realm, now: Time) -> Result<(), Invalid> {
+        self.claim("id", &user.id.0)?;
+        self.claim("username", &user.username)?;
+        user.email
+            .iter()
+            .filter(|_| !realm.settings.duplicate_emails_allowed)
+            .try_for_each(|email| self.claim("email", email))?;
+        user.service_account_of
+            .iter()
+            .try_for_each(|client| self.claim("serviceAccountClientId", &client.0))?;
+        realm.static_breach_by(&user, now).map_or(Ok(()), |breach| Err(Invalid::new(breach)))?;
+        self.users.push(user);
+        Ok(())
+    }
+
+    fn add_credential(
+        &mut self,
+        user: &mut User,
+        rep: &CredentialRep,
+        now: Time,
+        notes: &mut Notes,
+    ) -> Result<(), Invalid> {
+        match rep.kind.as_deref().unwrap_or("password") {
+            "password" if rep.value.iter().chain(&rep.secret_data).any(unsupported::is_placeholder) => {
                 notes.add("value", "is a mask or a placeholder, and was not taken as the password");
             }
-            "password" if found.is_some() => return Err(Invalid::new("is the user's second password")),
+            "password" if self.planned_passwords.last().is_some_and(|last| last.user == user.id) => {
+                return Err(Invalid::new("is the user's second password"));
+            }
             "password" => {
-                let label = credential.user_label.as_deref().map(text::label).transpose().at("userLabel")?;
-                found = Some((label, NewPassword::from_rep(credential)?));
-                if credential.temporary == Some(true) {
+                let password = match NewPassword::from_rep(rep) {
+                    Err(invalid) if invalid.path == "credentialData.algorithm" => {
+                        notes.add(invalid.path, format!("{}, so the user has no password", invalid.reason));
+                        return Ok(());
+                    }
+                    other => other?,
+                };
+                let label = rep.user_label.as_deref().map(text::label).transpose().at("userLabel")?;
+                let created_at = rep.created_at().unwrap_or(now);
+                self.planned_passwords.push(PlannedPassword {
+                    user: user.id.clone(),
+                    label,
+                    password,
+                    created_at,
+                });
+                if rep.temporary == Some(true) {
                     user.require_action(UPDATE_PASSWORD);
                 }
             }
             "password-history" => {}
-            other => {
-                user.enabled = false;
-                notes.add(
-                    "type",
-                    format!("{other} is a protection that is not supported, so the user is disabled"),
-                );
+            kind => {
+                self.credentials.push((user.id.clone(), Credential::from_rep(rep, now)?));
+                let effect =
+                    if kind == PASSKEY { "" } else { ", so the user cannot sign in until it is deleted" };
+                notes.add("type", format!("{kind} is kept but cannot be checked{effect}"));
             }
         }
         Ok(())
-    })?;
-    Ok(found)
-}
+    }
 
-/// What must be unique. The database would refuse a duplicate too, but could not say which entry it is.
-#[derive(Default)]
-struct Taken {
-    ids: HashSet<UserId>,
-    usernames: HashSet<String>,
-    emails: HashSet<String>,
-    service_accounts: HashSet<ClientUid>,
-}
+    /// The slow part, which comes before any transaction.
+    pub async fn hash_passwords(&mut self, services: &Services) -> Result<(), Fault> {
+        self.taken = HashSet::new();
+        let hash = async |PlannedPassword { user, label, password, created_at }| {
+            Ok::<_, Fault>((user, services.passwords.settle(password, label, created_at).await?))
+        };
+        // No more at once than there are threads, which leaves the queue to people signing in.
+        let hashed = stream::iter(std::mem::take(&mut self.planned_passwords))
+            .map(hash)
+            .buffered(services.passwords.threads);
+        self.passwords = hashed.try_collect().await?;
+        Ok(())
+    }
 
-impl Taken {
-    fn claim(&mut self, user: &User, realm: &Realm) -> Result<(), Invalid> {
-        let unique_email = user.email.clone().filter(|_| !realm.settings.duplicate_emails_allowed);
-        let claims = [
-            ("id", self.ids.insert(user.id.clone())),
-            ("username", self.usernames.insert(user.username.clone())),
-            ("email", unique_email.is_none_or(|email| self.emails.insert(email))),
-            (
-                "serviceAccountClientId",
-                user.service_account_of.clone().is_none_or(|id| self.service_accounts.insert(id)),
-            ),
-        ];
-        match claims.into_iter().find(|(_, free)| !free) {
-            Some((field, _)) => Err(Invalid::new("another user has the same").at(field)),
-            None => Ok(()),
+    /// For a file whose passwords are all hashes already.
+    pub fn take_hashed_passwords(&mut self) {
+        for PlannedPassword { user, label, password, created_at } in self.planned_passwords.drain(..) {
+            if let NewPassword::Hashed(hash) = password {
+                self.passwords.push((user, Password { id: uuid::Uuid::new_v4(), label, hash, created_at }));
+            }
         }
     }
+
+    pub fn store(&self, tx: &mut Tx<'_>, realm: &Realm) -> Result<(), Fault> {
+        insert_users(tx, realm, &self.users)?;
+        store::passwords::insert(tx, realm.id, &self.passwords)?;
+        store::credentials::insert(tx, realm.id, &self.credentials)?;
+        store::identity_links::insert(tx, realm.id, &self.links)?;
+        store::moph_accounts::insert(tx, realm.id, &self.accounts)
+    }
+}
+
+pub fn insert_users(tx: &mut Tx<'_>, realm: &Realm, users: &[User]) -> Result<(), Fault> {
+    for (batch, step) in users.chunks(PROGRESS_STEP).zip(1..) {
+        store::users::insert(tx, realm, batch)?;
+        if users.len() >= PROGRESS_STEP {
+            tracing::info!(
+                "realm {}: {} of {} users written",
+                realm.name,
+                users.len().min(step * PROGRESS_STEP),
+                users.len()
+            );
+        }
+    }
+    Ok(())
 }

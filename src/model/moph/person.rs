@@ -6,6 +6,7 @@ use super::Disclosure;
 use super::provider::Provider;
 use crate::model::Time;
 use crate::model::national_id::NationalId;
+use crate::model::text;
 use crate::model::user::User;
 
 /// A user's number in both dialects, given at first need, and their record if they are a health worker.
@@ -38,6 +39,19 @@ impl<'a> Person<'a> {
             _ => Default::default(),
         };
         Self { user, account, national_id, national_id_hash }
+    }
+
+    /// The user's id, unless a national ID is part of it that the client may not see.
+    pub fn subject(&self) -> &'a str {
+        if self.screened(&self.user.id.0) == self.user.id.0 { &self.user.id.0 } else { &self.account.number }
+    }
+
+    pub fn email(&self) -> Option<String> {
+        self.user.email.as_deref().map(|email| self.screened(email))
+    }
+
+    fn screened(&self, text: &str) -> String {
+        if self.national_id_hash.is_empty() { text::mask_national_ids(text) } else { text.to_owned() }
     }
 
     pub fn text(&self, attribute: &str) -> &'a str {

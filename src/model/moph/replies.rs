@@ -126,7 +126,7 @@ pub fn provider_profile(person: &Person<'_>, provider: &Provider, organization: 
         "lastname_th": last,
         "firstname_en": first_en,
         "lastname_en": last_en,
-        "email": person.user.email,
+        "email": person.email(),
         "date_of_birth": or_null(&person.birthdate(ISO_DAY)),
         "organization": organization,
     })

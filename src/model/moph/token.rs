@@ -59,7 +59,7 @@ impl Stamp<'_> {
                 "iat": self.fractional(self.now),
                 "nbf": self.fractional(self.now),
                 "exp": self.fractional(self.expires_at),
-                "sub": person.user.id,
+                "sub": person.subject(),
                 "scopes": SCOPES,
                 "scopes_detail": replies::scopes_detail(person),
             }),
@@ -90,7 +90,7 @@ pub fn account_center_claims(
         "client": {
             "provider_id": provider.provider_id,
             "name": person.user.full_name().unwrap_or_default(),
-            "email": person.user.email,
+            "email": person.email(),
             "scope": Vec::from_iter(scope.map(|code| json!({ "code": code }))),
         },
     })

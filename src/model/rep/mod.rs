@@ -1,6 +1,7 @@
 //! Keycloak's JSON representations of the things in a realm. Every field is optional here;
 //! what is required, and what is valid, is decided where each is turned into its model.
 
+pub mod export;
 mod maps;
 pub mod views;
 
@@ -16,6 +17,14 @@ use super::secret::Secret;
 pub type OtherFields = serde_json::Map<String, serde_json::Value>;
 
 pub const KEY_PROVIDER: &str = "org.keycloak.keys.KeyProvider";
+
+pub const PROFILE_PROVIDER: &str = "org.keycloak.userprofile.UserProfileProvider";
+pub const PROFILE_CONFIG: &str = "kc.user.profile.config";
+/// The realm attribute in which an export holds its `tgix` part, since Keycloak refuses a field that it does not know.
+pub const TGIX_RECORDS: &str = "tgix.records";
+/// The release of Keycloak whose API and files these are. Scripts choose their behaviour by it.
+pub const KEYCLOAK_VERSION: &str = "26.7.3";
+pub const MASK: &str = "**********";
 
 #[derive(Clone, Default, Serialize, Deserialize, ToSchema)]
 pub struct RolesRep {
@@ -111,6 +120,7 @@ pub struct UserRep {
     /// Group paths.
     pub groups: Option<Vec<String>>,
     pub service_account_client_id: Option<String>,
+    pub federated_identities: Option<Vec<LinkRep>>,
     #[serde(flatten)]
     #[schema(ignore)]
     pub other: OtherFields,
@@ -135,6 +145,19 @@ pub struct CredentialRep {
     pub secret_data: Option<Secret>,
     /// JSON in a string: the algorithm and its cost.
     pub credential_data: Option<String>,
+    /// The flat form of Keycloak 7 and earlier: `hashedSaltedValue`, `salt` and so on.
+    #[serde(flatten)]
+    #[schema(ignore)]
+    pub other: OtherFields,
+}
+
+/// Who a user is at another identity provider.
+#[derive(Clone, Default, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct LinkRep {
+    pub identity_provider: Option<String>,
+    pub user_id: Option<String>,
+    pub user_name: Option<String>,
 }
 
 /// A key provider. No other kind of component is supported.

@@ -129,6 +129,30 @@ pub fn note_fields(fields: &OtherFields, kind: Kind, notes: &mut Notes) {
     }
 }
 
+/// As [`note_fields`], but of the lists that every export has, it names each entry that somebody added.
+pub fn note_realm_fields(fields: &OtherFields, notes: &mut Notes) {
+    let mut rest = fields.clone();
+    for (field, kind, is_own) in [
+        ("authenticationFlows", "flow", (|flow| flow["builtIn"] != true) as fn(&Value) -> bool),
+        ("identityProviders", "identity provider", |_| true),
+        ("identityProviderMappers", "mapper", |_| true),
+        ("requiredActions", "required action for new users", |action| {
+            action["enabled"] == true && action["defaultAction"] == true
+        }),
+        ("authenticatorConfig", "", |_| false),
+    ] {
+        let Some(Value::Array(items)) = rest.shift_remove(field) else { continue };
+        for (i, item) in items.iter().enumerate().filter(|(_, item)| is_own(item)) {
+            let name = item["alias"].as_str().or(item["name"].as_str()).unwrap_or_default();
+            notes.add(
+                format_args!("{field}[{i}]"),
+                format!("{kind} {name} is not supported, and was left behind"),
+            );
+        }
+    }
+    note_fields(&rest, Kind::Realm, notes);
+}
+
 pub fn realm_attributes(rep: &RealmRep, notes: &mut Notes) -> TextMap {
     TABLE.realm_attributes.keep(&rep.attributes, notes)
 }
@@ -159,9 +183,11 @@ pub fn client_guard(rep: &ClientRep) -> Option<Invalid> {
 
 /// Without a pairwise mapper, clients would learn the real `sub` that it hides.
 pub fn mapper_guard(mappers: &Option<Vec<MapperRep>>) -> Option<Invalid> {
-    let is_pairwise =
-        |mapper: &MapperRep| mapper.protocol_mapper.as_ref().is_some_and(|kind| kind.contains("pairwise"));
     mappers.iter().flatten().position(is_pairwise).map(|i| unenforced(&format!("protocolMappers[{i}]")))
+}
+
+pub fn is_pairwise(mapper: &MapperRep) -> bool {
+    mapper.protocol_mapper.as_ref().is_some_and(|kind| kind.contains("pairwise"))
 }
 
 pub fn note_missing_scope(name: &str, notes: &mut Notes) {

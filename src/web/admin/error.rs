@@ -27,6 +27,11 @@ pub fn response(error: &AdminError) -> HttpResponse {
         }
         AdminError::Invalid(invalid) => HttpResponse::BadRequest()
             .json(json!({ "field": invalid.path, "errorMessage": invalid.to_string() })),
+        AdminError::BadRows(report) => {
+            let mut body = report.clone();
+            body["errorMessage"] = error.to_string().into();
+            HttpResponse::BadRequest().json(body)
+        }
         AdminError::TooLarge(_) => {
             HttpResponse::PayloadTooLarge().json(json!({ "errorMessage": error.to_string() }))
         }
@@ -67,6 +72,7 @@ fn taken(clash: &Clash) -> String {
         Clash::SiblingGroup(name) => format!("Sibling group named '{name}' already exists."),
         Clash::Mapper => "Protocol mapper exists with same name".into(),
         Clash::Separation(breach) => format!("Not allowed: {breach}"),
+        Clash::Imported(sentence) => sentence.clone(),
         Clash::Other(what) => format!("The realm already has {what}"),
     }
 }

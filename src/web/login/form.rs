@@ -37,7 +37,7 @@ impl Alert {
         match refusal {
             Refusal::UnknownUser | Refusal::WrongPassword => Self::WrongCredentials,
             Refusal::AccountDisabled | Refusal::UserDisabled => Self::AccountDisabled,
-            Refusal::ActionPending => Self::ActionPending,
+            Refusal::ActionPending | Refusal::SecondFactorUnsupported => Self::ActionPending,
             Refusal::FormExpired => Self::FormExpired,
             Refusal::ForeignForm => Self::FormForeign,
             Refusal::PasswordTooLong => Self::PasswordTooLong,

@@ -144,7 +144,7 @@ impl OAuthError {
             UnknownUser | WrongPassword => grant("Invalid user credentials"),
             AccountDisabled => grant("Account disabled"),
             UserDisabled => grant("User disabled"),
-            ActionPending => grant("Account is not fully set up"),
+            ActionPending | SecondFactorUnsupported => grant("Account is not fully set up"),
 
             UnknownCode | CodeReplayed => grant("Code not valid"),
             CodeExpired => grant("Code is expired"),

@@ -183,3 +183,10 @@ fn a_page_may_call_from_its_clients_web_origins_only() {
         }
     }
 }
+
+#[test]
+fn a_national_id_inside_the_users_id_is_withheld_too() {
+    let moph =
+        Moph::with(|realm| entry(&mut realm["users"], "doctor")["id"] = json!(format!("f:his:{DOCTORS_ID}")));
+    assert_eq!(claims(&moph.health_token("other-health", "doctor"))["sub"], "1700000000000003");
+}

@@ -124,3 +124,16 @@ fn a_dialects_key_is_made_once_and_outlives_rotation_but_not_deletion() {
     send(moph.health_profile(&token)).expect_status(400);
     assert_ne!(send(moph.health_key(SECRET)).expect_status(200).body, keys[0]);
 }
+
+#[test]
+fn a_provider_id_token_ends_with_the_grant_and_the_pairing_that_it_came_from() {
+    let moph = Moph::start();
+    let (code, other) = (moph.code("health-app", "doctor"), moph.provider_token());
+    let token = access_token(moph.exchange(&access_token(moph.redemption(&code, &[])), &[]));
+    let statuses = || [&token, &other].map(|token| send(moph.profile(token, "", &[])).status);
+    assert_eq!(statuses(), [200, 200]);
+    send(moph.redemption(&code, &[])).expect_status(422);
+    assert_eq!(statuses(), [401, 200]);
+    moph.set_attributes("provider-app", json!({ "tgix.healthIdClients": "other-health" }));
+    assert_eq!(statuses(), [401, 401]);
+}

@@ -151,12 +151,12 @@ fn what_cannot_be_honoured_is_reported_and_never_weakens_a_login() {
         "clients[3].secret: is a mask",
         "clients[0].redirectUris[0]: a wildcard covers only the end of a path",
         "clients[0].protocolMappers[0]: mappers of kind oidc-script-based-protocol-mapper",
-        "users[1].credentials[1].type: smartwatch is a protection that is not supported, so the user is disabled",
+        "users[1].credentials[1].type: smartwatch is kept but cannot be checked, so the user cannot sign in",
     ] {
         assert!(server.output().contains(note), "{note}\n{}", server.output());
     }
     let web = Client::new(&issuer, "web", "web-secret");
-    web.password_grant("bob", &[]).invalid_grant("Account disabled");
+    web.password_grant("bob", &[]).invalid_grant("Account is not fully set up");
     get(&web.authorize_url(&[])).error_page(400, CALLBACK);
     get(&web.authorize_url(&[("client_id", "other")])).error_page(400, "Client disabled.");
     Client::new(&issuer, "api", "**********").post("token/introspect", &[("token", "x")]).expect_status(401);

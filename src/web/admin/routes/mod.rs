@@ -7,6 +7,7 @@ pub mod exchange;
 mod exchange_reports;
 mod groups;
 mod keys;
+mod moving;
 mod providers;
 mod realms;
 mod role_mappings;
@@ -55,7 +56,7 @@ impl From<usize> for Count {
 type Area = (&'static str, fn(&mut Table));
 
 pub fn table() -> Vec<Operation> {
-    let areas: [Area; 14] = [
+    let areas: [Area; 15] = [
         ("Realms", realms::add),
         ("Clients", clients::add),
         ("Users", users::add),
@@ -67,6 +68,7 @@ pub fn table() -> Vec<Operation> {
         ("Sessions", sessions::add),
         ("Keys", keys::add),
         ("Events", events::add),
+        ("Import and export", moving::add),
         ("TGIX records", exchange::add),
         ("TGIX review and accounting", exchange_reports::add),
         ("Provider ID records", providers::add),

@@ -5,13 +5,11 @@ use crate::model::invalid::Notes;
 use crate::model::limits::{REALM_BODY_BYTES, USUAL_PAGE};
 use crate::model::mapper::KINDS;
 use crate::model::realm_settings::RealmRep;
+use crate::model::rep::KEYCLOAK_VERSION;
 use crate::model::rights::Rights;
 use crate::web::admin::operation::{Need, Table};
 use crate::web::admin::query::{BRIEF, PAGE};
 use crate::web::admin::reply::Created;
-
-/// The release of Keycloak whose API this is. Scripts choose their behaviour by it.
-const KEYCLOAK_VERSION: &str = "26.7.3";
 
 pub fn add(table: &mut Table) {
     table

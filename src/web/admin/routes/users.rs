@@ -1,7 +1,7 @@
 use super::HUNDRED;
 use crate::flows::admin::{Admin, Result};
 use crate::model::ids::UserId;
-use crate::model::rep::{CredentialRep, UserRep, views};
+use crate::model::rep::{CredentialRep, UserRep};
 use crate::model::rights::Rights;
 use crate::model::search::{self, Pattern, UserField, UserFilter};
 use crate::model::text;
@@ -137,8 +137,14 @@ pub fn add(table: &mut Table) {
     );
     let path = "/users/{user}/credentials";
     table.add(&format!("GET {path}"), view, "List credentials, without their secrets", |admin, at, ()| {
-        Ok(admin.password(at.get("user"))?.iter().map(views::password).collect::<Vec<_>>())
+        admin.credentials(at.get("user"))
     });
+    table.add(
+        "GET /users/{user}/federated-identity",
+        view,
+        "List identities at other providers",
+        |admin, at, ()| admin.identity_links(at.get("user")),
+    );
     table.add(&format!("DELETE {path}/{{credential}}"), manage, "Delete a credential", |admin, at, ()| {
         admin.change_credential(at.get("user"), at.get("credential"), None)
     });

@@ -1,0 +1,38 @@
+//! Where an export goes: standard output, or a file that only its owner can read and that appears whole or not at all.
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Write};
+use std::os::unix::fs::OpenOptionsExt;
+use std::path::{Path, PathBuf};
+
+pub struct Output {
+    pub writer: BufWriter<Box<dyn Write + Send>>,
+    /// The unfinished file, and the name that it is to get.
+    paths: Option<(PathBuf, PathBuf)>,
+}
+
+impl Output {
+    pub fn open(path: Option<&Path>) -> Result<Self, String> {
+        let Some(path) = path.filter(|path| *path != "-" && *path != "/dev/stdout") else {
+            return Ok(Self { writer: BufWriter::new(Box::new(io::stdout())), paths: None });
+        };
+        let draft = path.with_added_extension(format!("{}.part", std::process::id()));
+        let file = File::options().write(true).create_new(true).mode(0o600).open(&draft);
+        let file = file.map_err(|error| format!("cannot write {}: {error}", path.display()))?;
+        Ok(Self { writer: BufWriter::new(Box::new(file)), paths: Some((draft, path.to_owned())) })
+    }
+
+    pub fn finish(mut self) -> io::Result<()> {
+        self.writer.flush()?;
+        self.paths.iter().try_for_each(|(draft, path)| {
+            File::open(draft)?.sync_all().and_then(|()| fs::rename(draft, path))
+        })
+    }
+}
+
+impl Drop for Output {
+    fn drop(&mut self) {
+        // After a rename there is nothing to remove.
+        self.paths.iter().for_each(|(draft, _)| drop(fs::remove_file(draft)));
+    }
+}

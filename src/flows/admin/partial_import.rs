@@ -1,0 +1,213 @@
+//! Keycloak's partial import: clients, roles, groups and users, added to a realm that exists. All or nothing.
+
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::error::{AdminError, Clash};
+use super::{Admin, Mandate, Result, was};
+use crate::flows::realms::{People, list_of};
+use crate::model::client::ClientRep;
+use crate::model::event::Operation;
+use crate::model::ids::{self, UserId};
+use crate::model::invalid::{At, Notes};
+use crate::model::password::NewPassword;
+use crate::model::realm::{MASTER, Realm};
+use crate::model::realm_settings::RealmRep;
+use crate::model::rep::export::{self, Secrets};
+use crate::model::rep::{GroupRep, OtherFields, RolesRep, UserRep};
+use crate::model::{text, unsupported};
+use crate::store;
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, Deserialize, ToSchema)]
+#[serde(rename_all = "UPPERCASE")]
+pub enum IfExists {
+    #[default]
+    Fail,
+    Skip,
+    Overwrite,
+}
+
+/// A whole realm file will do; the rest of it is passed over.
+#[derive(Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct PartialImport {
+    if_resource_exists: Option<IfExists>,
+    users: Option<Vec<UserRep>>,
+    clients: Option<Vec<ClientRep>>,
+    groups: Option<Vec<GroupRep>>,
+    roles: Option<RolesRep>,
+    #[serde(flatten)]
+    #[schema(ignore)]
+    other: OtherFields,
+}
+
+#[derive(Default, Serialize, ToSchema)]
+pub struct PartialImportResults {
+    overwritten: usize,
+    added: usize,
+    skipped: usize,
+    results: Vec<PartialImportResult>,
+}
+
+#[derive(Serialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+struct PartialImportResult {
+    action: &'static str,
+    resource_type: &'static str,
+    resource_name: String,
+    id: String,
+}
+
+impl PartialImportResults {
+    /// The id to store the entry under, unless it is skipped. One that overwrites takes the old one's.
+    fn admit(
+        &mut self,
+        policy: IfExists,
+        (kind, name): (&'static str, &str),
+        given: &Option<String>,
+        existing: Option<String>,
+    ) -> Result<Option<String>> {
+        let (action, count) = match existing.as_ref().map(|_| policy) {
+            None => ("ADDED", &mut self.added),
+            Some(IfExists::Skip) => ("SKIPPED", &mut self.skipped),
+            Some(IfExists::Overwrite) => ("OVERWRITTEN", &mut self.overwritten),
+            Some(IfExists::Fail) => {
+                return Err(AdminError::Conflict(Clash::Imported(match kind {
+                    "USER" => format!("User with user name {name} already exists."),
+                    "CLIENT" => format!("Client id '{name}' already exists"),
+                    "GROUP" => format!("Group '/{name}' already exists"),
+                    "REALM_ROLE" => format!("Realm role '{name}' already exists."),
+                    _ => {
+                        let (client, role) = name.split_once("-->").unwrap_or_default();
+                        format!("Client role '{role}' for client '{client}' already exists.")
+                    }
+                })));
+            }
+        };
+        *count += 1;
+        let id = existing.map_or_else(|| ids::given_or_new(given.as_deref()), Ok)?;
+        self.results.push(PartialImportResult {
+            action,
+            resource_type: kind,
+            resource_name: name.to_owned(),
+            id: id.clone(),
+        });
+        Ok((action != "SKIPPED").then_some(id))
+    }
+
+    /// Puts each entry into `list`, in the place of its namesake if it has one.
+    fn merge<T>(
+        &mut self,
+        policy: IfExists,
+        (kind, prefix): (&'static str, &str),
+        (list, entries): (&mut Vec<T>, Vec<T>),
+        name_and_id: fn(&mut T) -> (&Option<String>, &mut Option<String>),
+    ) -> Result<()> {
+        for mut entry in entries {
+            let (name, id) = name_and_id(&mut entry);
+            let old = list.iter_mut().map(name_and_id).enumerate().find(|(_, (own, _))| *own == name);
+            let (place, existing) = old.map(|(i, (_, id))| (i, id.clone().unwrap_or_default())).unzip();
+            *id = self.admit(
+                policy,
+                (kind, &format!("{prefix}{}", name.as_deref().unwrap_or_default())),
+                id,
+                existing,
+            )?;
+            match place {
+                _ if id.is_none() => {}
+                Some(i) => list[i] = entry,
+                None => list.push(entry),
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Mandate {
+    /// It can grant any role, so it takes every right in the realm.
+    pub async fn partial_import(&self, mut import: PartialImport) -> Result<(PartialImportResults, Notes)> {
+        self.caller.require_all(&self.realm.name)?;
+        for rep in import.users.iter_mut().flatten().flat_map(|user| user.credentials.iter_mut().flatten()) {
+            let is_password = rep.kind.as_deref().is_none_or(|kind| kind == "password");
+            let clear = rep.value.as_ref().filter(|value| is_password && !unsupported::is_placeholder(value));
+            if let Some(Ok(clear)) = clear.map(NewPassword::clear) {
+                let hash = self.services.passwords.settle(clear, None, self.services.db.now()).await?.hash;
+                (rep.secret_data, rep.credential_data) =
+                    (Some(hash.secret_data()), Some(hash.credential_data().to_string()));
+                rep.value = None;
+            }
+        }
+        self.change(move |admin| admin.partial_import(import)).await
+    }
+}
+
+impl Admin<'_, '_> {
+    fn partial_import(&mut self, import: PartialImport) -> Result<PartialImportResults> {
+        let PartialImport { if_resource_exists, users, clients, groups, roles, other } = import;
+        let (policy, mut results) = (if_resource_exists.unwrap_or_default(), PartialImportResults::default());
+        if policy == IfExists::Overwrite && self.realm.name == MASTER {
+            return Err(AdminError::invalid(
+                "ifResourceExists",
+                "cannot be OVERWRITE in master, which could lock every administrator out",
+            ));
+        }
+        if other.get("identityProviders").is_some_and(|list| list.get(0).is_some()) {
+            self.notes.add("identityProviders", "are not supported, and were left behind");
+        }
+        let mut rep = export::configuration(self.realm, Secrets::Shown);
+        let lists = (rep.clients.get_or_insert_default(), clients.unwrap_or_default());
+        results.merge(policy, ("CLIENT", ""), lists, |client| (&client.client_id, &mut client.id))?;
+        let RolesRep { realm: own_roles, client: client_roles } = roles.unwrap_or_default();
+        let by_client = client_roles.into_iter().flatten().map(|(client, list)| (Some(client), list));
+        for (client, list) in own_roles.into_iter().map(|list| (None, list)).chain(by_client) {
+            let prefix = client.as_ref().map(|client| format!("{client}-->")).unwrap_or_default();
+            let kind = if client.is_some() { "CLIENT_ROLE" } else { "REALM_ROLE" };
+            let lists = (list_of(rep.roles.get_or_insert_default(), client.as_deref()), list);
+            results.merge(policy, (kind, &prefix), lists, |role| (&role.name, &mut role.id))?;
+        }
+        let lists = (rep.groups.get_or_insert_default(), groups.unwrap_or_default());
+        results.merge(policy, ("GROUP", ""), lists, |group| (&group.name, &mut group.id))?;
+
+        let (accounts, people) =
+            users.into_iter().flatten().enumerate().partition::<Vec<_>, _>(|(_, user)| {
+                let client = user.service_account_client_id.as_ref().map(|id| self.realm.clients.named(id));
+                client.is_some_and(|client| {
+                    client.is_none_or(|client| !self.realm.service_accounts.contains_key(&client.id))
+                })
+            });
+        let users = Some(accounts.into_iter().map(|(_, user)| user).collect());
+        let (realm, notes) = self.reconfigure(RealmRep { users, ..rep })?;
+        self.notes.0.extend(notes.0);
+        self.import_users(&realm, people, policy, &mut results)?;
+        self.record(Operation::Action, ("REALM", "partialImport"), [None, was(&results)]);
+        Ok(results)
+    }
+
+    fn import_users(
+        &mut self,
+        realm: &Realm,
+        reps: Vec<(usize, UserRep)>,
+        policy: IfExists,
+        results: &mut PartialImportResults,
+    ) -> Result<()> {
+        let mut people = People::default();
+        for (i, mut rep) in reps {
+            let (place, name) =
+                (format!("users[{i}]"), text::folded(rep.username.as_deref().unwrap_or_default()));
+            let known = store::user_search::known_by(self.tx, realm.id, &[&name], &[])?;
+            let existing = known.into_iter().find(|user| user.username == name).map(|user| user.id.0);
+            rep.id = results.admit(policy, ("USER", &name), &rep.id, existing.clone())?;
+            if rep.id.is_none() {
+                continue;
+            }
+            existing.into_iter().try_for_each(|id| store::users::delete(self.tx, realm.id, &UserId(id)))?;
+            self.notes.within(&place, |notes| people.add(&rep, realm, self.tx.now, notes))?;
+            if let Some(user) = people.users.last() {
+                realm.user_profile.check(user).at(&place)?;
+                self.check_names(user)?;
+            }
+        }
+        people.take_hashed_passwords();
+        Ok(people.store(self.tx, realm)?)
+    }
+}

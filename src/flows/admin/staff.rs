@@ -1,0 +1,274 @@
+//! Staff lists. A row adds a person or fills in one who exists; nothing is ever taken away.
+
+use std::collections::HashMap;
+
+use serde::Serialize;
+use serde_json::json;
+use utoipa::ToSchema;
+
+use super::error::AdminError;
+use super::{Admin, Mandate, Result};
+use crate::flows::realms::insert_users;
+use crate::model::event::Operation;
+use crate::model::ids::UserId;
+use crate::model::moph::person::national_id;
+use crate::model::realm::Realm;
+use crate::model::rep::views::to_json;
+use crate::model::rights::Rights;
+use crate::model::staff::memberships::Directory;
+use crate::model::staff::{Column, Entry, Problem, StaffList, sheet};
+use crate::model::user::User;
+use crate::store::{self, BATCH};
+
+#[derive(Clone, Copy)]
+pub struct StaffOptions {
+    pub dry_run: bool,
+    pub skip_bad_rows: bool,
+}
+
+#[derive(Default, Serialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct StaffReport {
+    /// False after a dry run, and when bad rows stopped it. The counts then say what would happen.
+    pub stored: bool,
+    pub created: usize,
+    pub updated: usize,
+    pub unchanged: usize,
+    pub bad_rows: usize,
+    pub problems: Vec<Problem>,
+    pub unknown_columns: Vec<String>,
+    pub notes: Vec<String>,
+}
+
+type Refused = (Column, String);
+
+/// The realm's users whom a batch of rows could mean or clash with.
+#[derive(Default)]
+struct Known {
+    users: Vec<User>,
+    by_value: HashMap<(Column, String), Vec<usize>>,
+}
+
+impl Known {
+    fn new(users: Vec<User>) -> Self {
+        let mut by_value: HashMap<_, Vec<usize>> = HashMap::new();
+        for (i, user) in users.iter().enumerate() {
+            let id = national_id(user).map(|id| id.digits().to_owned());
+            for (column, value) in [
+                (Column::Username, Some(user.username.clone())),
+                (Column::Email, user.email.clone()),
+                (Column::NationalId, id),
+            ] {
+                value.into_iter().for_each(|value| by_value.entry((column, value)).or_default().push(i));
+            }
+        }
+        Self { users, by_value }
+    }
+
+    fn with(&self, column: Column, value: &str) -> impl Iterator<Item = &User> {
+        self.by_value.get(&(column, value.to_owned())).into_iter().flatten().map(|i| &self.users[*i])
+    }
+
+    /// By username, or by address in a row that has none.
+    fn meant_by(&self, entry: &Entry) -> std::result::Result<Option<&User>, Refused> {
+        let column = if entry.get(Column::Username).is_some() { Column::Username } else { Column::Email };
+        let mut found = self.with(column, entry.get(column).unwrap_or_default());
+        match found.next() {
+            Some(first) if found.any(|other| other.id != first.id) => {
+                Err((column, "belongs to several users; give a username".into()))
+            }
+            Some(first) if first.service_account_of.is_some() => Err((column, "is a service account".into())),
+            first => Ok(first),
+        }
+    }
+
+    fn check_unique(&self, realm: &Realm, user: &User, entry: &Entry) -> std::result::Result<(), Refused> {
+        let (settings, email) = (&realm.settings, entry.get(Column::Email));
+        let name = entry.get(Column::Username).or(email).filter(|_| settings.login_with_email_allowed);
+        for (own, theirs, value) in [
+            (Column::Email, Column::Email, email.filter(|_| !settings.duplicate_emails_allowed)),
+            (
+                Column::Email,
+                Column::Username,
+                email.filter(|email| settings.login_with_email_allowed || user.username == *email),
+            ),
+            (Column::Username, Column::Email, name),
+            (Column::NationalId, Column::NationalId, entry.get(Column::NationalId)),
+        ] {
+            if let Some(other) =
+                value.and_then(|value| self.with(theirs, value).find(|other| other.id != user.id))
+            {
+                return Err((
+                    own,
+                    format!(
+                        "is the {} of user {}",
+                        theirs.heading(),
+                        crate::model::text::masked(&other.username)
+                    ),
+                ));
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Mandate {
+    /// Every person, in order of username. Unlike other reads it is audited, since it gives out every national ID.
+    pub async fn staff_rows(&self) -> Result<Vec<[String; sheet::WIDTH]>> {
+        self.require(Rights::VIEW_USERS)?;
+        self.record_export("tgix/staff.csv", json!({ "users": true })).await?;
+        self.read(|admin| admin.staff_rows()).await
+    }
+}
+
+impl Admin<'_, '_> {
+    pub fn import_staff(&mut self, mut list: StaffList, options: StaffOptions) -> Result<StaffReport> {
+        self.require(Rights::MANAGE_USERS)?;
+        let (mut report, directory) = (StaffReport::default(), Directory::of(self.realm));
+        let (mut created, mut updated, mut claimed) = (Vec::new(), Vec::new(), HashMap::new());
+        let mut entries = std::mem::take(&mut list.entries).into_iter().peekable();
+        while entries.peek().is_some() {
+            let batch: Vec<Entry> = entries.by_ref().take(BATCH).collect();
+            let values = |columns: &[Column]| {
+                Vec::from_iter(
+                    batch.iter().flat_map(|entry| columns.iter().filter_map(|own| entry.get(*own))),
+                )
+            };
+            let (names, ids) = (values(&[Column::Username, Column::Email]), values(&[Column::NationalId]));
+            let known = Known::new(store::user_search::known_by(self.tx, self.realm.id, &names, &ids)?);
+            for entry in &batch {
+                let outcome = self.person(entry, &known, &directory).and_then(|(user, old)| {
+                    claim(self.realm, &user, entry.row, &mut claimed).map(|()| (user, old))
+                });
+                match outcome {
+                    Ok((user, None)) => created.push(user),
+                    Ok((user, Some(old))) if is_same(&user, old) => report.unchanged += 1,
+                    Ok((user, Some(_))) => updated.push(user),
+                    Err((column, cause)) => list.problems.push(list.problem(entry.row, column, cause)),
+                }
+            }
+        }
+        drop(claimed);
+        list.problems.sort_by_key(|problem| problem.row);
+        report.bad_rows = list.problems.chunk_by(|a, b| a.row == b.row).count();
+        (report.created, report.updated) = (created.len(), updated.len());
+        (report.problems, report.unknown_columns, report.notes) =
+            (list.problems, list.unknown_columns, list.notes);
+        if report.bad_rows > 0 && !options.skip_bad_rows {
+            return Err(AdminError::BadRows(to_json(&report)));
+        }
+        report.stored = !options.dry_run;
+        if report.stored {
+            self.store_staff(&created, &updated)?;
+        }
+        Ok(report)
+    }
+
+    fn person<'k>(
+        &self,
+        entry: &Entry,
+        known: &'k Known,
+        directory: &Directory<'_>,
+    ) -> std::result::Result<(User, Option<&'k User>), Refused> {
+        let (realm, old) = (self.realm, known.meant_by(entry)?);
+        if old.is_none() && entry.get(Column::Username).is_some_and(|name| name.contains([' ', '`', ':'])) {
+            return Err((
+                Column::Username,
+                "does not look like a username; remove totals and notes from the list".into(),
+            ));
+        }
+        let mut user = old.cloned().unwrap_or_else(|| {
+            let name = entry.get(Column::Username).or(entry.get(Column::Email)).unwrap_or_default();
+            let mut user = User { enabled: true, ..User::blank(UserId::random(), name, self.tx.now) };
+            user.take_defaults(realm);
+            user
+        });
+        if national_id(&user)
+            .zip(entry.get(Column::NationalId))
+            .is_some_and(|(own, given)| own.digits() != given)
+        {
+            return Err((
+                Column::NationalId,
+                "differs from that of the user who has this name, so this may be another person".into(),
+            ));
+        }
+        directory.apply(entry, &mut user)?;
+        if old.is_some_and(|old| is_same(&user, old)) {
+            return Ok((user, old));
+        }
+        known.check_unique(realm, &user, entry)?;
+        self.require_manager_of(&user).map_err(|error| (Column::Roles, error.to_string()))?;
+        realm.user_profile.check(&user).map_err(|invalid| (Column::Username, invalid.to_string()))?;
+        realm
+            .static_breach_by(&user, self.tx.now)
+            .map_or(Ok((user, old)), |breach| Err((Column::Roles, breach)))
+    }
+
+    fn store_staff(&mut self, created: &[User], updated: &[User]) -> Result<()> {
+        let realm = self.realm;
+        insert_users(self.tx, realm, created)?;
+        for batch in updated.chunks(BATCH) {
+            batch.iter().try_for_each(|user| store::users::update(self.tx, realm, user))?;
+            store::users::assign_roles(
+                self.tx,
+                realm.id,
+                batch.iter().flat_map(|user| user.roles.iter().map(|role| (&user.id, role))),
+            )?;
+            store::users::join_groups(
+                self.tx,
+                realm.id,
+                batch.iter().flat_map(|user| user.groups.iter().map(|group| (&user.id, group))),
+            )?;
+        }
+        for (operation, users) in [(Operation::Create, created), (Operation::Update, updated)] {
+            for batch in users.chunks(BATCH) {
+                let shown = batch.iter().map(|user| {
+                    let [name, .., roles, groups, enabled] = sheet::row(realm, user);
+                    json!([user.id, name, roles, groups, enabled])
+                });
+                self.record_uncached(operation, ("USER", "tgix/staff"), [None, Some(shown.collect())]);
+            }
+        }
+        Ok(())
+    }
+
+    fn staff_rows(&mut self) -> Result<Vec<[String; sheet::WIDTH]>> {
+        let (mut rows, mut last) = (Vec::new(), String::new());
+        loop {
+            let batch = store::user_search::after(self.tx, self.realm.id, &last)?;
+            let Some(end) = batch.last() else { return Ok(rows) };
+            last.clone_from(&end.username);
+            rows.extend(
+                batch
+                    .iter()
+                    .filter(|user| user.service_account_of.is_none())
+                    .map(|user| sheet::row(self.realm, user)),
+            );
+        }
+    }
+}
+
+/// Memberships only grow, so counting them is enough.
+fn is_same(new: &User, old: &User) -> bool {
+    !new.profile_differs(old)
+        && (new.enabled, new.roles.len(), new.groups.len())
+            == (old.enabled, old.roles.len(), old.groups.len())
+}
+
+/// No two rows may come to one user, or give two users one way of signing in.
+fn claim(
+    realm: &Realm,
+    user: &User,
+    row: usize,
+    claimed: &mut HashMap<String, usize>,
+) -> std::result::Result<(), Refused> {
+    let email = user.email.as_ref().filter(|_| !realm.settings.duplicate_emails_allowed);
+    let names = [(Column::Username, Some(&user.username)), (Column::Email, email)];
+    if let Some((column, other)) =
+        names.iter().find_map(|(column, name)| Some((*column, claimed.get((*name)?)?)))
+    {
+        return Err((column, format!("is the same as in row {other}")));
+    }
+    claimed.extend(names.into_iter().filter_map(|(_, name)| Some((name?.clone(), row))));
+    Ok(())
+}

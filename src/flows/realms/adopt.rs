@@ -1,0 +1,130 @@
+//! Gives the things in a file the ids of their namesakes in a realm, so that an update changes them in place.
+//! Something with no namesake keeps the file's id, which makes it a renaming if the realm has that id.
+
+use std::collections::HashSet;
+
+use super::builtin;
+use crate::model::exchange::agency::Agency;
+use crate::model::exchange::agreement::Agreement;
+use crate::model::exchange::api::Api;
+use crate::model::exchange::separation::Separation;
+use crate::model::exchange::{ExchangeRep, Record};
+use crate::model::ids::{ClientUid, GroupId};
+use crate::model::invalid::Invalid;
+use crate::model::mapper::Mapper;
+use crate::model::realm::Realm;
+use crate::model::realm_settings::RealmRep;
+use crate::model::rep::{GroupRep, MapperRep};
+use crate::model::unsupported;
+
+/// Each id in the file, with its namesake's. An id that a namesake takes is not left to another.
+fn assign<'a>(slots: impl Iterator<Item = (Option<String>, &'a mut Option<String>)>) {
+    let slots: Vec<_> = slots.collect();
+    let taken: HashSet<String> = slots.iter().filter_map(|(namesake, _)| namesake.clone()).collect();
+    for (namesake, id) in slots {
+        *id = namesake.or(id.take().filter(|own| !taken.contains(own)));
+    }
+}
+
+fn mappers(reps: &mut Option<Vec<MapperRep>>, old: &[Mapper]) {
+    let namesake = |rep: &MapperRep| {
+        old.iter().find(|own| rep.name.as_ref() == Some(&own.data.name)).map(|own| own.data.id.clone())
+    };
+    assign(reps.iter_mut().flatten().map(|rep| (namesake(rep), &mut rep.id)));
+}
+
+fn groups<'a>(
+    realm: &Realm,
+    reps: &'a mut Option<Vec<GroupRep>>,
+    parent: Option<GroupId>,
+    slots: &mut Vec<(Option<String>, &'a mut Option<String>)>,
+) {
+    for GroupRep { id, name, sub_groups, .. } in reps.iter_mut().flatten() {
+        let namesake = realm
+            .groups
+            .children(parent.as_ref())
+            .find(|own| name.as_ref() == Some(&own.name))
+            .map(|own| own.id.0.clone());
+        let own = GroupId(namesake.clone().or(id.clone()).unwrap_or_default());
+        slots.push((namesake, id));
+        groups(realm, sub_groups, Some(own), slots);
+    }
+}
+
+pub fn ids(rep: &mut RealmRep, realm: &Realm) -> Result<(), Invalid> {
+    builtin::complete(rep, &realm.name)?;
+    rep.id = Some(realm.id.to_string());
+    let scope = |name: &Option<String>| realm.scope_named(name.as_ref()?);
+    assign(
+        rep.client_scopes
+            .iter_mut()
+            .flatten()
+            .map(|own| (scope(&own.name).map(|old| old.id.0.clone()), &mut own.id)),
+    );
+    for own in rep.client_scopes.iter_mut().flatten() {
+        mappers(&mut own.protocol_mappers, scope(&own.name).map_or(&[], |old| &old.mappers));
+    }
+    let client = |client_id: &Option<String>| realm.clients.named(client_id.as_ref()?);
+    assign(
+        rep.clients
+            .iter_mut()
+            .flatten()
+            .map(|own| (client(&own.client_id).map(|old| old.id.0.clone()), &mut own.id)),
+    );
+    for own in rep.clients.iter_mut().flatten() {
+        let Some(old) = own.id.clone().and_then(|id| realm.clients.get(&ClientUid(id))) else { continue };
+        mappers(&mut own.protocol_mappers, &old.mappers);
+        own.secret =
+            own.secret.take().filter(|secret| !unsupported::is_placeholder(secret)).or(old.secret.clone());
+        // An update does not bring revoked tokens back.
+        own.not_before = own.not_before.max(Some(old.settings.not_before));
+    }
+    rep.not_before = rep.not_before.max(Some(realm.settings.not_before));
+    let roles = rep.roles.get_or_insert_default();
+    let owner = |client_id: &String| {
+        let own = rep.clients.iter().flatten().find(|own| own.client_id.as_ref() == Some(client_id));
+        Some(ClientUid(own.and_then(|own| own.id.clone()).unwrap_or_default()))
+    };
+    let lists = roles.client.iter_mut().flatten().map(|(client_id, list)| (owner(client_id), list));
+    assign(roles.realm.iter_mut().map(|list| (None, list)).chain(lists).flat_map(|(owner, list)| {
+        list.iter_mut().map(move |role| {
+            let namesake = role.name.as_ref().and_then(|name| realm.roles.named(owner.as_ref(), name));
+            (namesake.map(|old| old.id.0.clone()), &mut role.id)
+        })
+    }));
+    let mut slots = Vec::new();
+    groups(realm, &mut rep.groups, None, &mut slots);
+    assign(slots.into_iter());
+    rep.tgix.iter_mut().for_each(|exchange| records(exchange, realm));
+    Ok(())
+}
+
+fn records(rep: &mut ExchangeRep, realm: &Realm) {
+    fn named<R: Record>(realm: &Realm, name: &Option<String>) -> Option<String> {
+        Some(realm.exchange.find::<R>(name.as_ref()?)?.id().to_owned())
+    }
+    assign(rep.agencies.iter_mut().flatten().map(|own| (named::<Agency>(realm, &own.code), &mut own.id)));
+    assign(rep.apis.iter_mut().flatten().map(|own| (named::<Api>(realm, &own.name), &mut own.id)));
+    assign(
+        rep.separations.iter_mut().flatten().map(|own| (named::<Separation>(realm, &own.name), &mut own.id)),
+    );
+    // An agreement has no name. Without an id it is the first free one between the same API and consumer.
+    let mut taken: HashSet<String> =
+        rep.agreements.iter().flatten().filter_map(|own| own.id.clone()).collect();
+    for own in rep.agreements.iter_mut().flatten().filter(|own| own.id.is_none()) {
+        let (api, consumer) = (
+            named::<Api>(realm, &own.api),
+            own.consumer_client_id.as_ref().and_then(|id| realm.clients.named(id)),
+        );
+        let is_same = |old: &&Agreement| {
+            Some(&old.api) == api.as_ref() && consumer.is_some_and(|client| client.id == old.consumer)
+        };
+        own.id = realm
+            .exchange
+            .all()
+            .filter(is_same)
+            .map(|old| old.id.clone())
+            .find(|id| taken.insert(id.clone()));
+    }
+    (rep.api_keys, rep.providers) = (None, None);
+}

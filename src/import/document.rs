@@ -1,0 +1,161 @@
+//! One realm in a file. Its users stay text until each one's turn, so that memory does not grow with the file's tree.
+
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+
+use serde_json::Value;
+use serde_json::value::RawValue;
+
+use crate::model::invalid::{At, Invalid};
+use crate::model::json;
+use crate::model::realm_settings::RealmRep;
+
+/// The server's own secrets, which no file may ask for.
+const PRIVATE_VARIABLES: [&str; 2] = ["DATABASE_URL", "TGIX_ADMIN_PASSWORD"];
+
+pub struct Document<'t> {
+    /// Where it is in the file: nowhere in particular, or at an index.
+    pub place: String,
+    fields: serde_json::Map<String, Value>,
+    users: Vec<&'t RawValue>,
+}
+
+/// UTF-8, or UTF-16 with a byte-order mark, which is how PowerShell saves a download.
+pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, Invalid> {
+    match encoding_rs::UTF_8.decode(bytes) {
+        (text, _, false) => Ok(text),
+        (_, encoding, true) => {
+            Err(Invalid::new(format!("is not valid {}; save it as UTF-8", encoding.name())))
+        }
+    }
+}
+
+/// Parses only the outermost level. For the wording of an error it parses the whole.
+fn shallow<'t, T: serde::Deserialize<'t>>(text: &'t str, expected: &str) -> Result<T, Invalid> {
+    serde_json::from_str(text).map_err(|_| {
+        json::parse(text.as_bytes()).err().unwrap_or(Invalid::new(format!("expected {expected}")))
+    })
+}
+
+impl<'t> Document<'t> {
+    pub fn all_in(text: &'t str) -> Result<Vec<Self>, Invalid> {
+        if !text.trim_start().starts_with('[') {
+            return Ok(vec![Self::read(String::new(), text)?]);
+        }
+        let realms: Vec<&RawValue> = shallow(text, "a list")?;
+        realms
+            .into_iter()
+            .enumerate()
+            .map(|(i, realm)| Self::read(format!("[{i}]"), realm.get()).at(format_args!("[{i}]")))
+            .collect()
+    }
+
+    fn read(place: String, text: &'t str) -> Result<Self, Invalid> {
+        let mut raw: BTreeMap<String, &RawValue> = shallow(text, "an object")?;
+        let users: Option<Vec<_>> =
+            raw.remove("users").map_or(Ok(None), |users| shallow(users.get(), "a list")).at("users")?;
+        let parse = |(name, value): (String, &RawValue)| {
+            let mut value = json::parse(value.get().as_bytes()).at(&name)?;
+            fill_in(&mut value);
+            Ok((name, value))
+        };
+        Ok(Self {
+            place,
+            fields: raw.into_iter().map(parse).collect::<Result<_, Invalid>>()?,
+            users: users.unwrap_or_default(),
+        })
+    }
+
+    pub fn realm_name(&self) -> Option<&str> {
+        self.fields.get("realm")?.as_str()
+    }
+
+    pub fn is_export(&self) -> bool {
+        self.fields.contains_key("keycloakVersion")
+    }
+
+    /// Whether it lists roles. A console export may not, and then its service accounts say which there are.
+    pub fn has_roles(&self) -> bool {
+        self.fields.contains_key("roles")
+    }
+
+    pub fn federated_users(&self) -> usize {
+        self.fields.get("federatedUsers").and_then(Value::as_array).map_or(0, Vec::len)
+    }
+
+    /// Without users.
+    pub fn configuration(&self) -> Result<RealmRep, Invalid> {
+        json::typed(self.fields.clone().into())
+    }
+
+    /// People chose what an export says about them, so there a placeholder is only text.
+    pub fn users<T: serde::de::DeserializeOwned>(
+        &self,
+        of_export: bool,
+    ) -> impl Iterator<Item = Result<T, Invalid>> {
+        self.users.iter().enumerate().map(move |(i, raw)| {
+            let read = json::parse(raw.get().as_bytes()).and_then(|mut user| {
+                if !of_export {
+                    fill_in(&mut user);
+                }
+                json::typed(user)
+            });
+            read.at(format_args!("users[{i}]"))
+        })
+    }
+}
+
+fn fill_in(value: &mut Value) {
+    match value {
+        Value::String(text) if text.contains("${") => {
+            *text = substituted(text, |name| {
+                std::env::var(name).ok().filter(|_| !PRIVATE_VARIABLES.contains(&name))
+            });
+        }
+        Value::Array(items) => items.iter_mut().for_each(fill_in),
+        Value::Object(fields) => fields.values_mut().for_each(fill_in),
+        _ => {}
+    }
+}
+
+/// Replaces `${NAME}`, `${env.NAME}` and `${NAME:default}`. Only a name in capitals counts, which
+/// leaves alone Keycloak's own `${role_admin}`, `${authBaseUrl}` and `${vault.key}`.
+fn substituted(text: &str, variable: impl Fn(&str) -> Option<String>) -> String {
+    let filled = |part: &str| {
+        let (inside, rest) = part.split_once('}')?;
+        let (name, default) =
+            inside.split_once(':').map_or((inside, None), |(name, default)| (name, Some(default)));
+        let name = name.strip_prefix("env.").unwrap_or(name);
+        let is_name = name.starts_with(|c: char| c.is_ascii_uppercase())
+            && name.bytes().all(|byte| byte.is_ascii_uppercase() || byte.is_ascii_digit() || byte == b'_');
+        Some(is_name.then(|| variable(name).or(default.map(String::from)))?? + rest)
+    };
+    let mut parts = text.split("${");
+    let start = parts.next().unwrap_or_default().to_owned();
+    parts.fold(start, |done, part| done + &filled(part).unwrap_or_else(|| format!("${{{part}")))
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    #[test]
+    fn only_names_in_capitals_are_replaced() {
+        let variable = |name: &str| ["HOST", "username"].contains(&name).then(|| "a${HOST}".to_owned());
+        assert_eq!(
+            substituted("${HOST}/${env.HOST} ${PORT:80} ${PORT} ${username} ${vault.HOST} ${HOST", variable),
+            "a${HOST}/a${HOST} 80 ${PORT} ${username} ${vault.HOST} ${HOST"
+        );
+    }
+
+    proptest! {
+        #![proptest_config(crate::model::seeded())]
+
+        #[test]
+        fn with_nothing_to_put_in_a_text_stays_as_it_is(text in r"(\$|\{|\}|\$\{|A|a|_|env\.|ก){0,12}") {
+            prop_assert_eq!(substituted(&text, |_| None), text);
+        }
+    }
+}

@@ -1,0 +1,179 @@
+//! A realm's configuration as a realm file has it.
+
+use std::collections::BTreeMap;
+
+use base64::Engine;
+use base64::prelude::{BASE64_STANDARD, BASE64_URL_SAFE_NO_PAD};
+use serde_json::{Value, json};
+
+use super::views::{self, role_names, to_json};
+use super::{
+    CompositesRep, GroupRep, KEYCLOAK_VERSION, MASK, PROFILE_CONFIG, RoleRep, RolesRep, ScopeMappingRep,
+    UserRep,
+};
+use crate::model::Time;
+use crate::model::client::ClientRep;
+use crate::model::client_scope::Assignment;
+use crate::model::exchange::api_key::{ApiKey, ApiKeyRep};
+use crate::model::exchange::{ExchangeRep, Record};
+use crate::model::ids::{ClientUid, GroupId};
+use crate::model::key::{Algorithm, RealmKey};
+use crate::model::realm::Realm;
+use crate::model::realm_settings::RealmRep;
+use crate::model::role::Holder;
+use crate::model::user::User;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Secrets {
+    Shown,
+    /// As Keycloak's console exports them.
+    Masked,
+    /// Safer than a mask, which Keycloak would import as the secret.
+    Omitted,
+}
+
+/// Without users, components and the `tgix` part.
+pub fn configuration(realm: &Realm, secrets: Secrets) -> RealmRep {
+    let client = |client: &crate::model::client::Client| {
+        let secret = client.secret.as_ref().filter(|_| secrets != Secrets::Omitted);
+        let secret =
+            secret.map(|secret| if secrets == Secrets::Shown { secret.clone() } else { MASK.into() });
+        ClientRep { secret, ..views::client(realm, client) }
+    };
+    let for_new_clients = |wanted: Assignment| {
+        let scopes = realm.scopes_for_new_clients().into_iter().filter(|(_, own)| *own == wanted);
+        Some(scopes.map(|(scope, _)| scope.name.clone()).collect())
+    };
+    let mut scopes: Vec<_> = realm.scopes.values().map(views::client_scope).collect();
+    scopes.sort_by(|a, b| a.name.cmp(&b.name));
+    let by_client =
+        realm.clients.iter().map(|client| (client.client_id.clone(), roles(realm, Some(&client.id))));
+    let (scope_mappings, client_scope_mappings) = scope_mappings(realm);
+    RealmRep {
+        keycloak_version: Some(KEYCLOAK_VERSION.into()),
+        roles: Some(RolesRep { realm: Some(roles(realm, None)), client: Some(by_client.collect()) }),
+        groups: Some(groups(realm, None)),
+        default_groups: Some(realm.groups.defaults().map(|group| realm.groups.path(group)).collect()),
+        client_scopes: Some(scopes),
+        default_default_client_scopes: for_new_clients(Assignment::Default),
+        default_optional_client_scopes: for_new_clients(Assignment::Optional),
+        clients: Some(realm.clients.iter().map(|own| client(own)).collect()),
+        scope_mappings: Some(scope_mappings),
+        client_scope_mappings: Some(client_scope_mappings),
+        ..views::realm(realm)
+    }
+}
+
+fn roles(realm: &Realm, client: Option<&ClientUid>) -> Vec<RoleRep> {
+    let whole = |role: &crate::model::role::Role| {
+        let parts = realm.roles.held_by(&Holder::Composite(role.id.clone()));
+        let (own, by_client) = role_names(realm, parts);
+        let composites = CompositesRep { realm: Some(own), client: Some(by_client) };
+        RoleRep { composites: (!parts.is_empty()).then_some(composites), ..views::role(realm, role, true) }
+    };
+    realm.roles.owned_by(client).map(whole).collect()
+}
+
+fn groups(realm: &Realm, parent: Option<&GroupId>) -> Vec<GroupRep> {
+    let children = realm.groups.children(parent);
+    children
+        .map(|group| GroupRep {
+            sub_groups: Some(groups(realm, Some(&group.id))),
+            ..views::group(realm, group, true)
+        })
+        .collect()
+}
+
+fn scope_mappings(realm: &Realm) -> (Vec<ScopeMappingRep>, BTreeMap<String, Vec<ScopeMappingRep>>) {
+    let clients =
+        realm.clients.iter().map(|own| (Holder::Client(own.id.clone()), Some(&own.client_id), None));
+    let scopes = realm.scopes.values().map(|own| (Holder::Scope(own.id.clone()), None, Some(&own.name)));
+    let (mut of_realm, mut by_owner) = (Vec::new(), BTreeMap::<String, Vec<_>>::new());
+    for (holder, client, scope) in clients.chain(scopes) {
+        let mapping = |roles| ScopeMappingRep {
+            client: client.cloned(),
+            client_scope: scope.cloned(),
+            roles: Some(roles),
+        };
+        let (own, by_client) = role_names(realm, realm.roles.held_by(&holder));
+        of_realm.extend((!own.is_empty()).then(|| mapping(own)));
+        by_client
+            .into_iter()
+            .for_each(|(owner, roles)| by_owner.entry(owner).or_default().push(mapping(roles)));
+    }
+    (of_realm, by_owner)
+}
+
+/// An API key goes by its hash. Without that it comes back uncollected.
+pub fn exchange(realm: &Realm, secrets: Secrets, now: Time) -> ExchangeRep {
+    fn all<R: Record>(realm: &Realm, now: Time) -> Option<Vec<R::Rep>> {
+        Some(realm.exchange.all::<R>().map(|record| record.view(realm, now)).collect())
+    }
+    let key = |key: &ApiKey| {
+        let issued = key.current.clone().filter(|_| secrets == Secrets::Shown);
+        let (prefix, hash) = issued.map(|issued| (issued.prefix, issued.hash)).unzip();
+        ApiKeyRep {
+            prefix,
+            hash,
+            status: None,
+            created_at: None,
+            previous_expires_at: None,
+            ..key.view(realm, now)
+        }
+    };
+    use crate::model::exchange::{agency::Agency, agreement::Agreement, api::Api, separation::Separation};
+    ExchangeRep {
+        agencies: all::<Agency>(realm, now),
+        apis: all::<Api>(realm, now),
+        agreements: all::<Agreement>(realm, now),
+        api_keys: Some(realm.exchange.all().map(key).collect()),
+        separations: all::<Separation>(realm, now),
+        providers: None,
+    }
+}
+
+pub fn user(realm: &Realm, user: &User) -> UserRep {
+    let (realm_roles, client_roles) = role_names(realm, &user.roles);
+    let mut groups: Vec<String> = realm.groups.of(user).map(|group| realm.groups.path(group)).collect();
+    groups.sort();
+    let client = user.service_account_of.as_ref().and_then(|id| realm.clients.get(id));
+    UserRep {
+        realm_roles: Some(realm_roles),
+        client_roles: Some(client_roles),
+        groups: Some(groups),
+        service_account_client_id: client.map(|client| client.client_id.clone()),
+        other: Default::default(),
+        ..views::user(user, true)
+    }
+}
+
+pub fn profile_component(realm: &Realm) -> Value {
+    let mut profile = to_json(&realm.user_profile);
+    // Keycloak's ENABLED would let people edit their own national ID.
+    profile["unmanagedAttributePolicy"] = "ADMIN_EDIT".into();
+    json!({ "providerId": "declarative-user-profile", "subComponents": {}, "config": { PROFILE_CONFIG: [profile.to_string()] } })
+}
+
+/// With its private half. A dialect's key goes disabled, or Keycloak would sign with it.
+pub fn key_component(key: &RealmKey) -> Value {
+    let (settings, material) = (&key.settings, key.material.expose());
+    let is_rsa = settings.algorithm == Algorithm::RS256;
+    let config = to_json(&json!({
+        "priority": settings.priority,
+        "enabled": settings.enabled && settings.dialect.is_none(),
+        "active": settings.active && (settings.enabled || settings.dialect.is_none()),
+        "algorithm": settings.algorithm,
+        "kid": key.kid,
+        "keyUse": is_rsa.then_some("SIG"),
+        "privateKey": is_rsa.then(|| BASE64_STANDARD.encode(material)),
+        "certificate": key.certificate.as_ref().map(|der| BASE64_STANDARD.encode(der)),
+        "secret": (!is_rsa).then(|| BASE64_URL_SAFE_NO_PAD.encode(material)),
+        "tgix.dialect": settings.dialect,
+        "tgix.createdAt": key.created_at,
+        "tgix.signsFrom": key.signs_from,
+        "tgix.signsUntil": key.signs_until,
+        "tgix.retiresAt": key.retires_at,
+    }));
+    let config: super::Attributes = serde_json::from_value(config).unwrap_or_default();
+    json!({ "id": key.id, "name": settings.name, "providerId": settings.provider_id(), "subComponents": {}, "config": config })
+}

@@ -1,0 +1,90 @@
+//! A cell's text, without what got into it by accident.
+
+use crate::model::text;
+
+pub type Reading<T> = Result<T, String>;
+
+const LONGEST_CELL: usize = 16 * 1024;
+
+fn is_thai(c: char) -> bool {
+    ('\u{e01}'..='\u{e5b}').contains(&c)
+}
+
+/// Runs of spaces become one, and lines stay lines.
+pub fn cleaned(raw: &str) -> Reading<String> {
+    if raw.len() > LONGEST_CELL {
+        return Err("is far too long".into());
+    }
+    let visible = |c: &char| !matches!(c, '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2060}' | '\u{feff}' | '\u{ad}');
+    let text: String = repaired(raw).as_deref().unwrap_or(raw).chars().filter(visible).collect();
+    // How exporters keep Excel from reading a number or a formula.
+    let text = text.trim();
+    let text = text.strip_prefix("=\"").and_then(|rest| rest.strip_suffix('"')).unwrap_or(text);
+    let text = text.strip_prefix('\'').unwrap_or(text);
+    let lines = text.lines().map(|line| line.split_whitespace().collect::<Vec<_>>().join(" "));
+    let text = lines.filter(|line| !line.is_empty()).collect::<Vec<_>>().join("\n");
+    // Typed in two strokes, SARA AM and SARA AE look the same.
+    Ok(if text.is_ascii() {
+        text
+    } else {
+        text::normalized(&text).replace("\u{e4d}\u{e32}", "ำ").replace("เเ", "แ")
+    })
+}
+
+/// Thai that some program read as Latin-1 and saved again. Nothing is lost, so it can be undone.
+fn repaired(text: &str) -> Option<String> {
+    if text.is_ascii() || text.contains(is_thai) {
+        return None;
+    }
+    let byte = |c: char| {
+        let mut buffer = [0; 4];
+        let (bytes, _, failed) = encoding_rs::WINDOWS_1252.encode(c.encode_utf8(&mut buffer));
+        u8::try_from(c).ok().or_else(|| bytes.first().copied().filter(|_| !failed))
+    };
+    let bytes: Vec<u8> = text.chars().map(byte).collect::<Option<_>>()?;
+    let thai = match str::from_utf8(&bytes) {
+        Ok(utf8) => utf8.to_owned(),
+        Err(_)
+            if bytes.iter().any(u8::is_ascii_alphabetic)
+                || bytes.iter().filter(|byte| **byte > 0xa0).count() < 3 =>
+        {
+            return None;
+        }
+        Err(_) => {
+            encoding_rs::WINDOWS_874.decode_without_bom_handling_and_without_replacement(&bytes)?.into_owned()
+        }
+    };
+    thai.contains(is_thai).then_some(thai)
+}
+
+pub fn is_blank(text: &str) -> bool {
+    matches!(text, "" | "-" | "–" | "—" | "ไม่มี" | "NULL" | "N/A" | "n/a")
+}
+
+pub fn check_intact(text: &str) -> Reading<()> {
+    if text.contains('\u{fffd}') || text.contains("??") {
+        Err("has lost its letters, which happens when a file is saved in an encoding without Thai; save it as CSV UTF-8 or .xlsx".into())
+    } else if matches!(text, "#N/A" | "#REF!" | "#VALUE!" | "#NAME?" | "#DIV/0!" | "#NUM!")
+        || text.starts_with("###")
+    {
+        Err(format!("holds the spreadsheet's error {text}"))
+    } else {
+        Ok(())
+    }
+}
+
+/// A Western code page read as the Thai one turns `é` into a tone mark.
+pub fn mixes_scripts(name: &str) -> bool {
+    name.split([' ', '.', '(', '-', '/'])
+        .any(|word| word.contains(is_thai) && word.contains(|c: char| c.is_ascii_alphabetic()))
+}
+
+pub fn ascii_digits(text: &str) -> String {
+    let plain = |c: char| match c {
+        '๐'..='๙' => char::from_digit(c as u32 - '๐' as u32, 10).unwrap_or(c),
+        '０'..='９' => char::from_digit(c as u32 - '０' as u32, 10).unwrap_or(c),
+        '\u{2010}'..='\u{2015}' | '\u{2212}' => '-',
+        other => other,
+    };
+    text.chars().map(plain).collect()
+}

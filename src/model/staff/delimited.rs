@@ -1,0 +1,73 @@
+//! CSV and TSV, in whichever encoding and with whichever separator they were saved.
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_874};
+
+use super::StaffList;
+use super::rows::{Reader, TITLE_ROWS, header_score};
+use crate::model::invalid::Invalid;
+
+/// A last line of our own. If it is not read as one, a quote has swallowed it.
+const END: &str = "\u{1}end";
+/// As many as a spreadsheet has.
+const COLUMNS: usize = 16_384;
+
+fn decode(bytes: &[u8]) -> Result<String, Invalid> {
+    let zeros =
+        |start: usize| bytes.iter().skip(start).step_by(2).take(2000).filter(|byte| **byte == 0).count();
+    let thai_in_utf8 = || {
+        bytes.windows(6).any(|w| w[0] == 0xe0 && w[3] == 0xe0 && w[1] & 0xfe == 0xb8 && w[4] & 0xfe == 0xb8)
+    };
+    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| {
+        let encoding = match (zeros(0), zeros(1)) {
+            (even, odd) if even + odd > 2 => {
+                if odd > even {
+                    UTF_16LE
+                } else {
+                    UTF_16BE
+                }
+            }
+            _ if str::from_utf8(bytes).is_ok() || thai_in_utf8() => UTF_8,
+            _ => WINDOWS_874,
+        };
+        (encoding, 0)
+    });
+    // What cannot be decoded becomes U+FFFD, and is refused in its own cell.
+    let (text, _) = encoding.decode_without_bom_handling(&bytes[mark..]);
+    if text.contains('\0') {
+        return Err(Invalid::new("this is not a CSV, TSV or .xlsx file"));
+    }
+    let text = text.trim_end_matches('\u{1a}').replace("\r\n", "\n").replace('\r', "\n");
+    Ok(text + "\n" + END)
+}
+
+/// Each record with its row number. The parser passes over empty lines, which a spreadsheet counts.
+fn records(text: &str, delimiter: u8) -> impl Iterator<Item = (usize, Vec<String>)> {
+    let parser = csv::ReaderBuilder::new()
+        .has_headers(false)
+        .flexible(true)
+        .delimiter(delimiter)
+        .from_reader(text.as_bytes());
+    parser.into_records().map_while(Result::ok).scan(0, |row, record| {
+        let start = record.position().map_or(0, |position| position.byte() as usize);
+        *row += 1 + text.as_bytes()[start..].iter().take_while(|byte| **byte == b'\n').count();
+        Some((*row, record.iter().take(COLUMNS).map(String::from).collect()))
+    })
+}
+
+pub fn read(bytes: &[u8], mut reader: Reader) -> Result<StaffList, Invalid> {
+    let text = decode(bytes)?;
+    let score = |delimiter: &u8| {
+        records(&text, *delimiter).take(TITLE_ROWS).map(|(_, cells)| header_score(&cells)).max()
+    };
+    let delimiter = [b'\t', b';', b','].into_iter().max_by_key(score).unwrap_or(b',');
+    for (row, cells) in records(&text, delimiter) {
+        match cells.last() {
+            Some(last) if last == END => {}
+            Some(last) if last.ends_with(END) => {
+                return Err(Invalid::new(format!("row {row} opens a quote that is never closed")));
+            }
+            _ => reader.take(row, &cells)?,
+        }
+    }
+    reader.finish()
+}

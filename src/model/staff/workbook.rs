@@ -1,0 +1,91 @@
+//! Excel workbooks, read cell by cell so that a sheet's declared size costs nothing.
+
+use std::io::{self, Cursor, Read};
+
+use calamine::{DataRef, Reader as _, SheetType, SheetVisible, Xlsx};
+
+use super::StaffList;
+use super::rows::Reader;
+use crate::model::Time;
+use crate::model::invalid::Invalid;
+use crate::model::limits::UNPACKED_WORKBOOK_BYTES;
+
+const COLUMNS: usize = 256;
+/// More than any cell may hold, so that the cell is refused and not cut short.
+const CELL_CHARS: usize = 16 * 1024 + 1;
+
+fn damaged(cause: impl std::fmt::Display) -> Invalid {
+    Invalid::new(format!("this is not a readable .xlsx workbook: {cause}"))
+}
+
+/// Unpacks it all, since the sizes that an archive declares may lie.
+fn check_size(bytes: &[u8]) -> Result<(), Invalid> {
+    let (mut archive, mut left) =
+        (zip::ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?, UNPACKED_WORKBOOK_BYTES);
+    for i in 0..archive.len() {
+        let size = io::copy(&mut archive.by_index(i).map_err(damaged)?.take(left + 1), &mut io::sink())
+            .map_err(damaged)?;
+        left = left
+            .checked_sub(size)
+            .ok_or_else(|| Invalid::new("the workbook is larger than 512 MiB unpacked; split it"))?;
+    }
+    Ok(())
+}
+
+/// A number keeps all its digits here, however the sheet shows it.
+fn text(value: &DataRef<'_>) -> String {
+    match value {
+        DataRef::Int(number) => number.to_string(),
+        DataRef::Float(number) => number.to_string(),
+        DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => text.clone(),
+        DataRef::SharedString(text) => text.chars().take(CELL_CHARS).collect(),
+        DataRef::Bool(flag) => flag.to_string(),
+        DataRef::DateTime(time) => {
+            let (year, month, day, ..) = time.to_ymd_hms_milli();
+            format!("{year}-{month:02}-{day:02}")
+        }
+        DataRef::Error(_) => "#VALUE!".into(),
+        DataRef::Empty => String::new(),
+    }
+}
+
+fn read_sheet(workbook: &mut Xlsx<Cursor<&[u8]>>, name: &str, reader: &mut Reader) -> Result<(), Invalid> {
+    let mut cells = workbook.worksheet_cells_reader(name).map_err(damaged)?;
+    let (mut row, mut texts) = (0, Vec::new());
+    while let Some(cell) = cells.next_cell().map_err(damaged)? {
+        let (own_row, column) = (cell.get_position().0 as usize + 1, cell.get_position().1 as usize);
+        if own_row != row {
+            reader.take(std::mem::replace(&mut row, own_row), &std::mem::take(&mut texts))?;
+        }
+        if column < COLUMNS {
+            texts.resize(texts.len().max(column + 1), String::new());
+            texts[column] = text(cell.get_value());
+        }
+    }
+    reader.take(row, &texts)
+}
+
+/// Reads the first visible sheet that has a header.
+pub fn read(bytes: &[u8], now: Time) -> Result<StaffList, Invalid> {
+    check_size(bytes)?;
+    let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
+    let sheets = workbook.sheets_metadata().iter();
+    let visible =
+        sheets.filter(|sheet| sheet.typ == SheetType::WorkSheet && sheet.visible == SheetVisible::Visible);
+    let names: Vec<String> = visible.map(|sheet| sheet.name.clone()).collect();
+    for name in &names {
+        let mut reader = Reader::new(now);
+        read_sheet(&mut workbook, name, &mut reader)?;
+        if reader.has_header() {
+            let mut list = reader.finish()?;
+            list.notes.extend(
+                names
+                    .iter()
+                    .filter(|other| *other != name)
+                    .map(|other| format!("sheet {other} was not read")),
+            );
+            return Ok(list);
+        }
+    }
+    Reader::new(now).finish()
+}

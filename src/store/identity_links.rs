@@ -1,0 +1,44 @@
+//! Users' identities at other providers.
+
+use diesel::prelude::*;
+
+use super::BATCH;
+use super::db::Tx;
+use super::schema::identity_links as links;
+use crate::model::credential::Link;
+use crate::model::fault::Fault;
+use crate::model::ids::{RealmId, UserId};
+
+#[derive(Queryable, Selectable, Insertable)]
+#[diesel(table_name = links)]
+struct Row {
+    realm_id: RealmId,
+    user_id: UserId,
+    provider: String,
+    upstream_id: String,
+    upstream_name: Option<String>,
+}
+
+pub fn insert(tx: &mut Tx<'_>, realm_id: RealmId, new: &[(UserId, Link)]) -> Result<(), Fault> {
+    let row = |(user_id, Link { provider, upstream_id, upstream_name })| Row {
+        realm_id,
+        user_id,
+        provider,
+        upstream_id,
+        upstream_name,
+    };
+    for batch in new.chunks(BATCH) {
+        diesel::insert_into(links::table)
+            .values(Vec::from_iter(batch.iter().cloned().map(row)))
+            .execute(tx.pg)?;
+    }
+    Ok(())
+}
+
+pub fn of_users(tx: &mut Tx<'_>, realm: RealmId, users: &[&UserId]) -> Result<Vec<(UserId, Link)>, Fault> {
+    let own = links::table.filter(links::realm_id.eq(realm).and(links::user_id.eq_any(users)));
+    let link = |Row { user_id, provider, upstream_id, upstream_name, .. }| {
+        (user_id, Link { provider, upstream_id, upstream_name })
+    };
+    Ok(own.order(links::provider).select(Row::as_select()).load(tx.pg)?.into_iter().map(link).collect())
+}

@@ -1,0 +1,81 @@
+//! Partial import and export, and staff lists.
+
+use crate::flows::admin::partial_import::{PartialImport, PartialImportResults};
+use crate::flows::admin::staff::{StaffOptions, StaffReport};
+use crate::model::fault::Fault;
+use crate::model::invalid::{Invalid, Notes};
+use crate::model::limits::{REALM_BODY_BYTES, STAFF_LIST_BYTES};
+use crate::model::rep::LinkRep;
+use crate::model::rights::Rights;
+use crate::model::staff::{StaffList, sheet};
+use crate::web::admin::openapi::{Describe, described};
+use crate::web::admin::operation::{Input, Table};
+use crate::web::admin::query::Kind;
+use crate::web::admin::reply::Csv;
+
+described!(PartialImport, PartialImportResults, StaffReport, LinkRep);
+
+struct File(Vec<u8>);
+
+impl Input for File {
+    const SHAPE: Option<(&str, Describe)> =
+        Some(("application/octet-stream", |_| serde_json::json!({ "type": "string", "format": "binary" })));
+
+    fn read(body: &[u8]) -> Result<Self, Invalid> {
+        Ok(Self(body.to_vec()))
+    }
+}
+
+pub fn add(table: &mut Table) {
+    let summary = "Add clients, roles, groups and users from a realm file; needs every right in the realm";
+    table
+        .add_async("POST /partialImport", Rights::MANAGE_REALM, summary, |request, import| {
+            Box::pin(async move { request.mandate().await?.partial_import(import).await })
+        })
+        .body_limit = REALM_BODY_BYTES;
+    table
+        .add(
+            "POST /partial-export",
+            Rights::MANAGE_REALM,
+            "Export the configuration, with secrets masked",
+            |admin, at, ()| {
+                admin.partial_export(at.query.is("exportClients")?, at.query.is("exportGroupsAndRoles")?)
+            },
+        )
+        .query(&[("exportClients", Kind::Flag, ""), ("exportGroupsAndRoles", Kind::Flag, "")]);
+    table
+        .add_async(
+            "POST /tgix/staff",
+            Rights::MANAGE_USERS,
+            "Import a staff list: CSV, TSV or xlsx, as the body",
+            |request, File(bytes)| {
+                Box::pin(async move {
+                    let (query, now) = (&request.at.query, request.services.db.now());
+                    let options = StaffOptions {
+                        dry_run: query.is("dryRun")?,
+                        skip_bad_rows: query.is("skipBadRows")?,
+                    };
+                    let list = actix_web::web::block(move || StaffList::read(&bytes, now))
+                        .await
+                        .map_err(Fault::internal)??;
+                    request.mandate().await?.change(move |admin| admin.import_staff(list, options)).await
+                })
+            },
+        )
+        .query(&[
+            ("dryRun", Kind::Flag, "Report, and store nothing"),
+            ("skipBadRows", Kind::Flag, "Store the good rows"),
+        ])
+        .body_limit = STAFF_LIST_BYTES;
+    table.add_async(
+        "GET /tgix/staff.csv",
+        Rights::VIEW_USERS,
+        "Export everyone as a staff list",
+        |request, ()| {
+            Box::pin(async move {
+                let rows = request.mandate().await?.staff_rows().await?;
+                Ok((Csv { name: "staff.csv", text: sheet::csv(rows) }, Notes::default()))
+            })
+        },
+    );
+}
