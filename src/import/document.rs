@@ -1,7 +1,11 @@
-//! One realm in a file. Its users stay text until each one's turn, so that memory does not grow with the file's tree.
+//! One realm in a file. Its users stay in the file until each one's turn, so that the text is not in memory beside them.
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
+use std::fs::File;
+use std::ops::Range;
+use std::os::unix::fs::FileExt;
+use std::rc::Rc;
 
 use serde_json::Value;
 use serde_json::value::RawValue;
@@ -13,15 +17,36 @@ use crate::model::realm_settings::RealmRep;
 /// The server's own secrets, which no file may ask for.
 const PRIVATE_VARIABLES: [&str; 2] = ["DATABASE_URL", "TGIX_ADMIN_PASSWORD"];
 
-pub struct Document<'t> {
+enum Source {
+    Memory(String),
+    /// UTF-8, with a byte-order mark of this length.
+    File(File, usize),
+}
+
+impl Source {
+    fn parse(&self, range: Range<usize>) -> Result<Value, Invalid> {
+        match self {
+            Self::Memory(text) => json::parse(text[range].as_bytes()),
+            Self::File(file, mark) => {
+                let mut bytes = vec![0; range.len()];
+                file.read_exact_at(&mut bytes, (mark + range.start) as u64)
+                    .map_err(|error| Invalid::new(error.to_string()))?;
+                json::parse(&bytes)
+            }
+        }
+    }
+}
+
+pub struct Document {
     /// Where it is in the file: nowhere in particular, or at an index.
     pub place: String,
     fields: serde_json::Map<String, Value>,
-    users: Vec<&'t RawValue>,
+    users: Vec<Range<usize>>,
+    source: Rc<Source>,
 }
 
 /// UTF-8, or UTF-16 with a byte-order mark, which is how PowerShell saves a download.
-pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, Invalid> {
+fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, Invalid> {
     match encoding_rs::UTF_8.decode(bytes) {
         (text, _, false) => Ok(text),
         (_, encoding, true) => {
@@ -37,32 +62,44 @@ fn shallow<'t, T: serde::Deserialize<'t>>(text: &'t str, expected: &str) -> Resu
     })
 }
 
-impl<'t> Document<'t> {
-    pub fn all_in(text: &'t str) -> Result<Vec<Self>, Invalid> {
+impl Document {
+    /// `file` is where `bytes` came from, if it can be read again.
+    pub fn all_in(bytes: &[u8], file: Option<File>) -> Result<Vec<Self>, Invalid> {
+        let text = decode(bytes)?;
+        let source = Rc::new(match (file, &text) {
+            (Some(file), Cow::Borrowed(text)) => Source::File(file, bytes.len() - text.len()),
+            _ => Source::Memory(text.to_string()),
+        });
         if !text.trim_start().starts_with('[') {
-            return Ok(vec![Self::read(String::new(), text)?]);
+            return Ok(vec![Self::read(String::new(), &text, &text, &source)?]);
         }
-        let realms: Vec<&RawValue> = shallow(text, "a list")?;
-        realms
-            .into_iter()
-            .enumerate()
-            .map(|(i, realm)| Self::read(format!("[{i}]"), realm.get()).at(format_args!("[{i}]")))
-            .collect()
+        let realms: Vec<&RawValue> = shallow(&text, "a list")?;
+        let read = |(i, realm): (usize, &RawValue)| {
+            Self::read(format!("[{i}]"), realm.get(), &text, &source).at(format_args!("[{i}]"))
+        };
+        realms.into_iter().enumerate().map(read).collect()
     }
 
-    fn read(place: String, text: &'t str) -> Result<Self, Invalid> {
+    /// `text` is a part of `whole`.
+    fn read(place: String, text: &str, whole: &str, source: &Rc<Source>) -> Result<Self, Invalid> {
         let mut raw: BTreeMap<String, &RawValue> = shallow(text, "an object")?;
-        let users: Option<Vec<_>> =
+        let users: Option<Vec<&RawValue>> =
             raw.remove("users").map_or(Ok(None), |users| shallow(users.get(), "a list")).at("users")?;
         let parse = |(name, value): (String, &RawValue)| {
             let mut value = json::parse(value.get().as_bytes()).at(&name)?;
             fill_in(&mut value);
             Ok((name, value))
         };
+        let range = |user: &RawValue| {
+            let start = user.get().as_ptr().addr() - whole.as_ptr().addr();
+            start..start + user.get().len()
+        };
+        let fields = raw.into_iter().map(parse).collect::<Result<_, Invalid>>()?;
         Ok(Self {
             place,
-            fields: raw.into_iter().map(parse).collect::<Result<_, Invalid>>()?,
-            users: users.unwrap_or_default(),
+            fields,
+            users: users.into_iter().flatten().map(range).collect(),
+            source: source.clone(),
         })
     }
 
@@ -93,8 +130,8 @@ impl<'t> Document<'t> {
         &self,
         of_export: bool,
     ) -> impl Iterator<Item = Result<T, Invalid>> {
-        self.users.iter().enumerate().map(move |(i, raw)| {
-            let read = json::parse(raw.get().as_bytes()).and_then(|mut user| {
+        self.users.iter().enumerate().map(move |(i, range)| {
+            let read = self.source.parse(range.clone()).and_then(|mut user| {
                 if !of_export {
                     fill_in(&mut user);
                 }

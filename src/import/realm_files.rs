@@ -4,7 +4,7 @@
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
-use super::document::{Document, decode};
+use super::document::Document;
 use crate::flows::Services;
 use crate::flows::realms::{self, RealmPlan};
 use crate::model::Time;
@@ -108,25 +108,23 @@ fn holds_users(path: &Path) -> bool {
     stem.rsplit_once("-users-").is_some_and(|(_, number)| number.parse::<u32>().is_ok())
 }
 
-fn each_in_file(
-    path: &Path,
-    read: impl FnMut(&Document<'_>) -> Result<(), Invalid>,
-) -> Result<(), ImportError> {
-    let bytes = fs::read(path).map_err(|error| ImportError::Io(path.to_owned(), error))?;
-    each_in(&path.display().to_string(), &bytes, read)
+fn each_in_file(path: &Path, read: impl FnMut(&Document) -> Result<(), Invalid>) -> Result<(), ImportError> {
+    let io = |error| ImportError::Io(path.to_owned(), error);
+    let file = path.is_file().then(|| fs::File::open(path)).transpose().map_err(io)?;
+    let documents = Document::all_in(&fs::read(path).map_err(io)?, file);
+    each_in(&path.display().to_string(), documents, read)
 }
 
 fn each_in(
     name: &str,
-    bytes: &[u8],
-    mut read: impl FnMut(&Document<'_>) -> Result<(), Invalid>,
+    documents: Result<Vec<Document>, Invalid>,
+    mut read: impl FnMut(&Document) -> Result<(), Invalid>,
 ) -> Result<(), ImportError> {
-    let all = decode(bytes)
-        .and_then(|text| Document::all_in(&text)?.iter().try_for_each(|own| read(own).at(&own.place)));
+    let all = documents.and_then(|documents| documents.iter().try_for_each(|own| read(own).at(&own.place)));
     all.map_err(|invalid| ImportError::Invalid { file: name.to_owned(), invalid })
 }
 
-fn begin(document: &Document<'_>, now: Time) -> Result<RealmPlan, Invalid> {
+fn begin(document: &Document, now: Time) -> Result<RealmPlan, Invalid> {
     let mut rep = document.configuration()?;
     if document.is_export() && !document.has_roles() {
         rep.users = Some(document.users(true).collect::<Result<_, _>>()?);
@@ -136,7 +134,7 @@ fn begin(document: &Document<'_>, now: Time) -> Result<RealmPlan, Invalid> {
     add_users(&mut plan, document, document.is_export()).map(|()| plan)
 }
 
-fn add_users(plan: &mut RealmPlan, document: &Document<'_>, of_export: bool) -> Result<(), Invalid> {
+fn add_users(plan: &mut RealmPlan, document: &Document, of_export: bool) -> Result<(), Invalid> {
     document
         .users(of_export)
         .enumerate()
@@ -165,7 +163,7 @@ fn json_files(path: &Path) -> Result<Vec<PathBuf>, ImportError> {
 
 pub fn parse(name: &str, bytes: &[u8], now: Time) -> Result<Vec<RealmFile>, ImportError> {
     let mut files = Vec::new();
-    each_in(name, bytes, |document| {
+    each_in(name, Document::all_in(bytes, None), |document| {
         files.push(RealmFile { name: name.to_owned(), plan: begin(document, now)? });
         Ok(())
     })?;

@@ -13,7 +13,7 @@ use crate::model::realm::Realm;
 use crate::model::{Time, text};
 
 #[derive(Queryable, Selectable, Insertable)]
-#[diesel(table_name = passwords)]
+#[diesel(table_name = passwords, treat_none_as_default_value = false)]
 struct Row {
     realm_id: RealmId,
     user_id: UserId,
@@ -39,7 +39,7 @@ impl From<Row> for Password {
 pub fn insert(tx: &mut Tx<'_>, realm: RealmId, new: &[(UserId, Password)]) -> Result<(), Fault> {
     for batch in new.chunks(BATCH) {
         let rows: Vec<Row> = batch.iter().map(|(user, password)| Row::new(realm, user, password)).collect();
-        diesel::insert_into(passwords::table).values(rows).execute(tx.pg)?;
+        diesel::copy_from(passwords::table).from_insertable(&rows).execute(tx.pg)?;
     }
     Ok(())
 }

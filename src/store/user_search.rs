@@ -112,5 +112,6 @@ pub fn known_by(tx: &mut Tx<'_>, realm: RealmId, names: &[&str], ids: &[&str]) -
     let national_id =
         diesel::dsl::sql::<diesel::sql_types::Text>("left(users.attributes -> 'personalId' ->> 0, 32)");
     found.extend(own.filter(national_id.eq_any(ids)).load(tx.pg)?);
+    tx.pg.batch_execute("SET LOCAL plan_cache_mode = DEFAULT; SET LOCAL enable_seqscan = DEFAULT")?;
     Ok(found.into_iter().map(User::from).collect())
 }

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use diesel::connection::SimpleConnection;
 use diesel::prelude::*;
 
 use super::BATCH;
@@ -16,7 +17,7 @@ use crate::model::user::User;
 use crate::model::{Time, text};
 
 #[derive(Queryable, Selectable, Insertable, AsChangeset)]
-#[diesel(table_name = users, primary_key(realm_id, id), treat_none_as_null = true)]
+#[diesel(table_name = users, primary_key(realm_id, id), treat_none_as_null = true, treat_none_as_default_value = false)]
 pub(super) struct Row {
     realm_id: RealmId,
     id: UserId,
@@ -104,12 +105,52 @@ impl From<Whole> for User {
 }
 
 pub fn insert(tx: &mut Tx<'_>, realm: &Realm, new: &[User]) -> Result<(), Fault> {
-    for batch in new.chunks(BATCH) {
-        let rows: Vec<Row> = batch.iter().map(|user| Row::new(realm, user)).collect();
-        diesel::insert_into(users::table).values(rows).execute(tx.pg)?;
+    let rows: Vec<Row> = new.iter().map(|user| Row::new(realm, user)).collect();
+    if new.len() >= BATCH {
+        return copy(tx, realm.id, new, &rows);
     }
+    diesel::insert_into(users::table).values(rows).execute(tx.pg)?;
     assign_roles(tx, realm.id, new.iter().flat_map(|user| user.roles.iter().map(|role| (&user.id, role))))?;
     join_groups(tx, realm.id, new.iter().flat_map(|user| user.groups.iter().map(|group| (&user.id, group))))
+}
+
+#[derive(Insertable)]
+#[diesel(table_name = user_roles, treat_none_as_default_value = false)]
+struct RoleRow {
+    realm_id: RealmId,
+    user_id: UserId,
+    role_id: RoleId,
+}
+
+#[derive(Insertable)]
+#[diesel(table_name = user_groups, treat_none_as_default_value = false)]
+struct GroupRow {
+    realm_id: RealmId,
+    user_id: UserId,
+    group_id: GroupId,
+}
+
+fn copy(tx: &mut Tx<'_>, realm_id: RealmId, new: &[User], rows: &[Row]) -> Result<(), Fault> {
+    // Checks of foreign keys take most of the time. Planned for a realm that the statistics have
+    // not seen, each could choose an index on the realm alone, and read all its users.
+    tx.pg.batch_execute("SET LOCAL plan_cache_mode = force_generic_plan")?;
+    let (mut roles, mut groups) = (Vec::new(), Vec::new());
+    for user in new {
+        roles.extend(user.roles.iter().map(|role| RoleRow {
+            realm_id,
+            user_id: user.id.clone(),
+            role_id: role.clone(),
+        }));
+        groups.extend(user.groups.iter().map(|group| GroupRow {
+            realm_id,
+            user_id: user.id.clone(),
+            group_id: group.clone(),
+        }));
+    }
+    diesel::copy_from(users::table).from_insertable(rows).execute(tx.pg)?;
+    diesel::copy_from(user_roles::table).from_insertable(&roles).execute(tx.pg)?;
+    diesel::copy_from(user_groups::table).from_insertable(&groups).execute(tx.pg)?;
+    Ok(())
 }
 
 /// Stores the user's own row, without roles or groups.

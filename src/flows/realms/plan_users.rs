@@ -76,7 +76,7 @@ impl People {
         if is_free { Ok(()) } else { Err(Invalid::new("another user has the same").at(field)) }
     }
 
-    fn push(&mut self, user: User, realm: &Realm, now: Time) -> Result<(), Invalid> {
+    fn push(&mut self, mut user: User, realm: &Realm, now: Time) -> Result<(), Invalid> {
         self.claim("id", &user.id.0)?;
         self.claim("username", &user.username)?;
         user.email
@@ -87,6 +87,8 @@ impl People {
             .iter()
             .try_for_each(|client| self.claim("serviceAccountClientId", &client.0))?;
         realm.static_breach_by(&user, now).map_or(Ok(()), |breach| Err(Invalid::new(breach)))?;
+        user.roles.shrink_to_fit();
+        user.groups.shrink_to_fit();
         self.users.push(user);
         Ok(())
     }
