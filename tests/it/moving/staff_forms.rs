@@ -98,12 +98,12 @@ fn a_workbook_with_numbers_and_dates_in_either_era() {
     }
     let day = Format::new().set_num_format("d/m/yyyy");
     sheet.write(5, 6, 1_999_900_000_013.0).unwrap().write(5, 7, 812_345_678).unwrap();
-    sheet.write_with_format(5, 8, &ExcelDateTime::from_ymd(1984, 2, 29).unwrap(), &day).unwrap();
+    sheet.write_with_format(5, 8, ExcelDateTime::from_ymd(1984, 2, 29).unwrap(), &day).unwrap();
     let report = gives_malee(&app.admin(), workbook.save_to_buffer().unwrap());
     assert_eq!(report["notes"], json!(["sheet ปก was not read"]));
 
     let sheet = workbook.worksheet_from_index(1).unwrap();
-    sheet.write_with_format(5, 8, &ExcelDateTime::from_ymd(2525, 7, 21).unwrap(), &day).unwrap();
+    sheet.write_with_format(5, 8, ExcelDateTime::from_ymd(2525, 7, 21).unwrap(), &day).unwrap();
     sheet.write_row(1_000_000, 1, ["far", "", "", "", "no address"]).unwrap();
     let report = upload(&app.admin(), "?skipBadRows=true", workbook.save_to_buffer().unwrap()).ok();
     assert_eq!(report["problems"][0]["row"], 1_000_001);
