@@ -20,6 +20,7 @@ use crate::import::realm_files::{self, RealmFile};
 use crate::import::sandbox;
 use crate::model::secret::Secret;
 use crate::model::urls::PublicUrl;
+use crate::outbound::Outbound;
 use crate::store::cluster::PrivateCluster;
 use crate::store::db::Db;
 use crate::store::setup;
@@ -50,7 +51,7 @@ impl Storage {
             .into());
         }
         // No command makes a URL.
-        Self::open(config, "http://localhost".parse()?, Clock::default(), false)
+        Self::open(config, "http://localhost".parse()?, Clock::default(), None)
     }
 
     /// `None` where there is no installation yet.
@@ -64,12 +65,12 @@ impl Storage {
         }
     }
 
-    /// Blocks, so it comes before anything is served.
+    /// Blocks, so it comes before anything is served. Only a server, which says what it may reach, sets up an empty database.
     pub fn open(
         config: &StoreConfig,
         public: PublicUrl,
         clock: Clock,
-        as_server: bool,
+        server: Option<Outbound>,
     ) -> Result<Self, StartError> {
         let (url, cluster) = match config.database_url() {
             Some(url) => (url.clone(), None),
@@ -78,13 +79,14 @@ impl Storage {
                 (Secret::new(cluster.url("postgres")), Some(cluster))
             }
         };
-        let installation = setup::prepare(&url, &config.keys_dir(), as_server)?;
+        let installation = setup::prepare(&url, &config.keys_dir(), server.is_some())?;
         let db = Db::start(url, config.database_connections, installation, clock)?;
         let audit_retention_seconds = config.audit_retention_days * 86_400;
         let services = Arc::new(Services {
             db,
             passwords: PasswordPool::start()?,
             meter: Default::default(),
+            outbound: server.unwrap_or_default(),
             public,
             audit_retention_seconds,
         });
@@ -110,13 +112,15 @@ impl Server {
         let mut files = realm_files::read_all(&config.import, clock.now())?;
         let sandbox_files = if config.sandbox { sandbox::files(clock.now())? } else { Vec::new() };
         let tls = config.tls_cert.as_deref().zip(config.tls_key.as_deref()).map(tls_acceptor).transpose()?;
+        let authorities = config.outbound_ca.as_deref().map_or(Ok(Vec::new()), authorities)?;
+        let outbound = Outbound { allowed: config.allow_outbound.clone(), authorities };
         let listener = TcpListener::bind(&config.listen).map_err(|error| {
             format!("cannot listen on {}: {error}; choose another address with --listen", config.listen)
         })?;
         let address = listener.local_addr()?;
         let public = config.public_url.clone().map_or_else(|| own_url(address, tls.is_some()).parse(), Ok)?;
 
-        let storage = Storage::open(&config.store, public, clock, true)?;
+        let storage = Storage::open(&config.store, public, clock, Some(outbound))?;
         let services = storage.services.clone();
         set_up_master(&services, admin_password).await?.iter().for_each(|news| println!("{news}"));
         let sandbox =
@@ -177,6 +181,14 @@ fn own_url(address: SocketAddr, https: bool) -> String {
     }
 }
 
+fn authorities(file: &Path) -> Result<Vec<Vec<u8>>, StartError> {
+    let found = std::fs::read(file).ok().and_then(|pem| openssl::x509::X509::stack_from_pem(&pem).ok());
+    let found = found.filter(|all| !all.is_empty()).ok_or_else(|| {
+        format!("--outbound-ca: {} is not a readable file of PEM certificates", file.display())
+    })?;
+    Ok(found.iter().map(|certificate| certificate.to_der()).collect::<Result<_, _>>()?)
+}
+
 /// Mozilla's "intermediate" profile: TLS 1.2 and later.
 fn tls_acceptor((certificate, key): (&Path, &Path)) -> Result<SslAcceptorBuilder, StartError> {
     let mut tls = SslAcceptor::mozilla_intermediate_v5(SslMethod::tls_server())?;
@@ -188,20 +200,20 @@ fn tls_acceptor((certificate, key): (&Path, &Path)) -> Result<SslAcceptorBuilder
     Ok(tls)
 }
 
-/// A random password is printed the moment that it exists, as nothing can show it again.
 /// Does what the first start would, for a command that comes before it.
 pub(crate) async fn install(config: &StoreConfig) -> Result<Storage, StartError> {
     let chosen = std::env::var("TGIX_ADMIN_PASSWORD")
         .ok()
         .filter(|password| !password.trim().is_empty())
         .map(Secret::new);
-    let storage = Storage::open(config, "http://localhost".parse()?, Clock::default(), true)?;
+    let storage =
+        Storage::open(config, "http://localhost".parse()?, Clock::default(), Some(Outbound::default()))?;
     // Standard output is for the command's report.
     set_up_master(&storage.services, chosen.as_ref()).await?.iter().for_each(|news| eprintln!("{news}\n"));
     Ok(storage)
 }
 
-/// Returns what the operator must be told.
+/// Returns what the operator must be told. A random password cannot be shown again.
 async fn set_up_master(services: &Services, chosen: Option<&Secret>) -> Result<Option<String>, StartError> {
     let password = chosen.cloned().map_or_else(crypto::random_password, Ok)?;
     let is_news = master::set_up(services, &password).await? && chosen.is_none();

@@ -97,6 +97,14 @@ pub struct ServeConfig {
     #[arg(long, env = "TGIX_TRUSTED_PROXY", value_name = "NETWORK", value_delimiter = ',', value_parser = network)]
     pub(crate) trusted_proxy: Vec<IpNet>,
 
+    /// A private address or network that any realm's mail server, provider or directory may be at. Repeatable
+    #[arg(long, env = "TGIX_ALLOW_OUTBOUND", value_name = "NETWORK", value_delimiter = ',', value_parser = network)]
+    pub(crate) allow_outbound: Vec<IpNet>,
+
+    /// PEM certificates that connections to those servers trust, beside the system's
+    #[arg(long, env = "TGIX_OUTBOUND_CA", value_name = "FILE")]
+    pub(crate) outbound_ca: Option<PathBuf>,
+
     /// The password of the first administrator, used at the first start only [default: random, printed once]
     #[arg(long, env = "TGIX_ADMIN_PASSWORD", hide_env_values = true, value_name = "PASSWORD")]
     pub(crate) admin_password: Option<Secret>,

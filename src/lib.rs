@@ -13,6 +13,7 @@ mod i18n;
 mod import;
 mod jobs;
 mod model;
+mod outbound;
 mod store;
 mod web;
 

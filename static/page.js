@@ -1,4 +1,4 @@
-// Conveniences only: every page works without this script.
+// Conveniences, and passkeys. Everything but passkeys works without this script.
 "use strict";
 
 /**
@@ -19,10 +19,67 @@ function offerReveal(checkbox) {
   });
 }
 
+/** @param {string} text */
+function fromBase64url(text) {
+  return Uint8Array.from(atob(text.replaceAll("-", "+").replaceAll("_", "/")), (c) => c.charCodeAt(0));
+}
+
+/** @param {ArrayBuffer} bytes */
+function toBase64url(bytes) {
+  const base64 = btoa(String.fromCharCode(...new Uint8Array(bytes)));
+  return base64.replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "");
+}
+
+/**
+ * Makes the WebAuthn call that a form describes, and returns the answer as JSON.
+ * @param {HTMLFormElement} form
+ */
+async function askAuthenticator(form) {
+  const publicKey = JSON.parse(form.dataset.options ?? "", (name, value) => value ?? undefined);
+  publicKey.challenge = fromBase64url(publicKey.challenge);
+  for (const holder of [publicKey.user ?? [], publicKey.allowCredentials ?? [], publicKey.excludeCredentials ?? []].flat()) {
+    holder.id = fromBase64url(holder.id);
+  }
+  const credential = await navigator.credentials[form.dataset.webauthn === "create" ? "create" : "get"]({ publicKey });
+  if (!(credential instanceof PublicKeyCredential)) throw new Error("no credential");
+  const given = credential.response;
+  /** @type {Record<string, unknown>} */
+  const response = { clientDataJSON: toBase64url(given.clientDataJSON) };
+  if (given instanceof AuthenticatorAttestationResponse) {
+    response.attestationObject = toBase64url(given.attestationObject);
+    response.transports = given.getTransports?.();
+  } else if (given instanceof AuthenticatorAssertionResponse) {
+    response.authenticatorData = toBase64url(given.authenticatorData);
+    response.signature = toBase64url(given.signature);
+  }
+  return JSON.stringify({ id: credential.id, rawId: toBase64url(credential.rawId), type: credential.type, response });
+}
+
+/**
+ * Has the form's first button ask the authenticator before the form is sent.
+ * @param {HTMLFormElement} form
+ */
+function offerPasskey(form) {
+  const field = form.elements.namedItem("credential");
+  if (!("PublicKeyCredential" in window) || !(field instanceof HTMLInputElement)) return;
+  form.querySelector("[data-unsupported]")?.remove();
+  form.addEventListener("submit", async (event) => {
+    if (event.submitter !== form.querySelector("button")) return;
+    event.preventDefault();
+    try {
+      field.value = await askAuthenticator(form);
+      form.submit();
+    } catch {
+      form.querySelector("[data-interrupted]")?.removeAttribute("hidden");
+    }
+  });
+}
+
 for (const input of document.querySelectorAll("input")) {
   if ("reveals" in input.dataset) offerReveal(input);
 }
 
 for (const form of document.forms) {
   if ("submitsItself" in form.dataset) form.submit();
+  if ("webauthn" in form.dataset) offerPasskey(form);
 }

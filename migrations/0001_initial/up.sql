@@ -18,6 +18,8 @@ CREATE TABLE realms (
     settings jsonb NOT NULL,
     attributes jsonb NOT NULL,
     user_profile jsonb NOT NULL,
+    -- The outside servers that it uses, with their secrets.
+    connections bytea NOT NULL, -- sealed
     default_role_id text NOT NULL
 );
 
@@ -125,6 +127,8 @@ CREATE TABLE users (
     attributes jsonb NOT NULL,
     required_actions text[] NOT NULL,
     not_before bigint NOT NULL,
+    -- Failed logins, and any lock. Here, so that reading a user reads them too.
+    failures jsonb,
     service_account_of text,
     created_at timestamptz NOT NULL,
     PRIMARY KEY (realm_id, id),
@@ -133,6 +137,7 @@ CREATE TABLE users (
 );
 CREATE UNIQUE INDEX users_email_key ON users (realm_id, email) WHERE email_is_unique;
 CREATE INDEX ON users (realm_id, email);
+CREATE INDEX ON users (realm_id) WHERE failures IS NOT NULL;
 CREATE INDEX ON users (realm_id, first_name_key);
 CREATE INDEX ON users (realm_id, last_name_key);
 CREATE INDEX ON users USING gin (attributes jsonb_path_ops);
@@ -160,10 +165,61 @@ CREATE TABLE credentials (
     label text,
     secret bytea NOT NULL, -- sealed
     data text NOT NULL,
+    key_id text, -- a WebAuthn credential id
     created_at timestamptz NOT NULL,
     PRIMARY KEY (realm_id, user_id, id),
     FOREIGN KEY (realm_id, user_id) REFERENCES users ON DELETE CASCADE
 );
+CREATE INDEX ON credentials (realm_id, key_id) WHERE key_id IS NOT NULL;
+
+CREATE TABLE consents (
+    realm_id uuid NOT NULL,
+    user_id text COLLATE "C" NOT NULL,
+    client_id text NOT NULL,
+    scopes text[] NOT NULL,
+    created_at timestamptz NOT NULL,
+    updated_at timestamptz NOT NULL,
+    PRIMARY KEY (realm_id, user_id, client_id),
+    FOREIGN KEY (realm_id, user_id) REFERENCES users ON DELETE CASCADE,
+    FOREIGN KEY (realm_id, client_id) REFERENCES clients ON DELETE CASCADE
+);
+CREATE INDEX ON consents (realm_id, client_id);
+
+-- Logins that are under way, and mailed links. Each is found by the digest of a secret that its holder has.
+CREATE TABLE tickets (
+    realm_id uuid NOT NULL,
+    kind text NOT NULL,
+    digest bytea NOT NULL,
+    user_id text COLLATE "C" NOT NULL,
+    state bytea NOT NULL, -- sealed
+    expires_at timestamptz NOT NULL,
+    PRIMARY KEY (realm_id, kind, digest),
+    FOREIGN KEY (realm_id, user_id) REFERENCES users ON DELETE CASCADE
+);
+CREATE INDEX ON tickets (realm_id, user_id);
+CREATE INDEX ON tickets (expires_at);
+
+-- How often something has happened lately, for limits and for what may happen only once.
+CREATE TABLE counters (
+    realm_id uuid NOT NULL REFERENCES realms ON DELETE CASCADE,
+    digest bytea NOT NULL,
+    count bigint NOT NULL,
+    expires_at timestamptz NOT NULL,
+    PRIMARY KEY (realm_id, digest)
+);
+CREATE INDEX ON counters (expires_at);
+
+-- Messages that are waiting to be delivered.
+CREATE TABLE outbox (
+    id uuid PRIMARY KEY,
+    realm_id uuid NOT NULL REFERENCES realms ON DELETE CASCADE,
+    message bytea NOT NULL, -- sealed
+    attempts integer NOT NULL,
+    next_try_at timestamptz NOT NULL,
+    expires_at timestamptz NOT NULL
+);
+CREATE INDEX ON outbox (realm_id);
+CREATE INDEX ON outbox (next_try_at);
 
 -- Who a user is at another identity provider.
 CREATE TABLE identity_links (

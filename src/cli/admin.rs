@@ -33,13 +33,17 @@ pub struct ResetPassword {
     #[arg(long, value_name = "PASSWORD")]
     admin_password: Option<Secret>,
 
+    /// Also remove their authenticator apps, keys and recovery codes
+    #[arg(long)]
+    remove_second_factors: bool,
+
     #[command(flatten)]
     store: StoreConfig,
 }
 
 impl ResetPassword {
     pub async fn run(self) -> Result<(), StartError> {
-        let Self { realm, username, admin_password, store } = self;
+        let Self { realm, username, admin_password, remove_second_factors, store } = self;
         let restore = realm == MASTER && username == FIRST_ADMIN;
         // The server's environment must not hand the operator's own password to somebody else.
         let inherited = std::env::var("TGIX_ADMIN_PASSWORD").ok().filter(|_| restore).map(Secret::new);
@@ -48,7 +52,7 @@ impl ResetPassword {
         let storage = Storage::for_command(&store)?;
         match super::mandate(&storage, &realm)
             .await?
-            .rescue(username.clone(), password.clone(), restore)
+            .rescue(username.clone(), password.clone(), (restore, remove_second_factors))
             .await
         {
             Err(AdminError::NotFound(_)) => {

@@ -1,9 +1,12 @@
-//! Thin wrappers over OpenSSL, josekit and argon2. No primitive is implemented here.
+//! Thin wrappers over OpenSSL, josekit, argon2, totp-rs and webauthn-rs. No primitive is implemented here.
 
 pub mod jose;
 pub mod keys;
+pub mod otp;
 pub mod password;
+pub mod recovery;
 pub mod vault;
+pub mod webauthn;
 
 use base64::Engine;
 use base64::prelude::BASE64_URL_SAFE_NO_PAD;

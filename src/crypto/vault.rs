@@ -107,6 +107,19 @@ impl Vault {
         Ok([&nonce[..], &tag, &sealed].concat())
     }
 
+    pub fn seal_json(&self, place: &str, value: &impl serde::Serialize) -> Result<Vec<u8>, Fault> {
+        self.seal(place, &serde_json::to_vec(value).map_err(Fault::internal)?)
+    }
+
+    pub fn unseal_json<T: serde::de::DeserializeOwned>(
+        &self,
+        place: &str,
+        sealed: &[u8],
+    ) -> Result<T, Fault> {
+        let unreadable = |_| Fault::internal(format_args!("the sealed document of {place} cannot be read"));
+        serde_json::from_slice(&self.unseal(place, sealed)?).map_err(unreadable)
+    }
+
     pub fn unseal(&self, place: &str, sealed: &[u8]) -> Result<Vec<u8>, Fault> {
         let open = || {
             let (nonce, rest) = sealed.split_at_checked(NONCE_BYTES)?;

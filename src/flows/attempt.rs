@@ -4,7 +4,7 @@ use super::Call;
 use crate::model::event::{Event, EventKind};
 use crate::model::fault::Fault;
 use crate::model::ids::ClientUid;
-use crate::model::refusal::Failure;
+use crate::model::refusal::{Failure, Refusal};
 use crate::store;
 use crate::store::db::Tx;
 
@@ -24,6 +24,22 @@ pub struct Step<'a, 'tx> {
     pub tx: &'a mut Tx<'tx>,
     pub call: &'a Call,
     pub event: &'a mut Event,
+}
+
+impl Step<'_, '_> {
+    /// Records something that happened on the way, beside the attempt's own event.
+    pub fn note(&mut self, kind: EventKind, details: &[(&str, &str)]) {
+        let mut event = Event { kind: kind.as_str().to_owned(), ..self.event.clone() };
+        details.iter().for_each(|(name, value)| event.detail(name, value));
+        self.tx.record(event);
+    }
+
+    /// Records a refusal that the attempt goes on after.
+    pub fn note_refusal(&mut self, kind: EventKind, refusal: &Refusal) {
+        let mut event = Event { kind: kind.as_str().to_owned(), ..self.event.clone() };
+        event.refused(refusal);
+        self.tx.record(event);
+    }
 }
 
 pub async fn audited<T>(

@@ -80,7 +80,9 @@ pub fn check_standing(
     if standing.grant.client != client.id || !standing.grant.is_alive(realm, client, now) {
         return Err(Refusal::GrantEnded);
     }
-    check_token(realm, client, &standing.user, token, standing.revoked)
+    check_token(realm, client, &standing.user, token, standing.revoked)?;
+    // Rights are looked up as they are now, so what they require must be too.
+    super::gate::check_assurance(realm, client, &standing.user, &standing.grant.login.notes)
 }
 
 fn check_token(

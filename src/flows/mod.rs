@@ -1,19 +1,26 @@
 //! Use cases. Each is a function from a parsed request to an outcome, with no HTTP in it.
 
+mod access;
+pub mod account;
 pub mod admin;
 mod attempt;
 pub mod authorize;
 pub mod bearer;
 pub mod client_auth;
+mod credentials;
 pub mod exchange;
 mod gate;
 pub mod grants;
 pub mod introspect;
+mod lockout;
 pub mod logout;
+mod mail;
+pub mod mail_link;
 pub mod moph;
 mod password_check;
 pub mod realms;
 pub mod revoke;
+pub mod steps;
 pub mod tokens;
 pub mod userinfo;
 
@@ -21,14 +28,18 @@ use std::net::IpAddr;
 use std::sync::Arc;
 
 use self::exchange::meter::Meter;
+use crate::crypto;
 use crate::crypto::password::PasswordPool;
 use crate::model::Time;
 use crate::model::client::Client;
+use crate::model::fault::Fault;
 use crate::model::moph::Dialect;
 use crate::model::realm_settings::SslRequired;
 use crate::model::refusal::Refusal;
+use crate::model::secret::Secret;
 use crate::model::token::Token;
 use crate::model::urls::{PublicUrl, RealmUrls};
+use crate::outbound::Outbound;
 use crate::store::cache::LiveRealm;
 use crate::store::db::Db;
 
@@ -37,6 +48,7 @@ pub struct Services {
     pub db: Db,
     pub passwords: PasswordPool,
     pub meter: Meter,
+    pub outbound: Outbound,
     pub public: PublicUrl,
     /// How long events are kept in a realm that does not say.
     pub audit_retention_seconds: i64,
@@ -76,6 +88,15 @@ impl Call {
         } else {
             Ok(())
         }
+    }
+
+    fn accounts_are_shared(&self) -> bool {
+        self.realm.policy.shared_accounts && !self.services.public.is_loopback()
+    }
+
+    /// A value that only this installation can work out from `parts`.
+    fn derive(&self, parts: &[&[u8]]) -> Result<Secret, Fault> {
+        Ok(Secret::new(crypto::base64url(&self.services.db.vault().form_key.mac(parts)?)))
     }
 
     fn check_dialect(&self, client: &Client) -> Result<(), Refusal> {

@@ -1,7 +1,66 @@
 //! The words on pages, in Thai and English. A missing translation does not compile.
 
-mod en;
-mod th;
+pub mod account;
+pub mod errors;
+mod landing;
+pub mod login;
+pub mod mail;
+pub mod steps;
+
+use chrono::{Datelike, Timelike};
+
+use crate::model::{Time, bangkok_time};
+
+pub type Text = &'static str;
+
+/// Declares a group of texts, each as `[English, Thai]`.
+macro_rules! texts {
+    (pub struct $name:ident of $type:ty { $($field:ident: [$english:expr, $thai:expr $(,)?],)* }) => {
+        pub struct $name {
+            $(pub $field: $type,)*
+        }
+
+        impl $name {
+            pub(super) const ENGLISH: Self = Self { $($field: $english,)* };
+            pub(super) const THAI: Self = Self { $($field: $thai,)* };
+        }
+    };
+}
+use texts;
+
+macro_rules! messages {
+    ($($field:ident: $group:ty,)*) => {
+        pub struct Messages {
+            $(pub $field: $group,)*
+        }
+
+        static ENGLISH: Messages = Messages { $($field: <$group>::ENGLISH,)* };
+        static THAI: Messages = Messages { $($field: <$group>::THAI,)* };
+    };
+}
+
+messages! {
+    site: login::Site,
+    login: login::Login,
+    logout: login::Logout,
+    error: errors::Error,
+    problems: errors::Problems,
+    landing: landing::Landing,
+    api_key: landing::ApiKey,
+    steps: steps::Steps,
+    mistakes: steps::Mistakes,
+    policy: steps::Policy,
+    fields: steps::Fields,
+    consent: steps::Consent,
+    account: account::Account,
+    activity: account::Activity,
+    mail: mail::Mail,
+}
+
+/// Puts `value` in the place of the text's `{}`.
+pub fn fill(text: Text, value: impl std::fmt::Display) -> String {
+    text.replacen("{}", &value.to_string(), 1)
+}
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub enum Language {
@@ -22,9 +81,21 @@ impl Language {
 
     pub fn messages(self) -> &'static Messages {
         match self {
-            Self::Thai => &th::MESSAGES,
-            Self::English => &en::MESSAGES,
+            Self::Thai => &THAI,
+            Self::English => &ENGLISH,
         }
+    }
+
+    /// In Bangkok time, and for Thai in the Buddhist era.
+    pub fn date(self, time: Time) -> String {
+        let day = bangkok_time(time);
+        let month = self.messages().site.months.split(' ').nth(day.month0() as usize).unwrap_or_default();
+        format!("{} {month} {}", day.day(), day.year() + if self == Self::Thai { 543 } else { 0 })
+    }
+
+    pub fn moment(self, time: Time) -> String {
+        let clock = bangkok_time(time);
+        format!("{} {:02}:{:02}", self.date(time), clock.hour(), clock.minute())
     }
 
     /// Reads a tag such as `en` or `th-TH`.
@@ -44,110 +115,15 @@ impl Language {
     }
 }
 
-/// What went wrong, for the person; and what to change, for whoever built the application.
-pub struct Problem {
-    pub cause: &'static str,
-    pub fix: &'static str,
-}
-
-pub struct Messages {
-    /// The language's name for itself.
-    pub own_name: &'static str,
-    pub language: &'static str,
-    pub product: &'static str,
-    pub tagline: &'static str,
-    pub sandbox_label: &'static str,
-    pub sandbox_banner: &'static str,
-    pub login: Login,
-    pub logout: Logout,
-    pub error: Error,
-    pub landing: Landing,
-    pub api_key: ApiKey,
-}
-
-pub struct ApiKey {
-    pub title: &'static str,
-    pub offer: &'static str,
-    pub consumer: &'static str,
-    pub submit: &'static str,
-    pub collected_title: &'static str,
-    pub collected: &'static str,
-}
-
-pub struct Login {
-    pub title: &'static str,
-    pub continue_to: &'static str,
-    pub username: &'static str,
-    pub username_or_email: &'static str,
-    pub password: &'static str,
-    pub show_password: &'static str,
-    pub submit: &'static str,
-    pub advice: &'static str,
-    pub wrong_credentials: &'static str,
-    pub account_disabled: &'static str,
-    pub action_pending: &'static str,
-    pub form_expired: &'static str,
-    pub form_foreign: &'static str,
-    pub password_too_long: &'static str,
-    pub form_unreadable: &'static str,
-    pub returning_title: &'static str,
-    pub returning_submit: &'static str,
-}
-
-pub struct Logout {
-    pub title: &'static str,
-    pub question: &'static str,
-    pub consequence: &'static str,
-    pub submit: &'static str,
-    pub done_title: &'static str,
-    pub done: &'static str,
-    pub back_to: &'static str,
-}
-
-pub struct Error {
-    pub title: &'static str,
-    pub contact: &'static str,
-    pub for_developers: &'static str,
-    pub sign_out_anyway: &'static str,
-    pub not_found: Problem,
-    pub unknown_realm: Problem,
-    pub realm_disabled: Problem,
-    pub https_required: Problem,
-    pub unknown_client: Problem,
-    pub client_disabled: Problem,
-    pub bearer_only: Problem,
-    pub redirect_not_registered: Problem,
-    pub logout_redirect_not_registered: Problem,
-    pub redirect_malformed: Problem,
-    pub redirect_carries_response: Problem,
-    pub bad_hint: Problem,
-    pub logout_without_client: Problem,
-    pub link_spent: Problem,
-    pub bad_request: Problem,
-    pub unavailable: Problem,
-}
-
-pub struct Landing {
-    pub heading: &'static str,
-    pub running: &'static str,
-    pub no_sandbox: &'static str,
-    pub introduction: &'static str,
-    pub discovery: &'static str,
-    pub clients: &'static str,
-    pub users: &'static str,
-    pub secret: &'static str,
-    pub try_sign_in: &'static str,
-    pub get_token: &'static str,
-    pub redirects: &'static str,
-    pub callback_title: &'static str,
-    pub callback: &'static str,
-    pub sign_out: &'static str,
-    pub home: &'static str,
-}
-
 #[cfg(test)]
 mod tests {
     use super::Language::{self, English, Thai};
+
+    #[test]
+    fn dates_are_bangkok_dates_and_in_thai_buddhist_ones() {
+        let time = "2026-12-31T17:05:00Z".parse().unwrap();
+        assert_eq!([English.moment(time), Thai.moment(time)], ["1 Jan 2027 00:05", "1 ม.ค. 2570 00:05"]);
+    }
 
     #[test]
     fn the_heaviest_language_that_we_speak_wins() {

@@ -1,6 +1,7 @@
 //! Work that every node does in the background. Each job is safe to run on several nodes at once.
 
 mod keys;
+mod outbox;
 mod sweep;
 
 use std::sync::Arc;
@@ -26,7 +27,7 @@ pub async fn run(services: Arc<Services>) {
             store_counts(&services).await;
         }
     };
-    tokio::join!(housekeeping, counting);
+    tokio::join!(housekeeping, counting, outbox::run(&services));
 }
 
 pub async fn store_counts(services: &Services) {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::assurance::LevelNames;
 use super::client::Client;
 use super::params::Params;
 use super::realm::Realm;
@@ -16,7 +17,7 @@ use super::urls::PublicUrl;
 use super::{Time, after};
 
 /// The parameters that make up a request. The login form carries them along, and they are checked anew.
-pub const PARAMETERS: [&str; 15] = [
+pub const PARAMETERS: [&str; 19] = [
     "client_id",
     "redirect_uri",
     "response_type",
@@ -32,7 +33,14 @@ pub const PARAMETERS: [&str; 15] = [
     "id_token_hint",
     "ui_locales",
     "kc_locale",
+    "acr_values",
+    "kc_action",
+    EXECUTION,
+    PAGE,
 ];
+/// Our own parameters: the token of a login that is under way, and which of the first pages to show.
+pub const EXECUTION: &str = "execution";
+pub const PAGE: &str = "tgix_page";
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum ResponseMode {
@@ -204,6 +212,12 @@ pub struct AuthorizationRequest {
     pub challenge: Option<Challenge>,
     pub prompt: Prompt,
     pub max_age: Option<u32>,
+    pub asks_for_consent: bool,
+    pub asks_to_register: bool,
+    /// `acr_values`, or the client's default.
+    pub levels: Vec<String>,
+    /// `kc_action`.
+    pub action: Option<String>,
     /// The `sub` of `id_token_hint`, once that has been verified.
     pub hinted_subject: Option<String>,
 }
@@ -243,7 +257,16 @@ impl AuthorizationRequest {
             }
         }
         let max_age = params.get("max_age").map(str::parse).transpose();
+        let prompts = |word| scopes::names(params.get("prompt").unwrap_or_default()).any(|own| own == word);
+        let usual_levels =
+            || client.attributes.get("default.acr.values").unwrap_or_default().replace("##", " ");
         Ok(Self {
+            asks_for_consent: prompts("consent"),
+            asks_to_register: prompts("create"),
+            levels: scopes::names(&params.owned("acr_values").unwrap_or_else(usual_levels))
+                .map(String::from)
+                .collect(),
+            action: params.owned("kc_action"),
             redirect_uri_was_sent: params.get("redirect_uri").is_some(),
             response_type,
             scopes,
@@ -254,6 +277,12 @@ impl AuthorizationRequest {
             hinted_subject: None,
             reply_to,
         })
+    }
+
+    /// The lowest of the levels asked for, since any of them will do.
+    pub fn wanted_level(&self, realm: &Realm) -> u8 {
+        let names = LevelNames::of(realm, &self.reply_to.client);
+        self.levels.iter().filter_map(|acr| names.level(acr)).min().unwrap_or(0)
     }
 
     /// Whether this login is recent enough, and of the right person, to answer without asking again.

@@ -34,6 +34,8 @@ settings! {
         direct_access_grants_enabled: bool = false,
         /// The client credentials grant.
         service_accounts_enabled: bool = false,
+        /// People are asked before the client learns anything about them.
+        consent_required: bool = false,
         /// Tokens show all of the user's roles, not only those in the scope mappings.
         full_scope_allowed: bool = true,
         /// Prefixed to redirect URIs that begin with a slash.
@@ -114,6 +116,8 @@ impl Client {
         let id = ClientUid::given_or_new(rep.id.as_deref())?;
         let mut client = Self { id, ..Self::blank(required(&rep.client_id, "clientId")?.to_owned()) };
         client.apply(rep, notes)?;
+        client.settings.full_scope_allowed =
+            rep.full_scope_allowed.unwrap_or(!client.settings.consent_required);
         client.scopes = initial_scopes(rep, realm, notes)?;
         if rep.web_origins.is_none() {
             // As Keycloak does for a client created without any.

@@ -1,5 +1,6 @@
 //! The client settings that Keycloak keeps among a client's attributes, parsed once.
 
+use super::assurance::{LevelNames, REQUIRE_SECOND_FACTOR};
 use super::authorization::ChallengeMethod;
 use super::invalid::{Invalid, Notes};
 use super::moph::MophPolicy;
@@ -29,6 +30,8 @@ pub struct ClientPolicy {
     /// For how many seconds a replaced secret goes on working.
     pub secret_overlap: Option<i64>,
     pub moph: MophPolicy,
+    pub requires_second_factor: bool,
+    pub level_names: LevelNames,
 }
 
 impl ClientPolicy {
@@ -38,6 +41,8 @@ impl ClientPolicy {
         Ok(Self {
             secret_overlap: lifetime("tgix.secretOverlapSeconds", 0)?,
             moph: MophPolicy::parse(attributes)?,
+            requires_second_factor: on(REQUIRE_SECOND_FACTOR)?,
+            level_names: LevelNames::parse(attributes)?,
             required_pkce: required_pkce(attributes)?,
             post_logout_uris: post_logout_uris(attributes, notes)?,
             access_token_lifespan: lifetime("access.token.lifespan", -1)?,

@@ -50,7 +50,7 @@ fn parts<'v>(path: &str, value: &'v Value) -> Option<BTreeMap<String, &'v Value>
 
 fn shown(path: &str, value: &Value) -> Value {
     match value {
-        _ if path.ends_with(".secret") => MASK.into(),
+        _ if [".secret", ".password"].iter().any(|end| path.ends_with(end)) => MASK.into(),
         Value::Array(items) => items.iter().map(|item| shown("", item)).collect(),
         Value::Object(fields) => {
             fields.iter().map(|(name, field)| (name.clone(), shown(&format!(".{name}"), field))).collect()

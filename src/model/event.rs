@@ -26,9 +26,26 @@ pub enum EventKind {
     Logout,
     TokenExchange,
     ClientInfo,
-    /// A gateway's check. This and the next are not Keycloak's.
+    Register,
+    UpdateCredential,
+    RemoveCredential,
+    UpdateProfile,
+    VerifyEmail,
+    SendVerifyEmail,
+    SendResetPassword,
+    ExecuteActionToken,
+    AcceptTerms,
+    GrantConsent,
+    TemporaryLockout,
+    PermanentLockout,
+    /// A gateway's check. This and the rest are not Keycloak's.
     ApiCall,
     CollectApiKey,
+    /// A factor was right, and the login goes on.
+    LoginStep,
+    SendMail,
+    ViewAccount,
+    DownloadData,
 }
 
 impl EventKind {
@@ -44,6 +61,22 @@ impl EventKind {
             Self::Logout => "LOGOUT",
             Self::TokenExchange => "TOKEN_EXCHANGE",
             Self::ClientInfo => "CLIENT_INFO",
+            Self::Register => "REGISTER",
+            Self::UpdateCredential => "UPDATE_CREDENTIAL",
+            Self::RemoveCredential => "REMOVE_CREDENTIAL",
+            Self::UpdateProfile => "UPDATE_PROFILE",
+            Self::VerifyEmail => "VERIFY_EMAIL",
+            Self::SendVerifyEmail => "SEND_VERIFY_EMAIL",
+            Self::SendResetPassword => "SEND_RESET_PASSWORD",
+            Self::ExecuteActionToken => "EXECUTE_ACTION_TOKEN",
+            Self::AcceptTerms => "CUSTOM_REQUIRED_ACTION",
+            Self::GrantConsent => "GRANT_CONSENT",
+            Self::TemporaryLockout => "USER_DISABLED_BY_TEMPORARY_LOCKOUT",
+            Self::PermanentLockout => "USER_DISABLED_BY_PERMANENT_LOCKOUT",
+            Self::LoginStep => "LOGIN_STEP",
+            Self::SendMail => "SEND_MAIL",
+            Self::ViewAccount => "VIEW_ACCOUNT",
+            Self::DownloadData => "DOWNLOAD_DATA",
             Self::ApiCall => "API_CALL",
             Self::CollectApiKey => "COLLECT_API_KEY",
         }
@@ -115,7 +148,7 @@ impl Event {
         event
     }
 
-    fn blank(kind: &str, realm: RealmId, at: Time) -> Self {
+    pub fn blank(kind: &str, realm: RealmId, at: Time) -> Self {
         Self {
             at,
             realm,
@@ -161,10 +194,14 @@ impl Event {
         self.token("presented_token_id", token.jti);
     }
 
-    pub fn refused(&mut self, refusal: &Refusal) {
+    pub fn failed(&mut self, error: &str, reason: &str) {
         self.kind.push_str("_ERROR");
-        self.error = Some(refusal.event_error().to_owned());
-        self.detail("reason", &refusal.to_string());
+        self.error = Some(error.to_owned());
+        self.detail("reason", reason);
+    }
+
+    pub fn refused(&mut self, refusal: &Refusal) {
+        self.failed(refusal.event_error(), &refusal.to_string());
         if let Refusal::BadRedirect { parameter, uri, .. } = refusal {
             self.uri_detail(parameter, uri);
         }

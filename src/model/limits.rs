@@ -20,3 +20,6 @@ pub const WORKPLACES: usize = 50;
 pub const STAFF_LIST_BYTES: usize = 64 * 1024 * 1024;
 pub const STAFF_LIST_ROWS: usize = 200_000;
 pub const UNPACKED_WORKBOOK_BYTES: u64 = 512 * 1024 * 1024;
+pub const PASSWORD_HISTORY: usize = 50;
+/// Authenticator apps and keys of one user.
+pub const FACTORS: usize = 20;

@@ -9,10 +9,11 @@ use super::session::AUTH_TIME;
 use super::{ids, text};
 
 /// Those of Keycloak's kinds of mapper that are supported.
-pub const KINDS: [&str; 17] = [
+pub const KINDS: [&str; 18] = [
     "oidc-acr-mapper",
     "oidc-address-mapper",
     "oidc-allowed-origins-mapper",
+    "oidc-amr-mapper",
     "oidc-audience-mapper",
     "oidc-audience-resolve-mapper",
     "oidc-full-name-mapper",
@@ -78,7 +79,9 @@ pub enum Rule {
     AudienceFromRoles,
     AllowedOrigins,
     Subject,
+    /// `acr`, and `amr` with it.
     Acr,
+    Amr,
     Address,
     /// `realm-role` or `client.role`, whether the user holds it or not.
     AddRole(String),
@@ -244,6 +247,7 @@ fn rule(kind: &str, config: &TextMap) -> Result<Option<Rule>, Invalid> {
         "oidc-allowed-origins-mapper" => Rule::AllowedOrigins,
         "oidc-sub-mapper" => Rule::Subject,
         "oidc-acr-mapper" => Rule::Acr,
+        "oidc-amr-mapper" => Rule::Amr,
         "oidc-address-mapper" => Rule::Address,
         "oidc-hardcoded-role-mapper" => Rule::AddRole(needed("role")?),
         "oidc-role-name-mapper" => Rule::RenameRole { from: needed("role")?, to: needed("new.role.name")? },
@@ -284,7 +288,7 @@ fn targets(rule: &Rule, config: &TextMap) -> Vec<Target> {
         (
             Target::UserInfo,
             flag("userinfo.token.claim", id)
-                && !matches!(rule, Rule::Acr | Rule::Audience(_) | Rule::AudienceFromRoles),
+                && !matches!(rule, Rule::Acr | Rule::Amr | Rule::Audience(_) | Rule::AudienceFromRoles),
         ),
         (Target::Introspection, flag("introspection.token.claim", access)),
     ]

@@ -9,9 +9,11 @@ use serde_json::Value;
 use super::json;
 use super::limits::{JWT_PARAMETER_BYTES, PARAMETER_BYTES};
 use super::refusal::Refusal;
+use super::rep::TextMap;
 use super::secret::Secret;
 
-const JWT_PARAMETERS: [&str; 7] = [
+const JWT_PARAMETERS: [&str; 8] = [
+    "credential",
     "access_token",
     "client_assertion",
     "id_token_hint",
@@ -78,6 +80,24 @@ impl Params {
     pub fn only(mut self, names: &[&str]) -> Self {
         self.values.retain(|name, _| names.contains(&name.as_str()));
         self
+    }
+
+    /// Sets or removes a parameter.
+    pub fn set(&mut self, name: &str, value: Option<&str>) {
+        match value {
+            Some(value) => self.values.insert(name.to_owned(), Ok(value.to_owned())),
+            None => self.values.remove(name),
+        };
+    }
+
+    /// Every sound parameter, empty ones too.
+    pub fn texts(&self) -> TextMap {
+        TextMap(
+            self.values
+                .iter()
+                .filter_map(|(name, value)| Some((name.clone(), value.clone().ok()?)))
+                .collect(),
+        )
     }
 
     pub fn unreadable(refusal: Refusal) -> Self {

@@ -5,6 +5,7 @@ use base64::prelude::BASE64_STANDARD;
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
+use super::credential::{Credential, OLD_PASSWORD};
 use super::invalid::{At, Invalid};
 use super::limits::PASSWORD_CHARS;
 use super::rep::{Attributes, CredentialRep};
@@ -17,6 +18,19 @@ pub struct Password {
     pub label: Option<String>,
     pub hash: PasswordHash,
     pub created_at: Time,
+}
+
+impl Password {
+    /// As an entry of the history.
+    pub fn retired(&self) -> Credential {
+        let blank = Credential::new(
+            OLD_PASSWORD,
+            serde_json::Value::Null,
+            self.hash.credential_data(),
+            self.created_at,
+        );
+        Credential { secret: self.hash.secret_data(), ..blank }
+    }
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -146,7 +160,7 @@ struct CredentialData {
     additional_parameters: Option<Attributes>,
 }
 
-fn keycloak_hash(secret: &Secret, cost: &str) -> Result<PasswordHash, Invalid> {
+pub fn keycloak_hash(secret: &Secret, cost: &str) -> Result<PasswordHash, Invalid> {
     let secret: SecretData =
         json::parse(secret.expose().as_bytes()).and_then(json::typed).at("secretData")?;
     let function =

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::client::Client;
 use super::client_scope::{Assignment, ClientScope};
+use super::connections::Connections;
 use super::exchange::Exchange;
 use super::group::Groups;
 use super::ids::{ClientUid, GroupId, RealmId, RoleId, ScopeId};
@@ -26,6 +27,7 @@ pub struct Realm {
     pub attributes: TextMap,
     pub policy: RealmPolicy,
     pub user_profile: UserProfile,
+    pub connections: Connections,
     /// The composite role that every new user gets.
     pub default_role: RoleId,
     pub roles: Roles,
@@ -109,6 +111,7 @@ impl Realm {
             attributes,
             policy,
             user_profile: UserProfile::default(),
+            connections: Connections::default(),
             default_role: RoleId(String::new()),
             roles: Roles::default(),
             groups: Groups::default(),
@@ -131,6 +134,7 @@ impl Realm {
         Self {
             version: self.version,
             user_profile: self.user_profile.clone(),
+            connections: self.connections.clone(),
             default_role: self.default_role.clone(),
             ..own
         }

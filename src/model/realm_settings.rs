@@ -4,10 +4,15 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use super::action::{self, Action, ActionSetting};
+use super::assurance::{LevelNames, REQUIRE_SECOND_FACTOR};
 use super::client::ClientRep;
+use super::credential::OtpAlgorithm;
 use super::exchange::ExchangeRep;
-use super::invalid::{At, Invalid};
+use super::invalid::{At, Invalid, Notes};
 use super::lifetimes::in_range;
+use super::lockout::Strategy;
+use super::password_policy::PasswordPolicy;
 use super::rep::{ClientScopeRep, GroupRep, RoleRep, RolesRep, ScopeMappingRep, TextMap, UserRep};
 use super::settings::settings;
 use super::text;
@@ -36,6 +41,42 @@ settings! {
         edit_username_allowed: bool = false,
         /// No token is issued to a person whose email address is not verified.
         verify_email: bool = false,
+        registration_allowed: bool = false,
+        registration_email_as_username: bool = false,
+        reset_password_allowed: bool = false,
+        /// Lockout. It covers second factors even when this is off.
+        brute_force_protected: bool = false,
+        brute_force_strategy: Strategy = Strategy::Multiple,
+        /// How many failures bring a lock.
+        failure_factor: i64 = 30,
+        wait_increment_seconds: i64 = 60,
+        max_failure_wait_seconds: i64 = 900,
+        /// After this long without a failure, the count starts again.
+        max_delta_time_seconds: i64 = 43_200,
+        quick_login_check_milli_seconds: i64 = 1000,
+        minimum_quick_login_wait_seconds: i64 = 60,
+        permanent_lockout: bool = false,
+        max_temporary_lockouts: i64 = 0,
+        /// More wrong codes than this lock for good. 0 for no limit.
+        max_secondary_auth_failures: i64 = 0,
+        /// Such as `length(12) and notUsername and passwordHistory(3)`.
+        password_policy: String = String::new(),
+        otp_policy_algorithm: OtpAlgorithm = OtpAlgorithm::HmacSHA1,
+        otp_policy_digits: i64 = 6,
+        otp_policy_period: i64 = 30,
+        /// How many periods early or late a code may be.
+        otp_policy_look_ahead_window: i64 = 1,
+        /// The domain that keys are registered for. By default the public URL's host, as for the next.
+        web_authn_policy_rp_id: String = String::new(),
+        web_authn_policy_passwordless_rp_id: String = String::new(),
+        /// `required` makes a security key ask for its PIN or a fingerprint.
+        web_authn_policy_user_verification_requirement: String = "not specified".into(),
+        /// The login page offers passkeys in place of a password.
+        web_authn_policy_passwordless_passkeys_enabled: bool = false,
+        required_actions: Vec<ActionSetting> = action::usual_settings(),
+        /// How long a mailed link works, when the person asked for it and when an administrator sent it.
+        action_token_generated_by_user_lifespan: i64 = 300,
+        action_token_generated_by_admin_lifespan: i64 = 43_200,
         /// Rotation: each refresh token is good for one use.
         revoke_refresh_token: bool = false,
         refresh_token_max_reuse: i64 = 0,
@@ -63,6 +104,8 @@ settings! {
         pub id: Option<String>,
         pub realm: Option<String>,
         pub attributes: Option<TextMap>,
+        /// `host`, `port`, `from`, `ssl` or `starttls`, and `auth` with `user` and `password`.
+        pub smtp_server: Option<TextMap>,
         /// Present in exports, absent from hand-written files.
         pub keycloak_version: Option<String>,
         pub roles: Option<RolesRep>,
@@ -83,14 +126,48 @@ settings! {
 }
 
 impl RealmSettings {
-    pub fn apply(&mut self, rep: &RealmRep) -> Result<(), Invalid> {
+    pub fn allows(&self, action: Action) -> bool {
+        self.required_actions.iter().any(|own| own.enabled && own.alias == action.alias())
+    }
+
+    /// The stored text holds only what has been parsed before.
+    pub fn passwords(&self) -> PasswordPolicy {
+        PasswordPolicy::parse(&self.password_policy, &mut Notes::default()).unwrap_or_default()
+    }
+
+    pub fn apply(&mut self, rep: &RealmRep, notes: &mut Notes) -> Result<(), Invalid> {
         self.take_from(rep);
+        self.required_actions = action::settings_from(&self.required_actions, notes);
+        self.password_policy = notes
+            .within("passwordPolicy", |notes| PasswordPolicy::parse(&self.password_policy, notes))?
+            .text();
+        for (name, value, range) in [
+            ("otpPolicyDigits", self.otp_policy_digits, 6..=8),
+            ("otpPolicyPeriod", self.otp_policy_period, 1..=3600),
+            ("otpPolicyLookAheadWindow", self.otp_policy_look_ahead_window, 0..=20),
+        ] {
+            if !range.contains(&value) {
+                return Err(
+                    Invalid::new(format!("must be between {} and {}", range.start(), range.end())).at(name)
+                );
+            }
+        }
         text::label(&self.display_name).at("displayName")?;
         if self.login_with_email_allowed && self.duplicate_emails_allowed {
             return Err(Invalid::new("needs loginWithEmailAllowed to be false").at("duplicateEmailsAllowed"));
         }
         [
             ("notBefore", self.not_before, 0),
+            ("failureFactor", self.failure_factor, 1),
+            ("waitIncrementSeconds", self.wait_increment_seconds, 0),
+            ("maxFailureWaitSeconds", self.max_failure_wait_seconds, 0),
+            ("maxDeltaTimeSeconds", self.max_delta_time_seconds, 0),
+            ("quickLoginCheckMilliSeconds", self.quick_login_check_milli_seconds, 0),
+            ("minimumQuickLoginWaitSeconds", self.minimum_quick_login_wait_seconds, 0),
+            ("maxTemporaryLockouts", self.max_temporary_lockouts, 0),
+            ("maxSecondaryAuthFailures", self.max_secondary_auth_failures, 0),
+            ("actionTokenGeneratedByUserLifespan", self.action_token_generated_by_user_lifespan, 1),
+            ("actionTokenGeneratedByAdminLifespan", self.action_token_generated_by_admin_lifespan, 1),
             ("eventsExpiration", self.events_expiration, 0),
             ("refreshTokenMaxReuse", self.refresh_token_max_reuse, 0),
             ("accessTokenLifespan", self.access_token_lifespan, 1),
@@ -127,6 +204,17 @@ pub struct RealmPolicy {
     pub key_rotation_days: i64,
     /// How long admin events are kept. 0 leaves it to the server. This attribute is Keycloak's.
     pub admin_events_expiration: i64,
+    pub requires_second_factor: bool,
+    pub level_names: LevelNames,
+    /// Failed logins from one address in ten minutes, while lockout is on.
+    pub address_failure_limit: i64,
+    /// Registrations and reset mails asked for from one address in ten minutes.
+    pub address_request_limit: i64,
+    /// Everyone knows its users' passwords, so on a host that others can reach nobody may change those users.
+    pub shared_accounts: bool,
+    /// Keycloak's overrides of `actionTokenGeneratedByUserLifespan`.
+    pub reset_link_lifespan: Option<i64>,
+    pub verify_link_lifespan: Option<i64>,
 }
 
 impl RealmPolicy {
@@ -139,6 +227,14 @@ impl RealmPolicy {
         Ok(Self {
             sandbox: attributes.flag(SANDBOX)?.unwrap_or(false),
             refresh_grace_seconds,
+            requires_second_factor: attributes.flag(REQUIRE_SECOND_FACTOR)?.unwrap_or(false),
+            level_names: LevelNames::parse(attributes)?,
+            address_failure_limit: attributes.number("tgix.addressFailureLimit", 1)?.unwrap_or(2000),
+            address_request_limit: attributes.number("tgix.addressRequestLimit", 1)?.unwrap_or(200),
+            shared_accounts: attributes.flag("tgix.sharedAccounts")?.unwrap_or(false),
+            reset_link_lifespan: attributes
+                .number("actionTokenGeneratedByUserLifespan.reset-credentials", 1)?,
+            verify_link_lifespan: attributes.number("actionTokenGeneratedByUserLifespan.verify-email", 1)?,
             key_publish_seconds: attributes.number("tgix.keyPublishSeconds", 0)?.unwrap_or(3600),
             key_rotation_days: attributes.number(KEY_ROTATION_DAYS, 0)?.unwrap_or(0),
             admin_events_expiration: attributes.number("adminEventsExpiration", 0)?.unwrap_or(0),

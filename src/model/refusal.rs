@@ -4,6 +4,7 @@
 use super::exchange::denial::Denial;
 use super::fault::Fault;
 use super::limits::{PASSWORD_CHARS, PROTOCOL_BODY_BYTES};
+use super::mistake::Mistake;
 use super::moph::Dialect;
 use super::moph::errors::Row;
 use super::params::Flaw;
@@ -96,7 +97,39 @@ pub enum Refusal {
     UserDisabled,
     #[error("the user has a required action pending")]
     ActionPending,
-    #[error("the user has an imported second factor, which cannot be checked")]
+    #[error("the account is locked after failed logins")]
+    Locked,
+    #[error("too many attempts came from this address")]
+    AddressLimited,
+    #[error("the realm, the client or a role of the user requires a second factor, and the login had none")]
+    SecondFactorRequired,
+    #[error("the client requires a level of assurance that no login here reaches")]
+    LevelUnreachable,
+    #[error("the login is too old for this change")]
+    LoginTooOld,
+    #[error("the login needs a page, and the request allows none")]
+    InteractionRequired,
+    #[error("the person declined")]
+    Declined,
+    #[error("the client requires consent, which this grant cannot ask for")]
+    ConsentImpossible,
+    #[error("the user has not consented to all of the token's scopes")]
+    ConsentMissing,
+    #[error("the realm has {0} switched off")]
+    SwitchedOff(&'static str),
+    #[error("the mailed link is unknown, used or expired")]
+    MailLinkSpent,
+    #[error("the token or the user has no role of client account")]
+    NoAccountRole,
+    #[error("the roles of client account that the caller has do not allow this")]
+    AccountForbidden,
+    #[error("the account is shared")]
+    SharedAccount,
+    #[error("the user has no such thing")]
+    NotOwn,
+    #[error(transparent)]
+    Mistake(#[from] Mistake),
+    #[error("none of the user's second factors can be checked here")]
     SecondFactorUnsupported,
 
     #[error("the code is unknown")]
@@ -215,7 +248,20 @@ impl Refusal {
             UnknownUser => "user_not_found",
             WrongPassword => "invalid_user_credentials",
             AccountDisabled | UserDisabled => "user_disabled",
-            ActionPending | SecondFactorUnsupported => "resolve_required_actions",
+            ActionPending | SecondFactorUnsupported | SecondFactorRequired => "resolve_required_actions",
+            Locked => "user_temporarily_disabled",
+            AddressLimited => "too_many_attempts",
+            LoginTooOld | InteractionRequired => "not_logged_in",
+            Declined => "rejected_by_user",
+            ConsentImpossible | ConsentMissing => "consent_denied",
+            LevelUnreachable | SwitchedOff(_) | NoAccountRole | AccountForbidden | SharedAccount | NotOwn => {
+                "not_allowed"
+            }
+            MailLinkSpent => "expired_code",
+            Self::Mistake(super::mistake::Mistake::WrongCode | super::mistake::Mistake::KeyFailed(_)) => {
+                "invalid_user_credentials"
+            }
+            Self::Mistake(_) => "invalid_input",
             UnknownCode | CodeReplayed | CodeOfOtherClient => "invalid_code",
             VerifierMissing => "code_verifier_missing",
             VerifierMalformed | VerifierUnexpected => "invalid_code_verifier",
@@ -244,4 +290,10 @@ pub enum Failure {
     Refused(#[from] Refusal),
     #[error(transparent)]
     Fault(#[from] Fault),
+}
+
+impl From<Mistake> for Failure {
+    fn from(mistake: Mistake) -> Self {
+        Self::Refused(mistake.into())
+    }
 }

@@ -58,7 +58,7 @@ impl Session {
         self.expires_at = Limits::of_session(realm, self.offline).end(self.started_at, now);
     }
 
-    /// Records that the user has just typed their password into a browser.
+    /// Records that the user gave a first factor in a browser at this time.
     pub fn authenticated_in_browser(&mut self, now: Time) {
         self.authenticated_at = now;
         self.notes.set(AUTH_TIME, now.timestamp());

@@ -15,6 +15,17 @@ pub fn folded(text: &str) -> String {
     normalized(&text.trim().to_lowercase())
 }
 
+/// Thai and full-width digits become 0 to 9, and every dash a hyphen.
+pub fn ascii_digits(text: &str) -> String {
+    let plain = |c: char| match c {
+        '๐'..='๙' => char::from_digit(c as u32 - '๐' as u32, 10).unwrap_or(c),
+        '０'..='９' => char::from_digit(c as u32 - '０' as u32, 10).unwrap_or(c),
+        '\u{2010}'..='\u{2015}' | '\u{2212}' => '-',
+        other => other,
+    };
+    text.chars().map(plain).collect()
+}
+
 /// One line of at most 255 characters. It may be empty.
 pub fn label(text: &str) -> Result<String, Invalid> {
     if text.chars().count() > NAME_CHARS {

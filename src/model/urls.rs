@@ -51,6 +51,20 @@ impl PublicUrl {
         &self.prefix
     }
 
+    /// `None` for an IP address.
+    pub fn domain(&self) -> Option<String> {
+        Url::parse(&self.origin).ok()?.domain().map(String::from)
+    }
+
+    pub fn is_loopback(&self) -> bool {
+        match Url::parse(&self.origin).ok().as_ref().and_then(Url::host) {
+            Some(url::Host::Domain(name)) => name == "localhost",
+            Some(url::Host::Ipv4(address)) => address.is_loopback(),
+            Some(url::Host::Ipv6(address)) => address.is_loopback(),
+            None => false,
+        }
+    }
+
     pub fn is_https(&self) -> bool {
         self.origin.starts_with("https:")
     }
@@ -105,6 +119,10 @@ impl RealmUrls {
 
     pub fn key_collection(&self, code: &str) -> String {
         format!("{}/tgix/collect?code={code}", self.issuer)
+    }
+
+    pub fn mail_link(&self, key: &str) -> String {
+        format!("{}/login-actions/action-token?key={key}", self.issuer)
     }
 
     pub fn account(&self) -> String {

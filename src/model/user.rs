@@ -2,15 +2,15 @@
 
 use chrono::DateTime;
 
+use super::action::Action;
 use super::client::Client;
 use super::ids::{ClientUid, GroupId, RoleId, UserId};
 use super::invalid::{At, Invalid, Notes, required};
 use super::lifetimes::in_range;
+use super::lockout::Failures;
 use super::realm::Realm;
 use super::rep::{Attributes, UserRep};
 use super::{Time, text, unsupported};
-
-pub const UPDATE_PASSWORD: &str = "UPDATE_PASSWORD";
 
 #[derive(Debug, Clone)]
 pub struct User {
@@ -26,6 +26,8 @@ pub struct User {
     /// While any is pending, no token is issued.
     pub required_actions: Vec<String>,
     pub not_before: i64,
+    /// Since the last whole login.
+    pub failures: Option<Box<Failures>>,
     pub service_account_of: Option<ClientUid>,
     pub created_at: Time,
     /// Direct assignments only; see [`Realm::roles_of`].
@@ -46,6 +48,7 @@ impl User {
             attributes: Attributes::default(),
             required_actions: Vec::new(),
             not_before: 0,
+            failures: None,
             service_account_of: None,
             created_at: now,
             roles: Vec::new(),
@@ -86,6 +89,8 @@ impl User {
     /// What every person who is added to the realm gets.
     pub fn take_defaults(&mut self, realm: &Realm) {
         self.roles.push(realm.default_role.clone());
+        let usual = realm.settings.required_actions.iter().filter(|own| own.enabled && own.default_action);
+        usual.filter_map(|own| Action::required(&own.alias)).for_each(|action| self.require_action(action));
         self.groups.extend(realm.groups.defaults().map(|group| group.id.clone()));
     }
 
@@ -122,10 +127,18 @@ impl User {
         Ok(())
     }
 
-    pub fn require_action(&mut self, action: &str) {
-        if !self.required_actions.iter().any(|pending| pending == action) {
-            self.required_actions.push(action.to_owned());
+    pub fn require_action(&mut self, action: Action) {
+        if !self.required_actions.iter().any(|pending| pending == action.alias()) {
+            self.required_actions.push(action.alias().to_owned());
         }
+    }
+
+    pub fn clear_action(&mut self, action: Action) {
+        self.required_actions.retain(|pending| pending != action.alias());
+    }
+
+    pub fn is_locked(&self, now: Time) -> bool {
+        self.failures.as_ref().is_some_and(|failures| failures.is_locked(now))
     }
 
     pub fn full_name(&self) -> Option<String> {
@@ -155,7 +168,7 @@ fn personal_name(name: &str) -> Result<Option<String>, Invalid> {
     Ok(Some(name).filter(|name| !name.is_empty()))
 }
 
-pub(super) fn email(address: &str) -> Result<Option<String>, Invalid> {
+pub fn email(address: &str) -> Result<Option<String>, Invalid> {
     let address = text::label(&text::folded(address))?;
     if address.is_empty() {
         return Ok(None);

@@ -7,6 +7,7 @@ use serde_json::{Map, Value, json};
 use utoipa::ToSchema;
 
 use super::invalid::{At, Invalid, Notes};
+use super::self_service::OwnField;
 use super::text;
 use super::user::User;
 
@@ -29,7 +30,7 @@ struct DeclaredAttribute {
     name: String,
     #[serde(default)]
     multivalued: bool,
-    /// Enforced when its `roles` is empty or has `admin`.
+    /// Its `roles` says of whom: `admin`, `user`, or both when it is empty.
     required: Option<Value>,
     /// `length`, `pattern`, `options`, `integer` and `email` are enforced.
     #[serde(default)]
@@ -120,15 +121,48 @@ impl UserProfile {
         Ok(self)
     }
 
+    /// For a change by an administrator.
     pub fn check(&self, user: &User) -> Result<(), Invalid> {
-        self.attributes.iter().filter(|_| user.service_account_of.is_none()).try_for_each(|attribute| {
-            match user.property(&attribute.name).filter(|_| BUILT_IN.contains(&attribute.name.as_str())) {
-                Some(value) => attribute.check(value.as_slice()).at(&attribute.name),
-                None => {
-                    attribute.check(user.attributes.get(&attribute.name)).at(&attribute.name).at("attributes")
-                }
-            }
-        })
+        let mut attributes = self.attributes.iter().filter(|_| user.service_account_of.is_none());
+        attributes
+            .try_for_each(|attribute| attribute.check(&attribute.values(user), "admin").at(attribute.path()))
+    }
+
+    /// For a change by the person, who answers only for what they changed.
+    pub fn check_own(&self, user: &User, old: &User) -> Result<(), Invalid> {
+        let mut changed =
+            self.attributes.iter().filter(|attribute| attribute.values(user) != attribute.values(old));
+        changed
+            .try_for_each(|attribute| attribute.check(&attribute.values(user), "user").at(attribute.path()))
+    }
+
+    /// What the profile lets the person see. A list of several values is for administrators to edit.
+    pub fn own_fields(&self, user: &User) -> Vec<OwnField> {
+        let field = |attribute: &DeclaredAttribute| {
+            let may = |what: &str| {
+                attribute
+                    .description
+                    .get("permissions")
+                    .and_then(|all| all[what].as_array())
+                    .is_some_and(|roles| roles.contains(&"user".into()))
+            };
+            let options = attribute.validations.get("options").and_then(|rule| rule["options"].as_array());
+            let (values, label) =
+                (attribute.values(user), attribute.description.get("displayName").and_then(Value::as_str));
+            (may("view") || may("edit") || attribute.name == "username").then(|| OwnField {
+                name: attribute.name.clone(),
+                label: label.filter(|label| !label.is_empty() && !label.starts_with("${")).map(String::from),
+                editable: may("edit") && values.len() <= 1,
+                value: values.join(", "),
+                required: attribute.is_required_of("user"),
+                options: options
+                    .into_iter()
+                    .flatten()
+                    .filter_map(|option| option.as_str().map(String::from))
+                    .collect(),
+            })
+        };
+        self.attributes.iter().filter_map(field).collect()
     }
 }
 
@@ -141,22 +175,29 @@ impl DeclaredAttribute {
                 None => notes.add(format_args!("validations.{name}"), "is not supported, and has no effect"),
             }
         }
-        let roles = |required: &Value| required["roles"].as_array().cloned().unwrap_or_default();
-        let binds_admins =
-            |required: &mut Value| roles(required).is_empty() || roles(required).contains(&"admin".into());
-        if self
-            .required
-            .take_if(|required| !binds_admins(required) || required["scopes"][0].is_string())
-            .is_some()
-        {
-            notes.add("required", "is enforced only where it binds administrators, and has no effect");
+        if self.required.take_if(|required| required["scopes"][0].is_string()).is_some() {
+            notes.add("required", "depends on scopes, which is not supported, and has no effect");
         }
         Ok(())
     }
 
-    fn check(&self, values: &[String]) -> Result<(), Invalid> {
+    fn is_required_of(&self, role: &str) -> bool {
+        let binds = |roles: &Vec<Value>| roles.is_empty() || roles.contains(&role.into());
+        self.required.as_ref().is_some_and(|required| required["roles"].as_array().is_none_or(binds))
+    }
+
+    fn path(&self) -> String {
+        format!("{}{}", if BUILT_IN.contains(&self.name.as_str()) { "" } else { "attributes." }, self.name)
+    }
+
+    fn values(&self, user: &User) -> Vec<String> {
+        let own = user.property(&self.name).filter(|_| BUILT_IN.contains(&self.name.as_str()));
+        own.map_or_else(|| user.attributes.get(&self.name).to_vec(), Vec::from_iter)
+    }
+
+    fn check(&self, values: &[String], editor: &str) -> Result<(), Invalid> {
         let values: Vec<&String> = values.iter().filter(|value| !value.is_empty()).collect();
-        if values.is_empty() && self.required.is_some() {
+        if values.is_empty() && self.is_required_of(editor) {
             return Err(Invalid::new("is required by the user profile"));
         }
         if values.len() > 1 && !self.multivalued {

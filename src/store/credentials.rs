@@ -7,7 +7,7 @@ use super::BATCH;
 use super::db::Tx;
 use super::schema::credentials;
 use crate::model::Time;
-use crate::model::credential::{Credential, PASSKEY};
+use crate::model::credential::{Credential, OTP};
 use crate::model::fault::Fault;
 use crate::model::ids::{RealmId, UserId};
 use crate::model::secret::Secret;
@@ -22,6 +22,7 @@ struct Row {
     label: Option<String>,
     secret: Vec<u8>,
     data: String,
+    key_id: Option<String>,
     created_at: Time,
 }
 
@@ -31,9 +32,11 @@ fn place(realm: RealmId, user: &UserId, id: Uuid) -> String {
 
 pub fn insert(tx: &mut Tx<'_>, realm: RealmId, new: &[(UserId, Credential)]) -> Result<(), Fault> {
     for batch in new.chunks(BATCH) {
-        let row = |(user_id, Credential { id, kind, label, secret, data, created_at })| {
+        let row = |(user_id, credential): (UserId, Credential)| {
+            let key_id = credential.key_id();
+            let Credential { id, kind, label, secret, data, created_at } = credential;
             let secret = tx.vault().seal(&place(realm, &user_id, id), secret.expose().as_bytes())?;
-            Ok(Row { realm_id: realm, user_id, id, kind, label, secret, data, created_at })
+            Ok(Row { realm_id: realm, user_id, id, kind, label, secret, data, key_id, created_at })
         };
         let rows = batch.iter().cloned().map(row).collect::<Result<Vec<_>, Fault>>()?;
         diesel::insert_into(credentials::table).values(rows).execute(tx.pg)?;
@@ -58,9 +61,26 @@ pub fn of_users(
     rows.into_iter().map(open).collect()
 }
 
-pub fn has_second_factor(tx: &mut Tx<'_>, realm: RealmId, user: &UserId) -> Result<bool, Fault> {
-    let own = credentials::table.filter(credentials::realm_id.eq(realm).and(credentials::user_id.eq(user)));
-    Ok(diesel::select(diesel::dsl::exists(own.filter(credentials::kind.ne(PASSKEY)))).get_result(tx.pg)?)
+/// Oldest first.
+pub fn of_user(tx: &mut Tx<'_>, realm: RealmId, user: &UserId) -> Result<Vec<Credential>, Fault> {
+    Ok(of_users(tx, realm, &[user])?.into_iter().map(|(_, credential)| credential).collect())
+}
+
+pub fn replace(tx: &mut Tx<'_>, realm: RealmId, user: &UserId, credential: &Credential) -> Result<(), Fault> {
+    delete(tx, realm, user, credential.id)?;
+    insert(tx, realm, &[(user.clone(), credential.clone())])
+}
+
+/// Whoever registered this WebAuthn credential id first.
+pub fn key_owner(tx: &mut Tx<'_>, realm: RealmId, key_id: &str) -> Result<Option<UserId>, Fault> {
+    let own = credentials::table.filter(credentials::realm_id.eq(realm).and(credentials::key_id.eq(key_id)));
+    Ok(own.order(credentials::created_at).select(credentials::user_id).first(tx.pg).optional()?)
+}
+
+pub fn with_otp(tx: &mut Tx<'_>, realm: RealmId, users: &[&UserId]) -> Result<Vec<UserId>, Fault> {
+    let own =
+        credentials::table.filter(credentials::realm_id.eq(realm).and(credentials::user_id.eq_any(users)));
+    Ok(own.filter(credentials::kind.eq(OTP)).select(credentials::user_id).load(tx.pg)?)
 }
 
 pub fn delete(tx: &mut Tx<'_>, realm: RealmId, user: &UserId, id: Uuid) -> Result<(), Fault> {

@@ -8,6 +8,7 @@ use super::db::Tx;
 use super::schema::{passwords, users};
 use crate::model::fault::Fault;
 use crate::model::ids::{RealmId, UserId};
+use crate::model::lockout::Failures;
 use crate::model::password::{Password, PasswordHash};
 use crate::model::realm::Realm;
 use crate::model::{Time, text};
@@ -67,24 +68,30 @@ pub fn of_users(
         .collect())
 }
 
+pub struct Named {
+    pub user: UserId,
+    pub password: Option<Password>,
+    pub is_locked: bool,
+}
+
 /// The person that a name typed at login stands for: by username, or else by email address.
-pub fn for_login(
-    tx: &mut Tx<'_>,
-    realm: &Realm,
-    typed: &str,
-) -> Result<Option<(UserId, Option<Password>)>, Fault> {
+pub fn for_login(tx: &mut Tx<'_>, realm: &Realm, typed: &str) -> Result<Option<Named>, Fault> {
     let name = text::folded(typed);
     let own_password = passwords::realm_id.eq(users::realm_id).and(passwords::user_id.eq(users::id));
     let people = users::table
         .left_join(passwords::table.on(own_password))
         .filter(users::realm_id.eq(realm.id).and(users::service_account_of.is_null()))
-        .select((users::id, Option::<Row>::as_select()));
-    let mut found: Option<(UserId, Option<Row>)> =
+        .select((users::id, Option::<Row>::as_select(), users::failures));
+    let mut found: Option<(UserId, Option<Row>, Option<Json<Failures>>)> =
         people.filter(users::username.eq(&name)).first(tx.pg).optional()?;
     if found.is_none() && realm.settings.login_with_email_allowed && name.contains('@') {
         found = people.filter(users::email.eq(&name).and(users::email_is_unique)).first(tx.pg).optional()?;
     }
-    Ok(found.map(|(user, row)| (user, row.map(Password::from))))
+    Ok(found.map(|(user, row, failures)| Named {
+        user,
+        password: row.map(Password::from),
+        is_locked: failures.is_some_and(|failures| failures.0.is_locked(tx.now)),
+    }))
 }
 
 /// Replaces the hash of the same password.

@@ -27,28 +27,35 @@ struct Row {
     settings: Json<RealmSettings>,
     attributes: Json<TextMap>,
     user_profile: Json<UserProfile>,
+    connections: Vec<u8>,
     default_role_id: RoleId,
 }
 
+fn place(realm: RealmId) -> String {
+    format!("realm {realm} connections")
+}
+
 impl Row {
-    fn new(realm: &Realm) -> Self {
-        Self {
+    fn new(tx: &Tx<'_>, realm: &Realm) -> Result<Self, Fault> {
+        Ok(Self {
             id: realm.id,
             name: realm.name.clone(),
             version: realm.version,
             settings: Json(realm.settings.clone()),
             attributes: Json(realm.attributes.clone()),
             user_profile: Json(realm.user_profile.clone()),
+            connections: tx.vault().seal_json(&place(realm.id), &realm.connections)?,
             default_role_id: realm.default_role.clone(),
-        }
+        })
     }
 
-    fn into_outline(self) -> Result<Realm, Fault> {
+    fn into_outline(self, tx: &Tx<'_>) -> Result<Realm, Fault> {
         let outline =
             Realm::empty(self.id, self.name, self.settings.0, self.attributes.0).map_err(Fault::internal)?;
         Ok(Realm {
             version: self.version,
             user_profile: self.user_profile.0,
+            connections: tx.vault().unseal_json(&place(self.id), &self.connections)?,
             default_role: self.default_role_id,
             ..outline
         })
@@ -61,7 +68,10 @@ pub fn exists(tx: &mut Tx<'_>, name: &str) -> Result<bool, Fault> {
 
 /// Stores the configuration, without keys or users. False when a realm of that name exists.
 pub fn insert(tx: &mut Tx<'_>, realm: &Realm) -> Result<bool, Fault> {
-    if diesel::insert_into(realms::table).values(Row::new(realm)).on_conflict_do_nothing().execute(tx.pg)?
+    if diesel::insert_into(realms::table)
+        .values(Row::new(tx, realm)?)
+        .on_conflict_do_nothing()
+        .execute(tx.pg)?
         == 0
     {
         return Ok(false);
@@ -78,7 +88,7 @@ pub fn insert(tx: &mut Tx<'_>, realm: &Realm) -> Result<bool, Fault> {
 
 /// Stores the realm's own row. It must be locked.
 pub fn update(tx: &mut Tx<'_>, realm: &Realm) -> Result<(), Fault> {
-    diesel::update(realms::table.find(realm.id)).set(Row::new(realm)).execute(tx.pg)?;
+    diesel::update(realms::table.find(realm.id)).set(Row::new(tx, realm)?).execute(tx.pg)?;
     audit::search::save_retention(tx, realm)
 }
 
@@ -113,7 +123,7 @@ pub fn change_master(tx: &mut Tx<'_>) -> Result<RealmId, Fault> {
 pub fn load(tx: &mut Tx<'_>, name: &str) -> Result<Option<LiveRealm>, Fault> {
     let found =
         realms::table.filter(realms::name.eq(name)).select(Row::as_select()).first(tx.pg).optional()?;
-    let Some(outline) = found.map(Row::into_outline).transpose()? else { return Ok(None) };
+    let Some(outline) = found.map(|row| row.into_outline(tx)).transpose()? else { return Ok(None) };
     let config = Realm {
         roles: roles::load(tx, outline.id)?,
         groups: groups::load(tx, outline.id)?,
@@ -135,7 +145,7 @@ pub fn outlines(tx: &mut Tx<'_>, names: Option<Vec<String>>, page: Page) -> Resu
     if let Some(names) = names {
         query = query.filter(realms::name.eq_any(names));
     }
-    query.select(Row::as_select()).load(tx.pg)?.into_iter().map(Row::into_outline).collect()
+    query.select(Row::as_select()).load(tx.pg)?.into_iter().map(|row| row.into_outline(tx)).collect()
 }
 
 pub fn names(tx: &mut Tx<'_>) -> Result<Vec<String>, Fault> {

@@ -17,6 +17,7 @@ diesel::table! {
         settings -> Jsonb,
         attributes -> Jsonb,
         user_profile -> Jsonb,
+        connections -> Bytea,
         default_role_id -> Text,
     }
 }
@@ -124,6 +125,7 @@ diesel::table! {
         attributes -> Jsonb,
         required_actions -> Array<Text>,
         not_before -> Int8,
+        failures -> Nullable<Jsonb>,
         service_account_of -> Nullable<Text>,
         created_at -> Timestamptz,
     }
@@ -149,6 +151,7 @@ diesel::table! {
         label -> Nullable<Text>,
         secret -> Bytea,
         data -> Text,
+        key_id -> Nullable<Text>,
         created_at -> Timestamptz,
     }
 }
@@ -306,6 +309,49 @@ diesel::table! {
     }
 }
 
+diesel::table! {
+    consents (realm_id, user_id, client_id) {
+        realm_id -> Uuid,
+        user_id -> Text,
+        client_id -> Text,
+        scopes -> Array<Text>,
+        created_at -> Timestamptz,
+        updated_at -> Timestamptz,
+    }
+}
+
+diesel::table! {
+    tickets (realm_id, kind, digest) {
+        realm_id -> Uuid,
+        kind -> Text,
+        digest -> Bytea,
+        user_id -> Text,
+        state -> Bytea,
+        expires_at -> Timestamptz,
+    }
+}
+
+diesel::table! {
+    counters (realm_id, digest) {
+        realm_id -> Uuid,
+        digest -> Bytea,
+        count -> Int8,
+        expires_at -> Timestamptz,
+    }
+}
+
+diesel::table! {
+    outbox (id) {
+        id -> Uuid,
+        realm_id -> Uuid,
+        message -> Bytea,
+        attempts -> Int4,
+        next_try_at -> Timestamptz,
+        expires_at -> Timestamptz,
+    }
+}
+
+diesel::allow_tables_to_appear_in_same_query!(realms, outbox);
 diesel::allow_tables_to_appear_in_same_query!(audit_events, audit_chains);
 diesel::allow_tables_to_appear_in_same_query!(realms, realm_keys);
 diesel::allow_tables_to_appear_in_same_query!(

@@ -4,10 +4,11 @@ use diesel::prelude::*;
 
 use super::columns::Json;
 use super::db::Tx;
-use super::schema::sessions;
+use super::schema::{grants, sessions};
 use crate::model::Time;
 use crate::model::fault::Fault;
-use crate::model::ids::{RealmId, SessionId, UserId};
+use crate::model::ids::{ClientUid, RealmId, SessionId, UserId};
+use crate::model::pending::Pending;
 use crate::model::rep::TextMap;
 use crate::model::secret::Digest;
 use crate::model::session::Session;
@@ -78,6 +79,21 @@ pub fn lock_by_cookie(tx: &mut Tx<'_>, realm: RealmId, cookie: &Digest) -> Resul
     Ok(query.select(Row::as_select()).for_update().first(tx.pg).optional()?.map(Session::from))
 }
 
+/// The user's sessions, offline ones too, that the client has a part in.
+pub fn lock_with_client(
+    tx: &mut Tx<'_>,
+    realm: RealmId,
+    user: &UserId,
+    client: &ClientUid,
+) -> Result<Vec<Session>, Fault> {
+    let of_session = grants::session_id.eq(sessions::id).and(grants::offline.eq(sessions::offline));
+    let own =
+        grants::table.filter(grants::realm_id.eq(realm).and(grants::client_id.eq(client)).and(of_session));
+    let query = sessions::table
+        .filter(sessions::realm_id.eq(realm).and(sessions::user_id.eq(user)).and(diesel::dsl::exists(own)));
+    Ok(query.select(Row::as_select()).for_update().load(tx.pg)?.into_iter().map(Session::from).collect())
+}
+
 /// Stores when it was last used and when it now ends.
 pub fn touch(tx: &mut Tx<'_>, realm: RealmId, session: &Session) -> Result<(), Fault> {
     let times =
@@ -110,12 +126,20 @@ pub fn end(tx: &mut Tx<'_>, realm: RealmId, session: &Session) -> Result<(), Fau
     Ok(())
 }
 
-/// Ends every session of one user, or of the whole realm.
-pub fn end_all(tx: &mut Tx<'_>, realm: RealmId, user: Option<&UserId>) -> Result<(), Fault> {
-    let all = diesel::delete(sessions::table.filter(sessions::realm_id.eq(realm)));
-    match user {
-        Some(user) => all.filter(sessions::user_id.eq(user)).execute(tx.pg)?,
-        None => all.execute(tx.pg)?,
-    };
-    Ok(())
+/// Ends every session of one user, or of the whole realm, and the logins that are under way.
+pub fn end_all(
+    tx: &mut Tx<'_>,
+    realm: RealmId,
+    user: Option<&UserId>,
+    except: Option<SessionId>,
+) -> Result<(), Fault> {
+    let mut all = diesel::delete(sessions::table.filter(sessions::realm_id.eq(realm))).into_boxed();
+    if let Some(user) = user {
+        all = all.filter(sessions::user_id.eq(user));
+    }
+    if let Some(kept) = except {
+        all = all.filter(sessions::id.ne(kept));
+    }
+    all.execute(tx.pg)?;
+    super::tickets::delete_all::<Pending>(tx, realm, user)
 }

@@ -9,7 +9,8 @@ use crate::model::Time;
 use crate::model::fault::Fault;
 
 /// Every table whose rows have an `expires_at`.
-pub const TRANSIENT_TABLES: [&str; 3] = ["sessions", "grants", "revoked_tokens"];
+pub const TRANSIENT_TABLES: [&str; 6] =
+    ["sessions", "grants", "revoked_tokens", "tickets", "counters", "outbox"];
 
 /// Deletes one batch, passing over rows that are in use, and says whether there may be more.
 pub fn expired(tx: &mut Tx<'_>, table: &'static str, before: Time) -> Result<bool, Fault> {

@@ -11,6 +11,7 @@ use super::db::Tx;
 use super::schema::{user_groups, user_roles, users};
 use crate::model::fault::Fault;
 use crate::model::ids::{ClientUid, GroupId, RealmId, RoleId, UserId};
+use crate::model::lockout::Failures;
 use crate::model::realm::Realm;
 use crate::model::rep::Attributes;
 use crate::model::user::User;
@@ -33,6 +34,8 @@ pub(super) struct Row {
     attributes: Json<Attributes>,
     required_actions: Vec<String>,
     not_before: i64,
+    #[diesel(skip_update)]
+    failures: Option<Json<Box<Failures>>>,
     service_account_of: Option<ClientUid>,
     created_at: Time,
 }
@@ -54,6 +57,7 @@ impl Row {
             attributes: Json(user.attributes.clone()),
             required_actions: user.required_actions.clone(),
             not_before: user.not_before,
+            failures: None,
             service_account_of: user.service_account_of.clone(),
             created_at: user.created_at,
         }
@@ -96,6 +100,7 @@ impl From<Whole> for User {
             attributes: row.attributes.0,
             required_actions: row.required_actions,
             not_before: row.not_before,
+            failures: row.failures.map(|failures| failures.0),
             service_account_of: row.service_account_of,
             created_at: row.created_at,
             roles: roles.unwrap_or_default(),
@@ -153,10 +158,26 @@ fn copy(tx: &mut Tx<'_>, realm_id: RealmId, new: &[User], rows: &[Row]) -> Resul
     Ok(())
 }
 
-/// Stores the user's own row, without roles or groups.
+/// Stores the user's own row, without roles, groups or failures.
 pub fn update(tx: &mut Tx<'_>, realm: &Realm, user: &User) -> Result<(), Fault> {
     diesel::update(users::table.find((realm.id, &user.id))).set(Row::new(realm, user)).execute(tx.pg)?;
     Ok(())
+}
+
+/// The user must be locked.
+pub fn save_failures(tx: &mut Tx<'_>, realm: RealmId, user: &User) -> Result<(), Fault> {
+    diesel::update(users::table.find((realm, &user.id)))
+        .set(users::failures.eq(user.failures.as_ref().map(Json)))
+        .execute(tx.pg)?;
+    Ok(())
+}
+
+pub fn with_failures(tx: &mut Tx<'_>, realm: RealmId) -> Result<Vec<UserId>, Fault> {
+    Ok(users::table
+        .filter(users::realm_id.eq(realm).and(users::failures.is_not_null()))
+        .order(users::id)
+        .select(users::id)
+        .load(tx.pg)?)
 }
 
 pub fn delete(tx: &mut Tx<'_>, realm: RealmId, id: &UserId) -> Result<(), Fault> {

@@ -1,7 +1,9 @@
 //! HTTP: routes, extraction, pages and the public wording of errors. No rule is decided here.
 
+mod account;
 mod admin;
 mod assets;
+mod form;
 mod guard;
 mod health;
 mod landing;
@@ -40,6 +42,7 @@ pub fn routes(site: Data<Site>) -> impl HttpServiceFactory {
         .configure(tgix::routes)
         .configure(oidc::routes)
         .configure(login::routes)
+        .configure(account::routes)
         .configure(moph::routes)
         .default_service(web::to(not_found));
     let prefixed = web::scope(&prefix)

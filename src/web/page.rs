@@ -59,10 +59,13 @@ impl Frame {
         Self { sandbox: !site.sandbox.is_empty(), ..Self::in_language(request, site, language) }
     }
 
-    /// `endpoint` and `query` say how to ask for this page again.
-    pub fn in_realm(self, realm: &Realm, endpoint: &str, query: &str) -> Self {
-        let here = format!("{endpoint}?{query}{}", if query.is_empty() { "" } else { "&" });
-        Self { brand: realm.display_name().to_owned(), sandbox: realm.policy.sandbox, here, ..self }
+    pub fn in_realm(self, realm: &Realm) -> Self {
+        Self { brand: realm.display_name().to_owned(), sandbox: realm.policy.sandbox, ..self }
+    }
+
+    /// `url` asks for this page again. It has a query, which may be empty.
+    pub fn is_at(&mut self, url: &str) {
+        self.here = format!("{url}{}", if url.ends_with('?') { "" } else { "&" });
     }
 
     pub fn languages(&self) -> impl Iterator<Item = (Language, String)> {

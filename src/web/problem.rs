@@ -6,7 +6,7 @@ use askama::Template;
 
 use super::oidc::error::OAuthError;
 use super::page::{self, Frame};
-use crate::i18n::Problem;
+use crate::i18n::errors::Problem;
 use crate::model::redirect::RedirectFlaw;
 use crate::model::refusal::{Failure, Refusal};
 
@@ -28,7 +28,7 @@ impl<'a> ErrorPage<'a> {
     }
 
     pub fn of(frame: &'a Frame, failure: &Failure) -> Self {
-        let text = &frame.text.error;
+        let text = &frame.text.problems;
         let refusal = match failure {
             Failure::Refused(refusal) => refusal,
             Failure::Fault(fault) => return Self::new(frame, &text.unavailable, fault.into()),
@@ -44,6 +44,15 @@ impl<'a> ErrorPage<'a> {
             Refusal::BadRedirect { parameter: "redirect_uri", .. } => &text.redirect_not_registered,
             Refusal::BadRedirect { .. } => &text.logout_redirect_not_registered,
             Refusal::LinkSpent => &text.link_spent,
+            Refusal::MailLinkSpent => &text.mail_link_spent,
+            Refusal::SwitchedOff(_) => &text.switched_off,
+            Refusal::NoAccountRole | Refusal::AccountForbidden => &text.no_account_page,
+            Refusal::SharedAccount => &text.shared_account,
+            Refusal::LoginRequired => &text.not_signed_in,
+            Refusal::Locked
+            | Refusal::AddressLimited
+            | Refusal::SecondFactorUnsupported
+            | Refusal::Declined => &text.cannot_prove,
             Refusal::BadHint => &text.bad_hint,
             Refusal::LogoutTargetWithoutClient => &text.logout_without_client,
             _ => &text.bad_request,
@@ -65,9 +74,9 @@ impl<'a> ErrorPage<'a> {
 }
 
 pub fn not_found(frame: &Frame) -> HttpResponse {
-    ErrorPage::new(frame, &frame.text.error.not_found, OAuthError::http(StatusCode::NOT_FOUND)).response()
+    ErrorPage::new(frame, &frame.text.problems.not_found, OAuthError::http(StatusCode::NOT_FOUND)).response()
 }
 
 pub fn unknown_realm(frame: &Frame) -> HttpResponse {
-    ErrorPage::new(frame, &frame.text.error.unknown_realm, OAuthError::unknown_realm()).response()
+    ErrorPage::new(frame, &frame.text.problems.unknown_realm, OAuthError::unknown_realm()).response()
 }

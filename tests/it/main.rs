@@ -2,6 +2,7 @@
 
 #![expect(clippy::unwrap_used, reason = "in a test and its helpers, a panic is the report")]
 
+mod accounts;
 mod admin;
 mod exchange;
 mod layers;

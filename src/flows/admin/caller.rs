@@ -13,6 +13,7 @@ use crate::model::Time;
 use crate::model::event::{Change, Event, Operation};
 use crate::model::fault::Fault;
 use crate::model::ids::RealmId;
+use crate::model::reach::Trust;
 use crate::model::realm::MASTER;
 use crate::model::refusal::{Failure, Refusal};
 use crate::model::rights::{Power, Rights};
@@ -84,6 +85,11 @@ impl Caller {
         let holds_all =
             if realm == MASTER { self.power.everything } else { self.power.over(realm) == Rights::ALL };
         if holds_all { Ok(()) } else { Err(AdminError::Outranked) }
+    }
+
+    /// How far the hosts that this caller names are trusted.
+    pub fn trust(&self) -> Trust {
+        if self.power.everything { Trust::Operator } else { Trust::Tenant }
     }
 
     /// The token's holder, unless the caller is local.

@@ -1,21 +1,25 @@
-//! Users' passwords.
+//! Users' passwords and other credentials.
 
 use super::error::{AdminError, Thing};
 use super::{Admin, Mandate, Result, was};
-use crate::model::credential::Credential;
+use crate::flows::credentials::{self, Candidate};
+use crate::flows::mail::{self, Change};
+use crate::model::action::Action;
+use crate::model::credential::{Credential, OLD_PASSWORD};
 use crate::model::event::Operation;
+use crate::model::ids::UserId;
 use crate::model::invalid::{At, Invalid, Notes};
 use crate::model::password::{NewPassword, Password};
 use crate::model::rep::LinkRep;
 use crate::model::rep::{CredentialRep, views};
 use crate::model::rights::Rights;
 use crate::model::text;
-use crate::model::user::{UPDATE_PASSWORD, User};
+use crate::model::user::User;
 use crate::store;
 
 /// Hashed before the transaction begins, so that the slow part holds no connection and no lock.
 pub struct HashedPassword {
-    password: Password,
+    candidate: Candidate,
     temporary: bool,
 }
 
@@ -27,22 +31,26 @@ fn read(rep: &CredentialRep) -> std::result::Result<(NewPassword, Option<String>
 }
 
 impl Mandate {
-    pub async fn hash_password(&self, rep: &CredentialRep) -> Result<HashedPassword> {
+    /// `user` is whose history it is held against.
+    pub async fn hash_password(&self, user: Option<&str>, rep: &CredentialRep) -> Result<HashedPassword> {
         self.require(Rights::MANAGE_USERS)?;
         let (password, label) = read(rep)?;
-        let password = self.services.passwords.settle(password, label, self.services.db.now()).await?;
-        Ok(HashedPassword { password, temporary: rep.temporary == Some(true) })
+        let user = user.map(|id| UserId(id.to_owned()));
+        let mut candidate = Candidate::prepare(&self.services, &self.realm, user, password).await?;
+        candidate.password.label = label;
+        Ok(HashedPassword { candidate, temporary: rep.temporary == Some(true) })
     }
 
     /// The password among a user's `credentials`, if there is one.
     pub async fn hash_credentials(
         &self,
+        user: Option<&str>,
         reps: &Option<Vec<CredentialRep>>,
     ) -> Result<Option<HashedPassword>> {
         Notes::default().each("credentials", reps, |rep, _| read(rep))?;
         match reps.as_deref().unwrap_or_default() {
             [] => Ok(None),
-            [rep] => self.hash_password(rep).await.map(Some),
+            [rep] => self.hash_password(user, rep).await.map(Some),
             _ => Err(AdminError::invalid("credentials", "may hold only one password")),
         }
     }
@@ -52,8 +60,9 @@ impl Admin<'_, '_> {
     pub fn credentials(&mut self, user: &str) -> Result<Vec<CredentialRep>> {
         let user = self.user(user)?;
         let password = store::passwords::of_user(self.tx, self.realm.id, &user.id)?;
-        let others = store::credentials::of_users(self.tx, self.realm.id, &[&user.id])?;
-        Ok(password.iter().map(views::password).chain(others.iter().map(|(_, other)| other.view())).collect())
+        let others = store::credentials::of_user(self.tx, self.realm.id, &user.id)?;
+        let others = others.iter().filter(|other| other.kind != OLD_PASSWORD).map(Credential::view);
+        Ok(password.iter().map(views::password).chain(others).collect())
     }
 
     pub fn identity_links(&mut self, user: &str) -> Result<Vec<LinkRep>> {
@@ -71,12 +80,13 @@ impl Admin<'_, '_> {
         if user.service_account_of.is_some() {
             return Err(AdminError::invalid("", "a service account has no password"));
         }
-        store::passwords::delete(self.tx, self.realm.id, &user.id)?;
-        store::passwords::insert(self.tx, self.realm.id, &[(user.id.clone(), new.password)])?;
+        // The command line's rescue must work whatever the policy is.
+        if self.caller.bearer().is_some() {
+            new.candidate.check(self.realm, &user).map_err(AdminError::Policy)?;
+        }
+        credentials::set_password(self.tx, self.realm, &mut user, new.candidate.password)?;
         if new.temporary {
-            user.require_action(UPDATE_PASSWORD);
-        } else {
-            user.required_actions.retain(|action| action != UPDATE_PASSWORD);
+            user.require_action(Action::UpdatePassword);
         }
         store::users::update(self.tx, self.realm, &user)?;
         let after = serde_json::json!({ "type": "password", "temporary": new.temporary });
@@ -95,15 +105,24 @@ impl Admin<'_, '_> {
         let (realm, label) = (self.realm.id, label.map(text::label).transpose().at("userLabel")?);
         let before = self.credentials(&user.id.0)?.into_iter().find(|own| own.id.as_deref() == Some(id));
         let before = before.ok_or(AdminError::NotFound(Thing::Credential))?;
-        let others = store::credentials::of_users(self.tx, realm, &[&user.id])?;
-        if let Some((_, old)) = others.into_iter().find(|(_, other)| other.id.to_string() == id) {
-            store::credentials::delete(self.tx, realm, &user.id, old.id)?;
-            let new = label.is_some().then(|| (user.id.clone(), Credential { label: label.clone(), ..old }));
-            store::credentials::insert(self.tx, realm, new.as_slice())?;
+        let others = store::credentials::of_user(self.tx, realm, &user.id)?;
+        if let Some(old) = others.into_iter().find(|other| other.id.to_string() == id) {
+            match &label {
+                Some(_) => store::credentials::replace(
+                    self.tx,
+                    realm,
+                    &user.id,
+                    &Credential { label: label.clone(), ..old },
+                )?,
+                None => credentials::remove(self.tx, self.realm, &user, &old)?,
+            }
         } else if let Some(old) = store::passwords::of_user(self.tx, realm, &user.id)? {
             store::passwords::delete(self.tx, realm, &user.id)?;
             let new = label.is_some().then(|| (user.id.clone(), Password { label: label.clone(), ..old }));
             store::passwords::insert(self.tx, realm, new.as_slice())?;
+            if label.is_none() {
+                mail::notify(self.tx, self.realm, &user, Change::Removed("password"))?;
+            }
         }
         let operation = if label.is_some() { Operation::Update } else { Operation::Delete };
         let after = label.and_then(|label| was(&CredentialRep { user_label: Some(label), ..before.clone() }));

@@ -2,6 +2,7 @@
 
 use crate::model::fault::{Fault, MayBeFault};
 use crate::model::invalid::Invalid;
+use crate::model::password_policy::Rule;
 use crate::model::refusal::{Failure, Refusal};
 
 #[derive(Debug, Clone, Copy)]
@@ -18,6 +19,8 @@ pub enum Thing {
     Mapper,
     Session,
     Component,
+    Consent,
+    RequiredAction,
     /// A format or a provider that the path names.
     Provider,
     /// A record under `tgix/`, in this collection.
@@ -57,6 +60,8 @@ pub enum AdminError {
     Conflict(Clash),
     #[error(transparent)]
     Invalid(#[from] Invalid),
+    #[error("the password breaks the policy's rule {0:?}")]
+    Policy(Rule),
     /// Holds the report of a staff list.
     #[error("the list has bad rows, so nothing was imported")]
     BadRows(serde_json::Value),

@@ -4,7 +4,6 @@ use super::{Admin, Result};
 use crate::model::event::{Event, Operation};
 use crate::model::invalid::At;
 use crate::model::lifetimes::in_range;
-use crate::model::realm_settings::RealmSettings;
 use crate::model::rights::Rights;
 use crate::model::search::{EventFilter, Page};
 use crate::store;
@@ -38,7 +37,8 @@ impl Admin<'_, '_> {
         }
         let events_expiration = in_range(expiration.unwrap_or(self.realm.settings.events_expiration), 0)
             .at("eventsExpiration")?;
-        let settings = RealmSettings { events_expiration, ..self.realm.settings.clone() };
-        self.save_realm(self.realm.name.clone(), settings, self.realm.attributes.clone())
+        let mut new = self.realm.outline();
+        new.settings.events_expiration = events_expiration;
+        self.save_realm(new)
     }
 }

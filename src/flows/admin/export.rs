@@ -115,6 +115,7 @@ impl Admin<'_, '_> {
             passwords.chain(others).map(|(user, rep)| (user, CredentialRep { id: None, ..rep })).collect(),
         );
         let mut links = by_user(store::identity_links::of_users(self.tx, realm.id, &ids)?);
+        let mut consents = by_user(store::consents::of_users(self.tx, realm.id, &ids)?);
         let accounts: HashMap<_, _> =
             store::moph_accounts::of_users(self.tx, realm.id, &ids)?.into_iter().collect();
         providers.extend(users.iter().filter_map(|user| {
@@ -129,6 +130,9 @@ impl Admin<'_, '_> {
         }));
         let whole = |user: &User| UserRep {
             credentials: credentials.remove(&user.id),
+            client_consents: consents
+                .remove(&user.id)
+                .map(|all| all.iter().map(|own| own.view(realm)).collect()),
             federated_identities: links
                 .remove(&user.id)
                 .map(|links| links.into_iter().map(|link| link.view()).collect()),

@@ -76,6 +76,7 @@ impl Admin<'_, '_> {
         let has_exchange = rep.tgix.is_some();
         rep.users.get_or_insert_default().retain(|user| user.service_account_client_id.is_some());
         let RealmPlan { realm: mut new, people, notes, .. } = RealmPlan::new(rep, self.tx.now)?;
+        new.connections.vouch(&old.connections, self.caller.trust());
         check_retention(self.caller, self.usual_retention, old.retention(), new.retention())?;
         new.version = old.version;
         if !has_profile {

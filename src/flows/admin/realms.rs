@@ -3,16 +3,17 @@
 use std::sync::Arc;
 
 use super::caller::Caller;
-use super::error::{AdminError, Clash};
+use super::error::{AdminError, Clash, Thing};
 use super::{Admin, Result, was};
 use crate::flows::Services;
 use crate::flows::realms::{self, RealmPlan, management};
+use crate::model::action::ActionSetting;
 use crate::model::event::{Change, Operation};
 use crate::model::fault::Fault;
 use crate::model::invalid::{At, Notes};
-use crate::model::realm::MASTER;
-use crate::model::realm_settings::{RealmPolicy, RealmRep, RealmSettings, SslRequired};
-use crate::model::rep::{TextMap, views};
+use crate::model::realm::{MASTER, Realm};
+use crate::model::realm_settings::{RealmPolicy, RealmRep, SslRequired};
+use crate::model::rep::views;
 use crate::model::rights::{CREATE_REALM_ROLE, Rights};
 use crate::model::search::Page;
 use crate::model::unsupported::{self, Kind};
@@ -106,22 +107,43 @@ impl Admin<'_, '_> {
             return Err(guard.into());
         }
         unsupported::note_fields(&rep.other, Kind::Realm, &mut self.notes);
-        let (mut settings, mut attributes) = (self.realm.settings.clone(), self.realm.attributes.clone());
-        settings.apply(rep)?;
-        attributes.merge(unsupported::realm_attributes(rep, &mut self.notes));
-        let name = plain_segment(rep.realm.as_ref().unwrap_or(&self.realm.name)).at("realm")?;
-        self.save_realm(name, settings, attributes)
+        let mut new = self.realm.outline();
+        new.settings.apply(rep, &mut self.notes)?;
+        new.attributes.merge(unsupported::realm_attributes(rep, &mut self.notes));
+        new.name = plain_segment(rep.realm.as_ref().unwrap_or(&self.realm.name)).at("realm")?;
+        if let Some(sent) = &rep.smtp_server {
+            new.connections = self.with_mail_server(sent)?;
+        }
+        self.save_realm(new)
     }
 
-    pub(super) fn save_realm(
-        &mut self,
-        name: String,
-        settings: RealmSettings,
-        attributes: TextMap,
-    ) -> Result<()> {
-        let old = self.realm;
+    pub fn required_action(&self, alias: &str) -> Result<ActionSetting> {
+        self.require(Rights::VIEW_REALM.or(Rights::QUERY_USERS))?;
+        let found = self.realm.settings.required_actions.iter().find(|own| own.alias == alias);
+        found.cloned().ok_or(AdminError::NotFound(Thing::RequiredAction))
+    }
+
+    pub fn update_required_action(&mut self, alias: &str, sent: ActionSetting) -> Result<()> {
+        self.require(Rights::MANAGE_REALM)?;
+        let (before, mut new) = (self.required_action(alias)?, self.realm.outline());
+        let after =
+            ActionSetting { enabled: sent.enabled, default_action: sent.default_action, ..before.clone() };
+        new.settings.required_actions.push(after.clone());
+        new.settings.apply(&RealmRep::default(), &mut self.notes)?;
+        store::realms::update(self.tx, &new)?;
+        self.record(
+            Operation::Update,
+            ("REQUIRED_ACTION", format!("authentication/required-actions/{alias}")),
+            [was(&before), was(&after)],
+        );
+        Ok(())
+    }
+
+    /// `new` is an outline.
+    pub(super) fn save_realm(&mut self, mut new: Realm) -> Result<()> {
+        let (old, settings) = (self.realm, &new.settings);
         let lock_outs = [
-            ("realm", name != MASTER),
+            ("realm", new.name != MASTER),
             ("enabled", !settings.enabled),
             ("notBefore", settings.not_before > self.tx.now.timestamp()),
             ("sslRequired", settings.ssl_required == SslRequired::All && !self.public.is_https()),
@@ -131,9 +153,7 @@ impl Admin<'_, '_> {
         {
             return Err(AdminError::invalid(field, "would lock every administrator out of master"));
         }
-        let mut new = old.outline();
-        (new.policy, new.name) = (RealmPolicy::parse(&attributes).at("attributes")?, name);
-        (new.settings, new.attributes) = (settings, attributes);
+        new.policy = RealmPolicy::parse(&new.attributes).at("attributes")?;
         check_retention(self.caller, self.usual_retention, old.retention(), new.retention())?;
         if new.name != old.name {
             // A name is an issuer, which applications may still trust from an earlier realm.

@@ -11,14 +11,20 @@ use crate::model::secret::Secret;
 use crate::store;
 
 impl Mandate {
-    /// Sets the password, enables the user, clears their pending actions and ends their sessions.
+    /// Sets the password, enables the user, clears their pending actions and lock, and ends their sessions.
     /// With `restore`, which is for `master`, it also brings back the user, their role and `admin-cli`.
-    pub async fn rescue(&self, username: String, password: Secret, restore: bool) -> Result<()> {
-        let password =
-            self.hash_password(&CredentialRep { value: Some(password), ..CredentialRep::default() }).await?;
+    pub async fn rescue(
+        &self,
+        username: String,
+        password: Secret,
+        (restore, remove_factors): (bool, bool),
+    ) -> Result<()> {
+        let password = self
+            .hash_password(None, &CredentialRep { value: Some(password), ..CredentialRep::default() })
+            .await?;
         let work = move |admin: &mut Admin<'_, '_>| {
             let id = match store::passwords::for_login(admin.tx, admin.realm, &username)? {
-                Some((id, _)) => id,
+                Some(found) => found.user,
                 None if restore => {
                     admin.create_user(UserRep { username: Some(username), ..UserRep::default() }, None)?
                 }
@@ -33,6 +39,14 @@ impl Mandate {
             };
             admin.update_user(&id.0, &usable, Some(password))?;
             admin.log_out_user(&id.0)?;
+            admin.clear_lock(&id.0)?;
+            while let Some(factor) = admin
+                .credentials(&id.0)?
+                .into_iter()
+                .find(|own| remove_factors && own.kind.as_deref() != Some("password"))
+            {
+                admin.change_credential(&id.0, &factor.id.unwrap_or_default(), None)?;
+            }
             if restore { admin.restore_access(&id) } else { Ok(()) }
         };
         self.change(work).await.map(drop)

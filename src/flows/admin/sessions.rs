@@ -53,7 +53,7 @@ impl Admin<'_, '_> {
     pub fn log_out_user(&mut self, id: &str) -> Result<()> {
         let user = User { not_before: self.tx.now.timestamp(), ..self.user_to_change(id)? };
         store::users::update(self.tx, self.realm, &user)?;
-        store::sessions::end_all(self.tx, self.realm.id, Some(&user.id))?;
+        store::sessions::end_all(self.tx, self.realm.id, Some(&user.id), None)?;
         self.record_for(&user, Operation::Action, ("USER", format!("users/{id}/logout")), [None, None]);
         Ok(())
     }
@@ -64,7 +64,7 @@ impl Admin<'_, '_> {
         let mut realm = self.realm.outline();
         realm.settings.not_before = self.tx.now.timestamp();
         store::realms::update(self.tx, &realm)?;
-        store::sessions::end_all(self.tx, realm.id, None)?;
+        store::sessions::end_all(self.tx, realm.id, None, None)?;
         self.record(Operation::Action, ("REALM", "logout-all"), [None, None]);
         Ok(())
     }

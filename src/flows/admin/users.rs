@@ -1,12 +1,16 @@
 //! Users.
 
+use std::collections::HashSet;
+
 use serde_json::Value;
 
 use super::credentials::HashedPassword;
 use super::error::{AdminError, Clash, Thing};
 use super::{Admin, Result, was};
+use crate::flows::mail::{self, Change};
 use crate::model::event::Operation;
 use crate::model::ids::UserId;
+use crate::model::mail::MailLink;
 use crate::model::rep::{UserRep, views};
 use crate::model::rights::Rights;
 use crate::model::search::{Page, UserFilter};
@@ -46,14 +50,26 @@ impl Admin<'_, '_> {
         self.record_uncached(operation, resource, values);
     }
 
-    pub fn user_view(&self, user: &User, full: bool) -> UserRep {
-        let mut rep = views::user(user, full);
-        let manage = self.require_manager_of(user).is_ok();
-        let access = serde_json::json!({
-            "view": true, "manage": manage, "mapRoles": manage, "manageGroupMembership": manage, "resetPassword": manage, "impersonate": false,
-        });
-        rep.other.insert("access".into(), access);
-        rep
+    pub fn user_views(&mut self, users: &[User], full: bool) -> Result<Vec<UserRep>> {
+        let ids: Vec<&UserId> = users.iter().filter(|_| full).map(|user| &user.id).collect();
+        let with_otp =
+            HashSet::<UserId>::from_iter(store::credentials::with_otp(self.tx, self.realm.id, &ids)?);
+        let view = |user: &User| {
+            let (mut rep, manage) = (views::user(user, full), self.require_manager_of(user).is_ok());
+            let access = serde_json::json!({
+                "view": true, "manage": manage, "mapRoles": manage, "manageGroupMembership": manage,
+                "resetPassword": manage, "impersonate": false,
+            });
+            rep.other.insert("access".into(), access);
+            rep.other.extend(full.then(|| ("totp".to_owned(), with_otp.contains(&user.id).into())));
+            rep
+        };
+        Ok(users.iter().map(view).collect())
+    }
+
+    pub fn user_view(&mut self, id: &str) -> Result<UserRep> {
+        let user = self.user(id)?;
+        Ok(self.user_views(&[user], true)?.pop().unwrap_or_default())
     }
 
     /// In order of username. Someone who may query users but not view them finds none, as in Keycloak.
@@ -85,6 +101,9 @@ impl Admin<'_, '_> {
         }
         if rep.federated_identities.iter().flatten().next().is_some() {
             self.notes.add("federatedIdentities", "have no effect here; use partialImport");
+        }
+        if rep.client_consents.iter().flatten().next().is_some() {
+            self.notes.add("clientConsents", "have no effect here; use partialImport");
         }
         let rep = UserRep {
             id: None,
@@ -126,7 +145,14 @@ impl Admin<'_, '_> {
         }
         // The proof was of the old address.
         user.email_verified &= user.email == old.email || rep.email_verified.is_some();
+        if user.enabled && !old.enabled {
+            self.lift_lock(&mut user)?;
+        }
         self.check_user(&user, Some(&old))?;
+        if user.email != old.email {
+            store::tickets::delete_all::<MailLink>(self.tx, self.realm.id, Some(&user.id))?;
+            mail::notify(self.tx, self.realm, &old, Change::Email)?;
+        }
         store::users::update(self.tx, self.realm, &user)?;
         self.record_for(
             &user,

@@ -1,19 +1,23 @@
-//! The authorization endpoint and its login form.
+//! The authorization endpoint and its forms.
 //!
-//! Showing the form stores nothing. The form carries the request back, where it is checked again from
-//! the start, so any number of tabs can each finish their own login, however long they were left.
+//! Showing the first form stores nothing. Every form carries the request back, where it is checked again
+//! from the start, so any number of tabs can each finish their own login, however long they were left.
 
+mod first_factor;
+mod journey;
+mod register;
+mod reset;
 mod respond;
-mod sign_in;
+pub(super) mod session;
 
 use std::sync::Arc;
 
-use self::respond::Answer;
+pub use self::first_factor::passkey_challenge;
+use self::journey::{Journey, Progress};
 use super::Call;
-use super::attempt::{Attempt, Step, audited};
-use super::gate;
-use crate::crypto;
-use crate::model::authorization::{AuthorizationRequest, Prompt, ReplyTo};
+use super::attempt::{Attempt, audited};
+use super::steps::{Answer, Screen, Submission, Visitor};
+use crate::model::authorization::{AuthorizationRequest, EXECUTION, PAGE, Prompt, ReplyTo};
 use crate::model::client::Client;
 use crate::model::event::EventKind;
 use crate::model::moph;
@@ -21,13 +25,45 @@ use crate::model::params::Params;
 use crate::model::refusal::{Failure, Refusal};
 use crate::model::secret::Secret;
 use crate::model::token::TokenKind;
-use crate::store;
 
-pub use self::sign_in::Submission;
+/// The pages that need nobody to be known yet.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum FirstPage {
+    Login,
+    Register,
+    Reset,
+}
+
+impl FirstPage {
+    /// Its `tgix_page`, and the `step` of its form.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Login => "login",
+            Self::Register => "register",
+            Self::Reset => "reset",
+        }
+    }
+
+    fn named(name: &str) -> Option<Self> {
+        [Self::Login, Self::Register, Self::Reset].into_iter().find(|page| page.name() == name)
+    }
+
+    fn check(self, call: &Call) -> Result<(), Refusal> {
+        match self {
+            Self::Register if !call.realm.settings.registration_allowed => {
+                Err(Refusal::SwitchedOff("registration"))
+            }
+            Self::Reset if !call.realm.settings.reset_password_allowed => {
+                Err(Refusal::SwitchedOff("password reset"))
+            }
+            _ => Ok(()),
+        }
+    }
+}
 
 /// An `Err` beside this means that the client cannot be answered, and the person gets a page.
 pub enum Outcome {
-    /// `cookie` is set when the person has just signed in.
+    /// `cookie` is set when the person has just proven something.
     Granted {
         to: ReplyTo,
         fields: Vec<(&'static str, String)>,
@@ -40,42 +76,90 @@ pub enum Outcome {
     /// With a refusal, the form is shown again.
     Form {
         client: Arc<Client>,
+        page: FirstPage,
         refusal: Option<Refusal>,
+    },
+    /// Said whether or not there is such an account.
+    ResetSent {
+        client: Arc<Client>,
+    },
+    Step {
+        execution: Secret,
+        screen: Screen,
     },
 }
 
-/// `submission` is the filled-in form, when that is what the browser sent.
+/// `submission` is a filled-in form, when that is what the browser sent.
 pub async fn authorize(
     call: &Call,
     params: &Params,
-    cookie: Option<Secret>,
+    visitor: Visitor,
     submission: Option<Submission>,
 ) -> Result<Outcome, Failure> {
     let params =
         &if call.dialect.is_some() { params.clone().only(&moph::PARAMETERS) } else { params.clone() };
-    let mut reply_to = None;
-    let mut at_form = false;
+    let (mut reply_to, mut page) = (None, None);
     let result = audited(call, EventKind::Login, async |attempt| {
-        let request = parse(attempt, params, &mut reply_to)?;
-        match submission.filter(|_| request.prompt != Prompt::Never) {
-            Some(submission) => {
-                at_form = true;
-                sign_in::with_password(attempt, request, submission, cookie).await.map(Some)
+        let journey = Arc::new(Journey { request: parse(attempt, params, &mut reply_to)?, visitor });
+        attempt.unremarkable();
+        if journey.request.prompt == Prompt::Never {
+            return journey.single_sign_on(attempt).await?.ok_or(Refusal::LoginRequired.into()).map(Some);
+        }
+        let named = submission
+            .as_ref()
+            .map_or(params.get(PAGE), |submission| submission.step.as_deref())
+            .and_then(FirstPage::named);
+        let named = named
+            .or(Some(FirstPage::Register)
+                .filter(|_| journey.request.asks_to_register && submission.is_none()));
+        page.insert(named.unwrap_or(FirstPage::Login)).check(call)?;
+        let answer = submission.map(|submission| Answer::of(call, submission)).transpose()?;
+        match (named, answer, params.secret(EXECUTION)) {
+            (Some(FirstPage::Register), Some(answer), _) => {
+                register::register(attempt, journey, answer).await.map(Some)
             }
-            None => single_sign_on(attempt, request, cookie).await,
+            (Some(FirstPage::Reset), Some(answer), _) => {
+                reset::mail_link(attempt, journey, answer).await.map(Some)
+            }
+            (_, Some(answer), _) if answer.step == "passkey" => {
+                first_factor::passkey(attempt, journey, answer).await.map(Some)
+            }
+            (_, Some(answer), _) if answer.step.is_empty() => {
+                first_factor::password(attempt, journey, answer).await.map(Some)
+            }
+            (None, answer, Some(execution)) => journey.go_on(attempt, execution, answer).await,
+            (_, Some(_), _) => Err(Refusal::FormExpired.into()),
+            (Some(_), None, _) => Ok(None),
+            (None, None, None) => journey.single_sign_on(attempt).await,
         }
     })
     .await;
+
     let Some(to) = reply_to else { return Err(result.err().unwrap_or(Refusal::NoClient.into())) };
-    Ok(match result {
-        Ok(Some(answer)) => answer.finish(call, to)?,
-        Ok(None) => Outcome::Form { client: to.client, refusal: None },
-        Err(Failure::Refused(refusal)) if at_form && sign_in::may_try_again(&refusal) => {
-            Outcome::Form { client: to.client, refusal: Some(refusal) }
+    Ok(match (result, page) {
+        (Ok(Some(Progress::Granted(granted))), _) => granted.finish(call, to)?,
+        (Ok(Some(Progress::Step { execution, screen })), _) => Outcome::Step { execution, screen },
+        (Ok(Some(Progress::ResetSent)), _) => Outcome::ResetSent { client: to.client },
+        (Ok(None), page) => {
+            Outcome::Form { client: to.client, page: page.unwrap_or(FirstPage::Login), refusal: None }
         }
-        Err(Failure::Refused(refusal)) => Outcome::Denied { to, refusal },
-        Err(fault) => return Err(fault),
+        (Err(failure @ (Failure::Fault(_) | Failure::Refused(Refusal::SwitchedOff(_)))), _) => {
+            return Err(failure);
+        }
+        (Err(Failure::Refused(refusal)), Some(page)) if may_try_again(&refusal) => {
+            Outcome::Form { client: to.client, page, refusal: Some(refusal) }
+        }
+        (Err(Failure::Refused(refusal)), _) => Outcome::Denied { to, refusal },
     })
+}
+
+/// Refusals that the person can do something about, as opposed to those that the client must hear of.
+fn may_try_again(refusal: &Refusal) -> bool {
+    use Refusal::*;
+    !matches!(
+        refusal,
+        OtherUserThanHinted | OfflineNotAllowed | Declined | LevelUnreachable | BearerOnlyClient
+    )
 }
 
 /// Sets `reply_to` as soon as it is safe to send errors there.
@@ -99,44 +183,4 @@ fn parse(
         request.hinted_subject = hint.ok_or(Refusal::BadHint)?.sub;
     }
     Ok(request)
-}
-
-/// `None` when the person has to sign in first.
-async fn single_sign_on(
-    attempt: &mut Attempt,
-    request: AuthorizationRequest,
-    cookie: Option<Secret>,
-) -> Result<Option<Answer>, Failure> {
-    let silent = request.prompt == Prompt::Never;
-    attempt.unremarkable();
-    let answer = match cookie {
-        Some(cookie) => {
-            attempt.commit_if(move |step| resume(step, &request, &cookie), Option::is_some).await?
-        }
-        None => None,
-    };
-    if silent && answer.is_none() { Err(Refusal::LoginRequired.into()) } else { Ok(answer) }
-}
-
-fn resume(
-    step: &mut Step<'_, '_>,
-    request: &AuthorizationRequest,
-    cookie: &Secret,
-) -> Result<Option<Answer>, Failure> {
-    let (realm, now) = (&step.call.realm, step.tx.now);
-    let session = store::sessions::lock_by_cookie(step.tx, realm.id, &crypto::digest(cookie))?;
-    let Some(mut session) =
-        session.filter(|session| session.is_alive(realm, now) && request.accepts(session, now))
-    else {
-        return Ok(None);
-    };
-    let user = store::users::by_id(step.tx, realm.id, &session.user)?.filter(|user| {
-        let not_before = realm.settings.not_before.max(user.not_before);
-        gate::check_user(realm, user).is_ok() && session.authenticated_at.timestamp() >= not_before
-    });
-    let Some(user) = user else { return Ok(None) };
-    let pass = gate::admit(step.call, &request.reply_to.client, &user, &request.scopes, now)?;
-    session.touch(realm, now);
-    store::sessions::touch(step.tx, realm.id, &session)?;
-    Ok(Some(respond::grant(step, request, &pass, &session, None)?))
 }

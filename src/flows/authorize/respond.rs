@@ -7,6 +7,7 @@ use crate::flows::attempt::Step;
 use crate::flows::gate::{Pass, Wanted};
 use crate::flows::tokens::Draft;
 use crate::model::after;
+use crate::model::assurance::{self, LEVEL, LevelNames, Proof};
 use crate::model::authorization::{AuthorizationRequest, ReplyTo};
 use crate::model::fault::Fault;
 use crate::model::grant::{Code, Grant};
@@ -15,7 +16,9 @@ use crate::model::secret::Secret;
 use crate::model::session::Session;
 use crate::store;
 
-pub struct Answer {
+pub struct Granted {
+    /// `kc_action` and its status.
+    action: Option<(String, String)>,
     code: Option<Secret>,
     draft: Draft,
     cookie: Option<Secret>,
@@ -28,9 +31,15 @@ pub fn grant(
     pass: &Pass<'_>,
     session: &Session,
     cookie: Option<Secret>,
-) -> Result<Answer, Fault> {
+    action_status: Option<String>,
+) -> Result<Box<Granted>, Fault> {
     let (realm, to, asked) = (&step.call.realm, &request.reply_to, request.response_type);
     let mut grant = Grant::new(session, &to.client, request.scopes.clone(), cookie.is_none(), step.tx.now);
+    let proof = Proof::of(&session.notes);
+    if !request.levels.is_empty() {
+        let level = if proof.is_strong() { 2 } else { 1 };
+        grant.login.notes.set(LEVEL, LevelNames::of(realm, &to.client).name(level, &request.levels));
+    }
     let code = asked.code.then(crypto::random_token).transpose()?;
     if code.is_some() {
         let expires_at = after(step.tx.now, realm.settings.access_code_lifespan);
@@ -48,20 +57,28 @@ pub fn grant(
     draft.bind("nonce", request.nonce.clone());
     draft.bind("c_hash", code.as_ref().map(|code| half_hash(code.expose())));
     draft.bind("s_hash", to.state.as_deref().map(half_hash));
-    step.event.detail("auth_method", if cookie.is_some() { "password" } else { "cookie" });
+    let first =
+        proof.0.first().map_or("", |method| if method == assurance::PASSWORD { "password" } else { method });
+    step.event.detail("auth_method", if cookie.is_some() { first } else { "cookie" });
+    step.event.detail("amr", &proof.0.join(" "));
     store::grants::insert(step.tx, realm.id, &grant, code.as_ref().map(crypto::digest).as_ref())?;
-    Ok(Answer { code, draft, cookie })
+    let name = request.action.as_deref().and_then(|action| action.split(':').next());
+    let action = name.map(|name| (name.to_owned(), action_status.unwrap_or_else(|| "error".into())));
+    Ok(Box::new(Granted { action, code, draft, cookie }))
 }
 
-impl Answer {
+impl Granted {
     pub fn finish(self, call: &Call, to: ReplyTo) -> Result<Outcome, Fault> {
         let tokens = self.draft.sign(&call.realm.keys)?;
         let session =
             tokens.session.filter(|_| !to.client.policy.omits_session_state && call.dialect.is_none());
         let bearer = tokens.access_token.is_some();
+        let (action, action_status) = self.action.unzip();
         let fields = [
             ("session_state", session.map(|id| id.to_string())),
             ("code", self.code.map(|code| code.expose().clone())),
+            ("kc_action", action),
+            ("kc_action_status", action_status),
             ("id_token", tokens.id_token),
             ("access_token", tokens.access_token),
             ("token_type", bearer.then(|| tokens.token_type.to_owned())),

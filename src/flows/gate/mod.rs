@@ -7,6 +7,7 @@ use uuid::Uuid;
 pub use self::moph::MophDraft;
 use super::Call;
 use super::tokens::Draft;
+use crate::model::assurance::{self, Proof};
 use crate::model::claims::{Claims, Subject};
 use crate::model::client::Client;
 use crate::model::event::Event;
@@ -15,6 +16,7 @@ use crate::model::lifetimes::access_token_lifespan;
 use crate::model::mapper::Target;
 use crate::model::realm::Realm;
 use crate::model::refusal::Refusal;
+use crate::model::rep::TextMap;
 use crate::model::scopes::{Entitlement, OFFLINE_ACCESS, Scopes};
 use crate::model::session::{AUTH_TIME, Session};
 use crate::model::token::TokenKind;
@@ -43,12 +45,25 @@ impl Wanted {
     pub const ALL: Self = Self { access: true, id: true, refresh: true, implicit: false };
 }
 
-pub fn check_user(realm: &Realm, user: &User) -> Result<(), Refusal> {
+pub fn check_user(realm: &Realm, user: &User, now: Time) -> Result<(), Refusal> {
     let unverified = realm.settings.verify_email && !user.email_verified && user.service_account_of.is_none();
     if !user.enabled {
         Err(Refusal::UserDisabled)
+    } else if user.is_locked(now) {
+        Err(Refusal::Locked)
     } else if unverified || !user.required_actions.is_empty() {
         Err(Refusal::ActionPending)
+    } else {
+        Ok(())
+    }
+}
+
+/// `notes` are those of the login.
+pub fn check_assurance(realm: &Realm, client: &Client, user: &User, notes: &TextMap) -> Result<(), Refusal> {
+    if user.service_account_of.is_none() && assurance::least_level(realm, client) > 2 {
+        Err(Refusal::LevelUnreachable)
+    } else if !Proof::of(notes).is_strong() && assurance::needs_second_factor(realm, Some(client), user) {
+        Err(Refusal::SecondFactorRequired)
     } else {
         Ok(())
     }
@@ -57,7 +72,7 @@ pub fn check_user(realm: &Realm, user: &User) -> Result<(), Refusal> {
 pub fn admit<'a>(
     call: &'a Call,
     client: &'a Client,
-    user: &'a User,
+    (user, notes): (&'a User, &TextMap),
     scopes: &Scopes,
     now: Time,
 ) -> Result<Pass<'a>, Refusal> {
@@ -70,7 +85,8 @@ pub fn admit<'a>(
         return Err(Refusal::BearerOnlyClient);
     }
     let realm: &Realm = &call.realm;
-    check_user(realm, user)?;
+    check_user(realm, user, now)?;
+    check_assurance(realm, client, user, notes)?;
     let entitlement = Entitlement::of(realm, client, user, scopes, now);
     if scopes.contains(OFFLINE_ACCESS) && !entitlement.allows_offline() {
         return Err(Refusal::OfflineNotAllowed);

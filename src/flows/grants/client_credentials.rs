@@ -25,6 +25,6 @@ pub async fn sign_in(attempt: &mut Attempt, client: Arc<Client>, params: &Params
             .commit(move |step| super::start_session(step, &client, &account, scopes, login.notes))
             .await;
     }
-    let pass = gate::admit(call, &client, account, &scopes, attempt.event.at)?;
+    let pass = gate::admit(call, &client, (account, &login.notes), &scopes, attempt.event.at)?;
     Ok(pass.sessionless_tokens(&login, &mut attempt.event))
 }

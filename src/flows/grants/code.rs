@@ -67,7 +67,7 @@ fn exchange<T>(
     if !session.is_alive(realm, now) || grant.created_at.timestamp() < realm.not_before(client, &user) {
         return Err(Refusal::SessionEnded.into());
     }
-    let pass = gate::admit(call, client, &user, &grant.scopes, now)?;
+    let pass = gate::admit(call, client, (&user, &grant.login.notes), &grant.scopes, now)?;
     if grant.scopes.contains(OFFLINE_ACCESS) {
         session = go_offline(step, &session)?;
         grant.offline = true;

@@ -87,7 +87,7 @@ fn start_session(
     notes: TextMap,
 ) -> Result<Draft, Failure> {
     let (call, now) = (step.call, step.tx.now);
-    let pass = gate::admit(call, client, user, &scopes, now)?;
+    let pass = gate::admit(call, client, (user, &notes), &scopes, now)?;
     let offline = scopes.contains(OFFLINE_ACCESS);
     let session =
         Session { notes, ..Session::start(&call.realm, &user.id, call.address.to_string(), offline, now) };

@@ -41,7 +41,17 @@ fn rotate(
     if user.service_account_of.is_some() && realm.service_account(client).is_none() {
         return Err(Refusal::ServiceAccountOff.into());
     }
-    let pass = gate::admit(call, client, &user, &narrowed(step, client, &grant.scopes, scope), now)?;
+    if client.settings.consent_required && user.service_account_of.is_none() {
+        let consent = store::consents::find(step.tx, realm.id, &user.id, &client.id)?;
+        consent.filter(|consent| consent.covers(realm, &grant.scopes)).ok_or(Refusal::ConsentMissing)?;
+    }
+    let pass = gate::admit(
+        call,
+        client,
+        (&user, &grant.login.notes),
+        &narrowed(step, client, &grant.scopes, scope),
+        now,
+    )?;
     session.touch(realm, now);
     if let Err(reuse) = grant.spend_refresh_token(token.jti, (realm, client, &session), now) {
         store::grants::revoke(step.tx, realm.id, &grant)?;

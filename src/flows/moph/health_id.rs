@@ -45,7 +45,13 @@ pub async fn profile(request: &Request) -> (Option<Arc<Client>>, Result<Value, F
         let account =
             call.services.db.read(move |tx| store::moph_accounts::of_user(tx, realm, &user)).await?;
         let account = account.ok_or(Refusal::SessionEnded)?;
-        let pass = gate::admit(call, &bearer.client, &bearer.user, &bearer.scopes, call.now())?;
+        let pass = gate::admit(
+            call,
+            &bearer.client,
+            (&bearer.user, &bearer.login.notes),
+            &bearer.scopes,
+            call.now(),
+        )?;
         let person = pass.person(&account);
         // Despite its name, clients read `id_card_encrypt` as a JWT. It holds no more than `id_card_num` does.
         let id_card_encrypt = match person.national_id.as_str() {

@@ -50,14 +50,15 @@ fn exchange(step: &mut Step<'_, '_>, client: &Client, token: &Token) -> Result<(
     let user = store::users::by_id(step.tx, realm.id, &session.user)?;
     let user = user.filter(|_| session.is_alive(realm, now)).ok_or(Refusal::SessionEnded)?;
     step.event.user(&user);
-    let pass = gate::admit(call, client, &user, &Scopes::default(), now)?;
+    let mut origin =
+        store::grants::by_id(step.tx, realm.id, session.id, token.grant())?.ok_or(Refusal::GrantEnded)?;
+    let pass = gate::admit(call, client, (&user, &origin.login.notes), &Scopes::default(), now)?;
     let account = store::moph_accounts::of_user(step.tx, realm.id, &user.id)?;
     let account = account.filter(|account| account.provider.is_some()).ok_or(Refusal::NotProvider)?;
     session.touch(realm, now);
     let mut grant = Grant::new(&session, client, Scopes::default(), true, now);
+    grant.login.notes.clone_from(&origin.login.notes);
     let draft = pass.moph_token((Dialect::ProviderId, &account), &session, &mut grant, step.event);
-    let mut origin =
-        store::grants::by_id(step.tx, realm.id, session.id, token.grant())?.ok_or(Refusal::GrantEnded)?;
     origin.keep_until(grant.expires_at);
     grant.login.notes.set(ORIGIN, origin.id);
     store::grants::update(step.tx, realm.id, &origin)?;
@@ -105,7 +106,7 @@ pub async fn profile(request: &Request) -> Result<Value, Failure> {
         if provider.organization.is_empty() || person::national_id(&user).is_none() {
             return Err(Refusal::ProviderIncomplete.into());
         }
-        let pass = gate::admit(call, &client, &user, &Scopes::default(), call.now())?;
+        let pass = gate::admit(call, &client, (&user, &login.notes), &Scopes::default(), call.now())?;
         let person = pass.person(&account);
         let mut organization = Vec::new();
         for workplace in &provider.organization {

@@ -4,17 +4,19 @@
 use std::collections::HashSet;
 
 use super::builtin;
+use crate::model::connections::{Connection, Shape};
 use crate::model::exchange::agency::Agency;
 use crate::model::exchange::agreement::Agreement;
 use crate::model::exchange::api::Api;
 use crate::model::exchange::separation::Separation;
 use crate::model::exchange::{ExchangeRep, Record};
 use crate::model::ids::{ClientUid, GroupId};
-use crate::model::invalid::Invalid;
+use crate::model::invalid::{Invalid, Notes};
+use crate::model::mail::MailServer;
 use crate::model::mapper::Mapper;
 use crate::model::realm::Realm;
 use crate::model::realm_settings::RealmRep;
-use crate::model::rep::{GroupRep, MapperRep};
+use crate::model::rep::{GroupRep, MapperRep, TextMap};
 use crate::model::unsupported;
 
 /// Each id in the file, with its namesake's. An id that a namesake takes is not left to another.
@@ -51,9 +53,19 @@ fn groups<'a>(
     }
 }
 
+/// A mask that has no secret to stand for is left, for the plan to report.
+fn keep_secrets(sent: &mut TextMap, old: Option<&Connection>, shape: &Shape) {
+    let mut new = Connection::new(sent.clone());
+    new.unmask(old, shape, &mut Notes::default());
+    sent.0.extend(new.config.0);
+}
+
 pub fn ids(rep: &mut RealmRep, realm: &Realm) -> Result<(), Invalid> {
     builtin::complete(rep, &realm.name)?;
     rep.id = Some(realm.id.to_string());
+    if let Some(sent) = &mut rep.smtp_server {
+        keep_secrets(sent, realm.connections.mail.as_ref(), &MailServer::SHAPE);
+    }
     let scope = |name: &Option<String>| realm.scope_named(name.as_ref()?);
     assign(
         rep.client_scopes

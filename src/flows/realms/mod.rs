@@ -7,6 +7,7 @@ pub mod master;
 mod plan;
 mod plan_components;
 mod plan_exchange;
+mod plan_flows;
 mod plan_providers;
 mod plan_users;
 mod upgrade;
@@ -93,6 +94,7 @@ impl NewRealm {
         if store::audit::search::knows_realm(tx, self.realm.id)? {
             self.realm.id = RealmId(Uuid::new_v4());
         }
+        self.realm.connections.vouch(&Default::default(), caller.trust());
         let realm = &self.realm;
         if !store::realms::insert(tx, realm)? {
             return Ok(None);

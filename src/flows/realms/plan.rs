@@ -11,6 +11,7 @@ use crate::model::group::Group;
 use crate::model::ids::{ClientUid, GroupId, RealmId, RoleId};
 use crate::model::invalid::{At, Invalid, Notes, required};
 use crate::model::key::RealmKey;
+use crate::model::mail::MailServer;
 use crate::model::moph::provider::ProviderRep;
 use crate::model::realm::Realm;
 use crate::model::realm_settings::{RealmRep, RealmSettings};
@@ -39,6 +40,7 @@ impl RealmPlan {
         let name = plain_segment(required(&rep.realm, "realm")?).at("realm")?;
         builtin::complete(&mut rep, &name)?;
         let (mut notes, components) = (Notes::default(), rep.other.shift_remove("components"));
+        super::plan_flows::translate(&mut rep, &mut notes);
         let mut realm = empty_realm(&rep, name, &mut notes)?;
         let keys = plan_components::read(&mut realm, components, now, &mut notes)?;
         drop_pairwise_mappers(&mut rep, &mut notes);
@@ -101,7 +103,7 @@ fn drop_pairwise_mappers(rep: &mut RealmRep, notes: &mut Notes) {
 
 fn empty_realm(rep: &RealmRep, name: String, notes: &mut Notes) -> Result<Realm, Invalid> {
     let mut settings = RealmSettings::default();
-    settings.apply(rep)?;
+    settings.apply(rep, notes)?;
     if rep.enabled.is_none() {
         notes.add("enabled", "is missing, so the realm is disabled, as it would be in Keycloak");
     }
@@ -114,7 +116,10 @@ fn empty_realm(rep: &RealmRep, name: String, notes: &mut Notes) -> Result<Realm,
     attributes.merge(unsupported::realm_attributes(rep, notes));
     // Old exports use the name as the id.
     let id = RealmId(rep.id.as_ref().and_then(|id| id.parse().ok()).unwrap_or_else(Uuid::new_v4));
-    Realm::empty(id, name, settings, attributes)
+    let mut realm = Realm::empty(id, name, settings, attributes)?;
+    let mail = rep.smtp_server.clone().unwrap_or_default();
+    realm.connections.mail = notes.within("smtpServer", |notes| MailServer::read(&mail, None, notes))?;
+    Ok(realm)
 }
 
 fn add_scopes(realm: &mut Realm, rep: &RealmRep, notes: &mut Notes) -> Result<(), Invalid> {

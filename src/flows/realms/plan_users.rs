@@ -5,7 +5,9 @@ use std::collections::HashSet;
 use futures_util::{StreamExt, TryStreamExt, stream};
 
 use crate::flows::Services;
-use crate::model::credential::{Credential, Link, PASSKEY};
+use crate::model::action::Action;
+use crate::model::consent::Consent;
+use crate::model::credential::{Credential, Link, OLD_PASSWORD, RECOVERY_CODES};
 use crate::model::fault::Fault;
 use crate::model::ids::UserId;
 use crate::model::invalid::{At, Invalid, Notes};
@@ -13,7 +15,7 @@ use crate::model::moph::person::Account;
 use crate::model::password::{NewPassword, Password, PlannedPassword};
 use crate::model::realm::Realm;
 use crate::model::rep::{CredentialRep, UserRep};
-use crate::model::user::{UPDATE_PASSWORD, User};
+use crate::model::user::User;
 use crate::model::{Time, text, unsupported};
 use crate::store::db::Tx;
 use crate::{crypto, store};
@@ -28,6 +30,7 @@ pub struct People {
     pub passwords: Vec<(UserId, Password)>,
     pub credentials: Vec<(UserId, Credential)>,
     pub links: Vec<(UserId, Link)>,
+    pub consents: Vec<(UserId, Consent)>,
     pub accounts: Vec<(UserId, Account)>,
     /// Digests of what must be unique. The database would refuse a duplicate too, but could not say which entry it is.
     taken: HashSet<[u8; 32]>,
@@ -49,6 +52,18 @@ impl People {
             self.links.push((user.id.clone(), link));
             Ok(())
         })?;
+        notes.each("clientConsents", &rep.client_consents, |rep, _| {
+            let consent = Consent::from_rep(rep, realm, now)?;
+            self.claim("clientId", &format!("{}\n{}", user.id, consent.client))?;
+            self.consents.push((user.id.clone(), consent));
+            Ok(())
+        })?;
+        for alias in user.required_actions.iter().filter(|alias| Action::required(alias).is_none()) {
+            notes.add(
+                "requiredActions",
+                format!("{alias} is not supported, so the user cannot sign in until it is removed"),
+            );
+        }
         self.push(user, realm, now)
     }
 
@@ -83,6 +98,14 @@ impl People {
             .iter()
             .filter(|_| !realm.settings.duplicate_emails_allowed)
             .try_for_each(|email| self.claim("email", email))?;
+        // Either could be typed into the login form, so one user's name must not be another's address.
+        if realm.settings.login_with_email_allowed
+            && user.username.contains('@')
+            && user.email.as_ref() != Some(&user.username)
+        {
+            self.claim("email", &user.username)
+                .map_err(|_| Invalid::new("is another user's email").at("username"))?;
+        }
         user.service_account_of
             .iter()
             .try_for_each(|client| self.claim("serviceAccountClientId", &client.0))?;
@@ -124,15 +147,18 @@ impl People {
                     created_at,
                 });
                 if rep.temporary == Some(true) {
-                    user.require_action(UPDATE_PASSWORD);
+                    user.require_action(Action::UpdatePassword);
                 }
             }
-            "password-history" => {}
             kind => {
-                self.credentials.push((user.id.clone(), Credential::from_rep(rep, now)?));
-                let effect =
-                    if kind == PASSKEY { "" } else { ", so the user cannot sign in until it is deleted" };
-                notes.add("type", format!("{kind} is kept but cannot be checked{effect}"));
+                let credential = Credential::from_rep(rep, now)?;
+                if !(credential.is_totp()
+                    || credential.is_key()
+                    || [OLD_PASSWORD, RECOVERY_CODES].contains(&kind))
+                {
+                    notes.add("type", format!("{kind} is kept but cannot be checked, so the user cannot sign in without another second factor until it is deleted"));
+                }
+                self.credentials.push((user.id.clone(), credential));
             }
         }
         Ok(())
@@ -166,6 +192,7 @@ impl People {
         store::passwords::insert(tx, realm.id, &self.passwords)?;
         store::credentials::insert(tx, realm.id, &self.credentials)?;
         store::identity_links::insert(tx, realm.id, &self.links)?;
+        store::consents::save(tx, realm.id, &self.consents)?;
         store::moph_accounts::insert(tx, realm.id, &self.accounts)
     }
 }

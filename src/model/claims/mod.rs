@@ -9,6 +9,7 @@ use serde_json::{Map, Value};
 
 pub use self::name::{ClaimName, JsonType};
 use self::roles::ShownRoles;
+use super::assurance::{LEVEL, LevelNames, Proof};
 use super::client::Client;
 use super::grant::Login;
 use super::mapper::{Mapper, Rule, Source, Target};
@@ -20,7 +21,7 @@ use super::user::User;
 pub type Claims = Map<String, Value>;
 
 /// The order of the TGIX standard's example token, with the claims that it lacks where Keycloak has them.
-const ORDER: [&str; 20] = [
+const ORDER: [&str; 21] = [
     "exp",
     "iat",
     "auth_time",
@@ -36,6 +37,7 @@ const ORDER: [&str; 20] = [
     "c_hash",
     "s_hash",
     "acr",
+    "amr",
     "allowed-origins",
     "realm_access",
     "resource_access",
@@ -120,8 +122,17 @@ impl Subject<'_> {
                     }
                 }
                 Rule::Subject => drop(claims.insert("sub".into(), self.user.id.0.as_str().into())),
-                Rule::Acr => {
-                    drop(claims.insert("acr".into(), if login.by_cookie { "0" } else { "1" }.into()))
+                Rule::Acr | Rule::Amr => {
+                    let methods = Proof::of(&login.notes);
+                    if matches!(mapper.rule, Rule::Acr) {
+                        let level = if methods.is_strong() { 2 } else { u8::from(!login.by_cookie) };
+                        let usual = || LevelNames::of(self.realm, self.client).name(level, &[]);
+                        claims.insert(
+                            "acr".into(),
+                            login.notes.get(LEVEL).map_or_else(usual, String::from).into(),
+                        );
+                    }
+                    claims.extend((!methods.0.is_empty()).then(|| ("amr".to_owned(), methods.0.into())));
                 }
                 Rule::Address => drop(claims.insert("address".into(), self.address(mapper).into())),
                 Rule::AddRole(_) | Rule::RenameRole { .. } | Rule::Implied => {}

@@ -12,6 +12,7 @@ use super::{
     UserRep,
 };
 use crate::model::Time;
+use crate::model::action;
 use crate::model::client::ClientRep;
 use crate::model::client_scope::Assignment;
 use crate::model::exchange::api_key::{ApiKey, ApiKeyRep};
@@ -51,6 +52,10 @@ pub fn configuration(realm: &Realm, secrets: Secrets) -> RealmRep {
     let (scope_mappings, client_scope_mappings) = scope_mappings(realm);
     RealmRep {
         keycloak_version: Some(KEYCLOAK_VERSION.into()),
+        smtp_server: Some(realm.connections.mail_view(secrets)),
+        // Keycloak makes its own longer list only for a file that has none.
+        required_actions: Some(realm.settings.required_actions.clone())
+            .filter(|own| *own != action::usual_settings()),
         roles: Some(RolesRep { realm: Some(roles(realm, None)), client: Some(by_client.collect()) }),
         groups: Some(groups(realm, None)),
         default_groups: Some(realm.groups.defaults().map(|group| realm.groups.path(group)).collect()),

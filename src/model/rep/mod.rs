@@ -11,6 +11,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 pub use self::maps::{Attributes, TextMap};
+use super::consent::ConsentRep;
 use super::secret::Secret;
 
 /// Fields that a representation does not know, kept so that they can be reported by name.
@@ -121,6 +122,7 @@ pub struct UserRep {
     pub groups: Option<Vec<String>>,
     pub service_account_client_id: Option<String>,
     pub federated_identities: Option<Vec<LinkRep>>,
+    pub client_consents: Option<Vec<ConsentRep>>,
     #[serde(flatten)]
     #[schema(ignore)]
     pub other: OtherFields,

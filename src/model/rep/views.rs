@@ -7,6 +7,7 @@ use base64::prelude::BASE64_STANDARD;
 use serde::Serialize;
 use serde_json::{Value, json};
 
+use super::export::Secrets;
 use super::{
     ClientScopeRep, ComponentRep, CredentialRep, GroupRep, KEY_PROVIDER, MapperRep, RoleRep, TextMap, UserRep,
 };
@@ -56,6 +57,9 @@ pub fn realm(realm: &Realm) -> RealmRep {
         realm: Some(realm.name.clone()),
         display_name: if_set(rep.display_name.clone()),
         attributes: Some(realm.attributes.clone()),
+        smtp_server: Some(realm.connections.mail_view(Secrets::Masked)),
+        password_policy: if_set(rep.password_policy.clone()),
+        required_actions: None,
         default_role: realm.roles.get(&realm.default_role).map(|default| role(realm, default, false)),
         other: unsupported::as_shown(Kind::Realm),
         ..rep

@@ -78,13 +78,3 @@ pub fn mixes_scripts(name: &str) -> bool {
     name.split([' ', '.', '(', '-', '/'])
         .any(|word| word.contains(is_thai) && word.contains(|c: char| c.is_ascii_alphabetic()))
 }
-
-pub fn ascii_digits(text: &str) -> String {
-    let plain = |c: char| match c {
-        '๐'..='๙' => char::from_digit(c as u32 - '๐' as u32, 10).unwrap_or(c),
-        '０'..='９' => char::from_digit(c as u32 - '０' as u32, 10).unwrap_or(c),
-        '\u{2010}'..='\u{2015}' | '\u{2212}' => '-',
-        other => other,
-    };
-    text.chars().map(plain).collect()
-}

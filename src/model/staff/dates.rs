@@ -2,7 +2,8 @@
 
 use chrono::{Datelike, NaiveDate};
 
-use super::cell::{Reading, ascii_digits};
+use super::cell::Reading;
+use crate::model::text::ascii_digits;
 
 const MONTHS: [[&str; 3]; 12] = [
     ["มกราคม", "มค", "january"],

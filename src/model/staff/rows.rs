@@ -164,7 +164,7 @@ impl Reader {
         let reason = |invalid: Invalid| invalid.reason;
         match column {
             Column::Username => numbers::check_unrounded(&line)
-                .and(text::identifier(&text::folded(&cell::ascii_digits(&line))).map_err(reason)),
+                .and(text::identifier(&text::folded(&text::ascii_digits(&line))).map_err(reason)),
             Column::Email => {
                 user::email(line.trim_start_matches("mailto:")).map(Option::unwrap_or_default).map_err(reason)
             }

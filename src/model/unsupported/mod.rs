@@ -1,7 +1,7 @@
 //! Keycloak settings that have no effect here. None is stored: each is reported by name, and
 //! whatever would be less protected without it is not switched on.
 
-mod login_flows;
+pub mod login_flows;
 
 use std::sync::LazyLock;
 
@@ -136,9 +136,6 @@ pub fn note_realm_fields(fields: &OtherFields, notes: &mut Notes) {
         ("authenticationFlows", "flow", (|flow| flow["builtIn"] != true) as fn(&Value) -> bool),
         ("identityProviders", "identity provider", |_| true),
         ("identityProviderMappers", "mapper", |_| true),
-        ("requiredActions", "required action for new users", |action| {
-            action["enabled"] == true && action["defaultAction"] == true
-        }),
         ("authenticatorConfig", "", |_| false),
     ] {
         let Some(Value::Array(items)) = rest.shift_remove(field) else { continue };
@@ -163,7 +160,7 @@ pub fn client_attributes(rep: &ClientRep, notes: &mut Notes) -> TextMap {
 
 /// The first protection that the realm asks for and would not get.
 pub fn realm_guard(rep: &RealmRep) -> Option<Invalid> {
-    TABLE.realm.guard_among(&rep.other).or_else(|| login_flows::guard(&rep.other))
+    TABLE.realm.guard_among(&rep.other).or_else(|| login_flows::read(&rep.other).err())
 }
 
 /// The first protection that the client asks for and would not get.
@@ -212,6 +209,6 @@ mod tests {
 
     #[test]
     fn the_table_is_readable() {
-        assert!(TABLE.client.guards.contains(&"consentRequired".to_owned()));
+        assert!(TABLE.client.guards.contains(&"clientAuthenticatorType".to_owned()));
     }
 }

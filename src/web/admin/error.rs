@@ -5,6 +5,7 @@ use actix_web::http::{StatusCode, header};
 use serde_json::json;
 
 use crate::flows::admin::error::{AdminError, Clash, Thing};
+use crate::model::password_policy::Rule;
 use crate::model::refusal::Refusal;
 use crate::web::oidc::error::OAuthError;
 
@@ -27,6 +28,12 @@ pub fn response(error: &AdminError) -> HttpResponse {
         }
         AdminError::Invalid(invalid) => HttpResponse::BadRequest()
             .json(json!({ "field": invalid.path, "errorMessage": invalid.to_string() })),
+        AdminError::Policy(rule) => {
+            let (key, description) = broken_rule(rule);
+            let (error, description) =
+                (format!("invalidPassword{key}Message"), format!("Invalid password: {description}."));
+            HttpResponse::BadRequest().json(json!({ "error": error, "error_description": description }))
+        }
         AdminError::BadRows(report) => {
             let mut body = report.clone();
             body["errorMessage"] = error.to_string().into();
@@ -36,6 +43,23 @@ pub fn response(error: &AdminError) -> HttpResponse {
             HttpResponse::PayloadTooLarge().json(json!({ "errorMessage": error.to_string() }))
         }
         AdminError::Fault(fault) => OAuthError::from(fault).response(),
+    }
+}
+
+fn broken_rule(rule: &Rule) -> (&'static str, String) {
+    let at_least = |count, what| format!("must contain at least {count} {what}");
+    match rule {
+        Rule::Length(count) => ("MinLength", format!("minimum length {count}")),
+        Rule::MaxLength(count) => ("MaxLength", format!("maximum length {count}")),
+        Rule::Digits(count) => ("MinDigits", at_least(count, "numerical digits")),
+        Rule::LowerCase(count) => ("MinLowerCaseChars", at_least(count, "lower case characters")),
+        Rule::UpperCase(count) => ("MinUpperCaseChars", at_least(count, "upper case characters")),
+        Rule::Special(count) => ("MinSpecialChars", at_least(count, "special characters")),
+        Rule::NotUsername => ("NotUsername", "must not be equal to the username".into()),
+        Rule::NotContainsUsername => ("NotContainsUsername", "Can not contain the username".into()),
+        Rule::NotEmail => ("NotEmail", "must not be equal to the email".into()),
+        Rule::Pattern(_) => ("RegexPattern", "fails to match regex pattern(s)".into()),
+        Rule::History(count) => ("History", format!("must not be equal to any of last {count} passwords")),
     }
 }
 
@@ -55,6 +79,8 @@ fn missing(thing: Thing) -> String {
         // Keycloak's own spelling.
         Thing::Session => "Sesssion not found",
         Thing::Component => "Could not find component",
+        Thing::Consent => "Consent nor offline token not found",
+        Thing::RequiredAction => "Failed to find required action",
         Thing::Provider => "Unknown Provider",
     };
     text.to_owned()

@@ -5,15 +5,19 @@ use actix_web::web::{Data, Payload};
 use actix_web::{HttpRequest, HttpResponse};
 use askama::Template;
 
-use super::form;
+use super::first_pages::{self, Alert};
+use super::step::StepPage;
 use super::visit::{self, Endpoint, Visit};
-use crate::flows::authorize::{self, Outcome, Submission};
-use crate::model::authorization::{PARAMETERS, ReplyTo, ResponseMode};
+use crate::flows::authorize::{self, FirstPage, Outcome};
+use crate::flows::steps::Submission;
+use crate::model::authorization::{EXECUTION, PAGE, PARAMETERS, ReplyTo, ResponseMode};
 use crate::model::moph::{self, Dialect};
+use crate::model::params::Params;
 use crate::model::redirect::origin_of;
+use crate::model::refusal::Failure;
 use crate::web::oidc::error::OAuthError;
 use crate::web::page::{self, Frame};
-use crate::web::{Site, request};
+use crate::web::{Site, account, request};
 
 pub const OPENID: Endpoint =
     Endpoint { path: "protocol/openid-connect/auth", parameters: &PARAMETERS, dialect: None };
@@ -29,12 +33,43 @@ pub async fn start(
     site: Data<Site>,
     payload: Payload,
 ) -> HttpResponse {
-    let params = visit::parameters(&request, payload).await;
-    match Visit::begin(&request, &site, endpoint, params).await {
-        Ok(visit) if let Some(detour) = visit.detour_for_cookies(&site) => detour,
-        Ok(visit) => proceed(visit, None).await,
+    open(endpoint, &request, &site, visit::parameters(&request, payload).await).await
+}
+
+async fn open(
+    endpoint: &'static Endpoint,
+    request: &HttpRequest,
+    site: &Site,
+    params: Params,
+) -> HttpResponse {
+    match Visit::begin(request, site, endpoint, params).await {
+        Ok(visit) if let Some(detour) = visit.detour_for_cookies(site) => detour,
+        Ok(mut visit) => {
+            let response = proceed(&mut visit, None).await;
+            visit.answer(response)
+        }
         Err(page) => page,
     }
+}
+
+/// Keycloak's own URLs for the two other first pages.
+pub async fn register(request: HttpRequest, site: Data<Site>) -> HttpResponse {
+    open_page(FirstPage::Register, &request, &site).await
+}
+
+pub async fn reset(request: HttpRequest, site: Data<Site>) -> HttpResponse {
+    open_page(FirstPage::Reset, &request, &site).await
+}
+
+/// A bare link to either leads on to the account page.
+async fn open_page(page: FirstPage, request: &HttpRequest, site: &Site) -> HttpResponse {
+    let mut params = request::query(request);
+    if !params.mentions("response_type") && !params.mentions("redirect_uri") {
+        let urls = site.services.public.realm(request.match_info().query("realm"));
+        account::sign_in_parameters(&urls).iter().for_each(|(name, value)| params.set(name, Some(value)));
+    }
+    params.set(PAGE, Some(page.name()));
+    open(&OPENID, request, site, params).await
 }
 
 pub async fn submit(
@@ -45,35 +80,52 @@ pub async fn submit(
 ) -> HttpResponse {
     let fields = request::form(&request, payload).await;
     match Visit::begin(&request, &site, endpoint, request::query(&request)).await {
-        Ok(visit) => {
-            let submission = Submission { form_id: visit.form_id(), fields };
-            proceed(visit, Some(submission)).await
+        Ok(mut visit) => {
+            let submission = visit.submission(fields);
+            let response = proceed(&mut visit, Some(submission)).await;
+            visit.answer(response)
         }
         Err(page) => page,
     }
 }
 
-async fn proceed(mut visit: Visit<'_>, submission: Option<Submission>) -> HttpResponse {
-    let typed = submission.as_ref().and_then(|submission| submission.fields.owned("username"));
-    let response = match authorize::authorize(&visit.call, &visit.params, visit.session_cookie(), submission)
-        .await
-    {
-        Ok(Outcome::Granted { to, fields, cookie }) => {
-            if let Some(cookie) = cookie {
-                visit.signed_in(&cookie);
-            }
-            Ok(reply(&visit, &to, fields))
+async fn proceed(visit: &mut Visit<'_>, submission: Option<Submission>) -> Result<HttpResponse, Failure> {
+    let (typed, visitor) =
+        (submission.as_ref().map(|submission| submission.fields.texts()), visit.visitor()?);
+    let name = typed.as_ref().and_then(|typed| typed.get("username")).map(String::from);
+    match authorize::authorize(&visit.call, &visit.params, visitor, submission).await? {
+        Outcome::Granted { to, fields, cookie } => {
+            cookie.iter().for_each(|cookie| visit.signed_in(cookie));
+            Ok(reply(visit, &to, fields))
         }
-        Ok(Outcome::Denied { to, refusal }) => {
+        Outcome::Denied { to, refusal } => {
             let OAuthError { error, description, .. } = OAuthError::for_browser(&refusal);
             let description = description.map(|description| ("error_description", description));
-            Ok(reply(&visit, &to, [("error", error.into_owned())].into_iter().chain(description).collect()))
+            Ok(reply(visit, &to, [("error", error.into_owned())].into_iter().chain(description).collect()))
         }
-        Ok(Outcome::Form { client, refusal }) => form::show(&mut visit, &client, typed, refusal.as_ref()),
-        Err(failure) => Err(failure),
-    };
-    let response = response.unwrap_or_else(|failure| visit.error_page(&failure).response());
-    visit.finish(response)
+        Outcome::Form { client, page: FirstPage::Login, refusal } => {
+            first_pages::login(visit, &client, name, refusal.as_ref().map(Alert::of))
+        }
+        Outcome::Form { page, refusal, .. } => first_pages::detour(visit, page, typed, refusal.as_ref()),
+        Outcome::ResetSent { client } => first_pages::login(visit, &client, None, Some(Alert::ResetSent)),
+        Outcome::Step { execution, screen } => {
+            let is_new = visit.params.get(EXECUTION) != Some(execution.expose());
+            visit.carry(PAGE, None);
+            visit.carry(EXECUTION, Some(execution.expose()));
+            let (url, token) = (first_pages::action_url(visit), visit.form_token()?);
+            // Every step is a GET in a browser's history, so that Back and reload show the step that is current.
+            if (typed.is_some() || is_new) && visit.is_navigation() {
+                return Ok(page::redirect(StatusCode::SEE_OTHER, format!("{url}?{}", visit.query())));
+            }
+            let switch = (!screen.optional).then(|| {
+                (first_pages::page_url(visit, FirstPage::Login), visit.frame.text.steps.switch_user)
+            });
+            let mut page =
+                StepPage::of(&visit.frame, &visit.call.realm, screen, &visit.action_with(&url, &token));
+            page.way_back = switch;
+            Ok(page::render(StatusCode::OK, &page))
+        }
+    }
 }
 
 #[derive(Template)]

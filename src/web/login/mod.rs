@@ -1,15 +1,18 @@
-//! The endpoints that a person's browser visits: authorization, the login form and logout.
+//! The endpoints that a person's browser visits: authorization, the steps of a login, mailed links and logout.
 
 mod authorize;
-mod form;
+pub mod fields;
+mod first_pages;
 mod form_token;
+mod link;
 mod logout;
+mod step;
 pub mod visit;
 
 use actix_web::http::Method;
 use actix_web::web::{self, ServiceConfig};
 
-use super::{oidc, resource};
+use super::{get, oidc, resource};
 
 pub fn routes(config: &mut ServiceConfig) {
     for endpoint in [&authorize::OPENID, &authorize::HEALTH_ID] {
@@ -18,11 +21,17 @@ pub fn routes(config: &mut ServiceConfig) {
         config
             .service(resource(&format!("/{}", endpoint.path), [web::get().to(start), web::post().to(start)]))
             .service(resource(
-                &format!("/{}", form::action_path(endpoint.dialect)),
+                &format!("/{}", first_pages::action_path(endpoint.dialect)),
                 [web::get().to(start), web::post().to(submit)],
             ));
     }
     config
+        .service(resource("/protocol/openid-connect/registrations", [web::get().to(authorize::register)]))
+        .service(resource("/login-actions/reset-credentials", [web::get().to(authorize::reset)]))
+        .service(resource(
+            "/login-actions/action-token",
+            [get().to(link::follow), web::post().to(link::follow)],
+        ))
         .service(resource(
             "/protocol/openid-connect/logout",
             [

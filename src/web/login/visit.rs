@@ -9,7 +9,10 @@ use actix_web::{HttpRequest, HttpResponse};
 use super::form_token::FormToken;
 use crate::crypto;
 use crate::flows::Call;
+use crate::flows::steps::{Submission, Visitor};
 use crate::i18n::Language;
+use crate::model::authorization::{EXECUTION, PAGE};
+use crate::model::device;
 use crate::model::fault::Fault;
 use crate::model::limits::NAME_CHARS;
 use crate::model::moph::Dialect;
@@ -42,6 +45,8 @@ pub struct Visit<'r> {
     pub frame: Frame,
     endpoint: &'static Endpoint,
     new_cookies: Vec<Cookie<'static>>,
+    /// For a browser that came without its cookie. It is set once something depends on it.
+    new_browser: Option<Secret>,
 }
 
 /// A GET's query or a POST's form.
@@ -67,11 +72,16 @@ impl<'r> Visit<'r> {
             Ok(None) => return Err(problem::unknown_realm(&frame)),
             Err(fault) => return Err(ErrorPage::of(&frame, &fault.into()).response()),
         };
-        let without_language: Vec<&str> =
-            endpoint.parameters.iter().copied().filter(|name| *name != "kc_locale").collect();
-        let frame =
-            frame.in_realm(&call.realm, &call.urls().join(endpoint.path), &params.encode(&without_language));
-        let mut visit = Self { request, call, params, frame, endpoint, new_cookies: Vec::new() };
+        let mut visit = Self {
+            request,
+            frame: frame.in_realm(&call.realm),
+            call,
+            params,
+            endpoint,
+            new_cookies: Vec::new(),
+            new_browser: None,
+        };
+        visit.frame.is_at(&visit.url_without(&["kc_locale"]));
         if let Some(chosen) = visit.params.get("kc_locale").and_then(Language::parse) {
             visit.set_cookie(LANGUAGE_COOKIE, chosen.tag());
         }
@@ -82,9 +92,42 @@ impl<'r> Visit<'r> {
         self.params.encode(self.endpoint.parameters)
     }
 
+    /// Sets or removes a parameter of the request, for the page's forms and links to carry.
+    pub fn carry(&mut self, name: &str, value: Option<&str>) {
+        self.params.set(name, value);
+        self.frame.is_at(&self.url_without(&["kc_locale"]));
+    }
+
+    pub fn url_without(&self, left_out: &[&str]) -> String {
+        let names: Vec<&str> =
+            self.endpoint.parameters.iter().copied().filter(|name| !left_out.contains(name)).collect();
+        format!("{}?{}", self.call.urls().join(self.endpoint.path), self.params.encode(&names))
+    }
+
+    fn browser(&mut self) -> Result<Secret, Fault> {
+        if let Some(known) = request::cookie(self.request, BROWSER_COOKIE) {
+            return Ok(known.into());
+        }
+        let new = self.new_browser.take().map_or_else(crypto::random_token, Ok)?;
+        Ok(self.new_browser.insert(new).clone())
+    }
+
+    pub fn visitor(&mut self) -> Result<Visitor, Fault> {
+        Ok(Visitor {
+            cookie: self.session_cookie(),
+            browser: self.browser()?,
+            device: device::name(request::header(self.request, "user-agent").unwrap_or_default()),
+            request: self.url_without(&[EXECUTION, PAGE, "kc_locale", "ui_locales"]),
+        })
+    }
+
+    pub fn submission(&self, fields: Params) -> Submission {
+        Submission { form_id: self.form_id(), step: self.params.owned("step"), fields }
+    }
+
     /// This request, as a GET.
     pub fn own_url(&self) -> String {
-        format!("{}?{}", self.call.urls().join(self.endpoint.path), self.query())
+        self.url_without(&[])
     }
 
     /// Whether this is a browser loading a page, as opposed to a script.
@@ -139,19 +182,27 @@ impl<'r> Visit<'r> {
     /// Where a form posts to. Everything is in the URL, as in Keycloak, because agencies' test scripts
     /// read the `action` and post only the visible fields.
     pub fn form_action(&mut self, url: &str) -> Result<String, Fault> {
-        let browser = match request::cookie(self.request, BROWSER_COOKIE) {
-            Some(known) => known.to_owned(),
-            None => {
-                let new = crypto::random_token()?.expose().clone();
-                self.set_cookie(BROWSER_COOKIE, &new);
-                new
-            }
-        };
-        let query = self.query();
-        let token =
-            FormToken { call: &self.call, form: self.endpoint.path, query: &query, browser: &browser }
-                .issue()?;
-        Ok(format!("{url}?session_code={token}&{query}").trim_end_matches('&').to_owned())
+        self.form_token().map(|token| self.action_with(url, &token))
+    }
+
+    pub fn form_token(&mut self) -> Result<String, Fault> {
+        let browser = self.browser()?;
+        if self.new_browser.is_some()
+            && !self.new_cookies.iter().any(|cookie| cookie.name() == BROWSER_COOKIE)
+        {
+            self.set_cookie(BROWSER_COOKIE, browser.expose());
+        }
+        FormToken {
+            call: &self.call,
+            form: self.endpoint.path,
+            query: &self.query(),
+            browser: browser.expose(),
+        }
+        .issue()
+    }
+
+    pub fn action_with(&self, url: &str, token: &str) -> String {
+        format!("{url}?session_code={token}&{}", self.query()).trim_end_matches('&').to_owned()
     }
 
     /// The id of the form that this request answers, if it was shown to this browser, for this request, lately.
@@ -181,6 +232,12 @@ impl<'r> Visit<'r> {
         let mut page = ErrorPage::of(&self.frame, failure);
         page.facts.extend(self.params.owned("client_id").map(|id| ("client_id", id)));
         page
+    }
+
+    /// The response, or else the error page.
+    pub fn answer(self, response: Result<HttpResponse, Failure>) -> HttpResponse {
+        let response = response.unwrap_or_else(|failure| self.error_page(&failure).response());
+        self.finish(response)
     }
 
     pub fn finish(self, mut response: HttpResponse) -> HttpResponse {

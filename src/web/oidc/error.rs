@@ -9,6 +9,7 @@ use serde::Serialize;
 
 use crate::model::fault::Fault;
 use crate::model::limits::{PASSWORD_CHARS, PROTOCOL_BODY_BYTES};
+use crate::model::lockout::ADDRESS_SECONDS;
 use crate::model::params::Flaw;
 use crate::model::redirect::RedirectFlaw;
 use crate::model::refusal::{Failure, Refusal};
@@ -138,13 +139,30 @@ impl OAuthError {
             OfflineNotAllowed => {
                 Self::new(BAD, "not_allowed", "Offline tokens not allowed for the user or client")
             }
-            LoginRequired | OtherUserThanHinted => Self::bare(BAD, "login_required"),
+            LoginRequired | LoginTooOld | OtherUserThanHinted => Self::bare(BAD, "login_required"),
             ForeignForm | FormExpired => request("The form is no longer valid"),
 
-            UnknownUser | WrongPassword => grant("Invalid user credentials"),
+            UnknownUser | WrongPassword | Locked | Mistake(_) => grant("Invalid user credentials"),
             AccountDisabled => grant("Account disabled"),
             UserDisabled => grant("User disabled"),
-            ActionPending | SecondFactorUnsupported => grant("Account is not fully set up"),
+            ActionPending | SecondFactorUnsupported | SecondFactorRequired => {
+                grant("Account is not fully set up")
+            }
+            AddressLimited => Self::new(
+                StatusCode::TOO_MANY_REQUESTS,
+                "temporarily_unavailable",
+                "Too many attempts from this address",
+            ),
+            LevelUnreachable => Self::bare(BAD, "unmet_authentication_requirements"),
+            InteractionRequired => Self::bare(BAD, "interaction_required"),
+            Declined => Self::bare(BAD, "access_denied"),
+            ConsentImpossible => Self::new(BAD, "invalid_client", "Client requires user consent"),
+            ConsentMissing => {
+                Self::new(BAD, "invalid_scope", "Client no longer has requested consent from user")
+            }
+            SwitchedOff(_) => request(refusal.to_string()),
+            NoAccountRole | AccountForbidden | SharedAccount => Self::http(FORBIDDEN),
+            NotOwn => Self::http(StatusCode::NOT_FOUND),
 
             UnknownCode | CodeReplayed => grant("Code not valid"),
             CodeExpired => grant("Code is expired"),
@@ -179,7 +197,7 @@ impl OAuthError {
             RolesKeptApart(name) => {
                 Self::new(BAD, "invalid_scope", format!("Separation {name} keeps these roles apart"))
             }
-            LinkSpent => {
+            LinkSpent | MailLinkSpent => {
                 Self::new(StatusCode::GONE, "invalid_request", "The link is unknown, used or expired")
             }
             OtherDialect(_) => Self::new(BAD, "unauthorized_client", format!("Wrong base URL: {refusal}")),
@@ -217,9 +235,8 @@ impl OAuthError {
         use Refusal::*;
         let token = |description| Self::new(UNAUTHORIZED, "invalid_token", description);
         match refusal {
-            BadToken | TokenExpired | TokenRevoked | TokenStale | TokenClientGone => {
-                token("Token verification failed")
-            }
+            BadToken | TokenExpired | TokenRevoked | TokenStale | TokenClientGone | SecondFactorRequired
+            | LevelUnreachable => token("Token verification failed"),
             SessionEnded | GrantEnded => token("user_session_not_found"),
             UserDisabled => token("User disabled"),
             other => Self::at_token(other),
@@ -249,9 +266,12 @@ impl OAuthError {
     }
 
     pub fn add_retry_after(&self, response: &mut HttpResponse) {
-        if self.status == StatusCode::SERVICE_UNAVAILABLE {
-            response.headers_mut().insert(RETRY_AFTER, HeaderValue::from_static("2"));
-        }
+        let seconds = match self.status {
+            StatusCode::SERVICE_UNAVAILABLE => 2,
+            StatusCode::TOO_MANY_REQUESTS => ADDRESS_SECONDS,
+            _ => return,
+        };
+        response.headers_mut().insert(RETRY_AFTER, HeaderValue::from(seconds));
     }
 }
 

@@ -67,6 +67,8 @@ impl Route {
             ("{realm}", realm),
             ("{provider}", "keycloak-oidc-keycloak-json"),
             ("{protocol}", "openid-connect"),
+            ("{action}", "VERIFY_EMAIL"),
+            ("{clientId}", "web"),
         ];
         let values = things.iter().map(|(name, value)| (*name, value.as_str())).chain(fixed);
         let path = values.fold(self.path.clone(), |path, (name, value)| path.replace(name, value));

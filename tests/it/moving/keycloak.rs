@@ -155,8 +155,11 @@ fn a_second_factor_is_kept_sealed_and_a_password_alone_does_not_get_past_it() {
     guarded["federatedIdentities"] =
         json!([{ "identityProvider": "upstream", "userId": "u-1", "userName": "ay" }]);
     realm["users"] = json!([guarded]);
-    assert!(succeeded(import(&app, &[], &realm)).contains("cannot sign in until it is deleted (user a)"));
-    sign_in(&app, "a").invalid_grant("Account is not fully set up");
+    succeeded(import(&app, &[], &realm));
+    sign_in(&app, "a").invalid_grant("Invalid user credentials");
+    Client::new(&app.issuer("old"), "admin-cli", "")
+        .password_grant("a", &[("totp", &app.totp("seed-marker"))])
+        .ok();
     assert!(
         !app.db.dump().contains("seed-marker")
             && export(&app, "old", &["--secrets"]).to_string().contains("seed-marker")

@@ -156,7 +156,7 @@ fn what_cannot_be_honoured_is_reported_and_never_weakens_a_login() {
         assert!(server.output().contains(note), "{note}\n{}", server.output());
     }
     let web = Client::new(&issuer, "web", "web-secret");
-    web.password_grant("bob", &[]).invalid_grant("Account is not fully set up");
+    web.password_grant("bob", &[]).invalid_grant("Invalid user credentials");
     get(&web.authorize_url(&[])).error_page(400, CALLBACK);
     get(&web.authorize_url(&[("client_id", "other")])).error_page(400, "Client disabled.");
     Client::new(&issuer, "api", "**********").post("token/introspect", &[("token", "x")]).expect_status(401);

@@ -1,4 +1,5 @@
 mod audit;
+mod crowd;
 mod database;
 mod import;
 mod process;

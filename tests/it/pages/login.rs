@@ -23,7 +23,7 @@ fn a_wrong_password_and_an_unknown_name_look_the_same() {
 #[test]
 fn an_account_that_cannot_sign_in_says_why_only_after_the_right_password() {
     let app = TestApp::with(|realm| {
-        entry(&mut realm["users"], "alice")["credentials"][0]["temporary"] = json!(true);
+        entry(&mut realm["users"], "alice")["requiredActions"] = json!(["a-custom-action"]);
         entry(&mut realm["users"], "bob")["enabled"] = json!(false);
     });
     let (url, browser) = (app.client("web").authorize_url(&[]), Browser::new());

@@ -40,7 +40,7 @@ fn a_short_realm_file_gives_keycloaks_usual_claims() {
     let app = TestApp::start();
     let tokens = app.client("web").enter(&app.signed_in_browser(), &[]);
     let (access, id) = (tokens.claims(), claims(&tokens.id));
-    let protocol = "exp iat auth_time jti iss aud sub typ azp session_state acr allowed-origins realm_access resource_access scope sid";
+    let protocol = "exp iat auth_time jti iss aud sub typ azp session_state acr amr allowed-origins realm_access resource_access scope sid";
     assert_eq!(
         keys_of(&access).join(" "),
         format!("{protocol} name preferred_username given_name family_name email email_verified")

@@ -106,6 +106,14 @@ impl TestApp {
         Self::launch(&[flags, &["--import", file.path().to_str().unwrap()]].concat())
     }
 
+    /// As [`TestApp::with`], under the name localhost, since WebAuthn takes no IP address.
+    pub fn at_localhost(change: impl FnOnce(&mut Value)) -> Self {
+        let port = std::net::TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port();
+        let url = format!("http://localhost:{port}");
+        let app = Self::with_flags(&["--listen", &format!("127.0.0.1:{port}"), "--public-url", &url], change);
+        Self { url, ..app }
+    }
+
     pub fn sandbox() -> Self {
         Self::launch(&["--sandbox"])
     }

@@ -20,6 +20,27 @@ impl Browser {
         send(self.0.post(page.attribute("form", "action")).form(fields))
     }
 
+    /// Posts to the form that `selector` finds.
+    #[track_caller]
+    pub fn submit_to(&self, page: &Reply, selector: &str, fields: Pairs<'_>) -> Reply {
+        send(self.0.post(page.attribute(selector, "action")).form(fields))
+    }
+
+    #[track_caller]
+    pub fn click(&self, page: &Reply, selector: &str) -> Reply {
+        self.get(&page.attribute(selector, "href"))
+    }
+
+    /// Follows redirects for as long as they stay on loopback.
+    pub fn follow(&self, mut reply: Reply) -> Reply {
+        let is_ours =
+            |url: &str| url.starts_with("http://127.0.0.1:") || url.starts_with("http://localhost:");
+        while let Some(url) = reply.header("location").filter(|url| is_ours(url)) {
+            reply = self.get(url);
+        }
+        reply
+    }
+
     /// The password is the name followed by `-password`.
     #[track_caller]
     pub fn submit_login(&self, page: &Reply, username: &str) -> Reply {

@@ -2,9 +2,11 @@
 
 mod admin;
 mod app;
+mod authenticator;
 mod browser;
 mod client;
 mod database;
+mod mailbox;
 mod process;
 mod reply;
 
@@ -16,9 +18,11 @@ pub use serde_json::{Value, json};
 
 pub use self::admin::*;
 pub use self::app::*;
+pub use self::authenticator::*;
 pub use self::browser::*;
 pub use self::client::*;
 pub use self::database::*;
+pub use self::mailbox::*;
 pub use self::process::*;
 pub use self::reply::*;
 

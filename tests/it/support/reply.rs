@@ -111,6 +111,25 @@ impl Reply {
             .collect()
     }
 
+    /// A page whose first form has this id.
+    #[track_caller]
+    pub fn expect_form(self, id: &str) -> Self {
+        assert_eq!(self.attribute("form", "id"), id, "{}", self.text("main"));
+        self
+    }
+
+    #[track_caller]
+    pub fn expect_alert(self, words: &str) -> Self {
+        assert!(
+            self.text("#input-error").contains(words),
+            "{} {:?} {}",
+            self.status,
+            self.header("location"),
+            self.text("main")
+        );
+        self
+    }
+
     /// A page that sends the browser nowhere, and says `words`.
     #[track_caller]
     pub fn error_page(&self, status: u16, words: &str) {

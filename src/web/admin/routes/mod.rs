@@ -1,5 +1,6 @@
 //! The route table, a file for each area.
 
+mod accounts;
 mod client_scopes;
 mod clients;
 mod events;
@@ -56,10 +57,11 @@ impl From<usize> for Count {
 type Area = (&'static str, fn(&mut Table));
 
 pub fn table() -> Vec<Operation> {
-    let areas: [Area; 15] = [
+    let areas: [Area; 16] = [
         ("Realms", realms::add),
         ("Clients", clients::add),
         ("Users", users::add),
+        ("Lockout, consent and mail", accounts::add),
         ("Roles", roles::add),
         ("Groups", groups::add),
         ("Role and scope mappings", role_mappings::add),

@@ -64,7 +64,7 @@ fn filter(query: &Query) -> Result<UserFilter> {
 /// A page of users, for each route that lists some.
 pub fn list(admin: &mut Admin<'_, '_>, at: &At, filter: &UserFilter) -> Result<Vec<UserRep>> {
     let (users, full) = (admin.find_users(filter, at.query.page(HUNDRED)?)?, at.query.full(true)?);
-    Ok(users.iter().map(|user| admin.user_view(user, full)).collect())
+    admin.user_views(&users, full)
 }
 
 pub fn add(table: &mut Table) {
@@ -88,16 +88,14 @@ pub fn add(table: &mut Table) {
         |request, rep: UserRep| {
             Box::pin(async move {
                 let mandate = request.mandate().await?;
-                let password = mandate.hash_credentials(&rep.credentials).await?;
+                let password = mandate.hash_credentials(None, &rep.credentials).await?;
                 mandate
                     .change(move |admin| Ok(Created::at("/users", admin.create_user(rep, password)?)))
                     .await
             })
         },
     );
-    table.add("GET /users/{user}", view, "Get a user", |admin, at, ()| {
-        admin.user(at.get("user")).map(|user| admin.user_view(&user, true))
-    });
+    table.add("GET /users/{user}", view, "Get a user", |admin, at, ()| admin.user_view(at.get("user")));
     table.add_async(
         "PUT /users/{user}",
         manage,
@@ -105,7 +103,7 @@ pub fn add(table: &mut Table) {
         |request, rep: UserRep| {
             Box::pin(async move {
                 let mandate = request.mandate().await?;
-                let password = mandate.hash_credentials(&rep.credentials).await?;
+                let password = mandate.hash_credentials(request.at.find("user"), &rep.credentials).await?;
                 mandate.change(move |admin| admin.update_user(request.at.get("user"), &rep, password)).await
             })
         },
@@ -130,7 +128,7 @@ pub fn add(table: &mut Table) {
         |request, rep: CredentialRep| {
             Box::pin(async move {
                 let mandate = request.mandate().await?;
-                let password = mandate.hash_password(&rep).await?;
+                let password = mandate.hash_password(request.at.find("user"), &rep).await?;
                 mandate.change(move |admin| admin.reset_password(request.at.get("user"), password)).await
             })
         },

@@ -1,0 +1,61 @@
+//! The applications that have access to a user's account, by consent or by tokens that still work.
+
+use std::sync::Arc;
+
+use crate::model::client::Client;
+use crate::model::consent::Consent;
+use crate::model::fault::Fault;
+use crate::model::ids::UserId;
+use crate::model::limits::USUAL_PAGE;
+use crate::model::realm::Realm;
+use crate::model::search::Page;
+use crate::store;
+use crate::store::db::Tx;
+use crate::store::session_search::{Listed, SessionFilter};
+
+pub struct Application {
+    pub client: Arc<Client>,
+    pub consent: Option<Consent>,
+    pub in_use: bool,
+    pub offline: bool,
+}
+
+pub fn sessions(tx: &mut Tx<'_>, realm: &Realm, user: &UserId, offline: bool) -> Result<Vec<Listed>, Fault> {
+    let filter = SessionFilter { user: Some(user.clone()), client: None, offline };
+    store::session_search::list(tx, realm.id, &filter, Page { first: 0, max: USUAL_PAGE })
+}
+
+pub fn applications(tx: &mut Tx<'_>, realm: &Realm, user: &UserId) -> Result<Vec<Application>, Fault> {
+    let (online, offline) = (sessions(tx, realm, user, false)?, sessions(tx, realm, user, true)?);
+    let consents = store::consents::of_users(tx, realm.id, &[user])?;
+    let describe = |client: &Arc<Client>| {
+        let is_among =
+            |sessions: &[Listed]| sessions.iter().any(|listed| listed.clients.contains(&client.id));
+        let consent = consents.iter().find(|(_, own)| own.client == client.id).map(|(_, own)| own.clone());
+        Application {
+            client: client.clone(),
+            consent,
+            in_use: is_among(&online),
+            offline: is_among(&offline),
+        }
+    };
+    Ok(realm
+        .clients
+        .iter()
+        .map(describe)
+        .filter(|own| own.consent.is_some() || own.in_use || own.offline)
+        .collect())
+}
+
+/// Forgets the consent, and ends all of the client's tokens for this user. False if there was neither.
+pub fn revoke(tx: &mut Tx<'_>, realm: &Realm, user: &UserId, client: &Client) -> Result<bool, Fault> {
+    let mut found = store::consents::delete(tx, realm.id, user, &client.id)?;
+    for session in store::sessions::lock_with_client(tx, realm.id, user, &client.id)? {
+        // A browser's login is not the client's to take along.
+        if !store::grants::revoke_for_client(tx, realm.id, &session, &client.id)? && session.offline {
+            store::sessions::end(tx, realm.id, &session)?;
+        }
+        found = true;
+    }
+    Ok(found)
+}

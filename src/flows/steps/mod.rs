@@ -1,0 +1,199 @@
+//! The steps between a first factor and the end of a login: a second factor, actions, and consent.
+//!
+//! The browser never says where it is. [`Walk::need`] works that out, under the user's row lock,
+//! and an answer to any other step is passed over.
+
+mod actions;
+pub(super) mod factor;
+mod need;
+pub(super) mod profile;
+mod screen;
+mod submission;
+
+use std::sync::Arc;
+
+pub use self::screen::{Content, Screen};
+pub(super) use self::submission::Answer;
+pub use self::submission::{Submission, Visitor};
+use super::attempt::Step;
+use super::lockout;
+use crate::model::action::Action;
+use crate::model::client::Client;
+use crate::model::credential::Credential;
+use crate::model::event::EventKind;
+use crate::model::fault::Fault;
+use crate::model::mail::{MailLink, Resume};
+use crate::model::mistake::Mistake;
+use crate::model::pending::{Need, Pending, Shown};
+use crate::model::refusal::{Failure, Refusal};
+use crate::model::scopes::Scopes;
+use crate::model::secret::Digest;
+use crate::model::user::User;
+use crate::model::{Time, after};
+use crate::store;
+use crate::store::tickets::{self, Held};
+
+/// For how long the answer that ended a login may come again.
+const REPEAT_SECONDS: i64 = 30;
+
+/// What the request asks for, beside what the realm and the user's own state do. A mailed link asks for nothing.
+#[derive(Default)]
+pub(super) struct Demands {
+    pub client: Option<Arc<Client>>,
+    pub scopes: Scopes,
+    pub level: u8,
+    pub action: Option<Action>,
+    /// Even if it has been given before.
+    pub consent: bool,
+    /// The way back to this login, for a link that it mails.
+    pub resume: Option<Resume>,
+}
+
+pub(super) struct Walk {
+    pub user: User,
+    pub pending: Pending,
+    demands: Demands,
+    credentials: Vec<Credential>,
+    key: Digest,
+    expires_at: Time,
+}
+
+impl Walk {
+    /// `user` is locked for update. Nothing is stored until there is a step to show.
+    pub fn begin(
+        step: &mut Step<'_, '_>,
+        key: Digest,
+        user: User,
+        pending: Pending,
+        demands: Demands,
+    ) -> Result<Self, Fault> {
+        step.event.user(&user);
+        let (realm, now) = (&step.call.realm, step.tx.now);
+        let credentials = store::credentials::of_user(step.tx, realm.id, &user.id)?;
+        Ok(Self {
+            user,
+            pending,
+            demands,
+            credentials,
+            key,
+            expires_at: after(now, realm.settings.access_code_lifespan_login),
+        })
+    }
+
+    pub fn load(step: &mut Step<'_, '_>, key: Digest, demands: Demands) -> Result<Option<Self>, Fault> {
+        let Some((user, held)) = lock_ticket::<Pending>(step, &key)? else { return Ok(None) };
+        Ok(Some(Self { expires_at: held.expires_at, ..Self::begin(step, key, user, held.state, demands)? }))
+    }
+
+    pub fn save(&self, step: &mut Step<'_, '_>) -> Result<(), Fault> {
+        let held =
+            Held { user: self.user.id.clone(), state: self.pending.clone(), expires_at: self.expires_at };
+        tickets::save(step.tx, step.call.realm.id, &self.key, &held)
+    }
+
+    /// Keeps it just long enough for a double click. With no `fingerprint` nothing can repeat it.
+    pub fn end(&mut self, step: &mut Step<'_, '_>, fingerprint: Option<String>) -> Result<(), Fault> {
+        if self.pending.ended_by.is_none() {
+            (self.pending.ended_by, self.pending.shown) = (Some(fingerprint.unwrap_or_default()), None);
+            self.expires_at = after(step.tx.now, REPEAT_SECONDS);
+            self.save(step)?;
+        }
+        Ok(())
+    }
+
+    /// Whether it is under way, or `answer` is the very one that ended it.
+    pub fn is_open_to(&self, answer: Option<&Answer>) -> bool {
+        self.pending
+            .ended_by
+            .as_ref()
+            .is_none_or(|last| answer.is_some_and(|answer| answer.fingerprint == *last))
+    }
+
+    /// Notes that a first factor was right.
+    pub fn first_factor_passed(&mut self, step: &mut Step<'_, '_>) -> Result<(), Failure> {
+        let need = self.need(step)?.map(|(need, _)| need);
+        if let Some(need) = need {
+            step.note(
+                EventKind::LoginStep,
+                &[("amr", &self.pending.proof.0.join(" ")), ("next", need.name())],
+            );
+        }
+        if need != Some(Need::SecondFactor) {
+            lockout::clear(step.tx, &step.call.realm, &mut self.user)?;
+        }
+        Ok(())
+    }
+
+    /// Takes the answer, and returns the next step; or `None` when there is none left. A refusal ends the login.
+    pub fn advance(
+        &mut self,
+        step: &mut Step<'_, '_>,
+        answer: Option<Answer>,
+    ) -> Result<Option<Screen>, Failure> {
+        let next = answer.map_or(Ok(()), |answer| self.take(step, answer)).and_then(|()| self.screen(step));
+        match &next {
+            Ok(Some(_)) => self.save(step)?,
+            Err(Failure::Refused(_)) => tickets::delete::<Pending>(step.tx, step.call.realm.id, &self.key)?,
+            _ => {}
+        }
+        next
+    }
+
+    fn take(&mut self, step: &mut Step<'_, '_>, answer: Answer) -> Result<(), Failure> {
+        let Some((need, optional)) = self.need(step)?.filter(|(need, _)| need.name() == answer.step) else {
+            return Ok(());
+        };
+        let draft =
+            self.pending.shown.take().filter(|shown| shown.need == need).and_then(|shown| shown.draft);
+        if optional && answer.fields.mentions("cancel-aia") {
+            self.pending.asked_status = Some("cancelled".into());
+            return Ok(());
+        }
+        let typed = matches!(need, Need::Action(Action::UpdateProfile | Action::VerifyProfile))
+            .then(|| answer.fields.texts());
+        let (kind, done) = match need {
+            Need::SecondFactor => (EventKind::Login, self.prove(step, &answer, draft.as_deref())),
+            Need::Action(action) => {
+                (actions::event(action), self.perform(step, action, answer, draft.as_deref()))
+            }
+            Need::Consent => (EventKind::GrantConsent, self.consent(step, &answer)),
+        };
+        if let Err(Failure::Refused(Refusal::Mistake(mistake))) = done {
+            step.note_refusal(kind, &mistake.clone().into());
+            // A WebAuthn challenge is good for one answer.
+            let draft = draft.filter(|_| !matches!(mistake, Mistake::KeyFailed(_)));
+            self.pending.shown = Some(Shown { need, draft, mistake: Some(mistake), typed });
+            return Ok(());
+        }
+        self.credentials = store::credentials::of_user(step.tx, step.call.realm.id, &self.user.id)?;
+        done
+    }
+
+    /// The first change that a link makes spends it, and shows that the address is the user's.
+    /// What else it asked for stays pending on the user, should this browser go no further.
+    pub fn spend_link(&mut self, step: &mut Step<'_, '_>) -> Result<(), Fault> {
+        let Some(digest) = self.pending.link_digest.take() else { return Ok(()) };
+        let realm = &step.call.realm;
+        tickets::delete::<MailLink>(step.tx, realm.id, &Digest(digest))?;
+        step.note(EventKind::ExecuteActionToken, &[]);
+        if self.pending.link.as_ref().map(|link| &link.email) == self.user.email.as_ref() {
+            self.user.clear_action(Action::VerifyEmail);
+            if !std::mem::replace(&mut self.user.email_verified, true) {
+                step.note(EventKind::VerifyEmail, &[]);
+            }
+        }
+        self.pending.errands.iter().for_each(|action| self.user.require_action(*action));
+        store::users::update(step.tx, realm, &self.user)
+    }
+}
+
+/// The ticket as it is once its user has been locked for update.
+pub(super) fn lock_ticket<T: tickets::Ticket>(
+    step: &mut Step<'_, '_>,
+    key: &Digest,
+) -> Result<Option<(User, Held<T>)>, Fault> {
+    let realm = step.call.realm.id;
+    let Some(held) = tickets::find::<T>(step.tx, realm, key)? else { return Ok(None) };
+    let user = store::users::lock(step.tx, realm, &held.user)?;
+    Ok(user.zip(tickets::find::<T>(step.tx, realm, key)?).filter(|(user, held)| user.id == held.user))
+}

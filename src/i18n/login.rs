@@ -1,0 +1,113 @@
+//! The frame of every page, signing in and signing out.
+
+use super::{Text, texts};
+
+texts! {
+    pub struct Site of Text {
+        months: [
+            "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec",
+            "ม.ค. ก.พ. มี.ค. เม.ย. พ.ค. มิ.ย. ก.ค. ส.ค. ก.ย. ต.ค. พ.ย. ธ.ค.",
+        ],
+        own_name: ["English", "ไทย"],
+        language: ["Language", "ภาษา"],
+        product: ["Digital identity service", "ระบบยืนยันตัวตนดิจิทัล"],
+        tagline: [
+            "Sign in once, for every connected government service.",
+            "เข้าสู่ระบบครั้งเดียว ใช้ได้ทุกบริการภาครัฐที่เชื่อมโยงกัน",
+        ],
+        sandbox_label: ["Sandbox", "ระบบทดสอบ"],
+        sandbox_banner: [
+            "For testing only. Do not enter real passwords or personal data.",
+            "ใช้สำหรับทดสอบเท่านั้น ห้ามกรอกรหัสผ่านหรือข้อมูลส่วนบุคคลจริง",
+        ],
+    }
+}
+
+texts! {
+    pub struct Login of Text {
+        title: ["Sign in", "เข้าสู่ระบบ"],
+        continue_to: ["to continue to", "เพื่อใช้งาน"],
+        username: ["Username", "ชื่อผู้ใช้"],
+        username_or_email: ["Username or email", "ชื่อผู้ใช้หรืออีเมล"],
+        password: ["Password", "รหัสผ่าน"],
+        show_password: ["Show password", "แสดงรหัสผ่าน"],
+        submit: ["Sign in", "เข้าสู่ระบบ"],
+        advice: [
+            "Officials will never ask for your password. On a shared computer, sign out when you finish.",
+            "เจ้าหน้าที่จะไม่สอบถามรหัสผ่านของท่าน หากใช้เครื่องร่วมกับผู้อื่น โปรดออกจากระบบทุกครั้งหลังใช้งาน",
+        ],
+        wrong_credentials: ["Invalid username or password.", "ชื่อผู้ใช้หรือรหัสผ่านไม่ถูกต้อง"],
+        account_disabled: [
+            "Account is disabled, contact your administrator.",
+            "บัญชีนี้ถูกระงับการใช้งาน โปรดติดต่อผู้ดูแลระบบ",
+        ],
+        action_pending: [
+            "Your account is not fully set up. Contact your administrator.",
+            "บัญชีของท่านยังตั้งค่าไม่ครบถ้วน โปรดติดต่อผู้ดูแลระบบ",
+        ],
+        form_expired: [
+            "This page was open for too long. Please sign in again.",
+            "หน้านี้เปิดค้างไว้นานเกินกำหนด โปรดเข้าสู่ระบบอีกครั้ง",
+        ],
+        form_foreign: [
+            "This sign-in could not be matched to your browser. Allow cookies for this site, then sign in again.",
+            "ไม่สามารถยืนยันได้ว่าคำขอมาจากเบราว์เซอร์ของท่าน โปรดอนุญาตคุกกี้ของเว็บไซต์นี้ แล้วเข้าสู่ระบบอีกครั้ง",
+        ],
+        password_too_long: [
+            "A password can be at most 1,024 characters long.",
+            "รหัสผ่านต้องยาวไม่เกิน 1,024 ตัวอักษร",
+        ],
+        form_unreadable: [
+            "The form was too long or held characters that cannot be used. Please type it again.",
+            "ข้อมูลที่กรอกยาวเกินไปหรือมีอักขระที่ใช้ไม่ได้ โปรดกรอกใหม่อีกครั้ง",
+        ],
+        returning_title: ["Returning to the application", "กำลังกลับไปยังแอปพลิเคชัน"],
+        returning_submit: ["Continue", "ดำเนินการต่อ"],
+        forgot_password: ["Forgot your password?", "ลืมรหัสผ่าน"],
+        no_account: ["No account yet?", "ยังไม่มีบัญชีผู้ใช้?"],
+        register: ["Create an account", "สมัครใช้งาน"],
+        or: ["or", "หรือ"],
+        with_passkey: ["Sign in with a passkey", "เข้าสู่ระบบด้วยพาสคีย์"],
+        passkey_failed: [
+            "That passkey could not sign you in. Try again, or use your password.",
+            "ใช้พาสคีย์นี้เข้าสู่ระบบไม่ได้ โปรดลองอีกครั้ง หรือใช้รหัสผ่าน",
+        ],
+        too_many_attempts: [
+            "There have been too many attempts from your network. Please wait ten minutes.",
+            "มีการพยายามใช้งานจากเครือข่ายของท่านมากเกินไป โปรดรอ 10 นาที",
+        ],
+        sign_in_again: [
+            "To protect your account, please sign in again.",
+            "เพื่อความปลอดภัยของบัญชี โปรดเข้าสู่ระบบอีกครั้ง",
+        ],
+        reset_sent: [
+            "If that account exists and has an email address, we have sent it a link.",
+            "หากมีบัญชีนี้และบัญชีมีอีเมล ระบบได้ส่งลิงก์ไปให้แล้ว",
+        ],
+        reset_title: ["Forgot your password?", "ลืมรหัสผ่าน"],
+        reset_lead: [
+            "We will email you a link to choose a new one.",
+            "ระบบจะส่งลิงก์สำหรับตั้งรหัสผ่านใหม่ไปยังอีเมลของท่าน",
+        ],
+        reset_submit: ["Send the link", "ส่งลิงก์"],
+        back: ["Back to sign in", "กลับไปหน้าเข้าสู่ระบบ"],
+    }
+}
+
+texts! {
+    pub struct Logout of Text {
+        title: ["Sign out", "ออกจากระบบ"],
+        question: ["Do you want to sign out?", "ท่านต้องการออกจากระบบหรือไม่"],
+        consequence: [
+            "This ends your sign-in for every application that uses it in this browser.",
+            "การเข้าสู่ระบบครั้งนี้จะสิ้นสุดลงสำหรับทุกแอปพลิเคชันที่ใช้งานในเบราว์เซอร์นี้",
+        ],
+        submit: ["Sign out", "ออกจากระบบ"],
+        done_title: ["You are signed out", "ออกจากระบบแล้ว"],
+        done: [
+            "On a shared computer, close the browser as well.",
+            "หากใช้เครื่องร่วมกับผู้อื่น โปรดปิดเบราว์เซอร์ด้วย",
+        ],
+        back_to: ["Back to", "กลับไปยัง"],
+    }
+}

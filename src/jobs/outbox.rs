@@ -1,0 +1,64 @@
+//! Delivering the outbox. A message is tried until it is taken, refused for good, or out of date.
+
+use std::time::Duration;
+
+use futures_util::StreamExt;
+use futures_util::stream::FuturesUnordered;
+
+use crate::flows::Services;
+use crate::model::after;
+use crate::model::event::{Event, EventKind};
+use crate::model::fault::Fault;
+use crate::model::mail::{MailServer, Message};
+use crate::outbound::OutboundError;
+use crate::store::db::Tx;
+use crate::store::outbox::{self, Claimed};
+
+/// Longer than any one delivery takes.
+const LEASE_SECONDS: i64 = 120;
+/// So that a server that hangs holds up few other messages.
+const AT_ONCE: usize = 16;
+const POLL: Duration = Duration::from_secs(1);
+
+pub async fn run(services: &Services) {
+    let mut sending = FuturesUnordered::new();
+    loop {
+        while sending.len() < AT_ONCE {
+            // A database that is down is reported by the other jobs.
+            let Ok(Some(claimed)) = services.db.write(|tx| outbox::claim(tx, LEASE_SECONDS)).await else {
+                break;
+            };
+            sending.push(deliver(services, claimed));
+        }
+        tokio::select! {
+            () = tokio::time::sleep(POLL) => {}
+            Some(result) = sending.next() => {
+                result.unwrap_or_else(|fault| tracing::warn!("a message may be sent twice: {fault}"));
+            }
+        }
+    }
+}
+
+async fn deliver(services: &Services, claimed: Claimed) -> Result<(), Fault> {
+    let Claimed { id, realm, realm_name, message: Message::Mail(mail), attempts, expires_at } = claimed;
+    let mut event = Event::blank(EventKind::SendMail.as_str(), realm, services.db.now());
+    event.user.clone_from(&mail.user);
+    event.detail("subject", &mail.subject);
+    event.detail("attempt", &attempts.to_string());
+    let live = services.db.realm(&realm_name).await?.filter(|live| live.id == realm);
+    let sent = match live.as_ref().and_then(|live| MailServer::of(live.connections.mail.as_ref()?).ok()) {
+        Some(server) => services.outbound.send_mail(server, mail, id).await,
+        None => Err(OutboundError::Refused("the realm has no mail server".into())),
+    };
+    let settle = move |tx: &mut Tx<'_>| {
+        let next_try_at = after(tx.now, (5 << (attempts - 1).min(10)).min(3600));
+        let retries = matches!(sent, Err(OutboundError::Unreachable(_))) && next_try_at < expires_at;
+        if let Err(error) = &sent {
+            event.failed("email_send_failed", &error.to_string());
+            event.detail("retry", &retries.to_string());
+        }
+        tx.record(event);
+        outbox::reschedule(tx, id, retries.then_some(next_try_at))
+    };
+    services.db.write(settle).await
+}

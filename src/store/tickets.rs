@@ -1,0 +1,83 @@
+//! Logins that are under way, and mailed links. Whoever changes one locks its user's row first.
+
+use diesel::prelude::*;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use super::db::Tx;
+use super::schema::tickets;
+use crate::crypto::base64url;
+use crate::model::Time;
+use crate::model::fault::Fault;
+use crate::model::ids::{RealmId, UserId};
+use crate::model::mail::MailLink;
+use crate::model::pending::Pending;
+use crate::model::secret::Digest;
+
+/// Each kind has its own namespace.
+pub trait Ticket: Serialize + DeserializeOwned {
+    const KIND: &str;
+}
+
+impl Ticket for Pending {
+    const KIND: &str = "login";
+}
+
+impl Ticket for MailLink {
+    const KIND: &str = "link";
+}
+
+pub struct Held<T> {
+    pub user: UserId,
+    pub state: T,
+    pub expires_at: Time,
+}
+
+fn place(realm: RealmId, user: &UserId, kind: &str, key: &Digest) -> String {
+    format!("realm {realm} user {user} {kind} {}", base64url(&key.0))
+}
+
+/// Inserts or replaces.
+pub fn save<T: Ticket>(tx: &mut Tx<'_>, realm: RealmId, key: &Digest, held: &Held<T>) -> Result<(), Fault> {
+    let state = tx.vault().seal_json(&place(realm, &held.user, T::KIND, key), &held.state)?;
+    let rest =
+        (tickets::user_id.eq(&held.user), tickets::state.eq(&state), tickets::expires_at.eq(held.expires_at));
+    let row = (tickets::realm_id.eq(realm), tickets::kind.eq(T::KIND), tickets::digest.eq(&key.0[..]), rest);
+    let insert = diesel::insert_into(tickets::table).values(row);
+    insert
+        .on_conflict((tickets::realm_id, tickets::kind, tickets::digest))
+        .do_update()
+        .set(rest)
+        .execute(tx.pg)?;
+    Ok(())
+}
+
+pub fn find<T: Ticket>(tx: &mut Tx<'_>, realm: RealmId, key: &Digest) -> Result<Option<Held<T>>, Fault> {
+    let live = tickets::table.find((realm, T::KIND, &key.0[..])).filter(tickets::expires_at.gt(tx.now));
+    let found =
+        live.select((tickets::user_id, tickets::state, tickets::expires_at)).first(tx.pg).optional()?;
+    let open = |(user, state, expires_at): (UserId, Vec<u8>, Time)| {
+        Ok(Held {
+            state: tx.vault().unseal_json(&place(realm, &user, T::KIND, key), &state)?,
+            user,
+            expires_at,
+        })
+    };
+    found.map(open).transpose()
+}
+
+pub fn delete<T: Ticket>(tx: &mut Tx<'_>, realm: RealmId, key: &Digest) -> Result<(), Fault> {
+    diesel::delete(tickets::table.find((realm, T::KIND, &key.0[..]))).execute(tx.pg)?;
+    Ok(())
+}
+
+/// Those of one user, or of the whole realm.
+pub fn delete_all<T: Ticket>(tx: &mut Tx<'_>, realm: RealmId, user: Option<&UserId>) -> Result<(), Fault> {
+    let all =
+        diesel::delete(tickets::table.filter(tickets::realm_id.eq(realm).and(tickets::kind.eq(T::KIND))));
+    match user {
+        Some(user) => all.filter(tickets::user_id.eq(user)).execute(tx.pg)?,
+        None => all.execute(tx.pg)?,
+    };
+    Ok(())
+}

@@ -1,0 +1,181 @@
+//! The part of Keycloak's account API that applications use: the profile, sessions and applications.
+
+use actix_web::http::StatusCode;
+use actix_web::web::Payload;
+use actix_web::{HttpRequest, HttpResponse};
+use percent_encoding::percent_decode_str;
+use serde_json::{Value, json};
+
+use crate::flows::Call;
+use crate::flows::account::{Application, Owner};
+use crate::model::client::Client;
+use crate::model::device::DEVICE;
+use crate::model::limits::PROTOCOL_BODY_BYTES;
+use crate::model::mistake::Mistake;
+use crate::model::refusal::{Failure, Refusal};
+use crate::model::rep::views::to_json;
+use crate::model::rep::{TextMap, UserRep};
+use crate::model::{json, self_service};
+use crate::store::session_search::Listed;
+use crate::web::oidc::cors;
+use crate::web::oidc::error::OAuthError;
+use crate::web::request;
+
+#[derive(Clone, Copy)]
+pub enum Route {
+    Profile,
+    UpdateProfile,
+    Sessions,
+    SignOut,
+    Applications,
+    Revoke,
+}
+
+pub async fn serve(route: Route, call: Call, request: HttpRequest, payload: Payload) -> HttpResponse {
+    match Owner::by_token(&call, request::authorization(&request, "Bearer")).await {
+        Ok(owner) => {
+            let response =
+                perform(route, &owner, &request, payload).await.unwrap_or_else(|failure| refusal(&failure));
+            cors::for_client(response, &call, Some(&owner.client))
+        }
+        // It says nothing that a page on any origin may not know.
+        Err(failure) => cors::for_anyone(refusal(&failure), &call),
+    }
+}
+
+async fn perform(
+    route: Route,
+    owner: &Owner,
+    request: &HttpRequest,
+    payload: Payload,
+) -> Result<HttpResponse, Failure> {
+    let id = request.match_info().get("id").map(|id| percent_decode_str(id).decode_utf8_lossy().into_owned());
+    let body = match route {
+        Route::Profile => {
+            Some(profile(owner, request::query(request).get("userProfileMetadata") != Some("false")))
+        }
+        Route::Sessions => {
+            Some(owner.overview().await?.sessions.iter().map(|listed| session(owner, listed)).collect())
+        }
+        Route::Applications => Some(owner.overview().await?.applications.iter().map(application).collect()),
+        Route::UpdateProfile => owner
+            .update_profile(sent_profile(&request::body(payload, PROTOCOL_BODY_BYTES).await?)?)
+            .await
+            .map(|()| None)?,
+        Route::SignOut => owner.sign_out(id).await.map(|()| None)?,
+        Route::Revoke => owner.revoke(id.unwrap_or_default()).await.map(|()| None)?,
+    };
+    Ok(body
+        .map_or_else(|| HttpResponse::NoContent().finish(), |body| HttpResponse::Ok().json(to_json(&body))))
+}
+
+fn sent_profile(body: &[u8]) -> Result<TextMap, Mistake> {
+    let rep: UserRep =
+        json::parse(body).and_then(json::typed).map_err(|invalid| Mistake::Invalid(invalid.path))?;
+    let mut sent = rep.attributes.unwrap_or_default().firsts();
+    let own = [
+        ("username", rep.username),
+        ("email", rep.email),
+        ("firstName", rep.first_name),
+        ("lastName", rep.last_name),
+    ];
+    sent.0.extend(own.into_iter().filter_map(|(name, value)| Some((name.to_owned(), value?))));
+    Ok(sent)
+}
+
+fn profile(owner: &Owner, with_metadata: bool) -> Value {
+    let (user, fields) = (&owner.user, self_service::fields(&owner.call.realm, &owner.user, false));
+    let mut profile = json!({ "id": user.id, "username": user.username });
+    for field in fields.iter().filter(|field| !field.value.is_empty()) {
+        match field.name.as_str() {
+            "username" | "email" | "firstName" | "lastName" => {
+                profile[&field.name] = field.value.as_str().into()
+            }
+            name => profile["attributes"][name] = user.attributes.get(name).into(),
+        }
+    }
+    profile["emailVerified"] = user.email_verified.into();
+    if with_metadata {
+        let describe = |field: &self_service::OwnField| {
+            let label = field.label.clone().unwrap_or_else(|| format!("${{{}}}", field.name));
+            json!({ "name": field.name, "displayName": label, "required": field.required, "readOnly": !field.editable, "validators": {}, "multivalued": false })
+        };
+        profile["userProfileMetadata"] =
+            json!({ "attributes": Vec::from_iter(fields.iter().map(describe)), "groups": [] });
+    }
+    profile
+}
+
+fn client(client: &Client, in_use: bool, offline: bool) -> Value {
+    json!({
+        "clientId": client.client_id,
+        "clientName": Some(&client.settings.name).filter(|name| !name.is_empty()),
+        "userConsentRequired": client.settings.consent_required,
+        "inUse": in_use,
+        "offlineAccess": offline,
+    })
+}
+
+fn session(owner: &Owner, Listed { session, clients, .. }: &Listed) -> Value {
+    let clients = clients.iter().filter_map(|id| owner.call.realm.clients.get(id));
+    json!({
+        "id": session.id,
+        "ipAddress": session.ip_address,
+        "started": session.started_at.timestamp(),
+        "lastAccess": session.last_used_at.timestamp(),
+        "expires": session.started_at.timestamp() + owner.call.realm.settings.sso_session_max_lifespan,
+        "clients": Vec::from_iter(clients.map(|own| client(own, false, false))),
+        "browser": session.notes.get(DEVICE).unwrap_or("Other"),
+        "current": (owner.session == Some(session.id)).then_some(true),
+    })
+}
+
+fn application(application: &Application) -> Value {
+    let mut shown = client(&application.client, application.in_use, application.offline);
+    shown["consent"] = Value::from(application.consent.as_ref().map(|consent| {
+        json!({
+            "grantedScopes": Vec::from_iter(consent.scopes.iter().map(|name| json!({ "name": name }))),
+            "createdDate": consent.created_at.timestamp_millis(),
+            "lastUpdatedDate": consent.updated_at.timestamp_millis(),
+        })
+    }));
+    shown
+}
+
+fn refusal(failure: &Failure) -> HttpResponse {
+    let field = |status, name: &str, message: &str| {
+        HttpResponse::build(status).json(json!({ "field": name, "errorMessage": message }))
+    };
+    let status = match failure {
+        Failure::Fault(fault) => return OAuthError::from(fault).response(),
+        Failure::Refused(refusal) => match refusal {
+            Refusal::Mistake(Mistake::Required(name)) => {
+                return field(StatusCode::BAD_REQUEST, name, "error-user-attribute-required");
+            }
+            Refusal::Mistake(Mistake::Invalid(name)) if name == "email" => {
+                return field(StatusCode::BAD_REQUEST, name, "error-invalid-email");
+            }
+            Refusal::Mistake(Mistake::Invalid(name)) => {
+                return field(StatusCode::BAD_REQUEST, name, "error-invalid-value");
+            }
+            Refusal::Mistake(Mistake::Taken(name)) => {
+                return field(StatusCode::CONFLICT, name, &format!("{name}ExistsMessage"));
+            }
+            Refusal::LoginTooOld => {
+                return field(
+                    StatusCode::FORBIDDEN,
+                    "email",
+                    "A new email or username needs a recent login; use kc_action=UPDATE_PROFILE",
+                );
+            }
+            Refusal::AccountForbidden
+            | Refusal::ForeignOrigin(_)
+            | Refusal::RealmDisabled
+            | Refusal::HttpsRequired => StatusCode::FORBIDDEN,
+            Refusal::NotOwn | Refusal::SwitchedOff(_) => StatusCode::NOT_FOUND,
+            Refusal::BodyTooLarge | Refusal::BodyBroken => return OAuthError::at_token(refusal).response(),
+            _ => StatusCode::UNAUTHORIZED,
+        },
+    };
+    OAuthError::http(status).response()
+}

@@ -1,0 +1,260 @@
+//! What each section of the account page lists.
+
+use super::page::sign_in_url;
+use crate::crypto::webauthn::RelyingParty;
+use crate::flows::account::{Application, Overview, Owner};
+use crate::i18n::account::Activity;
+use crate::i18n::{Text, fill};
+use crate::model::action::Action;
+use crate::model::credential::{Credential, RECOVERY_CODES};
+use crate::model::device::DEVICE;
+use crate::model::refusal::Failure;
+use crate::model::self_service;
+use crate::store::session_search::Listed;
+use crate::web::login::fields;
+use crate::web::login::visit::Visit;
+
+/// A line of a list.
+#[derive(Default)]
+pub struct Item {
+    pub title: String,
+    pub tag: Option<Text>,
+    pub facts: Vec<String>,
+    pub link: Option<(String, Text)>,
+    /// A button's name, value and label.
+    pub button: Option<(&'static str, String, Text)>,
+}
+
+#[derive(Default)]
+pub struct Section {
+    pub id: &'static str,
+    pub title: Text,
+    pub lead: Option<Text>,
+    pub items: Vec<Item>,
+    /// An id, a URL and a label.
+    pub links: Vec<(&'static str, String, Text)>,
+    /// A button's name and label.
+    pub button: Option<(&'static str, Text)>,
+}
+
+pub struct View<'a> {
+    pub visit: &'a Visit<'a>,
+    pub owner: &'a Owner,
+}
+
+/// The events that mean something to a person.
+fn activities(text: &Activity) -> [(&'static str, Text); 14] {
+    [
+        ("LOGIN", text.login),
+        ("LOGIN_ERROR", text.login_error),
+        ("LOGOUT", text.logout),
+        ("REGISTER", text.register),
+        ("UPDATE_CREDENTIAL", text.credential_changed),
+        ("REMOVE_CREDENTIAL", text.credential_removed),
+        ("UPDATE_PROFILE", text.profile_changed),
+        ("VERIFY_EMAIL", text.email_verified),
+        ("SEND_RESET_PASSWORD", text.reset_asked),
+        ("GRANT_CONSENT", text.consent),
+        ("REVOKE_GRANT", text.revoked),
+        ("USER_DISABLED_BY_TEMPORARY_LOCKOUT", text.locked),
+        ("USER_DISABLED_BY_PERMANENT_LOCKOUT", text.locked),
+        ("DOWNLOAD_DATA", text.downloaded),
+    ]
+}
+
+impl View<'_> {
+    /// The link that begins an action, if the person may do it.
+    fn begin(&self, action: Action, label: Text) -> Option<(String, Text)> {
+        let value = match action {
+            Action::DeleteCredential(id) => format!("{}:{id}", action.alias()),
+            _ => action.alias().to_owned(),
+        };
+        (self.owner.manages && self.owner.call.realm.settings.allows(action))
+            .then(|| (sign_in_url(self.visit, Some(&value)), label))
+    }
+
+    fn links(
+        &self,
+        offers: impl IntoIterator<Item = (bool, Action, Text)>,
+    ) -> Vec<(&'static str, String, Text)> {
+        let offered = offers.into_iter().filter(|(offered, ..)| *offered);
+        offered
+            .filter_map(|(_, action, label)| {
+                self.begin(action, label).map(|(url, label)| (action.alias(), url, label))
+            })
+            .collect()
+    }
+
+    pub fn profile(&self) -> Section {
+        let (all, realm, user) = (self.visit.frame.text, &self.owner.call.realm, &self.owner.user);
+        let item = |field: self_service::OwnField| {
+            let is_address = field.name == "email" && user.email.is_some();
+            let unverified = is_address && !user.email_verified && realm.connections.mail.is_some();
+            Item {
+                title: fields::label(all, &field).to_owned(),
+                tag: (is_address && user.email_verified).then_some(all.account.verified),
+                facts: vec![if field.value.is_empty() {
+                    all.account.not_set.to_owned()
+                } else {
+                    field.value
+                }],
+                link: self.begin(Action::VerifyEmail, all.account.verify).filter(|_| unverified),
+                button: None,
+            }
+        };
+        let own = self_service::fields(realm, user, false);
+        let links =
+            self.links([(own.iter().any(|field| field.editable), Action::UpdateProfile, all.account.edit)]);
+        Section {
+            id: "profile",
+            title: all.account.profile,
+            items: own.into_iter().map(item).collect(),
+            links,
+            ..Section::default()
+        }
+    }
+
+    pub fn signing_in(&self, overview: &Overview) -> Section {
+        let (language, text, call) =
+            (self.visit.frame.language, &self.visit.frame.text.account, &self.owner.call);
+        let password = Item {
+            title: text.password.to_owned(),
+            facts: vec![overview.password.as_ref().map_or_else(
+                || text.not_set.to_owned(),
+                |own| fill(text.set_on, language.date(own.created_at)),
+            )],
+            link: self.begin(Action::UpdatePassword, text.change_password),
+            ..Item::default()
+        };
+        let factor = |own: &Credential| {
+            let left = own.fact("remainingCodes").as_u64().map(|count| fill(text.codes_left, count));
+            Item {
+                title: text.kind(&own.kind).to_owned(),
+                facts: own
+                    .label
+                    .clone()
+                    .into_iter()
+                    .chain(left)
+                    .chain([fill(text.set_on, language.date(own.created_at))])
+                    .collect(),
+                link: self.begin(Action::DeleteCredential(own.id), text.remove),
+                ..Item::default()
+            }
+        };
+        let has_factor = overview.credentials.iter().any(Credential::is_second_factor);
+        let has_codes = overview.credentials.iter().any(|own| own.kind == RECOVERY_CODES);
+        let has_domain = RelyingParty::of(&call.realm, &call.services.public, false).is_some();
+        Section {
+            id: "signing-in",
+            title: text.signing_in,
+            lead: if has_factor {
+                (!has_codes).then_some(text.advise_codes)
+            } else {
+                Some(text.advise_factor)
+            },
+            items: [password].into_iter().chain(overview.credentials.iter().map(factor)).collect(),
+            links: self.links([
+                (true, Action::ConfigureTotp, text.add_otp),
+                (has_domain, Action::RegisterKey, text.add_key),
+                (
+                    has_domain && call.realm.settings.web_authn_policy_passwordless_passkeys_enabled,
+                    Action::RegisterPasskey,
+                    text.add_passkey,
+                ),
+                (has_factor, Action::RecoveryCodes, text.new_codes),
+            ]),
+            button: None,
+        }
+    }
+
+    pub fn devices(&self, sessions: &[Listed]) -> Section {
+        let (language, all) = (self.visit.frame.language, self.visit.frame.text);
+        let item = |Listed { session, .. }: &Listed| {
+            let is_this = self.owner.session == Some(session.id);
+            Item {
+                title: session.notes.get(DEVICE).unwrap_or(all.account.unknown_device).to_owned(),
+                tag: is_this.then_some(all.account.this_device),
+                facts: vec![
+                    session.ip_address.clone(),
+                    fill(all.account.last_used, language.moment(session.last_used_at)),
+                ],
+                button: (!is_this).then(|| ("sign-out", session.id.to_string(), all.logout.submit)),
+                link: None,
+            }
+        };
+        let mut items: Vec<Item> = sessions.iter().rev().map(item).collect();
+        items.sort_by_key(|item| item.tag.is_none());
+        let button = (items.len() > 1).then_some(("sign-out-others", all.account.sign_out_others));
+        Section { id: "devices", title: all.account.devices, items, button, ..Section::default() }
+    }
+
+    pub fn applications(&self, applications: &[Application]) -> Section {
+        let (language, all, realm) =
+            (self.visit.frame.language, self.visit.frame.text, &self.owner.call.realm);
+        let item = |Application { client, consent, in_use, offline }: &Application| {
+            let scopes = consent
+                .iter()
+                .flat_map(|own| &own.scopes)
+                .filter_map(|name| realm.scope_named(name))
+                .map(|scope| fields::scope(all, scope));
+            let when =
+                consent.as_ref().map(|own| fill(all.account.allowed_on, language.date(own.updated_at)));
+            Item {
+                title: client.display_name().to_owned(),
+                tag: in_use.then_some(all.account.in_use),
+                facts: scopes
+                    .chain(offline.then_some(all.account.offline))
+                    .map(String::from)
+                    .chain(when)
+                    .collect(),
+                button: Some(("revoke", client.client_id.clone(), all.account.revoke)),
+                link: None,
+            }
+        };
+        let items: Vec<Item> =
+            applications.iter().filter(|own| own.client.id != self.owner.client.id).map(item).collect();
+        Section {
+            id: "applications",
+            title: all.account.applications,
+            lead: items.is_empty().then_some(all.account.no_applications),
+            items,
+            ..Section::default()
+        }
+    }
+
+    pub async fn activity(&self) -> Result<Section, Failure> {
+        let (language, all, realm) =
+            (self.visit.frame.language, self.visit.frame.text, &self.owner.call.realm);
+        let known = activities(&all.activity);
+        let mut events =
+            self.owner.activity(known.iter().map(|(kind, _)| (*kind).to_owned()).collect(), 100).await?;
+        // The page's own round trips are no news.
+        let own = Some(self.owner.client.client_id.as_str());
+        events.retain(|event| {
+            event.client_id.as_deref() != own
+                || event.details.get("auth_method").is_none_or(|method| method != "cookie")
+        });
+        let items = events.into_iter().take(10).map(|event| {
+            let client = event
+                .client_id
+                .as_deref()
+                .filter(|id| Some(*id) != own)
+                .and_then(|id| realm.clients.named(id));
+            let facts = [
+                Some(language.moment(event.at)),
+                client.map(|client| client.display_name().to_owned()),
+                event.ip_address,
+            ];
+            let title =
+                known.iter().find(|(kind, _)| *kind == event.kind).map_or("", |(_, title)| title).to_owned();
+            Item { title, facts: facts.into_iter().flatten().collect(), ..Item::default() }
+        });
+        Ok(Section {
+            id: "activity",
+            title: all.account.activity,
+            lead: Some(all.account.bangkok),
+            items: items.collect(),
+            ..Section::default()
+        })
+    }
+}

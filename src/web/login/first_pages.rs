@@ -1,0 +1,245 @@
+//! The pages that need nobody to be known yet: signing in, registering, and asking for a reset.
+
+use actix_web::HttpResponse;
+use actix_web::http::StatusCode;
+use askama::Template;
+
+use super::fields;
+use super::step::StepPage;
+use super::visit::Visit;
+use crate::flows::authorize::{self, FirstPage};
+use crate::i18n::login::Login;
+use crate::model::authorization::{EXECUTION, PAGE};
+use crate::model::client::Client;
+use crate::model::ids::UserId;
+use crate::model::mistake::Mistake;
+use crate::model::moph::Dialect;
+use crate::model::refusal::{Failure, Refusal};
+use crate::model::rep::TextMap;
+use crate::model::self_service;
+use crate::model::user::User;
+use crate::web::form::{Button, Field, Form, Kind};
+use crate::web::page::{self, Frame};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Alert {
+    WrongCredentials,
+    AccountDisabled,
+    ActionPending,
+    FormExpired,
+    FormForeign,
+    PasswordTooLong,
+    FormUnreadable,
+    PasskeyFailed,
+    TooManyAttempts,
+    SignInAgain,
+    ResetSent,
+}
+
+impl Alert {
+    const ALL: [Self; 11] = [
+        Self::WrongCredentials,
+        Self::AccountDisabled,
+        Self::ActionPending,
+        Self::FormExpired,
+        Self::FormForeign,
+        Self::PasswordTooLong,
+        Self::FormUnreadable,
+        Self::PasskeyFailed,
+        Self::TooManyAttempts,
+        Self::SignInAgain,
+        Self::ResetSent,
+    ];
+
+    pub fn of(refusal: &Refusal) -> Self {
+        match refusal {
+            Refusal::UnknownUser | Refusal::WrongPassword | Refusal::Locked => Self::WrongCredentials,
+            Refusal::AccountDisabled | Refusal::UserDisabled => Self::AccountDisabled,
+            Refusal::ActionPending | Refusal::SecondFactorUnsupported | Refusal::SecondFactorRequired => {
+                Self::ActionPending
+            }
+            Refusal::FormExpired => Self::FormExpired,
+            Refusal::ForeignForm => Self::FormForeign,
+            Refusal::PasswordTooLong => Self::PasswordTooLong,
+            Refusal::Mistake(Mistake::KeyFailed(_)) => Self::PasskeyFailed,
+            Refusal::AddressLimited => Self::TooManyAttempts,
+            Refusal::LoginTooOld => Self::SignInAgain,
+            _ => Self::FormUnreadable,
+        }
+    }
+
+    fn name(self) -> String {
+        format!("{self:?}")
+    }
+
+    /// A wrong password is a 200, as in Keycloak. A request that the form would not have made is not.
+    fn status(self) -> StatusCode {
+        match self {
+            Self::FormForeign | Self::PasswordTooLong | Self::FormUnreadable => StatusCode::BAD_REQUEST,
+            Self::TooManyAttempts => StatusCode::TOO_MANY_REQUESTS,
+            _ => StatusCode::OK,
+        }
+    }
+
+    fn text(self, text: &Login) -> &'static str {
+        match self {
+            Self::WrongCredentials => text.wrong_credentials,
+            Self::AccountDisabled => text.account_disabled,
+            Self::ActionPending => text.action_pending,
+            Self::FormExpired => text.form_expired,
+            Self::FormForeign => text.form_foreign,
+            Self::PasswordTooLong => text.password_too_long,
+            Self::FormUnreadable => text.form_unreadable,
+            Self::PasskeyFailed => text.passkey_failed,
+            Self::TooManyAttempts => text.too_many_attempts,
+            Self::SignInAgain => text.sign_in_again,
+            Self::ResetSent => text.reset_sent,
+        }
+    }
+
+    fn is_notice(self) -> bool {
+        matches!(self, Self::SignInAgain | Self::ResetSent)
+    }
+}
+
+#[derive(Template)]
+#[template(path = "login.html")]
+struct LoginPage<'a> {
+    frame: &'a Frame,
+    action: String,
+    application: &'a str,
+    username_label: &'a str,
+    username: String,
+    alert: Option<&'a str>,
+    notice: Option<&'a str>,
+    fields_invalid: bool,
+    passkey: Option<Form>,
+    reset_url: Option<String>,
+    register_url: Option<String>,
+}
+
+/// Under the realm.
+pub fn action_path(dialect: Option<Dialect>) -> &'static str {
+    dialect.map_or("login-actions/authenticate", |_| "health-id/login-actions/authenticate")
+}
+
+pub fn action_url(visit: &Visit<'_>) -> String {
+    visit.call.urls().join(action_path(visit.call.dialect))
+}
+
+pub fn page_url(visit: &Visit<'_>, page: FirstPage) -> String {
+    format!("{}&{PAGE}={}", visit.url_without(&[EXECUTION, PAGE]), page.name())
+}
+
+fn username_label(visit: &Visit<'_>) -> &'static str {
+    let (settings, text) = (&visit.call.realm.settings, visit.frame.text);
+    match (settings.registration_email_as_username, settings.login_with_email_allowed) {
+        (true, _) => text.fields.email,
+        (false, true) => text.login.username_or_email,
+        (false, false) => text.login.username,
+    }
+}
+
+pub fn login(
+    visit: &mut Visit<'_>,
+    client: &Client,
+    typed: Option<String>,
+    refused: Option<Alert>,
+) -> Result<HttpResponse, Failure> {
+    // After a refusal the form must stay, even in a browser whose session would answer the request.
+    let is_named = visit.params.get(PAGE).is_some() || visit.params.get(EXECUTION).is_some();
+    visit.carry(EXECUTION, None);
+    visit.carry(PAGE, (is_named || refused == Some(Alert::SignInAgain)).then_some(FirstPage::Login.name()));
+    let url = action_url(visit);
+    // A browser is sent on to a GET, so that Back and reload neither fail nor post the password again.
+    // A script gets the page at once, as it would from Keycloak.
+    if let Some(alert) = refused.filter(|_| visit.is_navigation()) {
+        visit.keep_typed_name(typed.as_deref().unwrap_or_default());
+        return Ok(page::redirect(
+            StatusCode::SEE_OTHER,
+            format!("{url}?alert={}&{}", alert.name(), visit.query()),
+        ));
+    }
+    let passed_on = Alert::ALL.into_iter().find(|alert| visit.params.get("alert") == Some(&alert.name()));
+    let typed = typed.or_else(|| passed_on.and_then(|_| visit.take_typed_name()));
+    let (token, alert) = (visit.form_token()?, refused.or(passed_on));
+    let (action, all, settings) =
+        (visit.action_with(&url, &token), visit.frame.text, &visit.call.realm.settings);
+    let passkey =
+        authorize::passkey_challenge(&visit.call, &token.as_str().into())?.map(|(options, sealed)| {
+            let (fields, button) = (
+                vec![Field::hidden("challenge", &sealed)],
+                Button::other("authenticateWebAuthnButton", "passkey", all.login.with_passkey),
+            );
+            Form {
+                webauthn: Some(("get", options)),
+                ..Form::new(all, "webauth", &format!("{action}&step=passkey"), fields, vec![button])
+            }
+        });
+    let page = LoginPage {
+        frame: &visit.frame,
+        action,
+        application: client.display_name(),
+        username_label: username_label(visit),
+        username: typed.or_else(|| visit.params.owned("login_hint")).unwrap_or_default(),
+        alert: alert.filter(|alert| !alert.is_notice()).map(|alert| alert.text(&all.login)),
+        notice: alert.filter(|alert| alert.is_notice()).map(|alert| alert.text(&all.login)),
+        fields_invalid: alert == Some(Alert::WrongCredentials),
+        passkey,
+        reset_url: settings.reset_password_allowed.then(|| page_url(visit, FirstPage::Reset)),
+        register_url: settings.registration_allowed.then(|| page_url(visit, FirstPage::Register)),
+    };
+    Ok(page::render(refused.map_or(StatusCode::OK, Alert::status), &page))
+}
+
+/// Registration, or the request for a reset.
+pub fn detour(
+    visit: &mut Visit<'_>,
+    page: FirstPage,
+    typed: Option<TextMap>,
+    refusal: Option<&Refusal>,
+) -> Result<HttpResponse, Failure> {
+    visit.carry(EXECUTION, None);
+    visit.carry(PAGE, Some(page.name()));
+    let action = format!("{}&step={}", visit.form_action(&action_url(visit))?, page.name());
+    let (all, realm) = (visit.frame.text, &visit.call.realm);
+    let mut shown = if page == FirstPage::Register {
+        let mut own =
+            self_service::fields(realm, &User::blank(UserId(String::new()), "", visit.call.now()), true);
+        own.retain(|field| field.editable);
+        let mut fields = fields::profile(all, &own, typed.as_ref());
+        fields.extend(fields::new_password(all, realm, ("password", all.login.password)));
+        let form = Form::new(
+            all,
+            "kc-register-form",
+            &action,
+            fields,
+            vec![Button::main("kc-register", "register", all.login.register)],
+        );
+        StepPage::new(&visit.frame, all.login.register, "", vec![form])
+    } else {
+        let name = Field {
+            autocomplete: "username",
+            ..Field::new(Kind::Text, "username", username_label(visit)).required().focused()
+        };
+        let form = Form::new(
+            all,
+            "kc-reset-password-form",
+            &action,
+            vec![name],
+            vec![Button::main("kc-submit", "submit-reset", all.login.reset_submit)],
+        );
+        StepPage::new(&visit.frame, all.login.reset_title, all.login.reset_lead, vec![form])
+    };
+    shown.way_back = Some((page_url(visit, FirstPage::Login), all.login.back));
+    let mut status = StatusCode::OK;
+    match refusal {
+        Some(Refusal::Mistake(mistake)) => shown.report(mistake),
+        Some(other) => {
+            (shown.alert, status) =
+                (Some(Alert::of(other).text(&all.login).to_owned()), Alert::of(other).status())
+        }
+        None => {}
+    }
+    Ok(page::render(status, &shown))
+}
