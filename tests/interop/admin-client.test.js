@@ -3,6 +3,7 @@ import assert from "node:assert/strict";
 import { randomUUID } from "node:crypto";
 import { after, test as nodeTest } from "node:test";
 import AdminClient from "@keycloak/keycloak-admin-client";
+import { startMailbox } from "../support/mailbox.js";
 import { ADMIN_PASSWORD, startServer } from "../support/server.js";
 
 const PASSWORD = "a long walk by the river";
@@ -330,4 +331,53 @@ test("events", async ({ admin: { groups, realms }, realm, user, claims }) => {
   await groups.del({ id });
   const changes = await realms.findAdminEvents({ realm, resourcePath: "groups/*" });
   assert.deepEqual(names(changes, "operationType"), ["CREATE", "DELETE"]);
+});
+
+test("a lock is shown and cleared", async ({ admin: { attackDetection, realms }, realm, user: id, claims }) => {
+  await realms.update({ realm }, { bruteForceProtected: true, failureFactor: 2, quickLoginCheckMilliSeconds: 0 });
+  for (const clear of [() => attackDetection.del({ id }), () => attackDetection.delAll()]) {
+    for (const password of ["wrong", "wrong again", PASSWORD]) await assert.rejects(claims({ password }));
+    const { disabled, numFailures } = await attackDetection.findOne({ id });
+    assert.deepEqual([disabled, numFailures], [true, 2]);
+    await clear();
+    assert.equal((await claims()).sub, id);
+  }
+});
+
+test("the password policy refuses in Keycloak's words", async ({ admin: { realms, users }, realm, user: id, claims }) => {
+  await realms.update({ realm }, { passwordPolicy: "length(12)" });
+  const reset = users.resetPassword({ id, credential: { type: "password", value: "short" } });
+  await assert.rejects(reset, (error) => error.responseData.error === "invalidPasswordMinLengthMessage");
+  assert.equal((await claims()).sub, id);
+});
+
+test("a default action falls on new users", async ({ admin: { authenticationManagement: actions, users } }) => {
+  const alias = "CONFIGURE_TOTP";
+  assert.ok(names(await actions.getRequiredActions(), "alias").includes(alias));
+  await actions.updateRequiredAction({ alias }, { ...(await actions.getRequiredActionForAlias({ alias })), defaultAction: true });
+  assert.deepEqual((await users.findOne(await users.create(person("malee")))).requiredActions, [alias]);
+});
+
+test("offline access is listed among the consents, and withdrawn", async ({ admin: { users }, portal, user: id, login }) => {
+  await login({ offlineToken: true });
+  const [{ clientId, additionalGrants }] = await users.listConsents({ id });
+  assert.deepEqual([clientId, additionalGrants], ["portal", [{ client: portal, key: "Offline Token" }]]);
+  await users.revokeConsent({ id, clientId });
+  assert.deepEqual(await users.listConsents({ id }), []);
+  assert.deepEqual(await users.listOfflineSessions({ id, clientId: portal }), []);
+});
+
+test("mailed links arrive and open", async ({ admin: { realms, users }, realm, user: id }) => {
+  const mailbox = await startMailbox();
+  const page = async () => (await fetch((await mailbox.take("somchai@agency.example")).link)).text();
+  try {
+    await realms.update({ realm }, { smtpServer: mailbox.settings });
+    await refused(400, users.executeActionsEmail({ id, actions: ["NO_SUCH_ACTION"] }));
+    await users.executeActionsEmail({ id, actions: ["UPDATE_PASSWORD"], clientId: "portal", lifespan: 600 });
+    assert.match(await page(), /id="kc-passwd-update-form"/);
+    await users.sendVerifyEmail({ id });
+    assert.match(await page(), /id="kc-confirm-form"/);
+  } finally {
+    await mailbox.stop();
+  }
 });

@@ -1,8 +1,12 @@
 """The real program, on a free port, with a data directory of its own."""
 
+import email
+import email.policy
 import os
+import queue
 import re
 import signal
+import socket
 import subprocess
 import tempfile
 import time
@@ -10,6 +14,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
+from aiosmtpd.controller import Controller
 
 BINARY = os.environ.get("TGIX_TEST_BINARY", Path(__file__).parents[2] / "target/debug/tgix-idp")
 START_TIMEOUT_SECONDS = 120
@@ -42,6 +47,32 @@ def server():
             process.wait()
             # pytest shows this when the module's last test has failed.
             print(log.read_text()[-10_000:])
+
+
+class Mailbox:
+    """What a real SMTP server on loopback receives. `settings` is a realm's `smtpServer` for it."""
+
+    def __init__(self, port):
+        self.settings = {"host": "127.0.0.1", "port": str(port), "from": "no-reply@agency.example"}
+        self.received = queue.Queue()
+
+    async def handle_DATA(self, _server, _session, envelope):
+        self.received.put(email.message_from_bytes(envelope.content, policy=email.policy.default))
+        return "250 OK"
+
+    def take(self):
+        return self.received.get(timeout=30)
+
+
+@pytest.fixture
+def mailbox():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    mailbox = Mailbox(port)
+    controller = Controller(mailbox, hostname="127.0.0.1", port=port, server_hostname="localhost", ready_timeout=30)
+    controller.start()
+    yield mailbox
+    controller.stop()
 
 
 def announced_url(process, log):

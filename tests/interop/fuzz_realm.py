@@ -16,6 +16,7 @@ MAPPER = {
 KEY = {"providerId": "hmac-generated", "providerType": "org.keycloak.keys.KeyProvider"}
 CLIENT = {"serviceAccountsEnabled": True}
 LINK = {"identityProvider": "upstream", "userId": "42", "userName": "linked"}
+CONSENT = {"clientId": "portal", "grantedClientScopes": ["profile"]}
 AGENCY = {"name": "กรมตัวอย่าง"}
 RULE = {"methods": ["*"], "path": "/*", "roles": ["read"]}
 PROVIDER = {
@@ -25,8 +26,8 @@ PROVIDER = {
 
 
 class FuzzRealm:
-    def __init__(self, server):
-        self.url = server.url
+    def __init__(self, server, mail_server):
+        self.url, self.mail_server = server.url, mail_server
         self.http = requests.Session()
         self.serial = itertools.count()
         # Master's tokens last a minute, which is less than the run.
@@ -121,6 +122,18 @@ class FuzzRealm:
                 user = self.ensure("users", "username", "linked")
                 assert self.call("GET", f"/{REALM}/users/{user}/federated-identity")
                 return user
+            case "user" if route.endswith("-email"):
+                self.call("PUT", f"/{REALM}", {"smtpServer": self.mail_server})
+                return self.ensure("users", "username", "mailed", enabled=True, email="mailed@agency.example")
+            case "user" if "/consents" in route:
+                self.find("client", "")
+                users = [{"username": "consenting", "clientConsents": [CONSENT]}]
+                self.call("POST", f"/{REALM}/partialImport", {"ifResourceExists": "OVERWRITE", "users": users})
+                return self.ensure("users", "username", "consenting")
+            case "clientId":
+                return CONSENT["clientId"]
+            case "action":
+                return "CONFIGURE_TOTP"
             case "user":
                 return self.ensure("users", "username", "somchai", enabled=True)
             case "group":
@@ -218,6 +231,8 @@ class FuzzRealm:
                 return {"username": fresh}
             case [_, "reset-password"]:
                 return {"type": "password", "value": PASSWORD}
+            case [_, "execute-actions-email"]:
+                return ["UPDATE_PASSWORD"]
             case [_, "add-models"]:
                 return [{"name": fresh, **MAPPER}]
             case [_, "models" | "{mapper}"]:

@@ -1,14 +1,18 @@
 """python-keycloak, unmodified. Each test has a realm of its own, from creation to deletion."""
 
+import html
 import json
+import re
 import uuid
 from contextlib import contextmanager
 
 import pytest
+import requests
 from keycloak import KeycloakAdmin, KeycloakError, KeycloakOpenID
 
 PASSWORD = "a long walk by the river"
 SECRET = "the-portal-secret-of-a-decent-length"
+CALLBACK = "http://localhost:3000/callback"
 KEY_PROVIDER = "org.keycloak.keys.KeyProvider"
 
 
@@ -46,6 +50,12 @@ def new_role(admin, name, client=None):
 def claims(app, **options):
     """Those of a new access token, checked against the realm's public key."""
     return app.decode_token(app.token("somchai", PASSWORD, **options)["access_token"])
+
+
+def submit(browser, page, **fields):
+    """Posts the page's first form, and follows no redirect."""
+    action = html.unescape(re.search(r'<form[^>]* action="([^"]*)"', page.text)[1])
+    return browser.post(action, fields, allow_redirects=False)
 
 
 @pytest.fixture
@@ -447,3 +457,79 @@ def test_events(admin, app, user):
     assert event["resourcePath"] == f"groups/{group}"
     assert json.loads(event["representation"])["name"] == "north"
     assert event["authDetails"]["ipAddress"] == "127.0.0.1"
+
+
+def test_lockout(admin, realm, app, user):
+    admin.update_realm(realm, {"bruteForceProtected": True, "failureFactor": 2, "quickLoginCheckMilliSeconds": 0})
+    for clear in (lambda: admin.clear_bruteforce_attempts_for_user(user), admin.clear_all_bruteforce_attempts):
+        refresh_token = app.token("somchai", PASSWORD)["refresh_token"]
+        for password in ("wrong", "wrong again", PASSWORD):
+            with refused(400, "Invalid user credentials"):
+                app.token("somchai", password)
+        with refused(400, "invalid_grant"):
+            app.refresh_token(refresh_token)
+        status = admin.get_bruteforce_detection_status(user)
+        assert (status["disabled"], status["numFailures"], status["lastIPFailure"]) == (True, 2, "127.0.0.1")
+        clear()
+        assert admin.get_bruteforce_detection_status(user)["numFailures"] == 0
+        assert app.refresh_token(refresh_token)["access_token"]
+
+
+def test_password_policy(admin, realm, app, user):
+    admin.update_realm(realm, {"passwordPolicy": "length(12) and passwordHistory(2)"})
+    with refused(400, "invalidPasswordMinLengthMessage"):
+        admin.set_user_password(user, "short", temporary=False)
+    with refused(400, "invalidPasswordHistoryMessage"):
+        admin.set_user_password(user, PASSWORD, temporary=False)
+    with refused(400):
+        admin.create_user(person("malee", credentials=[{"type": "password", "value": "short"}]))
+    assert admin.get_user_id("malee") is None
+    assert claims(app)["amr"] == ["pwd"]
+
+
+def test_required_actions(admin):
+    assert {"CONFIGURE_TOTP", "UPDATE_PASSWORD"} <= set(names(admin.get_required_actions(), "alias"))
+    terms = admin.get_required_action_by_alias("TERMS_AND_CONDITIONS")
+    assert not terms["enabled"]
+    admin.update_required_action(terms["alias"], terms | {"enabled": True, "defaultAction": True})
+    assert admin.get_user(admin.create_user(person("malee")))["requiredActions"] == [terms["alias"]]
+
+
+def test_consent(admin, app, portal, user):
+    admin.update_client(portal, {"consentRequired": True, "redirectUris": [CALLBACK]})
+    with refused(400, "Client requires user consent"):
+        claims(app)
+    with requests.Session() as browser:
+        step = submit(browser, browser.get(app.auth_url(CALLBACK, "openid")), username="somchai", password=PASSWORD)
+        back = submit(browser, step, accept="true").headers["Location"]
+    tokens = app.token(
+        grant_type="authorization_code", code=re.search("[?&]code=([^&]*)", back)[1], redirect_uri=CALLBACK
+    )
+    [consent] = admin.user_consents(user)
+    assert consent["clientId"] == "portal"
+    assert "email" in consent["grantedClientScopes"]
+    admin.revoke_consent(user, "portal")
+    assert admin.user_consents(user) == []
+    with refused(400):
+        app.refresh_token(tokens["refresh_token"])
+
+
+def test_mailed_links(admin, realm, app, user, mailbox):
+    def follow(**fields):
+        mail = mailbox.take()
+        assert mail["To"] == "somchai@agency.example"
+        with requests.Session() as browser:
+            assert submit(browser, browser.get(re.search(r"http\S+", mail.get_content())[0]), **fields).ok
+
+    with refused(400, "smtpServer"):
+        admin.send_verify_email(user)
+    admin.update_realm(realm, {"smtpServer": mailbox.settings})
+    admin.send_verify_email(user)
+    follow(login="true")
+    assert admin.get_user(user)["emailVerified"]
+
+    admin.send_update_account(user, ["UPDATE_PASSWORD"], lifespan=600)
+    follow(**{"password-new": "another long walk", "password-confirm": "another long walk"})
+    assert app.token("somchai", "another long walk")["access_token"]
+    with refused(400):
+        claims(app)

@@ -21,6 +21,8 @@ from schemathesis.specs.openapi.checks import (
 SEED = int(os.environ.get("TGIX_FUZZ_SEED", "1"))
 EXAMPLES = int(os.environ.get("TGIX_FUZZ_EXAMPLES", "10"))
 CONFORMANCE = [status_code_conformance, content_type_conformance, response_schema_conformance]
+# These connect to a host that the request names.
+EXCLUDED = ("/testSMTPConnection",)
 
 
 def generate(operation, seed):
@@ -69,17 +71,27 @@ def steer(case, realm, chance):
             case.body = sound + (generated if isinstance(generated, bytes) and chance.random() < 0.5 else b"")
 
 
+def confine(value, mail_server):
+    """The body with the test's own mail server in place of any other, so that no generated host is ever stored."""
+    if isinstance(value, list):
+        return [confine(item, mail_server) for item in value]
+    if isinstance(value, dict):
+        return {name: mail_server if name == "smtpServer" else confine(own, mail_server) for name, own in value.items()}
+    return value
+
+
 def some_fields(body, chance):
     return dict(chance.sample(list(body.items()), min(len(body), chance.randint(0, 3))))
 
 
-def test_generated_requests(server):
-    realm = FuzzRealm(server)
+def test_generated_requests(server, mailbox):
+    realm = FuzzRealm(server, mailbox.settings)
     master = realm.master()
     # Or it would spend its bad requests on the Authorization header.
     config = schemathesis.Config.from_dict({"generation": {"with-security-parameters": False}})
     schema = schemathesis.openapi.from_url(f"{server.url}/admin/openapi.json", config=config)
     operations = [result.ok() for result in schema.get_all_operations()]
+    operations = [operation for operation in operations if not operation.path.endswith(EXCLUDED)]
     # One example of each kind of fault in each operation.
     faults, statuses, succeeded = {}, Counter(), set()
 
@@ -87,6 +99,7 @@ def test_generated_requests(server):
         chance = random.Random(f"{SEED} {operation.label}")
         for case in generate(operation, chance.getrandbits(32)):
             steer(case, realm, chance)
+            case.body = confine(case.body, mailbox.settings)
             assert case.path_parameters.get("realm", REALM) == REALM
             response = case.call(base_url=server.url, session=realm.http, headers=realm.authorization)
             status = response.status_code

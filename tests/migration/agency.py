@@ -6,6 +6,22 @@ REALM = "agency"
 ALGORITHMS = ["argon2", "pbkdf2", "pbkdf2-sha256", "pbkdf2-sha512"]
 OTP_SEED = "aSeedOfTwentyLetters"
 LINK = {"identityProvider": "upstream", "userId": "upstream-17", "userName": "malee"}
+# None is a default.
+SAFEGUARDS = {
+    "passwordPolicy": "length(12) and passwordHistory(3)",
+    "bruteForceProtected": True,
+    "bruteForceStrategy": "LINEAR",
+    "failureFactor": 4,
+    "waitIncrementSeconds": 600,
+    "maxFailureWaitSeconds": 1200,
+    "quickLoginCheckMilliSeconds": 1,
+    "resetPasswordAllowed": True,
+}
+
+
+def mail_server(port):
+    login = {"auth": "true", "user": "mailer", "password": "the mail server's password"}
+    return {"host": "127.0.0.1", "port": str(port), "from": "no-reply@agency.example", "starttls": "true"} | login
 
 
 def password(username):
@@ -60,6 +76,7 @@ CONFIGURATION = {
             ],
         },
         {"clientId": "kiosk", "directAccessGrantsEnabled": True, "fullScopeAllowed": False},
+        {"clientId": "partner", "consentRequired": True, "redirectUris": ["http://localhost:3000/*"]},
     ],
     "scopeMappings": [{"client": "kiosk", "roles": ["clerk"]}],
     # Keycloak never calls these addresses: the provider is there for the link to refer to.
@@ -102,6 +119,13 @@ def configure(site):
 
 def grant(site, user, role):
     site.admin("POST", f"/{REALM}/users/{user}/role-mappings/realm", [site.admin("GET", f"/{REALM}/roles/{role}")])
+
+
+def ask_for_recovery_codes(site):
+    """Keycloak's browser flow has this step, switched off."""
+    path = f"/{REALM}/authentication/flows/browser/executions"
+    step = next(step for step in site.admin("GET", path) if step.get("providerId") == "auth-recovery-authn-code-form")
+    site.admin("PUT", path, step | {"requirement": "ALTERNATIVE"})
 
 
 def user_id(site, username):

@@ -1,14 +1,18 @@
 """Keycloak, then tgix-idp, then Keycloak again. Run it with scripts/check-migration."""
 
+import base64
 import json
 import signal
+import socket
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 import agency
 import tokens
 from agency import ALGORITHMS, REALM
+from browser import Browser
 from servers import Keycloak, Site, Tgix, free_port
 
 # Allowed to differ, as is the order of lists and of `scope`, which Keycloak keeps in hash sets. See also `comparable`.
@@ -56,6 +60,8 @@ def comparable(claims):
     # This server repeats `sid` under its name before Keycloak 25, for older applications.
     if "sid" in claims and claims.get("session_state") == claims["sid"]:
         del claims["session_state"]
+    # Keycloak lists a login's methods only with a mapper. Ours are checked on their own.
+    claims.pop("amr", None)
     if "scope" in claims:
         claims["scope"] = claims["scope"].split()
     return unordered(claims | {name: type(claims[name]).__name__ for name in MASKED if name in claims})
@@ -73,6 +79,17 @@ class Application:
     def sign_in(self, username, client="portal", **form):
         own = {"username": username, "password": agency.password(username), "scope": "openid"}
         return self.ask(client, grant_type="password", **own | form)
+
+    def in_browser(self, username, client="portal", **parameters):
+        browser = Browser(self.site, REALM, client, **parameters)
+        return browser.submit("kc-form-login", username=username, password=agency.password(username))
+
+    def set_password(self, username, value):
+        """The policy's complaint, if it has one."""
+        path = f"/admin/realms/{REALM}/users/{agency.user_id(self.site, username)}/reset-password"
+        body = {"type": "password", "value": value}
+        status, answer = self.site.call("PUT", path, body=body, token=self.site.admin_token())
+        return None if status == 204 else answer["error"]
 
     def issued(self, label, reply):
         status, answer = reply
@@ -102,7 +119,7 @@ def outcome(reply):
     return "tokens" if status == 200 and "access_token" in answer else answer["error"]
 
 
-def fill(site):
+def fill(site, mail_server):
     application, expected = Application(site, agency.configure(site)), {}
     # A login rehashes to the policy, so each user signs in while theirs is in force. Argon2 comes last, and stays.
     for algorithm in reversed(ALGORITHMS):
@@ -113,6 +130,10 @@ def fill(site):
         expected |= application.of_user(algorithm)
     agency.add_user(site, "otp", otp=True)
     agency.add_user(site, "linked", links=[agency.LINK])
+    for username in ("enrols", "recovers", "consents", "changes", "guessed"):
+        agency.add_user(site, username)
+    site.admin("PUT", f"/{REALM}", agency.SAFEGUARDS | {"smtpServer": mail_server})
+    check("a password is changed in Keycloak", application.set_password("changes", "the second password"), None)
     return application, expected | application.of_other_grants()
 
 
@@ -142,14 +163,68 @@ def check_same_service(application, expected, old_token):
     check("an altered one does not", tokens.verifies(old_token.replace(".", ".A", 1), jwks), False)
     links = site.admin("GET", f"/{REALM}/users/{agency.user_id(site, 'linked')}/federated-identity")
     check("the identity link is there", links, [agency.LINK])
+    with_code = application.sign_in("otp", totp=tokens.totp(agency.OTP_SEED.encode()))
+    check("the OTP user signs in with a code", outcome(with_code), "tokens")
+    return with_code[1]
 
 
-def round_trip(archive, program, work):
+def check_safeguards(application, mail_server):
+    realm = application.site.admin("GET", f"/{REALM}")
+    check("lockout and policy are as set", {name: realm[name] for name in agency.SAFEGUARDS}, agency.SAFEGUARDS)
+    check("so is the mail server", realm["smtpServer"], mail_server | {"password": "**********"})
+    complaint = application.set_password("changes", "short")
+    check("a short password is refused", complaint, "invalidPasswordMinLengthMessage")
+    site, limit = application.site, agency.SAFEGUARDS["failureFactor"]
+    lock = f"/{REALM}/attack-detection/brute-force/users/{agency.user_id(site, 'guessed')}"
+    for count in range(1, limit + 1):
+        application.sign_in("guessed", password="wrong")
+        # Keycloak counts a failure after it has answered.
+        deadline = time.monotonic() + 10
+        while site.admin("GET", lock)["numFailures"] < count and time.monotonic() < deadline:
+            time.sleep(0.1)
+    check("wrong passwords lock a user", outcome(application.sign_in("guessed")), "invalid_grant")
+    site.admin("DELETE", lock)
+    check("clearing the lock lets them in", outcome(application.sign_in("guessed")), "tokens")
+
+
+def make_here(application):
+    """What people make on this server's pages. Returns an authenticator app's key, and recovery codes."""
+    page = application.in_browser("enrols", kc_action="CONFIGURE_TOTP")
+    key = base64.b32decode(page.find(r'id="kc-totp-secret-key"[^>]*>([^<]*)')[0].replace(" ", ""))
+    check("an app is enrolled", page.submit("kc-totp-settings-form", totp=tokens.totp(key)).has_code(), True)
+    page = application.in_browser("recovers", kc_action="CONFIGURE_RECOVERY_AUTHN_CODES")
+    codes = page.find(r"<li><code>([^<]*)")
+    page.submit("kc-recovery-codes-settings-form", kcRecoveryCodesConfirmationCheck="on")
+    page = application.in_browser("recovers").submit("kc-recovery-code-login-form", recoveryCodeInput=codes[0])
+    check("recovery codes are saved, and the first one works", page.has_code(), True)
+    page = application.in_browser("consents", "partner").submit("kc-consent-form", accept="true")
+    check("consent is given", page.has_code(), True)
+    complaint = application.set_password("changes", agency.password("changes"))
+    check("the password retired in Keycloak cannot be chosen again", complaint, "invalidPasswordHistoryMessage")
+    check("a new one can", application.set_password("changes", "the third password"), None)
+    return key, codes
+
+
+def check_made_here(application, key, codes):
+    check("the app enrolled here is asked for", outcome(application.sign_in("enrols")), "invalid_grant")
+    check("and its code works", outcome(application.sign_in("enrols", totp=tokens.totp(key))), "tokens")
+    agency.ask_for_recovery_codes(application.site)
+    page, form = application.in_browser("recovers"), "kc-recovery-code-login-form"
+    check("the recovery code spent here is refused", page.submit(form, recoveryCodeInput=codes[0]).has_code(), False)
+    check("the next one works", page.submit(form, recoveryCodeInput=codes[1]).has_code(), True)
+    check("consent given here holds", application.in_browser("consents", "partner").has_code(), True)
+    check("someone else is asked for theirs", "consent" in application.in_browser("argon2", "partner").page, True)
+    complaint = application.set_password("changes", "the third password")
+    check("the password set here cannot be chosen again", complaint, "invalidPasswordHistoryMessage")
+    check("Keycloak's import drops the earlier ones", application.set_password("changes", "the second password"), None)
+
+
+def round_trip(archive, program, work, mail_server):
     site, exported = Site(free_port()), work / "export"
     say("Filling a realm in Keycloak")
     keycloak, tgix = Keycloak(archive, work / "keycloak"), Tgix(program, work / "tgix")
     with keycloak.serving(site):
-        application, expected = fill(site)
+        application, expected = fill(site, mail_server)
         old_token = application.sign_in("argon2")[1]["access_token"]
     keycloak.export(REALM, exported)
     hashes = algorithms_in(exported.glob(f"{REALM}-users-*.json"))
@@ -158,7 +233,11 @@ def round_trip(archive, program, work):
     say("Moving to tgix-idp")
     print(tgix.realm("import", exported), end="")
     with tgix.serving(site):
-        check_same_service(application, expected, old_token)
+        with_code = check_same_service(application, expected, old_token)
+        methods = [tokens.claims(own["id_token"]).get("amr") for own in (application.sign_in("argon2")[1], with_code)]
+        check("amr names the factors", methods, [["pwd"], ["pwd", "otp", "mfa"]])
+        check_safeguards(application, mail_server)
+        made = make_here(application)
     update = json.loads(tgix.realm("import", exported, "--update", "--json"))
     check("--update with the same files finds no difference", update[0]["differences"], [])
 
@@ -170,29 +249,36 @@ def round_trip(archive, program, work):
     hashes = algorithms_in([back])
     check("a login here rehashed to Argon2", {hashes[name] for name in ALGORITHMS}, {"argon2"})
     check("the others' hashes are of their old kinds", [hashes[f"absent-{name}"] for name in ALGORITHMS], ALGORITHMS)
+    changed = next(user for user in json.loads(back.read_text())["users"] if user["username"] == "changes")
+    kinds = sorted(credential["type"] for credential in changed["credentials"])
+    check("the export has the password history", kinds, ["password", "password-history", "password-history"])
+    check("the export has the mail server's password", json.loads(back.read_text())["smtpServer"], mail_server)
     with keycloak.serving(site, "--import-realm"):
         # The export has links but no identity providers, and Keycloak lists only links to providers that it has.
         site.admin("POST", f"/{REALM}/identity-provider/instances", agency.CONFIGURATION["identityProviders"][0])
         check_same_service(application, expected, old_token)
         for name in ALGORITHMS:
             check(f"absent-{name}: the password works", outcome(application.sign_in(f"absent-{name}")), "tokens")
-        with_code = application.sign_in("otp", totp=tokens.totp(agency.OTP_SEED))
-        check("the OTP user signs in with a code", outcome(with_code), "tokens")
+        check_safeguards(application, mail_server)
+        check_made_here(application, *made)
 
 
 def main():
     # Leaving by an exception stops the servers and deletes the exports, which hold private keys.
     signal.signal(signal.SIGTERM, lambda *_: sys.exit("stopped"))
-    with tempfile.TemporaryDirectory(prefix="tgix-migration-") as work:
+    with tempfile.TemporaryDirectory(prefix="tgix-migration-") as work, socket.socket() as no_mail:
+        # The realm's mail server is a port that we hold and do not listen on, so its notices reach nobody.
+        no_mail.bind(("127.0.0.1", 0))
+        mail_server = agency.mail_server(no_mail.getsockname()[1])
         # Under root, PostgreSQL runs as another user, who has to reach its directory.
         Path(work).chmod(0o711)
         try:
-            round_trip(Path(sys.argv[1]).resolve(), Path(sys.argv[2]).resolve(), Path(work))
+            round_trip(Path(sys.argv[1]).resolve(), Path(sys.argv[2]).resolve(), Path(work), mail_server)
         except RuntimeError as error:
             sys.exit(f"error: {error}")
     if failures:
         sys.exit(f"{len(failures)} checks failed")
-    say("Every check passed. Order in lists and `session_state` were ignored, and these compared by type:")
+    say("Every check passed. Order in lists, `amr` and `session_state` were ignored, and these compared by type:")
     for name, reason in MASKED.items():
         print(f"  {name}: {reason}")
 

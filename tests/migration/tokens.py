@@ -33,8 +33,8 @@ def verifies(token, jwks):
     return pow(s, e, n).to_bytes(size, "big") == expected
 
 
-def totp(seed):
+def totp(key):
     """RFC 6238, with Keycloak's defaults."""
-    mac = hmac.digest(seed.encode(), (int(time.time()) // 30).to_bytes(8, "big"), "sha1")
+    mac = hmac.digest(key, (int(time.time()) // 30).to_bytes(8, "big"), "sha1")
     start = mac[-1] & 15
     return f"{(int.from_bytes(mac[start : start + 4], 'big') & 0x7FFFFFFF) % 10**6:06}"
