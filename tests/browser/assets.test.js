@@ -33,7 +33,7 @@ test("Thai text is drawn with the bundled font, in both weights", async (page) =
 }, THAI);
 
 // This also proves that the watch on every other test can see a violation.
-test("the content security policy stops an inline script", async (page, faults) => {
+test("the content security policy stops an inline script", async (page, { faults }) => {
   await show(page, server.url, "login");
   const addScript = () => document.body.append(Object.assign(document.createElement("script"), { text: "ran = true" }));
   await Promise.all([page.context().waitForEvent("console"), page.evaluate(addScript)]);

@@ -1,10 +1,7 @@
 // People open tabs, go back, reload and change language. None of it may lose the application's request.
 import assert from "node:assert/strict";
 import { neighbour, stranger, test } from "./support/stage.js";
-import { follow, submitLogin } from "./support/steps.js";
-
-const language = (page) => page.locator("html").getAttribute("lang");
-const switchTo = (page, tag) => follow(page, `#kc-locale a[lang=${tag}]`);
+import { language, submitLogin, switchTo } from "./support/steps.js";
 
 for (const order of [[0, 1], [1, 0]]) {
   test(`two login tabs both finish, the ${order[0] ? "newer" : "older"} one first`, async (page) => {

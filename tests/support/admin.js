@@ -14,16 +14,16 @@ export async function accessToken(base, realm, form) {
 }
 
 /**
- * Calls the admin API of the sandbox's `tgix` realm as the first administrator.
+ * Calls the admin API of a realm, by default the sandbox's `tgix`, as the first administrator.
  * @param {string} base The server's URL.
  * @param {string} method
  * @param {string} path
  * @param {object} [body]
  */
-export async function administer(base, method, path, body) {
+export async function administer(base, method, path, body, realm = "tgix") {
   const form = { grant_type: "password", client_id: "admin-cli", username: "admin", password: ADMIN_PASSWORD };
   const headers = { authorization: `Bearer ${await accessToken(base, "master", form)}`, "content-type": "application/json" };
-  return answer(await fetch(`${base}/admin/realms/tgix/${path}`, { method, headers, body: JSON.stringify(body) }));
+  return answer(await fetch(`${base}/admin/realms/${realm}/${path}`, { method, headers, body: JSON.stringify(body) }));
 }
 
 /** @param {Response} response */

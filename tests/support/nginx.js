@@ -4,10 +4,10 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { existsSync } from "node:fs";
 import { chmod, cp, mkdtemp, readFile, rm, writeFile } from "node:fs/promises";
-import { createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
+import { freePort } from "./server.js";
 
 const EXAMPLE = new URL("../../examples/gateway", import.meta.url);
 const START_TIMEOUT_MS = 30_000;
@@ -18,20 +18,13 @@ export async function listen(server) {
   return `127.0.0.1:${server.address().port}`;
 }
 
-async function freeAddress() {
-  const server = createServer();
-  const address = await listen(server);
-  await once(server.close(), "close");
-  return address;
-}
-
 /** `check` and `api` are host:port. `stop` gives all that nginx has logged. */
 export async function startGateway({ check, api }) {
   const directory = await mkdtemp(join(tmpdir(), "tgix-nginx-"));
   // Under root, the workers run as another user.
   await chmod(directory, 0o755);
   await cp(EXAMPLE, directory, { recursive: true });
-  const address = await freeAddress();
+  const address = `127.0.0.1:${await freePort()}`;
   const addresses = { 8080: check, 8081: address, 8082: api };
   const file = join(directory, "nginx.conf");
   const example = await readFile(file, "utf8");

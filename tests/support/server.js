@@ -1,6 +1,8 @@
 // The real program, on a free port, with a data directory of its own.
 import { spawn } from "node:child_process";
+import { once } from "node:events";
 import { mkdtemp, rm, writeFile } from "node:fs/promises";
+import { createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -9,13 +11,22 @@ const BINARY = process.env.TGIX_TEST_BINARY ?? fileURLToPath(new URL("../../targ
 const START_TIMEOUT_MS = 120_000;
 export const ADMIN_PASSWORD = "the operator's own password";
 
+/** For a program that has to be told its port before it starts. */
+export async function freePort() {
+  const server = createServer();
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  const { port } = /** @type {import("node:net").AddressInfo} */ (server.address());
+  await once(server.close(), "close");
+  return port;
+}
+
 /**
- * Serves the sandbox, and `realm` too if it is given.
- * @param {{ realm?: object, port?: number }} [options]
+ * Serves `realm` if it is given, and the sandbox unless there are other `flags`.
+ * @param {{ realm?: object, port?: number, flags?: string[] }} [options]
  */
-export async function startServer({ realm, port = 0 } = {}) {
+export async function startServer({ realm, port = 0, flags = ["--sandbox"] } = {}) {
   const directory = await mkdtemp(join(tmpdir(), "tgix-node-"));
-  const args = ["serve", "--sandbox", "--listen", `127.0.0.1:${port}`, "--data-dir", join(directory, "data")];
+  const args = ["serve", ...flags, "--listen", `127.0.0.1:${port}`, "--data-dir", join(directory, "data")];
   if (realm) {
     const file = join(directory, "realm.json");
     await writeFile(file, JSON.stringify(realm));

@@ -1,11 +1,11 @@
-// Every page that the server can show, and how to reach it in the sandbox. Add new pages here:
-// the accessibility tests, the asset tests and the screenshots all go through this list.
+// Every page that the sandbox can show, and how to reach it. Add new pages here or in account-pages.js:
+// the accessibility tests, the asset tests and the screenshots all go through these lists.
 import { administer } from "../../support/admin.js";
 import { follow, PASSWORD, submitLogin } from "./steps.js";
 
 /** @typedef {import("playwright-core").Page} Page */
 
-const LANGUAGES = ["th", "en"];
+export const LANGUAGES = ["th", "en"];
 export const SCREENS = { desktop: { width: 1200, height: 720 }, phone: { width: 360, height: 740 } };
 
 const PROTOCOL = "/realms/tgix/protocol/openid-connect";
