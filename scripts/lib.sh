@@ -121,25 +121,43 @@ require_node() {
   PATH=$private/node_modules/.bin:$PATH
 }
 
-# Installing any of Debian's nginx packages starts a web server on port 80, so they are unpacked under target/ instead.
-require_nginx() {
-  local private package by_hand="Install nginx with its auth_request module, then run this again."
-  # Before Debian 12 the program was in nginx-light.
-  local download=(apt-get -q download nginx nginx-light)
-  private=$(target_dir)/nginx
-  PATH=$PATH:/usr/sbin:$private/usr/sbin
-  has nginx && return
-  has apt-get || fail "nginx is missing, and this machine has no apt-get." "$by_hand"
+# unpack NAME PACKAGE...: Installing a server's package starts the server, so it goes under target/NAME instead.
+unpack() {
+  local name=$1 private package
+  shift
+  local download=(apt-get -q download "$@") by_hand="Install $name, then run this again."
+  private=$(target_dir)/$name
+  has apt-get || fail "$name is missing, and this machine has no apt-get." "$by_hand"
 
-  say "Unpacking nginx into $private"
+  say "Unpacking $name into $private"
   mkdir -p "$private"
   (cd "$private" && { "${download[@]}" || { update_package_lists && "${download[@]}"; }; }) >&2 ||
-    fail "nginx could not be downloaded." "$by_hand"
+    fail "$name could not be downloaded." "$by_hand"
   for package in "$private"/*.deb; do
     dpkg-deb --extract "$package" "$private"
     rm "$package"
   done
-  nginx -v || fail "the unpacked nginx does not run." "$by_hand"
+}
+
+# The libraries that a package needs and this machine lacks.
+missing_libraries() {
+  apt-get --simulate install --no-install-recommends "$1" | sed -n 's/^Inst \(lib[^ ]*\) .*/\1/p'
+}
+
+require_slapd() {
+  local libraries
+  [[ -x /usr/sbin/slapd || -x $(target_dir)/slapd/usr/sbin/slapd ]] && return
+  apt-cache show slapd >/dev/null 2>&1 || update_package_lists
+  mapfile -t libraries < <(missing_libraries slapd)
+  unpack slapd slapd "${libraries[@]}"
+}
+
+require_nginx() {
+  PATH=$PATH:/usr/sbin:$(target_dir)/nginx/usr/sbin
+  has nginx && return
+  # Before Debian 12 the program was in nginx-light.
+  unpack nginx nginx nginx-light
+  nginx -v || fail "the unpacked nginx does not run." "Install nginx with its auth_request module, then run this again."
 }
 
 install_node_modules() {

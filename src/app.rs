@@ -9,7 +9,7 @@ use actix_web::dev::ServerHandle;
 use actix_web::rt::task::JoinHandle;
 use actix_web::web::Data;
 use actix_web::{App, HttpServer};
-use openssl::ssl::{SslAcceptor, SslAcceptorBuilder, SslFiletype, SslMethod};
+use openssl::ssl::{SslAcceptor, SslAcceptorBuilder, SslFiletype, SslMethod, SslVerifyMode};
 
 use crate::clock::Clock;
 use crate::config::{ServeConfig, StoreConfig};
@@ -111,9 +111,21 @@ impl Server {
         let admin_password = config.admin_password()?;
         let mut files = realm_files::read_all(&config.import, clock.now())?;
         let sandbox_files = if config.sandbox { sandbox::files(clock.now())? } else { Vec::new() };
-        let tls = config.tls_cert.as_deref().zip(config.tls_key.as_deref()).map(tls_acceptor).transpose()?;
+        let mut tls =
+            config.tls_cert.as_deref().zip(config.tls_key.as_deref()).map(tls_acceptor).transpose()?;
+        if let Some(tls) = tls.as_mut().filter(|_| config.tls_client_certs) {
+            // The handshake proves the key. Whether the certificate is any good is for each realm to say.
+            tls.set_verify_callback(SslVerifyMode::PEER, |_, _| true);
+            tls.set_session_id_context(b"tgix-idp")?;
+        }
+        let certificate_header = config
+            .client_cert_header
+            .as_deref()
+            .map(str::parse)
+            .transpose()
+            .map_err(|_| "--client-cert-header is not the name of a header")?;
         let authorities = config.outbound_ca.as_deref().map_or(Ok(Vec::new()), authorities)?;
-        let outbound = Outbound { allowed: config.allow_outbound.clone(), authorities };
+        let outbound = Outbound::new(&config.allow_outbound, authorities);
         let listener = TcpListener::bind(&config.listen).map_err(|error| {
             format!("cannot listen on {}: {error}; choose another address with --listen", config.listen)
         })?;
@@ -138,11 +150,13 @@ impl Server {
         let site = Data::new(Site {
             services: services.clone(),
             trusted_proxies: config.trusted_proxy,
+            certificate_header,
             public_url_is_default: config.public_url.is_none(),
             sandbox,
         });
         let shared = site.clone();
         let http = HttpServer::new(move || App::new().service(web::routes(shared.clone())))
+            .on_connect(web::on_connect)
             .disable_signals()
             .shutdown_timeout(DRAIN_SECONDS)
             .tcp_nodelay(true);

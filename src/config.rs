@@ -97,6 +97,14 @@ pub struct ServeConfig {
     #[arg(long, env = "TGIX_TRUSTED_PROXY", value_name = "NETWORK", value_delimiter = ',', value_parser = network)]
     pub(crate) trusted_proxy: Vec<IpNet>,
 
+    /// Ask for a client certificate in each TLS handshake, for smart cards. One that has none is still served
+    #[arg(long, env = "TGIX_TLS_CLIENT_CERTS", value_parser = BoolishValueParser::new(), requires = "tls_cert")]
+    pub(crate) tls_client_certs: bool,
+
+    /// The header in which trusted proxies pass on a client certificate. They must overwrite it on every request
+    #[arg(long, env = "TGIX_CLIENT_CERT_HEADER", value_name = "NAME", requires = "trusted_proxy")]
+    pub(crate) client_cert_header: Option<String>,
+
     /// A private address or network that any realm's mail server, provider or directory may be at. Repeatable
     #[arg(long, env = "TGIX_ALLOW_OUTBOUND", value_name = "NETWORK", value_delimiter = ',', value_parser = network)]
     pub(crate) allow_outbound: Vec<IpNet>,

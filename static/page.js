@@ -63,14 +63,24 @@ function offerPasskey(form) {
   const field = form.elements.namedItem("credential");
   if (!("PublicKeyCredential" in window) || !(field instanceof HTMLInputElement)) return;
   form.querySelector("[data-unsupported]")?.remove();
+  const interrupted = form.querySelector("[data-interrupted]");
+  let asking = false;
   form.addEventListener("submit", async (event) => {
     if (event.submitter !== form.querySelector("button")) return;
     event.preventDefault();
+    // The browser refuses a second call while one is open, and a double click is no failure.
+    if (asking) return;
+    asking = true;
+    interrupted?.setAttribute("hidden", "");
     try {
       field.value = await askAuthenticator(form);
       form.submit();
-    } catch {
-      form.querySelector("[data-interrupted]")?.removeAttribute("hidden");
+    } catch (error) {
+      const known = error instanceof DOMException && error.name === "InvalidStateError";
+      if (known && interrupted instanceof HTMLElement) interrupted.textContent = interrupted.dataset.known ?? "";
+      interrupted?.removeAttribute("hidden");
+    } finally {
+      asking = false;
     }
   });
 }
@@ -83,3 +93,9 @@ for (const form of document.forms) {
   if ("submitsItself" in form.dataset) form.submit();
   if ("webauthn" in form.dataset) offerPasskey(form);
 }
+
+// Under a QR code or a list of codes, the alert would be off a phone's screen.
+const mistake = document.getElementById("input-error");
+if (mistake && mistake.getBoundingClientRect().bottom > innerHeight) mistake.scrollIntoView({ block: "center" });
+// Makes a refused form's page a GET in the history, so that Back to it neither fails nor posts it again.
+if (mistake) history.replaceState(null, "", location.href);

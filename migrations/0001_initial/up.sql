@@ -129,6 +129,8 @@ CREATE TABLE users (
     not_before bigint NOT NULL,
     -- Failed logins, and any lock. Here, so that reading a user reads them too.
     failures jsonb,
+    -- The directory that the user comes from, and what it gave them.
+    origin jsonb,
     service_account_of text,
     created_at timestamptz NOT NULL,
     PRIMARY KEY (realm_id, id),
@@ -138,6 +140,7 @@ CREATE TABLE users (
 CREATE UNIQUE INDEX users_email_key ON users (realm_id, email) WHERE email_is_unique;
 CREATE INDEX ON users (realm_id, email);
 CREATE INDEX ON users (realm_id) WHERE failures IS NOT NULL;
+CREATE INDEX ON users (realm_id, id) WHERE origin IS NOT NULL;
 CREATE INDEX ON users (realm_id, first_name_key);
 CREATE INDEX ON users (realm_id, last_name_key);
 CREATE INDEX ON users USING gin (attributes jsonb_path_ops);
@@ -190,7 +193,7 @@ CREATE TABLE tickets (
     realm_id uuid NOT NULL,
     kind text NOT NULL,
     digest bytea NOT NULL,
-    user_id text COLLATE "C" NOT NULL,
+    user_id text COLLATE "C", -- null while nobody is known
     state bytea NOT NULL, -- sealed
     expires_at timestamptz NOT NULL,
     PRIMARY KEY (realm_id, kind, digest),

@@ -38,7 +38,7 @@ impl Export {
         let storage = Storage::for_command(&store)?;
         let (mandate, mut output) =
             (super::mandate(&storage, &name).await?, Output::open(output.as_deref())?);
-        mandate.record_export("export", json!({ "withSecrets": secrets, "users": !no_users })).await?;
+        mandate.record_action("export", json!({ "withSecrets": secrets, "users": !no_users })).await?;
         let secrets = if secrets { Secrets::Shown } else { Secrets::Omitted };
         let output =
             mandate.read(move |admin| admin.export(secrets, !no_users, &mut output.writer).map(|()| output));

@@ -82,7 +82,7 @@ pub fn check_standing(
     }
     check_token(realm, client, &standing.user, token, standing.revoked)?;
     // Rights are looked up as they are now, so what they require must be too.
-    super::gate::check_assurance(realm, client, &standing.user, &standing.grant.login.notes)
+    super::gate::check_login(realm, client, &standing.user, &standing.grant.login.notes)
 }
 
 fn check_token(

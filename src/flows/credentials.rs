@@ -4,9 +4,9 @@ use super::mail::{self, Change};
 use super::{Services, lockout};
 use crate::crypto::password::Verdict;
 use crate::model::action::Action;
-use crate::model::credential::{Credential, OLD_PASSWORD, RECOVERY_CODES};
+use crate::model::credential::{Credential, OLD_PASSWORD, PASSKEY, RECOVERY_CODES};
 use crate::model::fault::Fault;
-use crate::model::ids::UserId;
+use crate::model::ids::{RealmId, UserId};
 use crate::model::mail::MailLink;
 use crate::model::password::{self, NewPassword, Password};
 use crate::model::password_policy::Rule;
@@ -26,11 +26,7 @@ pub struct Candidate {
 }
 
 /// The newest first.
-fn history(
-    tx: &mut Tx<'_>,
-    realm: crate::model::ids::RealmId,
-    user: &UserId,
-) -> Result<Vec<Credential>, Fault> {
+fn history(tx: &mut Tx<'_>, realm: RealmId, user: &UserId) -> Result<Vec<Credential>, Fault> {
     let current = store::passwords::of_user(tx, realm, user)?.map(|current| current.retired());
     let earlier = store::credentials::of_user(tx, realm, user)?.into_iter().rev();
     Ok(current.into_iter().chain(earlier.filter(|own| own.kind == OLD_PASSWORD)).collect())
@@ -111,4 +107,15 @@ pub fn remove(tx: &mut Tx<'_>, realm: &Realm, user: &User, gone: &Credential) ->
         factors.iter().try_for_each(|codes| store::credentials::delete(tx, realm.id, &user.id, codes.id))?;
     }
     mail::notify(tx, realm, user, Change::Removed(&gone.kind))
+}
+
+/// How many first factors the user has.
+pub fn ways_in(tx: &mut Tx<'_>, realm: &Realm, user: &User) -> Result<usize, Fault> {
+    let has_password = user.origin.is_some() || store::passwords::of_user(tx, realm.id, &user.id)?.is_some();
+    let passkeys =
+        store::credentials::of_user(tx, realm.id, &user.id)?.into_iter().filter(|own| own.kind == PASSKEY);
+    let links = store::identity_links::of_user(tx, realm.id, &user.id)?.into_iter();
+    let usable =
+        links.filter(|link| realm.connections.upstream(&link.provider).is_some_and(|own| own.signs_in()));
+    Ok(usize::from(has_password) + passkeys.count() + usable.count())
 }

@@ -76,7 +76,7 @@ pub fn send_link(
         tx,
         realm.id,
         &crypto::digest(&key),
-        &Held { user: user.id.clone(), state: link, expires_at },
+        &Held { user: Some(user.id.clone()), state: link, expires_at },
     )?;
     let write = |language: Language| {
         let text = &language.messages().mail;

@@ -39,8 +39,8 @@ pub async fn follow(
         if let Some(answer) = answer.as_mut().filter(|answer| answer.step == Action::UpdatePassword.alias()) {
             let (realm, own, link) = (call.realm.id, visitor.key(&key), crypto::digest(&key));
             let find = move |tx: &mut Tx<'_>| {
-                let begun = tickets::find::<Pending>(tx, realm, &own)?.map(|held| held.user);
-                Ok(begun.or(tickets::find::<MailLink>(tx, realm, &link)?.map(|held| held.user)))
+                let begun = tickets::find::<Pending>(tx, realm, &own)?.and_then(|held| held.user);
+                Ok(begun.or(tickets::find::<MailLink>(tx, realm, &link)?.and_then(|held| held.user)))
             };
             let user = call.services.db.read(find).await?.ok_or(Refusal::MailLinkSpent)?;
             answer.hash_password(call, "password-new", Some(user)).await?;
@@ -122,7 +122,7 @@ fn resume_login(
         let state =
             Pending { proof: walk.pending.proof.clone(), authenticated_at: now, ..Pending::default() };
         let held = Held {
-            user: walk.user.id.clone(),
+            user: Some(walk.user.id.clone()),
             state,
             expires_at: after(now, realm.settings.access_code_lifespan_login),
         };

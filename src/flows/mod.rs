@@ -6,8 +6,10 @@ pub mod admin;
 mod attempt;
 pub mod authorize;
 pub mod bearer;
+pub mod broker;
 pub mod client_auth;
 mod credentials;
+pub mod directory;
 pub mod exchange;
 mod gate;
 pub mod grants;
@@ -17,6 +19,7 @@ pub mod logout;
 mod mail;
 pub mod mail_link;
 pub mod moph;
+mod outsider;
 mod password_check;
 pub mod realms;
 pub mod revoke;
@@ -38,6 +41,7 @@ use crate::model::realm_settings::SslRequired;
 use crate::model::refusal::Refusal;
 use crate::model::secret::Secret;
 use crate::model::token::Token;
+use crate::model::upstream::card::Chain;
 use crate::model::urls::{PublicUrl, RealmUrls};
 use crate::outbound::Outbound;
 use crate::store::cache::LiveRealm;
@@ -64,6 +68,8 @@ pub struct Call {
     pub origin: Option<String>,
     /// Whose endpoint this is. Only clients of the same dialect are served.
     pub dialect: Option<Dialect>,
+    /// A client certificate whose key the sender has shown to hold. Nothing else about it is checked yet.
+    pub certificate: Option<Arc<Chain>>,
 }
 
 impl Call {

@@ -3,12 +3,15 @@
 use uuid::Uuid;
 
 use super::attempt::{Attempt, Step};
+use super::directory::{self, Found};
 use super::lockout;
 use crate::crypto::password::Verdict;
 use crate::model::action::Action;
+use crate::model::fault::Fault;
 use crate::model::ids::UserId;
 use crate::model::lockout::Guess;
 use crate::model::password::{self, PasswordHash};
+use crate::model::realm::Realm;
 use crate::model::refusal::{Failure, Refusal};
 use crate::model::secret::Secret;
 use crate::model::self_service;
@@ -22,6 +25,8 @@ pub struct Checked {
     /// The id of the password that it matched.
     right: Option<Uuid>,
     rehashed: Option<PasswordHash>,
+    /// What the directories said, where the realm has any and no local password matched.
+    outside: Result<Option<Found>, Refusal>,
 }
 
 /// Known, unknown and locked names take the same queries and the same hashing.
@@ -29,17 +34,26 @@ pub async fn check(attempt: &mut Attempt, username: &str, password: Secret) -> R
     if password::is_too_long(&password) {
         return Err(Refusal::PasswordTooLong.into());
     }
-    let (services, call, username) = (&attempt.call.services, attempt.call.clone(), username.to_owned());
+    let (services, call, typed) = (&attempt.call.services, attempt.call.clone(), username.to_owned());
     let find = move |tx: &mut Tx<'_>| {
-        Ok((lockout::check_address(tx, &call), store::passwords::for_login(tx, &call.realm, &username)?))
+        Ok((lockout::check_address(tx, &call), store::passwords::for_login(tx, &call.realm, &typed)?))
     };
     let (allowed, found) = services.db.read(find).await?;
     allowed?;
-    let (user, stored) = found.map(|found| (found.user, found.password.filter(|_| !found.is_locked))).unzip();
-    let (id, hash) = stored.flatten().map(|stored| (stored.id, stored.hash)).unzip();
-    Ok(match services.passwords.verify(password, hash).await? {
-        Verdict::Right { rehashed } => Checked { user, right: id, rehashed },
-        Verdict::Wrong => Checked { user, right: None, rehashed: None },
+    let stored = found
+        .as_ref()
+        .filter(|found| !found.is_locked && found.directory.is_none())
+        .and_then(|found| found.password.clone());
+    let ((id, hash), user) = (
+        stored.map(|stored| (stored.id, stored.hash)).unzip(),
+        found.as_ref().map(|found| found.user.clone()),
+    );
+    Ok(match services.passwords.verify(password.clone(), hash).await? {
+        Verdict::Right { rehashed } => Checked { user, right: id, rehashed, outside: Ok(None) },
+        Verdict::Wrong => {
+            let outside = directory::look_up(&attempt.call, username, found.as_ref(), Some(&password)).await;
+            Checked { user, right: None, rehashed: None, outside }
+        }
     })
 }
 
@@ -47,36 +61,64 @@ impl Checked {
     /// The user, locked for update, provided that the password is still theirs. A failure is counted.
     pub fn confirm(self, step: &mut Step<'_, '_>, fingerprint: Option<String>) -> Result<User, Failure> {
         let (realm, now) = (&step.call.realm, step.tx.now);
-        let id = self.user.unwrap_or_else(|| UserId(String::new()));
+        let found = self.outside.as_ref().ok().and_then(Option::as_ref);
         let (user, current) =
-            (store::users::lock(step.tx, realm.id, &id)?, store::passwords::of_user(step.tx, realm.id, &id)?);
+            match found.and_then(|found| Some((realm.connections.directory(&found.directory)?, found))) {
+                Some((own, found)) => (directory::adopt(step.tx, realm, own, &found.entry)?, None),
+                None => {
+                    let id = self.user.unwrap_or_else(|| UserId(String::new()));
+                    (
+                        store::users::lock(step.tx, realm.id, &id)?,
+                        store::passwords::of_user(step.tx, realm.id, &id)?,
+                    )
+                }
+            };
         user.iter().for_each(|user| step.event.user(user));
-        let (mut user, current) = match (user, current.filter(|current| Some(current.id) == self.right)) {
-            (Some(user), Some(current)) if !user.is_locked(now) => (user, current),
-            (mut user, _) => {
+        let current = current.filter(|current| Some(current.id) == self.right);
+        let mut user = match user {
+            Some(user)
+                if (current.is_some() || found.is_some_and(|found| found.bound)) && !user.is_locked(now) =>
+            {
+                user
+            }
+            mut user => {
                 let known =
                     |user: &User| if user.is_locked(now) { Refusal::Locked } else { Refusal::WrongPassword };
                 let refusal = user.as_ref().map_or(Refusal::UnknownUser, known);
+                // A password that no directory could judge was no guess.
+                user.take_if(|user| user.origin.is_some() && self.outside.is_err());
                 lockout::count_failure(step, user.as_mut(), Guess { second_factor: false, fingerprint })?;
-                return Err(refusal.into());
+                return Err(self.outside.err().unwrap_or(refusal).into());
             }
         };
-        if !user.enabled {
+        if !user.enabled || found.is_some_and(|found| found.entry.is_disabled(now)) {
             return Err(Refusal::AccountDisabled.into());
         }
         if let Some(hash) = self.rehashed {
             store::passwords::rehash(step.tx, realm.id, &user.id, hash)?;
         }
-        let pending = user.required_actions.len();
-        if realm.settings.passwords().has_expired(current.created_at, now) {
-            user.require_action(Action::UpdatePassword);
-        }
-        if realm.settings.allows(Action::VerifyProfile) && self_service::is_incomplete(realm, &user) {
-            user.require_action(Action::VerifyProfile);
-        }
-        if user.required_actions.len() > pending {
-            store::users::update(step.tx, realm, &user)?;
-        }
+        let expired =
+            current.is_some_and(|current| realm.settings.passwords().has_expired(current.created_at, now));
+        require_due_actions(step.tx, realm, &mut user, expired)?;
         Ok(user)
     }
+}
+
+/// The actions that a login itself finds to be due. `user` is locked for update.
+pub fn require_due_actions(
+    tx: &mut Tx<'_>,
+    realm: &Realm,
+    user: &mut User,
+    password_has_expired: bool,
+) -> Result<(), Fault> {
+    let pending = user.required_actions.clone();
+    if password_has_expired {
+        user.require_action(Action::UpdatePassword);
+    }
+    if realm.settings.allows(Action::VerifyProfile) && self_service::is_incomplete(realm, user) {
+        user.require_action(Action::VerifyProfile);
+    } else {
+        user.clear_action(Action::VerifyProfile);
+    }
+    if user.required_actions == pending { Ok(()) } else { store::users::update(tx, realm, user) }
 }

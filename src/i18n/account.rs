@@ -5,6 +5,11 @@ use crate::model::credential;
 
 texts! {
     pub struct Account of Text {
+        links: ["Linked accounts", "บัญชีที่เชื่อมไว้"],
+        linked: ["Linked", "เชื่อมแล้ว"],
+        not_linked: ["Not linked", "ยังไม่ได้เชื่อม"],
+        unlink: ["Unlink", "ยกเลิกการเชื่อม"],
+        in_directory: ["Kept in your organisation's directory", "จัดการโดยระบบทะเบียนผู้ใช้ของหน่วยงาน"],
         title: ["Your account", "บัญชีของท่าน"],
         sections: ["Sections", "หัวข้อ"],
         done: ["Done.", "ดำเนินการเรียบร้อยแล้ว"],
@@ -52,7 +57,7 @@ texts! {
         revoke: ["Remove access", "ถอนสิทธิ์"],
         activity: ["Recent activity", "กิจกรรมล่าสุด"],
         bangkok: ["Times are Bangkok time.", "แสดงตามเวลาประเทศไทย"],
-        data: ["Your data", "ข้อมูลของท่าน"],
+        data: ["Your data", "สำเนาข้อมูลของท่าน"],
         data_lead: [
             "Under the Personal Data Protection Act you may have a copy of the data that is held about you here.",
             "ท่านมีสิทธิขอรับสำเนาข้อมูลส่วนบุคคลของท่านที่ระบบเก็บไว้ ตามพระราชบัญญัติคุ้มครองข้อมูลส่วนบุคคล",
@@ -77,6 +82,8 @@ impl Account {
 
 texts! {
     pub struct Activity of Text {
+        linked: ["An account was linked", "เชื่อมบัญชี"],
+        unlinked: ["A linked account was removed", "ยกเลิกการเชื่อมบัญชี"],
         login: ["Signed in", "เข้าสู่ระบบ"],
         login_error: ["A sign-in failed", "เข้าสู่ระบบไม่สำเร็จ"],
         logout: ["Signed out", "ออกจากระบบ"],

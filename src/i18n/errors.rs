@@ -225,6 +225,16 @@ texts! {
                 fix: "ดูสาเหตุได้จากบันทึกการตรวจสอบ",
             },
         ],
+        declined: [
+            Problem {
+                cause: "You declined, so you are not signed in.",
+                fix: "The person did not accept the terms of use, or did not give consent.",
+            },
+            Problem {
+                cause: "ท่านไม่ได้ยอมรับ จึงยังไม่ได้เข้าสู่ระบบ",
+                fix: "ผู้ใช้ไม่ยอมรับข้อกำหนดการใช้งาน หรือไม่ให้ความยินยอม",
+            },
+        ],
         bad_request: [
             Problem {
                 cause: "The application sent a request that is incomplete or not valid.",

@@ -25,6 +25,36 @@ texts! {
 
 texts! {
     pub struct Login of Text {
+        with_upstream: ["Sign in with {}", "เข้าสู่ระบบด้วย {}"],
+        with_card: ["Sign in with a smart card", "เข้าสู่ระบบด้วยบัตรสมาร์ตการ์ด"],
+        upstream_unavailable: [
+            "That sign-in service is not answering properly. Try again later, or sign in another way.",
+            "บริการเข้าสู่ระบบที่ท่านเลือกขัดข้อง โปรดลองใหม่ภายหลัง หรือเข้าสู่ระบบด้วยวิธีอื่น",
+        ],
+        directory_unavailable: [
+            "The staff directory is not answering, so your password could not be checked. Try again later, or sign in another way.",
+            "ติดต่อระบบทะเบียนผู้ใช้ของหน่วยงานไม่ได้ จึงตรวจสอบรหัสผ่านไม่ได้ โปรดลองใหม่ภายหลัง หรือเข้าสู่ระบบด้วยวิธีอื่น",
+        ],
+        upstream_cancelled: [
+            "That sign-in was cancelled. Try again, or sign in another way.",
+            "การเข้าสู่ระบบถูกยกเลิก โปรดลองอีกครั้ง หรือเข้าสู่ระบบด้วยวิธีอื่น",
+        ],
+        upstream_refused: [
+            "You cannot sign in here that way. Sign in another way, or contact your administrator.",
+            "ท่านเข้าสู่ระบบด้วยวิธีนี้ไม่ได้ โปรดใช้วิธีอื่น หรือติดต่อผู้ดูแลระบบ",
+        ],
+        link_first: [
+            "That identity is not linked to an account yet. Sign in to your existing account, and you can then link it.",
+            "ตัวตนนี้ยังไม่ได้เชื่อมกับบัญชีผู้ใช้ โปรดเข้าสู่ระบบด้วยบัญชีเดิมของท่าน แล้วจึงเชื่อมบัญชี",
+        ],
+        no_card: [
+            "No card was found. Insert your card, close and reopen the browser, and try again; or sign in another way.",
+            "ไม่พบบัตร โปรดเสียบบัตร ปิดแล้วเปิดเบราว์เซอร์ใหม่ และลองอีกครั้ง หรือเข้าสู่ระบบด้วยวิธีอื่น",
+        ],
+        bad_card: [
+            "This card's certificate has expired, is revoked, or is not accepted here. Sign in another way, or contact your administrator.",
+            "ใบรับรองของบัตรนี้หมดอายุ ถูกเพิกถอน หรือใช้กับระบบนี้ไม่ได้ โปรดใช้วิธีอื่น หรือติดต่อผู้ดูแลระบบ",
+        ],
         title: ["Sign in", "เข้าสู่ระบบ"],
         continue_to: ["to continue to", "เพื่อใช้งาน"],
         username: ["Username", "ชื่อผู้ใช้"],

@@ -20,7 +20,7 @@ texts! {
             "Your administrator asks you to update your account. Open this link to begin.",
             "ผู้ดูแลระบบขอให้ท่านปรับปรุงบัญชี โปรดเปิดลิงก์นี้เพื่อเริ่มดำเนินการ",
         ],
-        expires: ["The link works once, until {} (Bangkok time).", "ลิงก์นี้ใช้ได้ครั้งเดียว ภายใน {} น."],
+        expires: ["The link works once, until {} (Bangkok time).", "ลิงก์นี้ใช้ได้ครั้งเดียว ใช้ได้ถึง {} น."],
         notice_subject: ["Your account has changed", "บัญชีของท่านมีการเปลี่ยนแปลง"],
         changed: ["This was set or changed: {}", "มีการตั้งค่าหรือเปลี่ยนแปลง: {}"],
         removed: ["This was removed: {}", "มีการลบ: {}"],

@@ -4,13 +4,24 @@ use super::{Text, texts};
 
 texts! {
     pub struct Steps of Text {
+        key_known: [
+            "This device or key is already added to your account.",
+            "อุปกรณ์หรือคีย์นี้เพิ่มไว้ในบัญชีของท่านแล้ว",
+        ],
+        join_title: ["Link {} to your account?", "ต้องการเชื่อม {} กับบัญชีของท่านหรือไม่"],
+        join_lead: [
+            "Link it only if this is you. Whoever has it will be able to sign in to your account.",
+            "โปรดเชื่อมเฉพาะเมื่อเป็นตัวตนของท่านเอง เพราะผู้ที่ใช้ตัวตนนี้จะเข้าสู่บัญชีของท่านได้",
+        ],
+        join: ["Link", "เชื่อมบัญชี"],
+        do_not_join: ["Do not link", "ไม่เชื่อม"],
         signed_in_as: ["Account", "บัญชี"],
         switch_user: ["Use another account", "ใช้บัญชีอื่น"],
         proceed: ["Continue", "ดำเนินการต่อ"],
         save: ["Save", "บันทึก"],
         cancel: ["Cancel", "ยกเลิก"],
         optional: ["optional", "ไม่บังคับ"],
-        factor_title: ["Confirm that it is you", "ยืนยันว่าเป็นท่าน"],
+        factor_title: ["Confirm that it is you", "ยืนยันตัวตนอีกขั้น"],
         otp: ["Code from your authenticator app", "รหัสจากแอปยืนยันตัวตน"],
         use_key: ["Use a passkey or security key", "ใช้พาสคีย์หรือคีย์ความปลอดภัย"],
         use_recovery: ["Use a recovery code", "ใช้รหัสกู้คืน"],
@@ -97,6 +108,10 @@ texts! {
 
 texts! {
     pub struct Mistakes of Text {
+        cannot_link: [
+            "This cannot be linked: it belongs to another account or person, or your account already has such a link.",
+            "เชื่อมไม่ได้ เพราะตัวตนนี้เป็นของบัญชีหรือบุคคลอื่น หรือบัญชีของท่านเชื่อมกับบริการนี้อยู่แล้ว",
+        ],
         wrong_code: [
             "That code is wrong, or has been used. Please try again.",
             "รหัสไม่ถูกต้องหรือถูกใช้ไปแล้ว โปรดลองอีกครั้ง",
@@ -106,7 +121,7 @@ texts! {
             "ใช้พาสคีย์หรือคีย์ความปลอดภัยนี้ไม่ได้",
         ],
         passwords_differ: ["The two passwords are not the same.", "รหัสผ่านทั้งสองช่องไม่ตรงกัน"],
-        password_needs: ["The password needs: {}", "รหัสผ่านต้องเป็นดังนี้: {}"],
+        password_needs: ["Choose a password that keeps to this rule: {}", "รหัสผ่านต้องเป็นดังนี้: {}"],
         required: ["Please fill in: {}", "โปรดกรอก{}"],
         invalid: ["Please check this field: {}", "โปรดตรวจสอบช่อง {}"],
         taken: ["This cannot be used, as another account has it: {}", "{}นี้มีบัญชีอื่นใช้อยู่แล้ว"],
@@ -162,8 +177,8 @@ texts! {
 texts! {
     pub struct Consent of Text {
         title: ["Allow {} to use your account?", "อนุญาตให้ {} ใช้บัญชีของท่านหรือไม่"],
-        lead: ["It will be able to see or do the following.", "แอปพลิเคชันนี้จะเข้าถึงสิ่งต่อไปนี้ได้"],
-        identity: ["Know who you are", "ทราบว่าท่านเป็นใคร"],
+        lead: ["It will have access to the following.", "แอปพลิเคชันนี้จะเข้าถึงสิ่งต่อไปนี้ได้"],
+        identity: ["Who you are", "ตัวตนของท่าน"],
         moph: [
             "Your name, national ID, date of birth and contact details",
             "ชื่อ เลขประจำตัวประชาชน วันเกิด และข้อมูลติดต่อของท่าน",
@@ -174,7 +189,7 @@ texts! {
         phone: ["Your phone number", "หมายเลขโทรศัพท์ของท่าน"],
         roles: ["Your roles", "บทบาทของท่าน"],
         offline_access: [
-            "Keep this access after you sign out",
+            "All of this, even after you sign out",
             "เข้าถึงข้อมูลเหล่านี้ต่อไปได้หลังจากท่านออกจากระบบ",
         ],
         revocable: [

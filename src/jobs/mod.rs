@@ -1,5 +1,6 @@
 //! Work that every node does in the background. Each job is safe to run on several nodes at once.
 
+mod directories;
 mod keys;
 mod outbox;
 mod sweep;
@@ -15,7 +16,7 @@ const INTERVAL: Duration = Duration::from_secs(30);
 pub async fn run(services: Arc<Services>) {
     let housekeeping = async {
         loop {
-            if let Err(fault) = run_once(&services).await {
+            if let Err(fault) = keep_house(&services).await {
                 tracing::warn!("background jobs will try again: {fault}");
             }
             tokio::time::sleep(INTERVAL).await;
@@ -27,7 +28,14 @@ pub async fn run(services: Arc<Services>) {
             store_counts(&services).await;
         }
     };
-    tokio::join!(housekeeping, counting, outbox::run(&services));
+    // Apart from the others, which a slow directory must not hold up.
+    let rechecking = async {
+        loop {
+            tokio::time::sleep(INTERVAL).await;
+            drop(directories::recheck(&services).await);
+        }
+    };
+    tokio::join!(housekeeping, rechecking, counting, outbox::run(&services));
 }
 
 pub async fn store_counts(services: &Services) {
@@ -36,8 +44,13 @@ pub async fn store_counts(services: &Services) {
     }
 }
 
-/// One job's failure does not keep the others from running.
 pub async fn run_once(services: &Arc<Services>) -> Result<(), AdminError> {
+    directories::recheck(services).await?;
+    keep_house(services).await
+}
+
+/// One job's failure does not keep the others from running.
+async fn keep_house(services: &Arc<Services>) -> Result<(), AdminError> {
     let swept = sweep::expired_rows(&services.db).await;
     let rotated = keys::rotate_and_retire(services).await;
     swept.and(sweep::expired_events(services).await)?;

@@ -18,10 +18,12 @@ pub enum Action {
     RegisterPasskey,
     RecoveryCodes,
     DeleteCredential(Uuid),
+    /// Linking the upstream provider that `kc_action` names.
+    Link,
 }
 
 /// Each with Keycloak's alias, name and priority.
-const KNOWN: [(Action, &str, &str, i64); 10] = [
+const KNOWN: [(Action, &str, &str, i64); 11] = [
     (Action::Terms, "TERMS_AND_CONDITIONS", "Terms and Conditions", 20),
     (Action::UpdateProfile, "UPDATE_PROFILE", "Update Profile", 40),
     (Action::VerifyEmail, "VERIFY_EMAIL", "Verify Email", 50),
@@ -31,6 +33,7 @@ const KNOWN: [(Action, &str, &str, i64); 10] = [
     (Action::RegisterPasskey, "webauthn-register-passwordless", "Webauthn Register Passwordless", 90),
     (Action::VerifyProfile, "VERIFY_PROFILE", "Verify Profile", 100),
     (Action::DeleteCredential(Uuid::nil()), "delete_credential", "Delete Credential", 110),
+    (Action::Link, "idp_link", "Linking Identity Provider", 120),
     (Action::RecoveryCodes, "CONFIGURE_RECOVERY_AUTHN_CODES", "Recovery Authentication Codes", 130),
 ];
 
@@ -38,18 +41,27 @@ impl Action {
     /// Those that can be pending on a user.
     pub fn required(alias: &str) -> Option<Self> {
         let found = KNOWN.iter().find(|(_, own, ..)| *own == alias).map(|(action, ..)| *action);
-        found.filter(|action| !matches!(action, Self::DeleteCredential(_)))
+        found.filter(|action| !matches!(action, Self::DeleteCredential(_) | Self::Link))
     }
 
     /// The value of `kc_action`.
     pub fn asked(text: &str) -> Option<Self> {
         match text.split_once(':') {
+            Some(("idp_link", _)) => Some(Self::Link),
             Some(("delete_credential", id)) => id.parse().ok().map(Self::DeleteCredential),
             _ => KNOWN
                 .iter()
                 .find(|(_, own, ..)| own.eq_ignore_ascii_case(text))
                 .and_then(|(_, own, ..)| Self::required(own)),
         }
+    }
+
+    pub fn changes_factors(self) -> bool {
+        use Action::*;
+        matches!(
+            self,
+            ConfigureTotp | RegisterKey | RegisterPasskey | RecoveryCodes | DeleteCredential(_) | Link
+        )
     }
 
     pub fn alias(self) -> &'static str {

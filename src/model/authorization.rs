@@ -17,7 +17,7 @@ use super::urls::PublicUrl;
 use super::{Time, after};
 
 /// The parameters that make up a request. The login form carries them along, and they are checked anew.
-pub const PARAMETERS: [&str; 19] = [
+pub const PARAMETERS: [&str; 20] = [
     "client_id",
     "redirect_uri",
     "response_type",
@@ -35,9 +35,11 @@ pub const PARAMETERS: [&str; 19] = [
     "kc_locale",
     "acr_values",
     "kc_action",
+    IDP_HINT,
     EXECUTION,
     PAGE,
 ];
+pub const IDP_HINT: &str = "kc_idp_hint";
 /// Our own parameters: the token of a login that is under way, and which of the first pages to show.
 pub const EXECUTION: &str = "execution";
 pub const PAGE: &str = "tgix_page";
@@ -216,6 +218,7 @@ pub struct AuthorizationRequest {
     pub asks_to_register: bool,
     /// `acr_values`, or the client's default.
     pub levels: Vec<String>,
+    pub login_hint: Option<String>,
     /// `kc_action`.
     pub action: Option<String>,
     /// The `sub` of `id_token_hint`, once that has been verified.
@@ -267,6 +270,7 @@ impl AuthorizationRequest {
                 .map(String::from)
                 .collect(),
             action: params.owned("kc_action"),
+            login_hint: params.owned("login_hint"),
             redirect_uri_was_sent: params.get("redirect_uri").is_some(),
             response_type,
             scopes,

@@ -2,17 +2,21 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::directory::Directory;
 use super::invalid::Notes;
 use super::mail::MailServer;
 use super::reach::Trust;
 use super::rep::export::Secrets;
 use super::rep::{MASK, TextMap};
 use super::unsupported;
+use super::upstream::Upstream;
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Connections {
     pub mail: Option<Connection>,
+    pub upstreams: Vec<Upstream>,
+    pub directories: Vec<Directory>,
 }
 
 /// One server's settings, under Keycloak's names.
@@ -34,7 +38,7 @@ impl Connection {
         Self { config, trust: Trust::default() }
     }
 
-    fn leads_where(&self, other: &Self, shape: &Shape) -> bool {
+    pub fn leads_where(&self, other: &Self, shape: &Shape) -> bool {
         shape.destination.iter().all(|name| other.config.get(name) == self.config.get(name))
     }
 
@@ -55,10 +59,10 @@ impl Connection {
         }
     }
 
-    /// A destination that the operator chose stays trusted, whoever changes the other settings.
+    /// A destination keeps the trust of whoever chose it. Someone who only saves other settings,
+    /// even the operator, does not vouch for it.
     pub fn vouch(&mut self, old: Option<&Self>, shape: &Shape, trust: Trust) {
-        let was_vouched = old.is_some_and(|old| old.trust == Trust::Operator && self.leads_where(old, shape));
-        self.trust = if was_vouched { Trust::Operator } else { trust };
+        self.trust = old.filter(|old| self.leads_where(old, shape)).map_or(trust, |old| old.trust);
     }
 
     pub fn view(&self, shape: &Shape, secrets: Secrets) -> TextMap {
@@ -77,6 +81,32 @@ impl Connections {
     /// For connections that come in place of `old`, from someone who is trusted so far.
     pub fn vouch(&mut self, old: &Self, trust: Trust) {
         self.mail.iter_mut().for_each(|mail| mail.vouch(old.mail.as_ref(), &MailServer::SHAPE, trust));
+        for own in &mut self.upstreams {
+            let before = old.upstream(&own.alias).filter(|before| before.kind == own.kind);
+            own.connection.vouch(before.map(|before| &before.connection), &Upstream::SHAPE, trust);
+        }
+        for own in &mut self.directories {
+            own.connection.vouch(
+                old.directory(&own.id).map(|before| &before.connection),
+                &Directory::SHAPE,
+                trust,
+            );
+        }
+    }
+
+    pub fn upstream(&self, alias: &str) -> Option<&Upstream> {
+        self.upstreams.iter().find(|own| own.alias == alias)
+    }
+
+    pub fn directory(&self, id: &str) -> Option<&Directory> {
+        self.directories.iter().find(|own| own.id == id)
+    }
+
+    /// In the order in which they are asked.
+    pub fn enabled_directories(&self) -> Vec<&Directory> {
+        let mut enabled: Vec<&Directory> = self.directories.iter().filter(|own| own.is_enabled()).collect();
+        enabled.sort_by_key(|own| own.priority());
+        enabled
     }
 
     pub fn mail_view(&self, secrets: Secrets) -> TextMap {

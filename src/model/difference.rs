@@ -17,11 +17,13 @@ pub struct Difference {
     pub after: Option<Value>,
 }
 
+const SECRETS: [&str; 6] =
+    [".secret", ".password", ".clientSecret", ".providerSecret", ".apiKey", ".bindCredential"];
 /// These follow from other fields.
 const DERIVED: [&str; 6] = ["containerId", "parentId", "subGroupCount", "composite", "inForce", "path"];
 
 fn name_of(item: &Value) -> Option<&str> {
-    ["name", "clientId", "client", "clientScope", "id"].into_iter().find_map(|field| match field {
+    ["alias", "name", "clientId", "client", "clientScope", "id"].into_iter().find_map(|field| match field {
         "name" if item.get("protocol").is_some() && item.get("clientId").is_some() => None,
         _ => item.get(field)?.as_str(),
     })
@@ -50,7 +52,7 @@ fn parts<'v>(path: &str, value: &'v Value) -> Option<BTreeMap<String, &'v Value>
 
 fn shown(path: &str, value: &Value) -> Value {
     match value {
-        _ if [".secret", ".password"].iter().any(|end| path.ends_with(end)) => MASK.into(),
+        _ if SECRETS.iter().any(|end| path.ends_with(end)) => MASK.into(),
         Value::Array(items) => items.iter().map(|item| shown("", item)).collect(),
         Value::Object(fields) => {
             fields.iter().map(|(name, field)| (name.clone(), shown(&format!(".{name}"), field))).collect()

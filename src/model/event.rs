@@ -36,6 +36,9 @@ pub enum EventKind {
     ExecuteActionToken,
     AcceptTerms,
     GrantConsent,
+    ProviderLogin,
+    Link,
+    Unlink,
     TemporaryLockout,
     PermanentLockout,
     /// A gateway's check. This and the rest are not Keycloak's.
@@ -70,6 +73,9 @@ impl EventKind {
             Self::SendResetPassword => "SEND_RESET_PASSWORD",
             Self::ExecuteActionToken => "EXECUTE_ACTION_TOKEN",
             Self::AcceptTerms => "CUSTOM_REQUIRED_ACTION",
+            Self::ProviderLogin => "IDENTITY_PROVIDER_LOGIN",
+            Self::Link => "FEDERATED_IDENTITY_LINK",
+            Self::Unlink => "REMOVE_FEDERATED_IDENTITY",
             Self::GrantConsent => "GRANT_CONSENT",
             Self::TemporaryLockout => "USER_DISABLED_BY_TEMPORARY_LOCKOUT",
             Self::PermanentLockout => "USER_DISABLED_BY_PERMANENT_LOCKOUT",
@@ -99,6 +105,14 @@ impl Operation {
             Self::Update => "UPDATE",
             Self::Delete => "DELETE",
             Self::Action => "ACTION",
+        }
+    }
+
+    pub fn between<T>(before: &Option<T>, after: &Option<T>) -> Self {
+        match (before, after) {
+            (None, _) => Self::Create,
+            (_, None) => Self::Delete,
+            _ => Self::Update,
         }
     }
 

@@ -23,3 +23,7 @@ pub const UNPACKED_WORKBOOK_BYTES: u64 = 512 * 1024 * 1024;
 pub const PASSWORD_HISTORY: usize = 50;
 /// Authenticator apps and keys of one user.
 pub const FACTORS: usize = 20;
+pub const OUTBOUND_BYTES: usize = 1024 * 1024;
+pub const REVOCATION_LIST_BYTES: usize = 16 * 1024 * 1024;
+/// Of each in one realm.
+pub const SOURCES: usize = 100;

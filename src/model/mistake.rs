@@ -26,6 +26,8 @@ pub enum Mistake {
     NotVerified,
     #[error("the recovery codes were not confirmed as saved")]
     NotSaved,
+    #[error("the upstream identity is linked to another user, or has another national ID")]
+    CannotLink,
     #[error("it is the only way of signing in")]
     LastWayIn,
     #[error("the user has too many credentials")]

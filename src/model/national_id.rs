@@ -18,6 +18,12 @@ impl NationalId {
         &self.0
     }
 
+    /// Bare, and grouped as on the card with dashes and with spaces.
+    pub fn spellings(&self) -> Vec<String> {
+        let groups = [0..1, 1..5, 5..10, 10..12, 12..13].map(|range| &self.0[range]);
+        ["", "-", " "].map(|joint| groups.join(joint)).into()
+    }
+
     /// The last four digits.
     pub fn masked(&self) -> String {
         format!("xxxxxxxxx{}", &self.0[9..])

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use unicode_normalization::char::is_combining_mark;
 
-use super::invalid::{At, Invalid, Notes};
+use super::invalid::{Invalid, Notes};
 use super::limits::PASSWORD_HISTORY;
 use super::secret::Secret;
 use super::text;
@@ -37,10 +37,6 @@ pub struct PasswordPolicy {
     max_auth_age: Option<usize>,
     /// The parts of the text that are enforced.
     enforced: Vec<String>,
-}
-
-fn whole_match(pattern: &str) -> Option<regex_lite::Regex> {
-    regex_lite::RegexBuilder::new(&format!("^(?:{pattern})$")).size_limit(1 << 18).build().ok()
 }
 
 impl PasswordPolicy {
@@ -85,9 +81,7 @@ impl PasswordPolicy {
             "notContainsUsername" => Rule::NotContainsUsername,
             "notEmail" => Rule::NotEmail,
             "passwordHistory" => Rule::History(number(3, PASSWORD_HISTORY)?),
-            "regexPattern" if whole_match(&text::label(value).at(name)?).is_some() => {
-                Rule::Pattern(value.to_owned())
-            }
+            "regexPattern" if text::whole_match(value).is_ok() => Rule::Pattern(value.to_owned()),
             "forceExpiredPasswordChange" => {
                 return number(365, 100_000).map(|days| self.expiry_days = Some(days)).map(|()| true);
             }
@@ -137,7 +131,9 @@ impl PasswordPolicy {
             Rule::NotUsername => folded != user.username,
             Rule::NotContainsUsername => !folded.contains(&user.username),
             Rule::NotEmail => user.email.as_ref() != Some(&folded),
-            Rule::Pattern(pattern) => whole_match(pattern).is_some_and(|pattern| pattern.is_match(&password)),
+            Rule::Pattern(pattern) => {
+                text::whole_match(pattern).is_ok_and(|pattern| pattern.is_match(&password))
+            }
             Rule::History(_) => !reused,
         };
         self.rules.iter().find(|rule| !holds(rule)).map_or(Ok(()), |rule| Err(rule.clone()))

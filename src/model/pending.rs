@@ -15,6 +15,8 @@ use super::rep::TextMap;
 pub enum Need {
     SecondFactor,
     Action(Action),
+    /// Whether to link an upstream identity that is on offer.
+    Link,
     Consent,
 }
 
@@ -25,6 +27,7 @@ impl Need {
             Self::SecondFactor => "second-factor",
             Self::Action(action) => action.alias(),
             Self::Consent => "consent",
+            Self::Link => "link",
         }
     }
 }
@@ -33,6 +36,8 @@ impl Need {
 #[serde(default)]
 pub struct Pending {
     pub proof: Proof,
+    /// From an upstream provider, or from the session that it went on from.
+    pub notes: TextMap,
     pub authenticated_at: Time,
     /// It went on from a session's cookie, with no first factor given.
     pub by_cookie: bool,

@@ -16,6 +16,8 @@ use super::password_policy::PasswordPolicy;
 use super::rep::{ClientScopeRep, GroupRep, RoleRep, RolesRep, ScopeMappingRep, TextMap, UserRep};
 use super::settings::settings;
 use super::text;
+use super::upstream::UpstreamRep;
+use super::upstream::mappers::UpstreamMapperRep;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, utoipa::ToSchema)]
 #[serde(rename_all = "lowercase")]
@@ -120,6 +122,8 @@ settings! {
         /// Keyed by the client that owns the roles.
         pub client_scope_mappings: Option<BTreeMap<String, Vec<ScopeMappingRep>>>,
         pub users: Option<Vec<UserRep>>,
+        pub identity_providers: Option<Vec<UpstreamRep>>,
+        pub identity_provider_mappers: Option<Vec<UpstreamMapperRep>>,
         /// Not Keycloak's: the records of the TGIX exchange.
         pub tgix: Option<ExchangeRep>,
     }

@@ -105,6 +105,12 @@ pub enum Refusal {
     SecondFactorRequired,
     #[error("the client requires a level of assurance that no login here reaches")]
     LevelUnreachable,
+    #[error("{1}")]
+    Upstream(Trouble, String),
+    #[error("the directory or provider that the user or the login comes from is gone or disabled")]
+    SourceDisabled,
+    #[error("the state is unknown, or another browser's")]
+    UnknownState,
     #[error("the login is too old for this change")]
     LoginTooOld,
     #[error("the login needs a page, and the request allows none")]
@@ -208,6 +214,27 @@ pub enum Refusal {
     Denied(#[from] Denial),
 }
 
+/// What the person is told when an outside source does not sign them in. The cause is for the audit log.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Trouble {
+    /// Down, slow, or making no sense.
+    Unavailable,
+    DirectoryUnavailable,
+    Cancelled,
+    /// It said no, or its person may not come in here.
+    Refused,
+    /// The person must sign in to the account that it is to be linked to.
+    LinkFirst,
+    NoCard,
+    BadCard,
+}
+
+impl Trouble {
+    pub fn because(self, cause: impl std::fmt::Display) -> Refusal {
+        Refusal::Upstream(self, cause.to_string())
+    }
+}
+
 impl Refusal {
     /// The `error` of the audit event, in Keycloak's vocabulary.
     pub fn event_error(&self) -> &'static str {
@@ -249,6 +276,11 @@ impl Refusal {
             WrongPassword => "invalid_user_credentials",
             AccountDisabled | UserDisabled => "user_disabled",
             ActionPending | SecondFactorUnsupported | SecondFactorRequired => "resolve_required_actions",
+            Upstream(Trouble::Cancelled, _) => "rejected_by_user",
+            Upstream(Trouble::LinkFirst, _) => "federated_identity_account_exists",
+            Upstream(Trouble::Unavailable | Trouble::DirectoryUnavailable, _) => "identity_provider_error",
+            Upstream(..) | SourceDisabled => "identity_provider_login_failure",
+            UnknownState => "invalid_code",
             Locked => "user_temporarily_disabled",
             AddressLimited => "too_many_attempts",
             LoginTooOld | InteractionRequired => "not_logged_in",

@@ -101,6 +101,8 @@ pub struct UserFilter {
     pub attributes: Vec<(String, String)>,
     pub enabled: Option<bool>,
     pub email_verified: Option<bool>,
+    /// An upstream provider's alias, and who the user is there.
+    pub link: (Option<String>, Option<String>),
     pub in_group: Option<GroupId>,
     pub with_role: Option<RoleId>,
     /// Has one of these roles or groups directly.

@@ -33,16 +33,19 @@ pub fn fields(realm: &Realm, user: &User, is_new: bool) -> Vec<OwnField> {
             _ => {}
         }
     }
+    // A directory says who its people are.
+    fields.iter_mut().for_each(|field| field.editable &= user.origin.is_none());
     fields
 }
 
 /// Whether the user profile asks for something that the person can give and has not.
 pub fn is_incomplete(realm: &Realm, user: &User) -> bool {
-    realm
-        .user_profile
-        .own_fields(user)
-        .iter()
-        .any(|field| field.required && field.editable && field.value.is_empty())
+    user.origin.is_none()
+        && realm
+            .user_profile
+            .own_fields(user)
+            .iter()
+            .any(|field| field.required && field.editable && field.value.is_empty())
 }
 
 /// The user with the editable fields as sent. One that was not sent stays.

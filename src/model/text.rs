@@ -26,6 +26,15 @@ pub fn ascii_digits(text: &str) -> String {
     text.chars().map(plain).collect()
 }
 
+/// An administrator's regular expression, which must match all of a text. Its size is bounded.
+pub fn whole_match(pattern: &str) -> Result<regex_lite::Regex, Invalid> {
+    let whole = format!("^(?:{})$", label(pattern)?);
+    regex_lite::RegexBuilder::new(&whole)
+        .size_limit(1 << 18)
+        .build()
+        .map_err(|error| Invalid::new(error.to_string()))
+}
+
 /// One line of at most 255 characters. It may be empty.
 pub fn label(text: &str) -> Result<String, Invalid> {
     if text.chars().count() > NAME_CHARS {

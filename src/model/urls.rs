@@ -121,6 +121,10 @@ impl RealmUrls {
         format!("{}/tgix/collect?code={code}", self.issuer)
     }
 
+    pub fn broker(&self, alias: &str) -> String {
+        format!("{}/broker/{}/endpoint", self.issuer, segment(alias))
+    }
+
     pub fn mail_link(&self, key: &str) -> String {
         format!("{}/login-actions/action-token?key={key}", self.issuer)
     }

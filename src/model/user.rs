@@ -4,6 +4,7 @@ use chrono::DateTime;
 
 use super::action::Action;
 use super::client::Client;
+use super::directory::{ENTRY_ID, Origin};
 use super::ids::{ClientUid, GroupId, RoleId, UserId};
 use super::invalid::{At, Invalid, Notes, required};
 use super::lifetimes::in_range;
@@ -26,6 +27,8 @@ pub struct User {
     /// While any is pending, no token is issued.
     pub required_actions: Vec<String>,
     pub not_before: i64,
+    /// Set for a user who comes from a directory.
+    pub origin: Option<Box<Origin>>,
     /// Since the last whole login.
     pub failures: Option<Box<Failures>>,
     pub service_account_of: Option<ClientUid>,
@@ -49,6 +52,7 @@ impl User {
             required_actions: Vec::new(),
             not_before: 0,
             failures: None,
+            origin: None,
             service_account_of: None,
             created_at: now,
             roles: Vec::new(),
@@ -69,6 +73,10 @@ impl User {
             let client = realm.clients.require(client_id).at("serviceAccountClientId")?;
             user.service_account_of = Some(client.id.clone());
         }
+        user.origin = rep.federation_link.clone().filter(|id| !id.is_empty()).map(|directory| {
+            let entry_id = user.attributes.0.remove(ENTRY_ID).and_then(|ids| ids.into_iter().next());
+            Box::new(Origin { directory, entry_id, ..Origin::default() })
+        });
         user.roles = realm.role_ids(("realmRoles", &rep.realm_roles), ("clientRoles", &rep.client_roles))?;
         user.groups =
             notes.each("groups", &rep.groups, |path, _| Ok(realm.groups.require(path)?.id.clone()))?;

@@ -82,12 +82,9 @@ impl Rule {
             "integer" => Self::Integer(bound("min", i64::MIN)?, bound("max", i64::MAX)?),
             "options" => Self::Options(config["options"].as_array().cloned().unwrap_or_default()),
             "email" => Self::Email,
-            "pattern" => {
-                let pattern = text::label(config["pattern"].as_str().unwrap_or_default()).at("pattern")?;
-                let whole =
-                    regex_lite::RegexBuilder::new(&format!("^(?:{pattern})$")).size_limit(1 << 18).build();
-                Self::Pattern(whole.map_err(|error| Invalid::new(error.to_string()).at("pattern"))?)
-            }
+            "pattern" => Self::Pattern(
+                text::whole_match(config["pattern"].as_str().unwrap_or_default()).at("pattern")?,
+            ),
             _ => return Ok(None),
         }))
     }
@@ -136,16 +133,15 @@ impl UserProfile {
             .try_for_each(|attribute| attribute.check(&attribute.values(user), "user").at(attribute.path()))
     }
 
+    /// Whether people can set it themselves, so that it proves nothing about them.
+    pub fn is_self_asserted(&self, name: &str) -> bool {
+        self.attributes.iter().any(|attribute| attribute.name == name && attribute.lets_user("edit"))
+    }
+
     /// What the profile lets the person see. A list of several values is for administrators to edit.
     pub fn own_fields(&self, user: &User) -> Vec<OwnField> {
         let field = |attribute: &DeclaredAttribute| {
-            let may = |what: &str| {
-                attribute
-                    .description
-                    .get("permissions")
-                    .and_then(|all| all[what].as_array())
-                    .is_some_and(|roles| roles.contains(&"user".into()))
-            };
+            let may = |what| attribute.lets_user(what);
             let options = attribute.validations.get("options").and_then(|rule| rule["options"].as_array());
             let (values, label) =
                 (attribute.values(user), attribute.description.get("displayName").and_then(Value::as_str));
@@ -179,6 +175,11 @@ impl DeclaredAttribute {
             notes.add("required", "depends on scopes, which is not supported, and has no effect");
         }
         Ok(())
+    }
+
+    fn lets_user(&self, what: &str) -> bool {
+        let roles = self.description.get("permissions").and_then(|all| all[what].as_array());
+        roles.is_some_and(|roles| roles.contains(&"user".into()))
     }
 
     fn is_required_of(&self, role: &str) -> bool {

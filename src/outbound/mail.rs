@@ -9,12 +9,8 @@ use lettre::transport::smtp::client::{Certificate, Tls, TlsParameters};
 use lettre::transport::smtp::extension::ClientId;
 use lettre::{Address, Message, SmtpTransport, Transport};
 
-use super::{Outbound, OutboundError, TIMEOUT};
+use super::{Outbound, OutboundError, TIMEOUT, refused, resolve};
 use crate::model::mail::{self, Encryption, Mail, MailServer};
-
-fn refused(cause: impl std::fmt::Display) -> OutboundError {
-    OutboundError::Refused(cause.to_string())
-}
 
 fn message(server: &MailServer, mail: Mail, id: uuid::Uuid) -> Result<Message, OutboundError> {
     let address = |text: &str| text.parse::<Address>().map_err(refused);
@@ -73,7 +69,9 @@ impl Outbound {
         id: uuid::Uuid,
     ) -> Result<(), OutboundError> {
         let (message, mut last) = (message(&server, mail, id)?, None);
-        for address in self.resolve(&server.host, server.port, server.trust).await?.into_iter().take(2) {
+        for address in
+            resolve(&server.host, server.port, server.trust, &self.allowed).await?.into_iter().take(2)
+        {
             let (transport, message) = (self.transport(&server, address).map_err(refused)?, message.clone());
             let sending = tokio::task::spawn_blocking(move || transport.send(&message));
             last = match tokio::time::timeout(TIMEOUT * 3, sending).await {

@@ -1,9 +1,14 @@
-//! Connections to other servers. Each is made to an address that has passed [`Outbound::resolve`],
+//! Connections to other servers. Each is made to an address that has passed [`resolve`],
 //! and never to a name, which could resolve differently a second time.
 
+pub mod health_id;
+mod http;
+pub mod ldap;
 pub mod mail;
+pub mod oidc;
 
 use std::net::SocketAddr;
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use ipnet::IpNet;
@@ -26,25 +31,50 @@ pub enum OutboundError {
     Refused(String),
 }
 
-#[derive(Clone, Default)]
+fn refused(cause: impl std::fmt::Display) -> OutboundError {
+    OutboundError::Refused(cause.to_string())
+}
+
+#[derive(Default)]
 pub struct Outbound {
-    pub allowed: Vec<IpNet>,
+    allowed: Arc<[IpNet]>,
     /// Certificates in DER that are trusted beside the system's.
-    pub authorities: Vec<Vec<u8>>,
+    authorities: Vec<Vec<u8>>,
+    /// Made at first use, since it reads all of the system's certificates.
+    tls: OnceLock<Result<native_tls::TlsConnector, OutboundError>>,
+    http: http::State,
+}
+
+/// The host's addresses that may be reached; never none.
+async fn resolve(
+    host: &str,
+    port: u16,
+    trust: Trust,
+    allowed: &[IpNet],
+) -> Result<Vec<SocketAddr>, OutboundError> {
+    let found =
+        tokio::time::timeout(TIMEOUT, tokio::net::lookup_host((host.trim_matches(['[', ']']), port))).await;
+    let found = found
+        .ok()
+        .and_then(Result::ok)
+        .ok_or_else(|| OutboundError::Unreachable(format!("the name {host} does not resolve")))?;
+    let permitted: Vec<_> = found.filter(|address| reach::permits(address.ip(), trust, allowed)).collect();
+    if permitted.is_empty() { Err(OutboundError::Forbidden(host.to_owned())) } else { Ok(permitted) }
 }
 
 impl Outbound {
-    /// The host's addresses that may be reached; never none.
-    async fn resolve(&self, host: &str, port: u16, trust: Trust) -> Result<Vec<SocketAddr>, OutboundError> {
-        let found =
-            tokio::time::timeout(TIMEOUT, tokio::net::lookup_host((host.trim_matches(['[', ']']), port)))
-                .await;
-        let found = found
-            .ok()
-            .and_then(Result::ok)
-            .ok_or_else(|| OutboundError::Unreachable(format!("the name {host} does not resolve")))?;
-        let permitted: Vec<_> =
-            found.filter(|address| reach::permits(address.ip(), trust, &self.allowed)).collect();
-        if permitted.is_empty() { Err(OutboundError::Forbidden(host.to_owned())) } else { Ok(permitted) }
+    pub fn new(allowed: &[IpNet], authorities: Vec<Vec<u8>>) -> Self {
+        Self { allowed: allowed.into(), authorities, ..Self::default() }
+    }
+
+    fn tls(&self) -> Result<native_tls::TlsConnector, OutboundError> {
+        let build = || {
+            let mut builder = native_tls::TlsConnector::builder();
+            for der in &self.authorities {
+                builder.add_root_certificate(native_tls::Certificate::from_der(der)?);
+            }
+            builder.min_protocol_version(Some(native_tls::Protocol::Tlsv12)).build()
+        };
+        self.tls.get_or_init(|| build().map_err(refused)).clone()
     }
 }

@@ -42,3 +42,34 @@ pub fn of_users(tx: &mut Tx<'_>, realm: RealmId, users: &[&UserId]) -> Result<Ve
     };
     Ok(own.order(links::provider).select(Row::as_select()).load(tx.pg)?.into_iter().map(link).collect())
 }
+
+pub fn of_user(tx: &mut Tx<'_>, realm: RealmId, user: &UserId) -> Result<Vec<Link>, Fault> {
+    Ok(of_users(tx, realm, &[user])?.into_iter().map(|(_, link)| link).collect())
+}
+
+pub fn owner(
+    tx: &mut Tx<'_>,
+    realm: RealmId,
+    provider: &str,
+    upstream_id: &str,
+) -> Result<Option<UserId>, Fault> {
+    let own = links::table.filter(
+        links::realm_id.eq(realm).and(links::provider.eq(provider)).and(links::upstream_id.eq(upstream_id)),
+    );
+    Ok(own.select(links::user_id).first(tx.pg).optional()?)
+}
+
+pub fn has_any(tx: &mut Tx<'_>, realm: RealmId, provider: &str) -> Result<bool, Fault> {
+    let own = links::table.filter(links::realm_id.eq(realm).and(links::provider.eq(provider)));
+    Ok(diesel::select(diesel::dsl::exists(own)).get_result(tx.pg)?)
+}
+
+/// One user's, or everyone's. False if there was none.
+pub fn delete(tx: &mut Tx<'_>, realm: RealmId, provider: &str, user: Option<&UserId>) -> Result<bool, Fault> {
+    let all =
+        diesel::delete(links::table.filter(links::realm_id.eq(realm).and(links::provider.eq(provider))));
+    Ok(0 < match user {
+        Some(user) => all.filter(links::user_id.eq(user)).execute(tx.pg)?,
+        None => all.execute(tx.pg)?,
+    })
+}

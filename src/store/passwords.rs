@@ -6,6 +6,7 @@ use super::BATCH;
 use super::columns::Json;
 use super::db::Tx;
 use super::schema::{passwords, users};
+use crate::model::directory::Origin;
 use crate::model::fault::Fault;
 use crate::model::ids::{RealmId, UserId};
 use crate::model::lockout::Failures;
@@ -68,10 +69,14 @@ pub fn of_users(
         .collect())
 }
 
+type Found = (UserId, Option<Row>, Option<Json<Failures>>, String, Option<Json<Origin>>);
+
 pub struct Named {
     pub user: UserId,
     pub password: Option<Password>,
     pub is_locked: bool,
+    pub username: String,
+    pub directory: Option<String>,
 }
 
 /// The person that a name typed at login stands for: by username, or else by email address.
@@ -81,13 +86,14 @@ pub fn for_login(tx: &mut Tx<'_>, realm: &Realm, typed: &str) -> Result<Option<N
     let people = users::table
         .left_join(passwords::table.on(own_password))
         .filter(users::realm_id.eq(realm.id).and(users::service_account_of.is_null()))
-        .select((users::id, Option::<Row>::as_select(), users::failures));
-    let mut found: Option<(UserId, Option<Row>, Option<Json<Failures>>)> =
-        people.filter(users::username.eq(&name)).first(tx.pg).optional()?;
+        .select((users::id, Option::<Row>::as_select(), users::failures, users::username, users::origin));
+    let mut found: Option<Found> = people.filter(users::username.eq(&name)).first(tx.pg).optional()?;
     if found.is_none() && realm.settings.login_with_email_allowed && name.contains('@') {
         found = people.filter(users::email.eq(&name).and(users::email_is_unique)).first(tx.pg).optional()?;
     }
-    Ok(found.map(|(user, row, failures)| Named {
+    Ok(found.map(|(user, row, failures, username, origin)| Named {
+        username,
+        directory: origin.map(|origin| origin.0.directory),
         user,
         password: row.map(Password::from),
         is_locked: failures.is_some_and(|failures| failures.0.is_locked(tx.now)),

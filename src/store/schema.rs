@@ -126,6 +126,7 @@ diesel::table! {
         required_actions -> Array<Text>,
         not_before -> Int8,
         failures -> Nullable<Jsonb>,
+        origin -> Nullable<Jsonb>,
         service_account_of -> Nullable<Text>,
         created_at -> Timestamptz,
     }
@@ -325,7 +326,7 @@ diesel::table! {
         realm_id -> Uuid,
         kind -> Text,
         digest -> Bytea,
-        user_id -> Text,
+        user_id -> Nullable<Text>,
         state -> Bytea,
         expires_at -> Timestamptz,
     }
@@ -360,6 +361,8 @@ diesel::allow_tables_to_appear_in_same_query!(
     user_groups,
     passwords,
     moph_accounts,
+    identity_links,
+    realms,
     sessions,
     grants,
     revoked_tokens

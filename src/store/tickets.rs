@@ -1,4 +1,4 @@
-//! Logins that are under way, and mailed links. Whoever changes one locks its user's row first.
+//! Logins that are under way, and mailed links. Whoever changes one that has a user locks that user's row first.
 
 use diesel::prelude::*;
 use serde::Serialize;
@@ -13,6 +13,7 @@ use crate::model::ids::{RealmId, UserId};
 use crate::model::mail::MailLink;
 use crate::model::pending::Pending;
 use crate::model::secret::Digest;
+use crate::model::upstream::identity::{Departure, Offer};
 
 /// Each kind has its own namespace.
 pub trait Ticket: Serialize + DeserializeOwned {
@@ -27,14 +28,22 @@ impl Ticket for MailLink {
     const KIND: &str = "link";
 }
 
+impl Ticket for Departure {
+    const KIND: &str = "departure";
+}
+
+impl Ticket for Offer {
+    const KIND: &str = "offer";
+}
+
 pub struct Held<T> {
-    pub user: UserId,
+    pub user: Option<UserId>,
     pub state: T,
     pub expires_at: Time,
 }
 
-fn place(realm: RealmId, user: &UserId, kind: &str, key: &Digest) -> String {
-    format!("realm {realm} user {user} {kind} {}", base64url(&key.0))
+fn place(realm: RealmId, user: &Option<UserId>, kind: &str, key: &Digest) -> String {
+    format!("realm {realm} user {} {kind} {}", user.as_ref().map_or("", |id| &id.0), base64url(&key.0))
 }
 
 /// Inserts or replaces.
@@ -56,7 +65,7 @@ pub fn find<T: Ticket>(tx: &mut Tx<'_>, realm: RealmId, key: &Digest) -> Result<
     let live = tickets::table.find((realm, T::KIND, &key.0[..])).filter(tickets::expires_at.gt(tx.now));
     let found =
         live.select((tickets::user_id, tickets::state, tickets::expires_at)).first(tx.pg).optional()?;
-    let open = |(user, state, expires_at): (UserId, Vec<u8>, Time)| {
+    let open = |(user, state, expires_at): (Option<UserId>, Vec<u8>, Time)| {
         Ok(Held {
             state: tx.vault().unseal_json(&place(realm, &user, T::KIND, key), &state)?,
             user,

@@ -6,10 +6,10 @@ use diesel::pg::Pg;
 use diesel::prelude::*;
 
 use super::db::Tx;
-use super::schema::{user_groups, user_roles, users};
+use super::schema::{identity_links, realms, sessions, user_groups, user_roles, users};
 use super::users::Whole;
 use crate::model::fault::Fault;
-use crate::model::ids::RealmId;
+use crate::model::ids::{RealmId, UserId};
 use crate::model::search::{Page, UserField, UserFilter};
 use crate::model::user::User;
 
@@ -41,6 +41,19 @@ fn matching<'a>(
     }
     for (name, value) in &filter.attributes {
         query = query.filter(users::attributes.contains(serde_json::json!({ name: [value] })));
+    }
+    if filter.link != (None, None) {
+        let mut links = identity_links::table
+            .filter(identity_links::realm_id.eq(realm))
+            .select(identity_links::user_id)
+            .into_boxed();
+        if let Some(alias) = &filter.link.0 {
+            links = links.filter(identity_links::provider.eq(alias));
+        }
+        if let Some(id) = &filter.link.1 {
+            links = links.filter(identity_links::upstream_id.eq(id));
+        }
+        query = query.filter(users::id.eq_any(links));
     }
     if let Some(enabled) = filter.enabled {
         query = query.filter(users::enabled.eq(enabled));
@@ -114,4 +127,28 @@ pub fn known_by(tx: &mut Tx<'_>, realm: RealmId, names: &[&str], ids: &[&str]) -
     found.extend(own.filter(national_id.eq_any(ids)).load(tx.pg)?);
     tx.pg.batch_execute("SET LOCAL plan_cache_mode = DEFAULT; SET LOCAL enable_seqscan = DEFAULT")?;
     Ok(found.into_iter().map(User::from).collect())
+}
+
+pub fn realms_with_directory_users(tx: &mut Tx<'_>) -> Result<Vec<String>, Fault> {
+    let own = users::table.filter(users::realm_id.eq(realms::id).and(users::origin.is_not_null()));
+    Ok(realms::table.filter(exists(own)).select(realms::name).load(tx.pg)?)
+}
+
+/// The next batch, in order of id, of a directory's users who have a session.
+pub fn signed_in_from(
+    tx: &mut Tx<'_>,
+    realm: RealmId,
+    directory: &str,
+    after: &UserId,
+) -> Result<Vec<(UserId, String)>, Fault> {
+    let live = sessions::table.filter(
+        sessions::realm_id
+            .eq(realm)
+            .and(sessions::user_id.eq(users::id))
+            .and(sessions::expires_at.gt(tx.now)),
+    );
+    let own = users::table
+        .filter(users::realm_id.eq(realm).and(users::origin.is_not_null()).and(users::id.gt(after)));
+    let query = own.filter(users::origin.retrieve_as_text("directory").eq(directory)).filter(exists(live));
+    Ok(query.order(users::id).limit(100).select((users::id, users::username)).load(tx.pg)?)
 }

@@ -9,6 +9,7 @@ use super::BATCH;
 use super::columns::{Json, array_agg};
 use super::db::Tx;
 use super::schema::{user_groups, user_roles, users};
+use crate::model::directory::Origin;
 use crate::model::fault::Fault;
 use crate::model::ids::{ClientUid, GroupId, RealmId, RoleId, UserId};
 use crate::model::lockout::Failures;
@@ -36,6 +37,7 @@ pub(super) struct Row {
     not_before: i64,
     #[diesel(skip_update)]
     failures: Option<Json<Box<Failures>>>,
+    origin: Option<Json<Box<Origin>>>,
     service_account_of: Option<ClientUid>,
     created_at: Time,
 }
@@ -58,6 +60,7 @@ impl Row {
             required_actions: user.required_actions.clone(),
             not_before: user.not_before,
             failures: None,
+            origin: user.origin.clone().map(Json),
             service_account_of: user.service_account_of.clone(),
             created_at: user.created_at,
         }
@@ -100,6 +103,7 @@ impl From<Whole> for User {
             attributes: row.attributes.0,
             required_actions: row.required_actions,
             not_before: row.not_before,
+            origin: row.origin.map(|origin| origin.0),
             failures: row.failures.map(|failures| failures.0),
             service_account_of: row.service_account_of,
             created_at: row.created_at,
@@ -168,6 +172,16 @@ pub fn update(tx: &mut Tx<'_>, realm: &Realm, user: &User) -> Result<(), Fault> 
 pub fn save_failures(tx: &mut Tx<'_>, realm: RealmId, user: &User) -> Result<(), Fault> {
     diesel::update(users::table.find((realm, &user.id)))
         .set(users::failures.eq(user.failures.as_ref().map(Json)))
+        .execute(tx.pg)?;
+    Ok(())
+}
+
+/// Makes transactions that may create the same user take turns, since there is no row to lock yet.
+pub fn await_turn(tx: &mut Tx<'_>, realm: RealmId, name: &str) -> Result<(), Fault> {
+    let digest = crate::crypto::sha256(format!("{realm} {name}").as_bytes());
+    let key = i64::from_be_bytes(std::array::from_fn(|i| digest[i]));
+    diesel::sql_query("SELECT pg_advisory_xact_lock($1)")
+        .bind::<diesel::sql_types::BigInt, _>(key)
         .execute(tx.pg)?;
     Ok(())
 }

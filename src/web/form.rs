@@ -136,6 +136,10 @@ impl Form {
         Self { text, id, action: action.to_owned(), fields, buttons, webauthn: None, folded: None }
     }
 
+    fn is_blamed(&self) -> bool {
+        self.fields.iter().any(|field| field.invalid)
+    }
+
     /// Marks the field that an alert is about.
     pub fn blame(&mut self, names: &[&str]) {
         for field in self.fields.iter_mut().filter(|field| names.contains(&field.name.as_str())) {

@@ -3,6 +3,7 @@
 mod account;
 mod admin;
 mod assets;
+mod certificate;
 mod form;
 mod guard;
 mod health;
@@ -18,12 +19,14 @@ mod tgix;
 use std::sync::Arc;
 
 use actix_web::dev::HttpServiceFactory;
+use actix_web::http::header::HeaderName;
 use actix_web::http::{Method, StatusCode};
 use actix_web::middleware::from_fn;
 use actix_web::web::{self, Data};
 use actix_web::{HttpRequest, HttpResponse, Resource, Route};
 use ipnet::IpNet;
 
+pub use self::certificate::on_connect;
 pub use self::landing::SandboxRealm;
 use self::oidc::error::OAuthError;
 use crate::flows::Services;
@@ -31,6 +34,8 @@ use crate::flows::Services;
 pub struct Site {
     pub services: Arc<Services>,
     pub trusted_proxies: Vec<IpNet>,
+    /// In which those proxies pass on a client certificate.
+    pub certificate_header: Option<HeaderName>,
     /// No public URL was configured, so it is the listen address.
     pub public_url_is_default: bool,
     pub sandbox: Vec<SandboxRealm>,

@@ -6,6 +6,7 @@ use askama::Template;
 
 use super::{Site, assets, request};
 use crate::i18n::{Language, Messages};
+use crate::model::client::Client;
 use crate::model::params::Params;
 use crate::model::realm::Realm;
 
@@ -61,6 +62,14 @@ impl Frame {
 
     pub fn in_realm(self, realm: &Realm) -> Self {
         Self { brand: realm.display_name().to_owned(), sandbox: realm.policy.sandbox, ..self }
+    }
+
+    /// The server's own clients are named in the page's language.
+    pub fn client_name<'c>(&self, client: &'c Client) -> &'c str {
+        match client.display_name() {
+            "account" => self.text.account.title,
+            name => name,
+        }
     }
 
     /// `url` asks for this page again. It has a query, which may be empty.

@@ -6,6 +6,7 @@ use askama::Template;
 
 use super::oidc::error::OAuthError;
 use super::page::{self, Frame};
+use crate::i18n::Text;
 use crate::i18n::errors::Problem;
 use crate::model::redirect::RedirectFlaw;
 use crate::model::refusal::{Failure, Refusal};
@@ -17,14 +18,14 @@ pub struct ErrorPage<'a> {
     problem: &'a Problem,
     /// Parameters and protocol texts, which are not translated.
     pub facts: Vec<(&'static str, String)>,
-    /// A way to sign out that does not depend on the application's request.
-    pub logout_url: Option<String>,
+    /// A link that does not depend on the request that failed, and its label.
+    pub way_on: Option<(String, Text)>,
     error: OAuthError,
 }
 
 impl<'a> ErrorPage<'a> {
     fn new(frame: &'a Frame, problem: &'a Problem, error: OAuthError) -> Self {
-        Self { frame, problem, facts: Vec::new(), logout_url: None, error }
+        Self { frame, problem, facts: Vec::new(), way_on: None, error }
     }
 
     pub fn of(frame: &'a Frame, failure: &Failure) -> Self {
@@ -48,11 +49,11 @@ impl<'a> ErrorPage<'a> {
             Refusal::SwitchedOff(_) => &text.switched_off,
             Refusal::NoAccountRole | Refusal::AccountForbidden => &text.no_account_page,
             Refusal::SharedAccount => &text.shared_account,
-            Refusal::LoginRequired => &text.not_signed_in,
-            Refusal::Locked
-            | Refusal::AddressLimited
-            | Refusal::SecondFactorUnsupported
-            | Refusal::Declined => &text.cannot_prove,
+            Refusal::LoginRequired | Refusal::UnknownState => &text.not_signed_in,
+            Refusal::Locked | Refusal::AddressLimited | Refusal::SecondFactorUnsupported => {
+                &text.cannot_prove
+            }
+            Refusal::Declined => &text.declined,
             Refusal::BadHint => &text.bad_hint,
             Refusal::LogoutTargetWithoutClient => &text.logout_without_client,
             _ => &text.bad_request,

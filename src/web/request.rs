@@ -49,6 +49,7 @@ pub async fn call(request: &HttpRequest, site: &Site) -> Result<Option<Call>, Fa
         address: address(request, site),
         origin: header(request, "origin").map(String::from),
         dialect: None,
+        certificate: super::certificate::of(request, site),
     }))
 }
 

@@ -11,4 +11,5 @@ mod moving;
 mod operations;
 mod pages;
 mod protocol;
+mod sources;
 mod support;

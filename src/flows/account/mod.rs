@@ -8,14 +8,16 @@ use std::sync::Arc;
 pub use super::access::Application;
 use super::attempt::{Step, audited};
 use super::authorize::session;
+use super::mail::{self, Change};
 use super::steps::profile;
-use super::{Call, access, bearer, client_auth, gate};
+use super::{Call, access, bearer, client_auth, credentials, gate};
 use crate::model::after;
 use crate::model::client::Client;
 use crate::model::credential::{Credential, Link, OLD_PASSWORD};
 use crate::model::event::{Event, EventKind};
 use crate::model::fault::Fault;
 use crate::model::ids::SessionId;
+use crate::model::mistake::Mistake;
 use crate::model::password::Password;
 use crate::model::refusal::{Failure, Refusal};
 use crate::model::rep::TextMap;
@@ -24,6 +26,7 @@ use crate::model::search::{EventFilter, Page};
 use crate::model::secret::Secret;
 use crate::model::session::AUTH_TIME;
 use crate::model::token::TokenKind;
+use crate::model::upstream::PROVIDER_NOTE;
 use crate::model::user::User;
 use crate::model::{Time, self_service};
 use crate::store;
@@ -83,9 +86,8 @@ impl Owner {
     pub async fn by_cookie(call: &Call, cookie: Option<Secret>) -> Result<Option<Self>, Failure> {
         let find = move |step: &mut Step<'_, '_>, cookie: &Secret| {
             let (call, realm, client) = (step.call, &step.call.realm, own_client(step.call)?.clone());
-            let found = session::signed_in(step, cookie)?.filter(|(session, user)| {
-                gate::check_assurance(realm, &client, user, &session.notes).is_ok()
-            });
+            let found = session::signed_in(step, cookie)?
+                .filter(|(session, user)| gate::check_login(realm, &client, user, &session.notes).is_ok());
             let Some((mut session, user)) = found else { return Ok(None) };
             step.event.user(&user);
             if call.accounts_are_shared() {
@@ -154,10 +156,7 @@ impl Owner {
         Ok(Overview {
             password: store::passwords::of_user(tx, realm.id, user)?,
             credentials,
-            links: store::identity_links::of_users(tx, realm.id, &[user])?
-                .into_iter()
-                .map(|(_, link)| link)
-                .collect(),
+            links: store::identity_links::of_user(tx, realm.id, user)?,
             sessions: access::sessions(tx, realm, user, false)?,
             applications: access::applications(tx, realm, user)?,
         })
@@ -242,6 +241,28 @@ impl Owner {
             .map(drop)?)
         };
         self.change(EventKind::RevokeGrant, work).await
+    }
+
+    pub async fn unlink(&self, alias: String) -> Result<(), Failure> {
+        let work = move |step: &mut Step<'_, '_>, owner: &Self| {
+            let (realm, upstream) = (&step.call.realm, step.call.realm.connections.upstream(&alias));
+            step.event.detail(PROVIDER_NOTE, &alias);
+            if upstream.is_some_and(|own| own.signs_in())
+                && credentials::ways_in(step.tx, realm, &owner.user)? <= 1
+            {
+                return Err(Mistake::LastWayIn.into());
+            }
+            if !store::identity_links::delete(step.tx, realm.id, &alias, Some(&owner.user.id))? {
+                return Err(Refusal::NotOwn.into());
+            }
+            Ok(mail::notify(
+                step.tx,
+                realm,
+                &owner.user,
+                Change::Removed(upstream.map_or(&alias, |own| own.name())),
+            )?)
+        };
+        self.change(EventKind::Unlink, work).await
     }
 
     /// Whoever sets the address can reset the password, so a new name or address takes a recent login in a browser.

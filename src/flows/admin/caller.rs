@@ -62,6 +62,7 @@ impl Caller {
             address: approach.address,
             origin: approach.origin,
             dialect: None,
+            certificate: None,
         };
         call.check_realm()?;
         let token =

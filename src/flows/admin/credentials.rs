@@ -80,6 +80,12 @@ impl Admin<'_, '_> {
         if user.service_account_of.is_some() {
             return Err(AdminError::invalid("", "a service account has no password"));
         }
+        if user.origin.is_some() {
+            return Err(AdminError::invalid(
+                "",
+                "the user's password is kept in a directory, which is read-only",
+            ));
+        }
         // The command line's rescue must work whatever the policy is.
         if self.caller.bearer().is_some() {
             new.candidate.check(self.realm, &user).map_err(AdminError::Policy)?;

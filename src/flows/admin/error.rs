@@ -20,6 +20,8 @@ pub enum Thing {
     Session,
     Component,
     Consent,
+    Upstream,
+    Link,
     RequiredAction,
     /// A format or a provider that the path names.
     Provider,
@@ -38,6 +40,7 @@ pub enum Clash {
     TopGroup(String),
     SiblingGroup(String),
     Mapper,
+    Upstream(String),
     /// Says who would break which static separation of duty.
     Separation(String),
     /// A partial import's entry exists already. Holds Keycloak's sentence.

@@ -12,7 +12,7 @@ use crate::model::ids::UserId;
 use crate::model::moph::provider::ProviderRep;
 use crate::model::rep::export::{self, Secrets};
 use crate::model::rep::views::{self, to_json};
-use crate::model::rep::{CredentialRep, KEY_PROVIDER, PROFILE_PROVIDER, TGIX_RECORDS, UserRep};
+use crate::model::rep::{CredentialRep, KEY_PROVIDER, TGIX_RECORDS, UserRep};
 use crate::model::rights::Rights;
 use crate::model::user::User;
 use crate::store;
@@ -24,8 +24,8 @@ fn by_user<T>(pairs: Vec<(UserId, T)>) -> HashMap<UserId, Vec<T>> {
 }
 
 impl Mandate {
-    /// Leaves a trace before anything is read, so that an export that is cut short leaves one too.
-    pub async fn record_export(&self, path: &'static str, what: Value) -> Result<()> {
+    /// Leaves a trace before slow work such as an export begins, so that work that is cut short leaves one too.
+    pub async fn record_action(&self, path: &'static str, what: Value) -> Result<()> {
         let record = move |admin: &mut Admin<'_, '_>| {
             admin.record_uncached(Operation::Action, ("REALM", path), [None, Some(what)]);
             Ok(())
@@ -53,10 +53,7 @@ impl Admin<'_, '_> {
         } else {
             (rep.roles, rep.groups, rep.default_groups) = (None, None, None);
         }
-        rep.other.insert(
-            "components".into(),
-            json!({ PROFILE_PROVIDER: [export::profile_component(self.realm)] }),
-        );
+        rep.other.insert("components".into(), export::components(self.realm, Secrets::Masked));
         let what = json!({ "clients": clients, "groupsAndRoles": groups_and_roles });
         self.record_uncached(Operation::Action, ("REALM", "partial-export"), [None, Some(what)]);
         Ok(to_json(&rep))
@@ -86,7 +83,7 @@ impl Admin<'_, '_> {
         if records.as_object().into_iter().flatten().any(|(_, list)| *list != json!([])) {
             rep.attributes.get_or_insert_default().set(TGIX_RECORDS, records);
         }
-        let mut components = json!({ PROFILE_PROVIDER: [export::profile_component(self.realm)] });
+        let mut components = export::components(self.realm, secrets);
         if secrets == Secrets::Shown {
             let mut keys: Vec<_> = self.keys()?.collect();
             keys.sort_by_key(|key| &key.id);

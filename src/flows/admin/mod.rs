@@ -7,6 +7,7 @@ pub mod client_secrets;
 pub mod clients;
 pub mod consents;
 pub mod credentials;
+pub mod directories;
 pub mod error;
 pub mod events;
 pub mod exchange;
@@ -25,6 +26,7 @@ pub mod role_mappings;
 pub mod roles;
 pub mod sessions;
 pub mod staff;
+pub mod upstreams;
 pub mod users;
 
 use std::fmt::Display;

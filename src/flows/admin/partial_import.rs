@@ -14,7 +14,9 @@ use crate::model::password::NewPassword;
 use crate::model::realm::{MASTER, Realm};
 use crate::model::realm_settings::RealmRep;
 use crate::model::rep::export::{self, Secrets};
-use crate::model::rep::{GroupRep, OtherFields, RolesRep, UserRep};
+use crate::model::rep::{GroupRep, RolesRep, UserRep};
+use crate::model::upstream::UpstreamRep;
+use crate::model::upstream::mappers::UpstreamMapperRep;
 use crate::model::{text, unsupported};
 use crate::store;
 
@@ -36,9 +38,8 @@ pub struct PartialImport {
     clients: Option<Vec<ClientRep>>,
     groups: Option<Vec<GroupRep>>,
     roles: Option<RolesRep>,
-    #[serde(flatten)]
-    #[schema(ignore)]
-    other: OtherFields,
+    identity_providers: Option<Vec<UpstreamRep>>,
+    identity_provider_mappers: Option<Vec<UpstreamMapperRep>>,
 }
 
 #[derive(Default, Serialize, ToSchema)]
@@ -75,6 +76,8 @@ impl PartialImportResults {
                 return Err(AdminError::Conflict(Clash::Imported(match kind {
                     "USER" => format!("User with user name {name} already exists."),
                     "CLIENT" => format!("Client id '{name}' already exists"),
+                    "IDP" => format!("Identity Provider '{name}' already exists."),
+                    "IDP_MAPPER" => format!("Identity Provider Mapper'{name}' already exists."),
                     "GROUP" => format!("Group '/{name}' already exists"),
                     "REALM_ROLE" => format!("Realm role '{name}' already exists."),
                     _ => {
@@ -143,16 +146,21 @@ impl Mandate {
 
 impl Admin<'_, '_> {
     fn partial_import(&mut self, import: PartialImport) -> Result<PartialImportResults> {
-        let PartialImport { if_resource_exists, users, clients, groups, roles, other } = import;
+        let PartialImport {
+            if_resource_exists,
+            users,
+            clients,
+            groups,
+            roles,
+            identity_providers,
+            identity_provider_mappers,
+        } = import;
         let (policy, mut results) = (if_resource_exists.unwrap_or_default(), PartialImportResults::default());
         if policy == IfExists::Overwrite && self.realm.name == MASTER {
             return Err(AdminError::invalid(
                 "ifResourceExists",
                 "cannot be OVERWRITE in master, which could lock every administrator out",
             ));
-        }
-        if other.get("identityProviders").is_some_and(|list| list.get(0).is_some()) {
-            self.notes.add("identityProviders", "are not supported, and were left behind");
         }
         let mut rep = export::configuration(self.realm, Secrets::Shown);
         let lists = (rep.clients.get_or_insert_default(), clients.unwrap_or_default());
@@ -168,6 +176,18 @@ impl Admin<'_, '_> {
         let lists = (rep.groups.get_or_insert_default(), groups.unwrap_or_default());
         results.merge(policy, ("GROUP", ""), lists, |group| (&group.name, &mut group.id))?;
 
+        let lists = (rep.identity_providers.get_or_insert_default(), identity_providers.unwrap_or_default());
+        results.merge(policy, ("IDP", ""), lists, |own| (&own.alias, &mut own.internal_id))?;
+        for sent in identity_provider_mappers.unwrap_or_default() {
+            let (mut own, mut others) =
+                rep.identity_provider_mappers.take().into_iter().flatten().partition::<Vec<_>, _>(|own| {
+                    own.identity_provider_alias == sent.identity_provider_alias
+                });
+            results
+                .merge(policy, ("IDP_MAPPER", ""), (&mut own, vec![sent]), |own| (&own.name, &mut own.id))?;
+            others.extend(own);
+            rep.identity_provider_mappers = Some(others);
+        }
         let (accounts, people) =
             users.into_iter().flatten().enumerate().partition::<Vec<_>, _>(|(_, user)| {
                 let client = user.service_account_client_id.as_ref().map(|id| self.realm.clients.named(id));

@@ -10,6 +10,7 @@ use crate::flows::realms::{RealmPlan, adopt};
 use crate::model::Time;
 use crate::model::client::Client;
 use crate::model::difference::{self, Difference};
+use crate::model::directory::STORAGE_PROVIDER;
 use crate::model::event::Operation;
 use crate::model::invalid::Notes;
 use crate::model::realm::{Clients, MASTER, Realm};
@@ -33,6 +34,8 @@ fn state(realm: &Realm, now: Time) -> Value {
     of_clients.chain(of_realm).flatten().for_each(|names| names.sort());
     rep.tgix = Some(export::exchange(realm, Secrets::Omitted, now));
     rep.default_role = rep.default_role.map(|role| RoleRep { name: role.name, ..RoleRep::default() });
+    rep.other
+        .insert("directories".into(), export::components(realm, Secrets::Shown)[STORAGE_PROVIDER].take());
     rep.other.insert("userProfile".into(), to_json(&realm.user_profile));
     let mut accounts: Vec<&String> =
         realm.service_accounts.values().map(|account| &account.username).collect();
@@ -42,7 +45,7 @@ fn state(realm: &Realm, now: Time) -> Value {
 }
 
 impl Admin<'_, '_> {
-    /// Users and keys stay as they are, and so do the exchange's records and the user profile unless the file has them.
+    /// Users and keys stay as they are, and so do the exchange's records, the directories and the user profile unless the file has them.
     pub fn update_from(&mut self, rep: RealmRep, dry_run: bool) -> Result<Vec<Difference>> {
         if self.realm.name == MASTER {
             return Err(AdminError::invalid(
@@ -73,10 +76,22 @@ impl Admin<'_, '_> {
         self.caller.require_all(&old.name)?;
         adopt::ids(&mut rep, old)?;
         let has_profile = rep.other.get("components").is_some_and(|all| all.get(PROFILE_PROVIDER).is_some());
+        let has_components = rep.other.contains_key("components");
         let has_exchange = rep.tgix.is_some();
         rep.users.get_or_insert_default().retain(|user| user.service_account_client_id.is_some());
         let RealmPlan { realm: mut new, people, notes, .. } = RealmPlan::new(rep, self.tx.now)?;
+        if !has_components {
+            new.connections.directories.clone_from(&old.connections.directories);
+        }
         new.connections.vouch(&old.connections, self.caller.trust());
+        for gone in old
+            .connections
+            .upstreams
+            .iter()
+            .filter(|own| new.connections.upstream(&own.alias).is_none_or(|kept| kept.kind != own.kind))
+        {
+            store::identity_links::delete(self.tx, old.id, &gone.alias, None)?;
+        }
         check_retention(self.caller, self.usual_retention, old.retention(), new.retention())?;
         new.version = old.version;
         if !has_profile {

@@ -116,7 +116,7 @@ impl Mandate {
     /// Every person, in order of username. Unlike other reads it is audited, since it gives out every national ID.
     pub async fn staff_rows(&self) -> Result<Vec<[String; sheet::WIDTH]>> {
         self.require(Rights::VIEW_USERS)?;
-        self.record_export("tgix/staff.csv", json!({ "users": true })).await?;
+        self.record_action("tgix/staff.csv", json!({ "users": true })).await?;
         self.read(|admin| admin.staff_rows()).await
     }
 }

@@ -99,9 +99,6 @@ impl Admin<'_, '_> {
         {
             self.notes.add("realmRoles", "and clientRoles have no effect here; use role-mappings");
         }
-        if rep.federated_identities.iter().flatten().next().is_some() {
-            self.notes.add("federatedIdentities", "have no effect here; use partialImport");
-        }
         if rep.client_consents.iter().flatten().next().is_some() {
             self.notes.add("clientConsents", "have no effect here; use partialImport");
         }
@@ -111,6 +108,7 @@ impl Admin<'_, '_> {
             client_roles: None,
             service_account_client_id: None,
             created_timestamp: None,
+            federation_link: None,
             ..rep
         };
         let mut user = User::from_rep(&rep, self.realm, self.tx.now, &mut self.notes)?;
@@ -122,6 +120,9 @@ impl Admin<'_, '_> {
         let groups = self.realm.groups.of(&user).map(|group| self.realm.groups.path(group)).collect();
         let after = UserRep { groups: Some(groups), ..views::user(&user, true) };
         self.record_for(&user, Operation::Create, resource(&user), [None, was(&after)]);
+        for link in rep.federated_identities.into_iter().flatten() {
+            self.save_link(&user.id.0, &link.identity_provider.clone().unwrap_or_default(), Some(link))?;
+        }
         if let Some(password) = password {
             self.store_password(user.clone(), password)?;
         }
@@ -136,7 +137,9 @@ impl Admin<'_, '_> {
         let mut user = old.clone();
         user.apply(rep, &mut self.notes)?;
         if user.username != old.username
-            && (!self.realm.settings.edit_username_allowed || user.service_account_of.is_some())
+            && (!self.realm.settings.edit_username_allowed
+                || user.service_account_of.is_some()
+                || user.origin.is_some())
         {
             return Err(AdminError::invalid(
                 "username",

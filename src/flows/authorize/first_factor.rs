@@ -91,6 +91,9 @@ fn with_passkey(step: &mut Step<'_, '_>, journey: &Journey, answer: &Answer) -> 
     if user.is_locked(step.tx.now) {
         return Err(failed("the account is locked").into());
     }
+    if user.origin.is_some() {
+        return Err(failed("the user comes from a directory").into());
+    }
     if store::counters::add(
         step.tx,
         realm.id,

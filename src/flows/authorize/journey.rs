@@ -14,8 +14,8 @@ use crate::model::assurance::Proof;
 use crate::model::authorization::{AuthorizationRequest, Prompt};
 use crate::model::pending::Pending;
 use crate::model::refusal::{Failure, Refusal};
-use crate::model::rep::TextMap;
 use crate::model::secret::Secret;
+use crate::model::upstream::identity::Offer;
 use crate::model::user::User;
 use crate::store;
 use crate::store::tickets::{self, Held};
@@ -27,8 +27,13 @@ pub struct Journey {
 
 pub enum Progress {
     Granted(Box<Granted>),
-    Step { execution: Secret, screen: Screen },
+    Step {
+        execution: Secret,
+        screen: Screen,
+    },
     ResetSent,
+    /// The URL of an upstream provider.
+    Departure(String),
 }
 
 /// Steps record their own events.
@@ -56,6 +61,12 @@ impl Journey {
                 .and_then(Action::asked)
                 .filter(|action| call.realm.settings.allows(*action)),
             consent: request.asks_for_consent,
+            upstream: request
+                .action
+                .as_ref()
+                .and_then(|action| action.strip_prefix("idp_link:"))
+                .map(String::from),
+            offer: None,
             resume: Some(self.visitor.resume(execution)),
         }
     }
@@ -91,8 +102,11 @@ impl Journey {
         if request.prompt == Prompt::Never {
             return Err(Refusal::InteractionRequired.into());
         }
+        // What an earlier, abandoned try left waiting is not this one's to take.
+        tickets::delete::<Offer>(step.tx, realm.id, &self.visitor.offer_key())?;
         let stale = now > after(session.authenticated_at, realm.settings.passwords().max_auth_age());
         let state = Pending {
+            notes: session.notes.clone(),
             proof,
             authenticated_at: session.authenticated_at,
             by_cookie: true,
@@ -106,7 +120,7 @@ impl Journey {
             step.tx,
             realm.id,
             &self.visitor.key(&execution),
-            &Held { user: user.id, state, expires_at },
+            &Held { user: Some(user.id), state, expires_at },
         )?;
         Ok(ByCookie::Begun(execution))
     }
@@ -123,13 +137,15 @@ impl Journey {
             if let Some(held) =
                 attempt.call.services.db.read(move |tx| tickets::find::<Pending>(tx, realm, &key)).await?
             {
-                answer.hash_password(&attempt.call, "password-new", Some(held.user)).await?;
+                answer.hash_password(&attempt.call, "password-new", held.user).await?;
             }
         }
         let was_posted = answer.is_some();
         match self.clone().walk_on(attempt, execution, answer).await? {
-            None if was_posted => Err(Refusal::FormExpired.into()),
-            None => self.single_sign_on(attempt).await,
+            None => match self.single_sign_on(attempt).await? {
+                None if was_posted => Err(Refusal::FormExpired.into()),
+                progress => Ok(progress),
+            },
             progress => Ok(progress),
         }
     }
@@ -183,12 +199,15 @@ impl Journey {
             return Err(Refusal::OtherUserThanHinted.into());
         }
         let earlier = walk.pending.session.map(|id| session::lock_live(step, id)).transpose()?;
+        if !step.call.realm.connections.upstreams.is_empty() {
+            let key = self.visitor.offer_key();
+            walk.demands.offer =
+                tickets::find(step.tx, step.call.realm.id, &key)?.map(|held| (held.state, key));
+        }
         if let Some(screen) = walk.advance(step, answer)? {
             return Ok(Progress::Step { execution, screen });
         }
-        let mut notes = TextMap::default();
-        walk.pending.proof.write(&mut notes);
-        let user = walk.user.clone();
+        let (user, notes) = (walk.user.clone(), walk.notes());
         let pass =
             gate::admit(step.call, &request.reply_to.client, (&user, &notes), &request.scopes, step.tx.now)?;
         let (session, cookie) = session::settle(step, &walk, earlier, (&self.visitor, &execution))?;

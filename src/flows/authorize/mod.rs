@@ -14,10 +14,11 @@ use std::sync::Arc;
 
 pub use self::first_factor::passkey_challenge;
 use self::journey::{Journey, Progress};
-use super::Call;
 use super::attempt::{Attempt, audited};
-use super::steps::{Answer, Screen, Submission, Visitor};
-use crate::model::authorization::{AuthorizationRequest, EXECUTION, PAGE, Prompt, ReplyTo};
+use super::steps::{Answer, Content, Screen, Submission, Visitor};
+use super::{Call, broker};
+use crate::model::assurance::least_level;
+use crate::model::authorization::{AuthorizationRequest, EXECUTION, IDP_HINT, PAGE, Prompt, ReplyTo};
 use crate::model::client::Client;
 use crate::model::event::EventKind;
 use crate::model::moph;
@@ -25,6 +26,9 @@ use crate::model::params::Params;
 use crate::model::refusal::{Failure, Refusal};
 use crate::model::secret::Secret;
 use crate::model::token::TokenKind;
+
+/// The `tgix_page` of a provider's button, which is followed even in a browser that is signed in.
+pub const UPSTREAM_PAGE: &str = "provider";
 
 /// The pages that need nobody to be known yet.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -83,6 +87,8 @@ pub enum Outcome {
     ResetSent {
         client: Arc<Client>,
     },
+    /// The browser goes to an upstream provider.
+    Departure(String),
     Step {
         execution: Secret,
         screen: Screen,
@@ -102,36 +108,7 @@ pub async fn authorize(
     let result = audited(call, EventKind::Login, async |attempt| {
         let journey = Arc::new(Journey { request: parse(attempt, params, &mut reply_to)?, visitor });
         attempt.unremarkable();
-        if journey.request.prompt == Prompt::Never {
-            return journey.single_sign_on(attempt).await?.ok_or(Refusal::LoginRequired.into()).map(Some);
-        }
-        let named = submission
-            .as_ref()
-            .map_or(params.get(PAGE), |submission| submission.step.as_deref())
-            .and_then(FirstPage::named);
-        let named = named
-            .or(Some(FirstPage::Register)
-                .filter(|_| journey.request.asks_to_register && submission.is_none()));
-        page.insert(named.unwrap_or(FirstPage::Login)).check(call)?;
-        let answer = submission.map(|submission| Answer::of(call, submission)).transpose()?;
-        match (named, answer, params.secret(EXECUTION)) {
-            (Some(FirstPage::Register), Some(answer), _) => {
-                register::register(attempt, journey, answer).await.map(Some)
-            }
-            (Some(FirstPage::Reset), Some(answer), _) => {
-                reset::mail_link(attempt, journey, answer).await.map(Some)
-            }
-            (_, Some(answer), _) if answer.step == "passkey" => {
-                first_factor::passkey(attempt, journey, answer).await.map(Some)
-            }
-            (_, Some(answer), _) if answer.step.is_empty() => {
-                first_factor::password(attempt, journey, answer).await.map(Some)
-            }
-            (None, answer, Some(execution)) => journey.go_on(attempt, execution, answer).await,
-            (_, Some(_), _) => Err(Refusal::FormExpired.into()),
-            (Some(_), None, _) => Ok(None),
-            (None, None, None) => journey.single_sign_on(attempt).await,
-        }
+        dispatch(attempt, journey, (params, submission), &mut page).await
     })
     .await;
 
@@ -139,6 +116,7 @@ pub async fn authorize(
     Ok(match (result, page) {
         (Ok(Some(Progress::Granted(granted))), _) => granted.finish(call, to)?,
         (Ok(Some(Progress::Step { execution, screen })), _) => Outcome::Step { execution, screen },
+        (Ok(Some(Progress::Departure(url))), _) => Outcome::Departure(url),
         (Ok(Some(Progress::ResetSent)), _) => Outcome::ResetSent { client: to.client },
         (Ok(None), page) => {
             Outcome::Form { client: to.client, page: page.unwrap_or(FirstPage::Login), refusal: None }
@@ -151,6 +129,65 @@ pub async fn authorize(
         }
         (Err(Failure::Refused(refusal)), _) => Outcome::Denied { to, refusal },
     })
+}
+
+/// Sets `page` as soon as a refusal belongs on one. `None` is that page itself.
+async fn dispatch(
+    attempt: &mut Attempt,
+    journey: Arc<Journey>,
+    (params, submission): (&Params, Option<Submission>),
+    page: &mut Option<FirstPage>,
+) -> Result<Option<Progress>, Failure> {
+    let call = &attempt.call.clone();
+    if journey.request.prompt == Prompt::Never {
+        return journey.single_sign_on(attempt).await?.ok_or(Refusal::LoginRequired.into()).map(Some);
+    }
+    let named = submission
+        .as_ref()
+        .map_or(params.get(PAGE), |submission| submission.step.as_deref())
+        .and_then(FirstPage::named);
+    let named = named
+        .or(Some(FirstPage::Register).filter(|_| journey.request.asks_to_register && submission.is_none()));
+    page.insert(named.unwrap_or(FirstPage::Login)).check(call)?;
+    let answer = submission.map(|submission| Answer::of(call, submission)).transpose()?;
+    let hinted = params
+        .get(IDP_HINT)
+        .and_then(|alias| call.realm.connections.upstream(alias))
+        .filter(|own| own.signs_in());
+    let is_chosen = params.get(PAGE) == Some(UPSTREAM_PAGE) && answer.is_none();
+    let way = journey.clone();
+    let progress = match (named, answer, params.secret(EXECUTION)) {
+        (None, None, None) if is_chosen => Ok(None),
+        (Some(FirstPage::Register), Some(answer), _) => {
+            register::register(attempt, journey, answer).await.map(Some)
+        }
+        (Some(FirstPage::Reset), Some(answer), _) => {
+            reset::mail_link(attempt, journey, answer).await.map(Some)
+        }
+        (_, Some(answer), _) if answer.step == "passkey" => {
+            first_factor::passkey(attempt, journey, answer).await.map(Some)
+        }
+        (_, Some(answer), _) if answer.step.is_empty() => {
+            first_factor::password(attempt, journey, answer).await.map(Some)
+        }
+        (None, answer, Some(execution)) => journey.go_on(attempt, execution, answer).await,
+        (_, Some(_), _) => Err(Refusal::FormExpired.into()),
+        (Some(_), None, _) => Ok(None),
+        (None, None, None) => journey.single_sign_on(attempt).await,
+    }?;
+    let (upstream, linking) = match &progress {
+        None if named.is_none() => (hinted, None),
+        Some(Progress::Step { execution, screen: Screen { content: Content::Departure(alias), .. } }) => {
+            (call.realm.connections.upstream(alias), Some(execution))
+        }
+        _ => (None, None),
+    };
+    match upstream {
+        Some(upstream) => broker::depart(call, upstream, (&way.request, &way.visitor), linking)
+            .await
+            .map(|url| Some(Progress::Departure(url))),
+        None => Ok(progress),
+    }
 }
 
 /// Refusals that the person can do something about, as opposed to those that the client must hear of.
@@ -177,6 +214,9 @@ fn parse(
     let to = reply_to.insert(to);
     attempt.event.uri_detail("redirect_uri", to.redirect_uri.as_str());
     let mut request = AuthorizationRequest::parse(params, &call.realm, to.clone())?;
+    if least_level(&call.realm, &to.client) > 2 {
+        return Err(Refusal::LevelUnreachable);
+    }
     if let Some(jwt) = params.get("id_token_hint") {
         let hint =
             call.own_token(jwt).filter(|hint| hint.kind == TokenKind::Id && hint.azp == to.client.client_id);

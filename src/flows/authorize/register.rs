@@ -5,8 +5,8 @@ use std::sync::Arc;
 use super::first_factor::execution;
 use super::journey::{Journey, Progress, is_granted};
 use crate::flows::attempt::{Attempt, Step};
-use crate::flows::lockout;
 use crate::flows::steps::{Answer, profile};
+use crate::flows::{directory, lockout};
 use crate::model::assurance::{self, Proof};
 use crate::model::event::EventKind;
 use crate::model::fault::Fault;
@@ -25,6 +25,12 @@ pub async fn register(
 ) -> Result<Progress, Failure> {
     attempt.event.kind = EventKind::Register.as_str().to_owned();
     answer.hash_password(&attempt.call, "password", None).await?;
+    // A local user would stand in the way of the directory's own.
+    for name in ["username", "email"] {
+        if directory::look_up(&attempt.call, answer.field(name), None, None).await?.is_some() {
+            return Err(Mistake::Taken(name.into()).into());
+        }
+    }
     let begin = move |step: &mut Step<'_, '_>| {
         let user = create(step, &answer)?;
         step.event.kind = EventKind::Login.as_str().to_owned();

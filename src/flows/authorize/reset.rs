@@ -47,6 +47,12 @@ fn send(
     if !user.enabled || call.accounts_are_shared() {
         return Ok(Err(("user_disabled", "the account is disabled or shared")));
     }
+    // An address that only an upstream provider has claimed may be anyone's.
+    let has_no_password = store::passwords::of_user(step.tx, realm.id, &user.id)?.is_none();
+    let is_linked = !store::identity_links::of_user(step.tx, realm.id, &user.id)?.is_empty();
+    if user.origin.is_some() || (has_no_password && is_linked && !user.email_verified) {
+        return Ok(Err(("not_allowed", "the user signs in through a directory or a provider")));
+    }
     if !mail::can_reach(realm, &user) {
         return Ok(Err(("email_send_failed", "the user has no address, or the realm no mail server")));
     }

@@ -7,6 +7,7 @@ use crate::flows::attempt::Step;
 use crate::flows::gate::{Pass, Wanted};
 use crate::flows::tokens::Draft;
 use crate::model::after;
+use crate::model::assurance::least_level;
 use crate::model::assurance::{self, LEVEL, LevelNames, Proof};
 use crate::model::authorization::{AuthorizationRequest, ReplyTo};
 use crate::model::fault::Fault;
@@ -36,7 +37,7 @@ pub fn grant(
     let (realm, to, asked) = (&step.call.realm, &request.reply_to, request.response_type);
     let mut grant = Grant::new(session, &to.client, request.scopes.clone(), cookie.is_none(), step.tx.now);
     let proof = Proof::of(&session.notes);
-    if !request.levels.is_empty() {
+    if !request.levels.is_empty() || least_level(realm, &to.client) > 0 {
         let level = if proof.is_strong() { 2 } else { 1 };
         grant.login.notes.set(LEVEL, LevelNames::of(realm, &to.client).name(level, &request.levels));
     }

@@ -20,7 +20,8 @@ pub fn signed_in(step: &mut Step<'_, '_>, cookie: &Secret) -> Result<Option<(Ses
     let Some(session) = session.filter(|session| session.is_alive(realm, now)) else { return Ok(None) };
     let user = store::users::by_id(step.tx, realm.id, &session.user)?.filter(|user| {
         let not_before = realm.settings.not_before.max(user.not_before);
-        gate::check_user(realm, user, now).is_ok() && session.authenticated_at.timestamp() >= not_before
+        gate::check_user(realm, user, now).and(gate::check_sources(realm, user, &session.notes)).is_ok()
+            && session.authenticated_at.timestamp() >= not_before
     });
     Ok(user.map(|user| (session, user)))
 }
@@ -52,7 +53,7 @@ pub fn settle(
     let mut session =
         current.unwrap_or_else(|| Session::start(realm, &walk.user.id, call.address.to_string(), false, now));
     session.touch(realm, now);
-    pending.proof.write(&mut session.notes);
+    session.notes = walk.notes();
     if pending.by_cookie && !pending.strengthened {
         return store::sessions::touch(step.tx, realm.id, &session).map(|()| (session, None));
     }

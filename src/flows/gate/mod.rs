@@ -20,6 +20,7 @@ use crate::model::rep::TextMap;
 use crate::model::scopes::{Entitlement, OFFLINE_ACCESS, Scopes};
 use crate::model::session::{AUTH_TIME, Session};
 use crate::model::token::TokenKind;
+use crate::model::upstream::PROVIDER_NOTE;
 use crate::model::user::User;
 use crate::model::{Time, after};
 
@@ -58,8 +59,22 @@ pub fn check_user(realm: &Realm, user: &User, now: Time) -> Result<(), Refusal> 
     }
 }
 
+/// A login lasts only as long as the directory and the provider that it rests on are enabled.
+pub fn check_sources(realm: &Realm, user: &User, notes: &TextMap) -> Result<(), Refusal> {
+    let sources = &realm.connections;
+    let directory = user
+        .origin
+        .as_ref()
+        .is_none_or(|origin| sources.directory(&origin.directory).is_some_and(|own| own.is_enabled()));
+    let upstream = notes
+        .get(PROVIDER_NOTE)
+        .is_none_or(|alias| sources.upstream(alias).is_some_and(|own| own.signs_in()));
+    if directory && upstream { Ok(()) } else { Err(Refusal::SourceDisabled) }
+}
+
 /// `notes` are those of the login.
-pub fn check_assurance(realm: &Realm, client: &Client, user: &User, notes: &TextMap) -> Result<(), Refusal> {
+pub fn check_login(realm: &Realm, client: &Client, user: &User, notes: &TextMap) -> Result<(), Refusal> {
+    check_sources(realm, user, notes)?;
     if user.service_account_of.is_none() && assurance::least_level(realm, client) > 2 {
         Err(Refusal::LevelUnreachable)
     } else if !Proof::of(notes).is_strong() && assurance::needs_second_factor(realm, Some(client), user) {
@@ -86,7 +101,7 @@ pub fn admit<'a>(
     }
     let realm: &Realm = &call.realm;
     check_user(realm, user, now)?;
-    check_assurance(realm, client, user, notes)?;
+    check_login(realm, client, user, notes)?;
     let entitlement = Entitlement::of(realm, client, user, scopes, now);
     if scopes.contains(OFFLINE_ACCESS) && !entitlement.allows_offline() {
         return Err(Refusal::OfflineNotAllowed);

@@ -3,8 +3,11 @@
 
 use std::collections::HashSet;
 
+use serde_json::Value;
+
 use super::builtin;
 use crate::model::connections::{Connection, Shape};
+use crate::model::directory::{self, Directory, STORAGE_PROVIDER};
 use crate::model::exchange::agency::Agency;
 use crate::model::exchange::agreement::Agreement;
 use crate::model::exchange::api::Api;
@@ -16,8 +19,9 @@ use crate::model::mail::MailServer;
 use crate::model::mapper::Mapper;
 use crate::model::realm::Realm;
 use crate::model::realm_settings::RealmRep;
-use crate::model::rep::{GroupRep, MapperRep, TextMap};
+use crate::model::rep::{Attributes, ComponentRep, GroupRep, MapperRep, TextMap, views};
 use crate::model::unsupported;
+use crate::model::upstream::Upstream;
 
 /// Each id in the file, with its namesake's. An id that a namesake takes is not left to another.
 fn assign<'a>(slots: impl Iterator<Item = (Option<String>, &'a mut Option<String>)>) {
@@ -60,9 +64,70 @@ fn keep_secrets(sent: &mut TextMap, old: Option<&Connection>, shape: &Shape) {
     sent.0.extend(new.config.0);
 }
 
+/// A provider's namesake has the same alias, and a directory's the same name.
+fn sources(rep: &mut RealmRep, realm: &Realm) {
+    let old = &realm.connections;
+    for own in rep.identity_providers.iter_mut().flatten() {
+        let before = own
+            .alias
+            .as_ref()
+            .and_then(|alias| old.upstream(alias))
+            .filter(|before| own.kind().is_ok_and(|kind| kind == before.kind));
+        own.internal_id = before.map(|before| before.id.clone()).or(own.internal_id.take());
+        keep_secrets(
+            own.config.get_or_insert_default(),
+            before.map(|before| &before.connection),
+            &Upstream::SHAPE,
+        );
+    }
+    for own in rep.identity_provider_mappers.iter_mut().flatten() {
+        let siblings = own
+            .identity_provider_alias
+            .as_ref()
+            .and_then(|alias| old.upstream(alias))
+            .into_iter()
+            .flat_map(|before| &before.mappers);
+        own.id = siblings
+            .into_iter()
+            .find(|data| Some(&data.name) == own.name.as_ref())
+            .map(|data| data.id.clone())
+            .or(own.id.take());
+    }
+    let listed = rep
+        .other
+        .get_mut("components")
+        .and_then(|all| all.get_mut(STORAGE_PROVIDER))
+        .and_then(Value::as_array_mut);
+    for value in listed.into_iter().flatten() {
+        let Ok(mut own) = serde_json::from_value::<ComponentRep>(value.clone()) else { continue };
+        let Some(before) = old
+            .directories
+            .iter()
+            .find(|before| own.name.as_ref() == Some(&before.name) || own.id.as_ref() == Some(&before.id))
+        else {
+            continue;
+        };
+        let mut config = directory::sent_config(&own);
+        keep_secrets(&mut config, Some(&before.connection), &Directory::SHAPE);
+        own.config =
+            Some(Attributes(config.0.into_iter().map(|(name, value)| (name, vec![value])).collect()));
+        own.id = Some(before.id.clone());
+        for mapper in own.sub_components.iter_mut().flat_map(|all| all.values_mut().flatten()) {
+            mapper.id = before
+                .mappers
+                .iter()
+                .find(|data| Some(&data.name) == mapper.name.as_ref())
+                .map(|data| data.id.clone())
+                .or(mapper.id.take());
+        }
+        *value = views::to_json(&own);
+    }
+}
+
 pub fn ids(rep: &mut RealmRep, realm: &Realm) -> Result<(), Invalid> {
     builtin::complete(rep, &realm.name)?;
     rep.id = Some(realm.id.to_string());
+    sources(rep, realm);
     if let Some(sent) = &mut rep.smtp_server {
         keep_secrets(sent, realm.connections.mail.as_ref(), &MailServer::SHAPE);
     }

@@ -9,6 +9,7 @@ mod plan_components;
 mod plan_exchange;
 mod plan_flows;
 mod plan_providers;
+mod plan_sources;
 mod plan_users;
 mod upgrade;
 
@@ -17,6 +18,7 @@ use std::collections::BTreeSet;
 use uuid::Uuid;
 
 pub use self::plan::RealmPlan;
+pub use self::plan_sources::check_upstream;
 pub use self::plan_users::{People, insert_users};
 pub use self::upgrade::list_of;
 use super::Services;

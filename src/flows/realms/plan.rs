@@ -43,6 +43,7 @@ impl RealmPlan {
         super::plan_flows::translate(&mut rep, &mut notes);
         let mut realm = empty_realm(&rep, name, &mut notes)?;
         let keys = plan_components::read(&mut realm, components, now, &mut notes)?;
+        super::plan_sources::add_upstreams(&mut realm, &rep, &mut notes)?;
         drop_pairwise_mappers(&mut rep, &mut notes);
         add_scopes(&mut realm, &rep, &mut notes)?;
         add_clients(&mut realm, &rep, &mut notes)?;

@@ -1,4 +1,4 @@
-//! A realm file's `components`: its keys and its user profile. The rest is reported by name.
+//! A realm file's `components`: its keys, its directories and its user profile. The rest is reported by name.
 
 use std::collections::BTreeMap;
 
@@ -7,6 +7,7 @@ use base64::prelude::BASE64_URL_SAFE_NO_PAD;
 use serde_json::Value;
 
 use crate::crypto;
+use crate::model::directory::STORAGE_PROVIDER;
 use crate::model::invalid::{At, Invalid, Notes};
 use crate::model::key::{Algorithm, RealmKey};
 use crate::model::realm::Realm;
@@ -35,6 +36,9 @@ pub fn read(
                 (rep.name.as_deref().unwrap_or_default(), rep.provider_id.as_deref().unwrap_or_default());
             match kind.as_str() {
                 REGISTRATION_POLICIES => {}
+                STORAGE_PROVIDER if provider == "ldap" => {
+                    super::plan_sources::add_directory(realm, rep, notes)?
+                }
                 PROFILE_PROVIDER => match config.get(PROFILE_CONFIG).map(|text| profile(text, notes)) {
                     Some(Ok(profile)) => realm.user_profile = profile,
                     Some(Err(invalid)) => {

@@ -94,7 +94,10 @@ impl Walk {
             Action::RecoveryCodes => {
                 let codes = draft.filter(|_| answer.fields.get("kcRecoveryCodesConfirmationCheck").is_some());
                 self.add(step, recovery::credential(codes.ok_or(Mistake::NotSaved)?, now), &answer)?;
+                self.strengthen(CODE);
             }
+            // It has no form: the browser is sent to the provider.
+            Action::Link => return Ok(()),
             Action::DeleteCredential(id) => self.remove(step, id)?,
         }
         self.user.clear_action(action);
@@ -132,9 +135,7 @@ impl Walk {
     fn remove(&mut self, step: &mut Step<'_, '_>, id: uuid::Uuid) -> Result<(), Failure> {
         let realm = &step.call.realm;
         let gone = self.credentials.iter().find(|own| own.id == id).ok_or(Refusal::NotOwn)?;
-        let is_last_passkey =
-            gone.kind == PASSKEY && !self.credentials.iter().any(|own| own.kind == PASSKEY && own.id != id);
-        if is_last_passkey && store::passwords::of_user(step.tx, realm.id, &self.user.id)?.is_none() {
+        if gone.kind == PASSKEY && credentials::ways_in(step.tx, realm, &self.user)? <= 1 {
             return Err(Mistake::LastWayIn.into());
         }
         step.note(EventKind::RemoveCredential, &[("credential_type", &gone.kind)]);

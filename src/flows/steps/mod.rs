@@ -5,6 +5,7 @@
 
 mod actions;
 pub(super) mod factor;
+mod linking;
 mod need;
 pub(super) mod profile;
 mod screen;
@@ -26,8 +27,10 @@ use crate::model::mail::{MailLink, Resume};
 use crate::model::mistake::Mistake;
 use crate::model::pending::{Need, Pending, Shown};
 use crate::model::refusal::{Failure, Refusal};
+use crate::model::rep::TextMap;
 use crate::model::scopes::Scopes;
 use crate::model::secret::Digest;
+use crate::model::upstream::identity::Offer;
 use crate::model::user::User;
 use crate::model::{Time, after};
 use crate::store;
@@ -45,6 +48,10 @@ pub(super) struct Demands {
     pub action: Option<Action>,
     /// Even if it has been given before.
     pub consent: bool,
+    /// The provider that [`Action::Link`] is for.
+    pub upstream: Option<String>,
+    /// An identity that waits in this browser, for this request, and its key.
+    pub offer: Option<(Offer, Digest)>,
     /// The way back to this login, for a link that it mails.
     pub resume: Option<Resume>,
 }
@@ -52,7 +59,7 @@ pub(super) struct Demands {
 pub(super) struct Walk {
     pub user: User,
     pub pending: Pending,
-    demands: Demands,
+    pub demands: Demands,
     credentials: Vec<Credential>,
     key: Digest,
     expires_at: Time,
@@ -85,9 +92,19 @@ impl Walk {
         Ok(Some(Self { expires_at: held.expires_at, ..Self::begin(step, key, user, held.state, demands)? }))
     }
 
+    /// What its session and its tokens will say of it.
+    pub fn notes(&self) -> TextMap {
+        let mut notes = self.pending.notes.clone();
+        self.pending.proof.write(&mut notes);
+        notes
+    }
+
     pub fn save(&self, step: &mut Step<'_, '_>) -> Result<(), Fault> {
-        let held =
-            Held { user: self.user.id.clone(), state: self.pending.clone(), expires_at: self.expires_at };
+        let held = Held {
+            user: Some(self.user.id.clone()),
+            state: self.pending.clone(),
+            expires_at: self.expires_at,
+        };
         tickets::save(step.tx, step.call.realm.id, &self.key, &held)
     }
 
@@ -149,20 +166,27 @@ impl Walk {
             self.pending.asked_status = Some("cancelled".into());
             return Ok(());
         }
-        let typed = matches!(need, Need::Action(Action::UpdateProfile | Action::VerifyProfile))
-            .then(|| answer.fields.texts());
+        let mut typed = answer.fields.texts();
+        if !matches!(need, Need::Action(Action::UpdateProfile | Action::VerifyProfile)) {
+            // No password or code is kept, only that a recovery code was tried.
+            typed
+                .0
+                .retain(|name, _| ["userLabel", "logout-sessions", "recoveryCodeInput"].contains(&&**name));
+            typed.0.entry("recoveryCodeInput".into()).and_modify(String::clear);
+        }
         let (kind, done) = match need {
             Need::SecondFactor => (EventKind::Login, self.prove(step, &answer, draft.as_deref())),
             Need::Action(action) => {
                 (actions::event(action), self.perform(step, action, answer, draft.as_deref()))
             }
+            Need::Link => (EventKind::Link, self.link(step, &answer)),
             Need::Consent => (EventKind::GrantConsent, self.consent(step, &answer)),
         };
         if let Err(Failure::Refused(Refusal::Mistake(mistake))) = done {
             step.note_refusal(kind, &mistake.clone().into());
             // A WebAuthn challenge is good for one answer.
             let draft = draft.filter(|_| !matches!(mistake, Mistake::KeyFailed(_)));
-            self.pending.shown = Some(Shown { need, draft, mistake: Some(mistake), typed });
+            self.pending.shown = Some(Shown { need, draft, mistake: Some(mistake), typed: Some(typed) });
             return Ok(());
         }
         self.credentials = store::credentials::of_user(step.tx, step.call.realm.id, &self.user.id)?;
@@ -193,7 +217,11 @@ pub(super) fn lock_ticket<T: tickets::Ticket>(
     key: &Digest,
 ) -> Result<Option<(User, Held<T>)>, Fault> {
     let realm = step.call.realm.id;
-    let Some(held) = tickets::find::<T>(step.tx, realm, key)? else { return Ok(None) };
-    let user = store::users::lock(step.tx, realm, &held.user)?;
-    Ok(user.zip(tickets::find::<T>(step.tx, realm, key)?).filter(|(user, held)| user.id == held.user))
+    let Some(id) = tickets::find::<T>(step.tx, realm, key)?.and_then(|held| held.user) else {
+        return Ok(None);
+    };
+    let user = store::users::lock(step.tx, realm, &id)?;
+    Ok(user
+        .zip(tickets::find::<T>(step.tx, realm, key)?)
+        .filter(|(user, held)| held.user.as_ref() == Some(&user.id)))
 }

@@ -11,6 +11,7 @@ use crate::model::fault::Fault;
 use crate::model::pending::Need;
 use crate::model::refusal::{Failure, Refusal};
 use crate::model::self_service;
+use crate::model::upstream::Kind;
 use crate::model::user::User;
 use crate::store;
 
@@ -61,9 +62,13 @@ impl Walk {
             self.demands.action.filter(|action| pending.asked_status.is_none() && self.can_do(call, *action));
         let due = self.due_action(call, wants_factor);
 
-        // Whoever has a second factor gives it at every login, and before every change.
-        let is_guarded = lacks_factor && self.credentials.iter().any(Credential::is_second_factor);
-        let changes = due.or(asked).is_some();
+        // Whoever has a second factor gives it at every login, and before every change. A passkey is asked
+        // for before a change of factors, or a password alone could put another factor in its place.
+        let has_offer = self.offer(call).is_some();
+        let changes_factors = has_offer || due.or(asked).is_some_and(Action::changes_factors);
+        let guards = |own: &Credential| own.is_second_factor() || (changes_factors && own.is_key());
+        let is_guarded = lacks_factor && self.credentials.iter().any(guards);
+        let changes = due.or(asked).is_some() || has_offer;
         if (is_guarded && (!pending.by_cookie || changes)) || (wants_factor && self.can_prove(call)) {
             return if is_locked {
                 Err(Refusal::Locked.into())
@@ -73,6 +78,13 @@ impl Walk {
                 Err(Refusal::LoginTooOld.into())
             } else {
                 Ok(Some((Need::SecondFactor, false)))
+            };
+        }
+        if has_offer && due.is_none() {
+            return if pending.stale {
+                Err(Refusal::LoginTooOld.into())
+            } else {
+                Ok(Some((Need::Link, false)))
             };
         }
         match due.or(asked) {
@@ -126,6 +138,14 @@ impl Walk {
         !call.accounts_are_shared()
             && match action {
                 Action::VerifyEmail => mail::can_reach(&call.realm, &self.user),
+                // The directory has the password, and must be asked at every login.
+                Action::UpdatePassword | Action::RegisterPasskey if self.user.origin.is_some() => false,
+                Action::Link => self
+                    .demands
+                    .upstream
+                    .as_ref()
+                    .and_then(|alias| call.realm.connections.upstream(alias))
+                    .is_some_and(|own| own.enabled && own.kind != Kind::SmartCard),
                 Action::RegisterKey | Action::RegisterPasskey => relying_party(call, false).is_some(),
                 Action::DeleteCredential(id) => {
                     self.credentials.iter().any(|own| own.id == id && own.kind != OLD_PASSWORD)

@@ -59,6 +59,13 @@ pub enum Content {
         or_other: bool,
     },
     RecoveryCodes(String),
+    /// No page: the browser goes to the provider of this alias.
+    Departure(String),
+    /// The names of the provider, and of the person there.
+    Link {
+        provider: String,
+        person: String,
+    },
     Delete {
         kind: String,
         label: Option<String>,
@@ -133,6 +140,13 @@ impl Walk {
                     key: challenge.as_deref().map(webauthn::options),
                 });
             }
+            Need::Link => {
+                let (upstream, offer) = self.offer(call).ok_or(Refusal::NotOwn)?;
+                return Ok(Content::Link {
+                    provider: upstream.name().to_owned(),
+                    person: offer.identity.display_name(upstream),
+                });
+            }
             Need::Consent => {
                 let scopes =
                     consent::shown_scopes(realm, &self.demands.scopes).into_iter().cloned().collect();
@@ -149,6 +163,7 @@ impl Walk {
         let or_other = !is_named && self.can_do(call, Action::RegisterKey);
         Ok(match action {
             Action::Terms => Content::Terms,
+            Action::Link => Content::Departure(self.demands.upstream.clone().unwrap_or_default()),
             Action::UpdateProfile | Action::VerifyProfile => {
                 Content::Profile(self_service::fields(realm, user, false))
             }

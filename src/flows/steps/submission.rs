@@ -33,6 +33,10 @@ impl Visitor {
         Digest(crypto::sha256(parts.as_flattened()))
     }
 
+    pub(in crate::flows) fn offer_key(&self) -> Digest {
+        self.key(&"offer".into())
+    }
+
     pub(in crate::flows) fn resume(&self, execution: Option<&Secret>) -> Resume {
         let execution = execution.map(|token| token.expose().clone());
         Resume { browser_digest: crypto::digest(&self.browser).0, request: self.request.clone(), execution }

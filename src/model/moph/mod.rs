@@ -21,7 +21,8 @@ pub const EXPIRED_CODE_SECONDS: i64 = 3600;
 /// Not Health ID's own; applications send them, and expect them back with the code.
 pub const PASSED_BACK: [&str; 2] = ["landing", "is_auth"];
 /// What `/oauth/redirect` reads. The rest is ignored, `scope` included.
-pub const PARAMETERS: [&str; 15] = [
+pub const PARAMETERS: [&str; 16] = [
+    super::authorization::IDP_HINT,
     super::authorization::EXECUTION,
     super::authorization::PAGE,
     "client_id",

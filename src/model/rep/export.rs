@@ -1,5 +1,6 @@
 //! A realm's configuration as a realm file has it.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use base64::Engine;
@@ -8,13 +9,14 @@ use serde_json::{Value, json};
 
 use super::views::{self, role_names, to_json};
 use super::{
-    CompositesRep, GroupRep, KEYCLOAK_VERSION, MASK, PROFILE_CONFIG, RoleRep, RolesRep, ScopeMappingRep,
-    UserRep,
+    ComponentRep, CompositesRep, GroupRep, KEYCLOAK_VERSION, MASK, PROFILE_CONFIG, PROFILE_PROVIDER, RoleRep,
+    RolesRep, ScopeMappingRep, UserRep,
 };
 use crate::model::Time;
 use crate::model::action;
 use crate::model::client::ClientRep;
 use crate::model::client_scope::Assignment;
+use crate::model::directory::{self, Directory, ENTRY_ID, STORAGE_MAPPER, STORAGE_PROVIDER};
 use crate::model::exchange::api_key::{ApiKey, ApiKeyRep};
 use crate::model::exchange::{ExchangeRep, Record};
 use crate::model::ids::{ClientUid, GroupId};
@@ -22,6 +24,7 @@ use crate::model::key::{Algorithm, RealmKey};
 use crate::model::realm::Realm;
 use crate::model::realm_settings::RealmRep;
 use crate::model::role::Holder;
+use crate::model::upstream::mappers::UpstreamMapperRep;
 use crate::model::user::User;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -49,10 +52,18 @@ pub fn configuration(realm: &Realm, secrets: Secrets) -> RealmRep {
     scopes.sort_by(|a, b| a.name.cmp(&b.name));
     let by_client =
         realm.clients.iter().map(|client| (client.client_id.clone(), roles(realm, Some(&client.id))));
+    let upstreams = &realm.connections.upstreams;
     let (scope_mappings, client_scope_mappings) = scope_mappings(realm);
     RealmRep {
         keycloak_version: Some(KEYCLOAK_VERSION.into()),
         smtp_server: Some(realm.connections.mail_view(secrets)),
+        identity_providers: Some(upstreams.iter().map(|own| own.exported(secrets)).collect()),
+        identity_provider_mappers: Some(
+            upstreams
+                .iter()
+                .flat_map(|own| own.mappers.iter().map(|data| UpstreamMapperRep::of(own, data)))
+                .collect(),
+        ),
         // Keycloak makes its own longer list only for a file that has none.
         required_actions: Some(realm.settings.required_actions.clone())
             .filter(|own| *own != action::usual_settings()),
@@ -137,7 +148,16 @@ pub fn exchange(realm: &Realm, secrets: Secrets, now: Time) -> ExchangeRep {
     }
 }
 
+/// What a directory gave is left out: it gives it again, and could not take it away once it looked like any other grant.
 pub fn user(realm: &Realm, user: &User) -> UserRep {
+    let mut user = Cow::Borrowed(user);
+    if let Some(origin) = user.origin.clone() {
+        let own = user.to_mut();
+        own.roles.retain(|id| !origin.roles.contains(id));
+        own.groups.retain(|id| !origin.groups.contains(id));
+        own.attributes.0.extend(origin.entry_id.map(|id| (ENTRY_ID.to_owned(), vec![id])));
+    }
+    let user = &*user;
     let (realm_roles, client_roles) = role_names(realm, &user.roles);
     let mut groups: Vec<String> = realm.groups.of(user).map(|group| realm.groups.path(group)).collect();
     groups.sort();
@@ -152,7 +172,29 @@ pub fn user(realm: &Realm, user: &User) -> UserRep {
     }
 }
 
-pub fn profile_component(realm: &Realm) -> Value {
+/// Without the keys.
+pub fn components(realm: &Realm, secrets: Secrets) -> Value {
+    let inner = |rep: ComponentRep| ComponentRep {
+        provider_type: None,
+        parent_id: None,
+        sub_components: Some(BTreeMap::new()),
+        ..rep
+    };
+    let whole = |own: &Directory| {
+        let mappers =
+            own.mappers.iter().map(|data| inner(directory::component(data, STORAGE_MAPPER, &own.id)));
+        ComponentRep {
+            sub_components: Some([(STORAGE_MAPPER.to_owned(), mappers.collect())].into()),
+            ..inner(own.view(realm, secrets))
+        }
+    };
+    let directories: Vec<ComponentRep> = realm.connections.directories.iter().map(whole).collect();
+    to_json(
+        &json!({ PROFILE_PROVIDER: [profile_component(realm)], STORAGE_PROVIDER: Some(directories).filter(|all| !all.is_empty()) }),
+    )
+}
+
+fn profile_component(realm: &Realm) -> Value {
     let mut profile = to_json(&realm.user_profile);
     // Keycloak's ENABLED would let people edit their own national ID.
     profile["unmanagedAttributePolicy"] = "ADMIN_EDIT".into();

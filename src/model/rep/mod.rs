@@ -121,6 +121,8 @@ pub struct UserRep {
     /// Group paths.
     pub groups: Option<Vec<String>>,
     pub service_account_client_id: Option<String>,
+    /// The id of the directory that the user comes from.
+    pub federation_link: Option<String>,
     pub federated_identities: Option<Vec<LinkRep>>,
     pub client_consents: Option<Vec<ConsentRep>>,
     #[serde(flatten)]
@@ -162,18 +164,21 @@ pub struct LinkRep {
     pub user_name: Option<String>,
 }
 
-/// A key provider. No other kind of component is supported.
+/// A key provider, a directory, or one of a directory's mappers.
 #[derive(Clone, Default, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct ComponentRep {
     pub id: Option<String>,
     pub name: Option<String>,
-    /// `rsa-generated`, `rsa` or `hmac-generated`.
+    /// `rsa-generated`, `rsa` or `hmac-generated`; `ldap`; or a kind of mapper.
     pub provider_id: Option<String>,
     pub provider_type: Option<String>,
     pub parent_id: Option<String>,
-    /// `priority`, `enabled`, `active` and `keySize`; for `rsa`, `privateKey` and `certificate` in PEM.
+    /// For a key `priority`, `enabled`, `active` and `keySize`; for `rsa`, `privateKey` and `certificate` in PEM.
     pub config: Option<Attributes>,
+    /// In a realm file, by provider type.
+    #[schema(ignore)]
+    pub sub_components: Option<BTreeMap<String, Vec<ComponentRep>>>,
 }
 
 /// Whether a client or a client scope speaks OpenID Connect, as opposed to SAML.

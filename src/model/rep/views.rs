@@ -185,6 +185,7 @@ pub fn user(user: &User, full: bool) -> UserRep {
         email: user.email.clone(),
         email_verified: Some(user.email_verified),
         enabled: Some(user.enabled),
+        federation_link: user.origin.as_ref().map(|origin| origin.directory.clone()),
         created_timestamp: Some(user.created_at.timestamp_millis()),
         attributes: (full && !user.attributes.0.is_empty()).then(|| user.attributes.clone()),
         required_actions: full.then(|| user.required_actions.clone()),
@@ -235,6 +236,7 @@ pub fn key_component(realm: &Realm, key: &RealmKey) -> ComponentRep {
         name: Some(settings.name.clone()),
         provider_id: Some(settings.provider_id().into()),
         provider_type: Some(KEY_PROVIDER.into()),
+        sub_components: None,
         parent_id: Some(realm.id.to_string()),
         config: Some(Attributes(config.0.into_iter().map(|(name, value)| (name, vec![value])).collect())),
     }

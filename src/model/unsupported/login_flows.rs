@@ -41,6 +41,8 @@ enum When<'a> {
     Holding(&'a str),
     /// At a step-up.
     Asked,
+    /// To those who have a credential for it.
+    Configured,
 }
 
 /// The error is a flow that asks for something that our login would not.
@@ -91,7 +93,8 @@ impl<'a> Reader<'a> {
             }
             _ => None,
         };
-        steps.iter().find_map(read).unwrap_or(outer)
+        let configured = steps.iter().any(|step| step["authenticator"] == "conditional-user-configured");
+        if configured { When::Configured } else { steps.iter().find_map(read).unwrap_or(outer) }
     }
 
     /// `None` for a flow that cannot be read, or has a step that we do not perform.
@@ -105,17 +108,15 @@ impl<'a> Reader<'a> {
             if let Some(inner) = step["flowAlias"].as_str() {
                 let parts = self.executions(inner)?;
                 match requirement {
-                    // It applies only to users who have such a credential, and those are dealt with one by one.
-                    "CONDITIONAL"
-                        if parts
-                            .iter()
-                            .any(|part| part["authenticator"] == "conditional-user-configured") => {}
                     "CONDITIONAL" => self.walk(inner, depth + 1, self.condition(&parts, when))?,
                     _ => self.walk(inner, depth + 1, when)?,
                 }
                 continue;
             }
             match step["authenticator"].as_str()? {
+                // Such credentials are dealt with one by one. Any other step may keep its state elsewhere.
+                name if matches!(when, When::Configured)
+                    && (OTHER_FACTORS.contains(&name) || [PASSKEY, "organization"].contains(&name)) => {}
                 PASSKEY if requirement == "ALTERNATIVE" => self.demands.passkeys = true,
                 name if PASSWORDS.contains(&name) => self.has_password = true,
                 name if USERNAMES.contains(&name) || name.starts_with("conditional-") => {}
@@ -124,7 +125,7 @@ impl<'a> Reader<'a> {
                 name if CODES.contains(&name) => match when {
                     When::Always => self.demands.everyone = true,
                     When::Holding(role) => self.demands.roles.push(role.to_owned()),
-                    When::Asked => {}
+                    When::Asked | When::Configured => {}
                 },
                 name if OTHER_FACTORS.contains(&name) && offers_code && requirement == "ALTERNATIVE" => {}
                 _ => return None,
@@ -169,6 +170,8 @@ mod tests {
         for unknown in ["webauthn-authenticator", "deny-access-authenticator", "sms"] {
             assert_eq!(with_step("CONDITIONAL", "conditional-user-role", unknown), None);
         }
+        assert_eq!(with_step("CONDITIONAL", "conditional-user-configured", "webauthn-authenticator"), nobody);
+        assert_eq!(with_step("CONDITIONAL", "conditional-user-configured", "sms"), None);
         assert!(read(json!({ "browserFlow": "undefined" }).as_object().unwrap()).is_err());
     }
 }

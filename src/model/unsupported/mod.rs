@@ -134,8 +134,6 @@ pub fn note_realm_fields(fields: &OtherFields, notes: &mut Notes) {
     let mut rest = fields.clone();
     for (field, kind, is_own) in [
         ("authenticationFlows", "flow", (|flow| flow["builtIn"] != true) as fn(&Value) -> bool),
-        ("identityProviders", "identity provider", |_| true),
-        ("identityProviderMappers", "mapper", |_| true),
         ("authenticatorConfig", "", |_| false),
     ] {
         let Some(Value::Array(items)) = rest.shift_remove(field) else { continue };

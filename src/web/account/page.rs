@@ -8,6 +8,8 @@ use askama::Template;
 use super::sections::{Section, View};
 use super::sign_in_parameters;
 use crate::flows::account::{self, Owner};
+use crate::i18n::Text;
+use crate::model::mistake::Mistake;
 use crate::model::params::Params;
 use crate::model::refusal::{Failure, Refusal};
 use crate::web::login::visit::{Endpoint, Visit};
@@ -22,8 +24,8 @@ const ENDPOINT: Endpoint =
 struct AccountPage<'a> {
     frame: &'a Frame,
     name: String,
-    /// Whether the last change was made.
-    status: Option<bool>,
+    /// What came of the last change.
+    status: Option<Result<Text, Text>>,
     action: String,
     logout_url: String,
     sections: Vec<Section>,
@@ -39,7 +41,7 @@ pub(super) fn sign_in_url(visit: &Visit<'_>, action: Option<&str>) -> String {
 
 fn back_to_page(visit: &Visit<'_>, status: Option<&str>) -> HttpResponse {
     let status = status
-        .filter(|status| ["success", "error"].contains(status))
+        .filter(|status| ["success", "error", "last"].contains(status))
         .map(|status| format!("?status={status}"));
     page::redirect(StatusCode::SEE_OTHER, visit.call.urls().join(ENDPOINT.path) + &status.unwrap_or_default())
 }
@@ -61,6 +63,7 @@ async fn overview(visit: &mut Visit<'_>) -> Result<HttpResponse, Failure> {
     let owner = match Owner::by_cookie(&visit.call, visit.session_cookie()).await? {
         Some(_) if has_returned => return Ok(back_to_page(visit, visit.params.get("kc_action_status"))),
         Some(owner) => owner,
+        None if visit.params.get("error") == Some("access_denied") => return Err(Refusal::Declined.into()),
         None if has_returned => return Err(Refusal::LoginRequired.into()),
         None => return Ok(page::redirect(StatusCode::FOUND, sign_in_url(visit, None))),
     };
@@ -69,8 +72,9 @@ async fn overview(visit: &mut Visit<'_>) -> Result<HttpResponse, Failure> {
     let mut sections = vec![view.profile()];
     if owner.manages {
         let overview = owner.overview().await?;
+        sections.push(view.signing_in(&overview));
+        sections.extend(view.linked_accounts(&overview.links));
         sections.extend([
-            view.signing_in(&overview),
             view.devices(&overview.sessions),
             view.applications(&overview.applications),
             view.activity().await?,
@@ -86,7 +90,11 @@ async fn overview(visit: &mut Visit<'_>) -> Result<HttpResponse, Failure> {
     let page = AccountPage {
         frame: &visit.frame,
         name: owner.user.full_name().unwrap_or_else(|| owner.user.username.clone()),
-        status: visit.params.get("status").map(|status| status == "success"),
+        status: visit.params.get("status").map(|status| match status {
+            "success" => Ok(text.done),
+            "last" => Err(visit.frame.text.mistakes.last_way_in),
+            _ => Err(text.failed),
+        }),
         action,
         logout_url: visit.call.urls().protocol("logout"),
         sections,
@@ -117,6 +125,8 @@ async fn perform(visit: &Visit<'_>, fields: &Params) -> Result<HttpResponse, Fai
             .body(data));
     } else if let Some(client_id) = fields.owned("revoke") {
         owner.revoke(client_id).await
+    } else if let Some(alias) = fields.owned("unlink") {
+        owner.unlink(alias).await
     } else if fields.mentions("sign-out-others") {
         owner.sign_out(None).await
     } else {
@@ -124,6 +134,7 @@ async fn perform(visit: &Visit<'_>, fields: &Params) -> Result<HttpResponse, Fai
     };
     match done {
         Ok(()) => Ok(back_to_page(visit, Some("success"))),
+        Err(Failure::Refused(Refusal::Mistake(Mistake::LastWayIn))) => Ok(back_to_page(visit, Some("last"))),
         Err(Failure::Refused(_)) => Ok(back_to_page(visit, Some("error"))),
         Err(fault) => Err(fault),
     }

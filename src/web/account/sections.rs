@@ -6,10 +6,11 @@ use crate::flows::account::{Application, Overview, Owner};
 use crate::i18n::account::Activity;
 use crate::i18n::{Text, fill};
 use crate::model::action::Action;
-use crate::model::credential::{Credential, RECOVERY_CODES};
+use crate::model::credential::{Credential, Link, RECOVERY_CODES};
 use crate::model::device::DEVICE;
 use crate::model::refusal::Failure;
-use crate::model::self_service;
+use crate::model::upstream::{Kind, Upstream};
+use crate::model::{self_service, text};
 use crate::store::session_search::Listed;
 use crate::web::login::fields;
 use crate::web::login::visit::Visit;
@@ -43,7 +44,7 @@ pub struct View<'a> {
 }
 
 /// The events that mean something to a person.
-fn activities(text: &Activity) -> [(&'static str, Text); 14] {
+fn activities(text: &Activity) -> [(&'static str, Text); 16] {
     [
         ("LOGIN", text.login),
         ("LOGIN_ERROR", text.login_error),
@@ -54,6 +55,8 @@ fn activities(text: &Activity) -> [(&'static str, Text); 14] {
         ("UPDATE_PROFILE", text.profile_changed),
         ("VERIFY_EMAIL", text.email_verified),
         ("SEND_RESET_PASSWORD", text.reset_asked),
+        ("FEDERATED_IDENTITY_LINK", text.linked),
+        ("REMOVE_FEDERATED_IDENTITY", text.unlinked),
         ("GRANT_CONSENT", text.consent),
         ("REVOKE_GRANT", text.revoked),
         ("USER_DISABLED_BY_TEMPORARY_LOCKOUT", text.locked),
@@ -117,13 +120,14 @@ impl View<'_> {
     pub fn signing_in(&self, overview: &Overview) -> Section {
         let (language, text, call) =
             (self.visit.frame.language, &self.visit.frame.text.account, &self.owner.call);
+        let is_local = self.owner.user.origin.is_none();
         let password = Item {
             title: text.password.to_owned(),
             facts: vec![overview.password.as_ref().map_or_else(
-                || text.not_set.to_owned(),
+                || if is_local { text.not_set } else { text.in_directory }.to_owned(),
                 |own| fill(text.set_on, language.date(own.created_at)),
             )],
-            link: self.begin(Action::UpdatePassword, text.change_password),
+            link: self.begin(Action::UpdatePassword, text.change_password).filter(|_| is_local),
             ..Item::default()
         };
         let factor = |own: &Credential| {
@@ -157,7 +161,9 @@ impl View<'_> {
                 (true, Action::ConfigureTotp, text.add_otp),
                 (has_domain, Action::RegisterKey, text.add_key),
                 (
-                    has_domain && call.realm.settings.web_authn_policy_passwordless_passkeys_enabled,
+                    has_domain
+                        && is_local
+                        && call.realm.settings.web_authn_policy_passwordless_passkeys_enabled,
                     Action::RegisterPasskey,
                     text.add_passkey,
                 ),
@@ -165,6 +171,47 @@ impl View<'_> {
             ]),
             button: None,
         }
+    }
+
+    /// `None` where there is nothing to link to.
+    pub fn linked_accounts(&self, links: &[Link]) -> Option<Section> {
+        let (all, realm) = (self.visit.frame.text, &self.owner.call.realm);
+        let linked = links.iter().map(|link| Item {
+            title: realm
+                .connections
+                .upstream(&link.provider)
+                .map_or(link.provider.as_str(), |own| own.name())
+                .to_owned(),
+            tag: Some(all.account.linked),
+            facts: Vec::from_iter(link.upstream_name.as_deref().map(text::mask_national_ids)),
+            button: Some(("unlink", link.provider.clone(), all.account.unlink)),
+            link: None,
+        });
+        let is_open = |own: &&Upstream| {
+            own.enabled && own.kind != Kind::SmartCard && !links.iter().any(|link| link.provider == own.alias)
+        };
+        let open = realm
+            .connections
+            .upstreams
+            .iter()
+            .filter(is_open)
+            .filter(|_| realm.settings.allows(Action::Link))
+            .map(|own| Item {
+                title: own.name().to_owned(),
+                facts: vec![all.account.not_linked.to_owned()],
+                link: Some((
+                    sign_in_url(self.visit, Some(&format!("{}:{}", Action::Link.alias(), own.alias))),
+                    all.steps.join,
+                )),
+                ..Item::default()
+            });
+        let items: Vec<Item> = linked.chain(open).collect();
+        (!items.is_empty()).then(|| Section {
+            id: "links",
+            title: all.account.links,
+            items,
+            ..Section::default()
+        })
     }
 
     pub fn devices(&self, sessions: &[Listed]) -> Section {

@@ -81,6 +81,8 @@ fn missing(thing: Thing) -> String {
         Thing::Component => "Could not find component",
         Thing::Consent => "Consent nor offline token not found",
         Thing::RequiredAction => "Failed to find required action",
+        Thing::Upstream => "Could not find identity provider",
+        Thing::Link => "Link not found",
         Thing::Provider => "Unknown Provider",
     };
     text.to_owned()
@@ -96,6 +98,7 @@ fn taken(clash: &Clash) -> String {
         Clash::Role(name) => format!("Role with name {name} already exists"),
         Clash::TopGroup(name) => format!("Top level group named '{name}' already exists."),
         Clash::SiblingGroup(name) => format!("Sibling group named '{name}' already exists."),
+        Clash::Upstream(alias) => format!("Identity Provider {alias} already exists"),
         Clash::Mapper => "Protocol mapper exists with same name".into(),
         Clash::Separation(breach) => format!("Not allowed: {breach}"),
         Clash::Imported(sentence) => sentence.clone(),

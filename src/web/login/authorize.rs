@@ -107,6 +107,11 @@ async fn proceed(visit: &mut Visit<'_>, submission: Option<Submission>) -> Resul
             first_pages::login(visit, &client, name, refusal.as_ref().map(Alert::of))
         }
         Outcome::Form { page, refusal, .. } => first_pages::detour(visit, page, typed, refusal.as_ref()),
+        Outcome::Departure(url) => {
+            visit.keep_browser()?;
+            visit.keep_language();
+            Ok(page::redirect(StatusCode::SEE_OTHER, url))
+        }
         Outcome::ResetSent { client } => first_pages::login(visit, &client, None, Some(Alert::ResetSent)),
         Outcome::Step { execution, screen } => {
             let is_new = visit.params.get(EXECUTION) != Some(execution.expose());

@@ -7,16 +7,19 @@ use askama::Template;
 use super::fields;
 use super::step::StepPage;
 use super::visit::Visit;
-use crate::flows::authorize::{self, FirstPage};
+use crate::flows::authorize::{self, FirstPage, UPSTREAM_PAGE};
+use crate::i18n::fill;
 use crate::i18n::login::Login;
-use crate::model::authorization::{EXECUTION, PAGE};
+use crate::model::authorization::{EXECUTION, IDP_HINT, PAGE};
 use crate::model::client::Client;
 use crate::model::ids::UserId;
 use crate::model::mistake::Mistake;
 use crate::model::moph::Dialect;
-use crate::model::refusal::{Failure, Refusal};
+use crate::model::refusal::{Failure, Refusal, Trouble};
 use crate::model::rep::TextMap;
 use crate::model::self_service;
+use crate::model::upstream::{self, Upstream};
+use crate::model::urls::segment;
 use crate::model::user::User;
 use crate::web::form::{Button, Field, Form, Kind};
 use crate::web::page::{self, Frame};
@@ -34,10 +37,24 @@ pub enum Alert {
     TooManyAttempts,
     SignInAgain,
     ResetSent,
+    UpstreamUnavailable,
+    DirectoryUnavailable,
+    UpstreamCancelled,
+    UpstreamRefused,
+    LinkFirst,
+    NoCard,
+    BadCard,
 }
 
 impl Alert {
-    const ALL: [Self; 11] = [
+    const ALL: [Self; 18] = [
+        Self::UpstreamUnavailable,
+        Self::DirectoryUnavailable,
+        Self::UpstreamCancelled,
+        Self::UpstreamRefused,
+        Self::LinkFirst,
+        Self::NoCard,
+        Self::BadCard,
         Self::WrongCredentials,
         Self::AccountDisabled,
         Self::ActionPending,
@@ -63,12 +80,20 @@ impl Alert {
             Refusal::PasswordTooLong => Self::PasswordTooLong,
             Refusal::Mistake(Mistake::KeyFailed(_)) => Self::PasskeyFailed,
             Refusal::AddressLimited => Self::TooManyAttempts,
+            Refusal::Upstream(Trouble::Unavailable, _) => Self::UpstreamUnavailable,
+            Refusal::Upstream(Trouble::DirectoryUnavailable, _) => Self::DirectoryUnavailable,
+            Refusal::Upstream(Trouble::Cancelled, _) => Self::UpstreamCancelled,
+            Refusal::Upstream(Trouble::Refused, _) => Self::UpstreamRefused,
+            Refusal::Upstream(Trouble::LinkFirst, _) => Self::LinkFirst,
+            Refusal::Upstream(Trouble::NoCard, _) => Self::NoCard,
+            Refusal::Upstream(Trouble::BadCard, _) => Self::BadCard,
+            Refusal::SourceDisabled | Refusal::RolesKeptApart(_) => Self::UpstreamRefused,
             Refusal::LoginTooOld => Self::SignInAgain,
             _ => Self::FormUnreadable,
         }
     }
 
-    fn name(self) -> String {
+    pub fn name(self) -> String {
         format!("{self:?}")
     }
 
@@ -94,11 +119,18 @@ impl Alert {
             Self::TooManyAttempts => text.too_many_attempts,
             Self::SignInAgain => text.sign_in_again,
             Self::ResetSent => text.reset_sent,
+            Self::UpstreamUnavailable => text.upstream_unavailable,
+            Self::DirectoryUnavailable => text.directory_unavailable,
+            Self::UpstreamCancelled => text.upstream_cancelled,
+            Self::UpstreamRefused => text.upstream_refused,
+            Self::LinkFirst => text.link_first,
+            Self::NoCard => text.no_card,
+            Self::BadCard => text.bad_card,
         }
     }
 
     fn is_notice(self) -> bool {
-        matches!(self, Self::SignInAgain | Self::ResetSent)
+        matches!(self, Self::SignInAgain | Self::ResetSent | Self::LinkFirst | Self::UpstreamCancelled)
     }
 }
 
@@ -114,6 +146,8 @@ struct LoginPage<'a> {
     notice: Option<&'a str>,
     fields_invalid: bool,
     passkey: Option<Form>,
+    /// Each one's alias, URL and label.
+    upstreams: Vec<(String, String, String)>,
     reset_url: Option<String>,
     register_url: Option<String>,
 }
@@ -140,6 +174,26 @@ fn username_label(visit: &Visit<'_>) -> &'static str {
     }
 }
 
+fn upstream_buttons(visit: &Visit<'_>) -> Vec<(String, String, String)> {
+    let (text, request) = (&visit.frame.text.login, visit.url_without(&[EXECUTION, PAGE, IDP_HINT]));
+    let mut shown: Vec<&Upstream> =
+        visit.call.realm.connections.upstreams.iter().filter(|own| own.signs_in() && !own.hidden).collect();
+    shown.sort_by_key(|own| own.get("guiOrder").and_then(|order| order.parse().ok()).unwrap_or(i64::MAX));
+    let button = |own: &Upstream| {
+        let label = if own.kind == upstream::Kind::SmartCard && own.display_name.is_empty() {
+            text.with_card.to_owned()
+        } else {
+            fill(text.with_upstream, own.name())
+        };
+        (
+            own.alias.clone(),
+            format!("{request}&{PAGE}={UPSTREAM_PAGE}&{IDP_HINT}={}", segment(&own.alias)),
+            label,
+        )
+    };
+    shown.into_iter().map(button).collect()
+}
+
 pub fn login(
     visit: &mut Visit<'_>,
     client: &Client,
@@ -149,6 +203,7 @@ pub fn login(
     // After a refusal the form must stay, even in a browser whose session would answer the request.
     let is_named = visit.params.get(PAGE).is_some() || visit.params.get(EXECUTION).is_some();
     visit.carry(EXECUTION, None);
+    visit.carry(IDP_HINT, None);
     visit.carry(PAGE, (is_named || refused == Some(Alert::SignInAgain)).then_some(FirstPage::Login.name()));
     let url = action_url(visit);
     // A browser is sent on to a GET, so that Back and reload neither fail nor post the password again.
@@ -179,13 +234,14 @@ pub fn login(
     let page = LoginPage {
         frame: &visit.frame,
         action,
-        application: client.display_name(),
+        application: visit.frame.client_name(client),
         username_label: username_label(visit),
         username: typed.or_else(|| visit.params.owned("login_hint")).unwrap_or_default(),
         alert: alert.filter(|alert| !alert.is_notice()).map(|alert| alert.text(&all.login)),
         notice: alert.filter(|alert| alert.is_notice()).map(|alert| alert.text(&all.login)),
         fields_invalid: alert == Some(Alert::WrongCredentials),
         passkey,
+        upstreams: upstream_buttons(visit),
         reset_url: settings.reset_password_allowed.then(|| page_url(visit, FirstPage::Reset)),
         register_url: settings.registration_allowed.then(|| page_url(visit, FirstPage::Register)),
     };

@@ -66,7 +66,7 @@ fn done(visit: &Visit<'_>, link: &MailLink) -> HttpResponse {
             .filter(|uri| RedirectUri::check(uri, &[client.redirect_uris(public)]).is_ok());
         Some((
             chosen.or_else(|| client.home_page(public))?,
-            format!("{} {}", text.logout.back_to, client.display_name()),
+            format!("{} {}", text.logout.back_to, visit.frame.client_name(client)),
         ))
     });
     let (url, label) = back.unwrap_or_else(|| (visit.call.urls().account(), text.account.title.to_owned()));

@@ -61,11 +61,9 @@ async fn proceed(mut visit: Visit<'_>, confirmed: bool) -> HttpResponse {
         };
     let response = response.unwrap_or_else(|failure| {
         let mut page = visit.error_page(&failure);
-        page.logout_url = Some(format!(
-            "{}?ui_locales={}",
-            visit.call.urls().protocol("logout"),
-            visit.frame.language.tag()
-        ));
+        let url =
+            format!("{}?ui_locales={}", visit.call.urls().protocol("logout"), visit.frame.language.tag());
+        page.way_on = Some((url, visit.frame.text.error.sign_out_anyway));
         page.response()
     });
     visit.finish(response)

@@ -1,6 +1,7 @@
 //! The endpoints that a person's browser visits: authorization, the steps of a login, mailed links and logout.
 
 mod authorize;
+mod broker;
 pub mod fields;
 mod first_pages;
 mod form_token;
@@ -27,6 +28,7 @@ pub fn routes(config: &mut ServiceConfig) {
     }
     config
         .service(resource("/protocol/openid-connect/registrations", [web::get().to(authorize::register)]))
+        .service(resource("/broker/{alias}/endpoint", [web::get().to(broker::arrive)]))
         .service(resource("/login-actions/reset-credentials", [web::get().to(authorize::reset)]))
         .service(resource(
             "/login-actions/action-token",

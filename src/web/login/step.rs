@@ -11,6 +11,8 @@ use crate::model::realm::Realm;
 use crate::web::form::{Button, Field, Form, Kind};
 use crate::web::page::Frame;
 
+const RECOVERY_FIELD: &str = "recoveryCodeInput";
+
 /// What stands between the lead and the forms.
 enum Body {
     Nothing,
@@ -73,6 +75,11 @@ impl<'a> StepPage<'a> {
             form.buttons.push(Button::other("kc-cancel", "cancel-aia", frame.text.steps.cancel));
         }
         screen.mistake.iter().for_each(|mistake| page.report(mistake));
+        if screen.typed.is_some_and(|typed| typed.0.contains_key(RECOVERY_FIELD)) {
+            for field in page.forms.iter_mut().flat_map(|form| &mut form.fields) {
+                (field.invalid, field.focused) = (field.name == RECOVERY_FIELD, field.name == RECOVERY_FIELD);
+            }
+        }
         page
     }
 
@@ -81,8 +88,11 @@ impl<'a> StepPage<'a> {
         let form = |id, fields, buttons| Form::new(all, id, action, fields, buttons);
         let page = |title: &str, lead: &str, form| Self::new(frame, title, lead, vec![form]);
         let submit = |label| vec![Button::main("kc-submit", "login", label)];
-        let device_name =
-            || Field::new(Kind::Text, "userLabel", &format!("{} ({})", text.device_name, text.optional));
+        let typed = |name| screen.typed.as_ref().map(|typed| typed.get(name).unwrap_or_default());
+        let device_name = || {
+            Field::new(Kind::Text, "userLabel", &format!("{} ({})", text.device_name, text.optional))
+                .with(typed("userLabel").unwrap_or_default())
+        };
         let or =
             |offered: &bool, label| offered.then(|| Button::other("kc-other-factor", "other-factor", label));
         match &screen.content {
@@ -108,7 +118,7 @@ impl<'a> StepPage<'a> {
                     Form { webauthn: Some(("get", options)), ..form("webauth", Vec::new(), vec![button]) }
                 });
                 let by_recovery = recovery.then(|| {
-                    let field = Field::new(Kind::Text, "recoveryCodeInput", text.recovery_code).required();
+                    let field = Field::new(Kind::Text, RECOVERY_FIELD, text.recovery_code).required();
                     let folded = (*code || key.is_some()).then_some(text.use_recovery);
                     Form { folded, ..form("kc-recovery-code-login-form", vec![field], submit(text.proceed)) }
                 });
@@ -118,6 +128,22 @@ impl<'a> StepPage<'a> {
                     "",
                     [by_code, by_key, by_recovery].into_iter().flatten().collect(),
                 )
+            }
+            Content::Departure(_) => Self::new(frame, text.proceed, "", Vec::new()),
+            Content::Link { provider, person } => {
+                let buttons = vec![
+                    Button::main("linkAccount", "accept", text.join),
+                    Button::other("kc-cancel", "cancel", text.do_not_join),
+                ];
+                let body = if person.is_empty() { Body::Nothing } else { Body::Text(person.clone()) };
+                Self {
+                    body,
+                    ..page(
+                        &fill(text.join_title, provider),
+                        text.join_lead,
+                        form("kc-link-form", Vec::new(), buttons),
+                    )
+                }
             }
             Content::Terms => {
                 let own = [frame.language.tag(), "th", "en"]
@@ -156,8 +182,10 @@ impl<'a> StepPage<'a> {
             }
             Content::Password { ends_sessions } => {
                 let [new, again] = fields::new_password(all, realm, ("password-new", text.new_password));
-                let others = (!ends_sessions)
-                    .then(|| Field::new(Kind::Check, "logout-sessions", text.sign_out_others).with("on"));
+                let others = (!ends_sessions).then(|| {
+                    Field::new(Kind::Check, "logout-sessions", text.sign_out_others)
+                        .with(typed("logout-sessions").unwrap_or("on"))
+                });
                 let fields = [new.focused(), again].into_iter().chain(others).collect();
                 page(
                     text.password_title,
@@ -237,7 +265,7 @@ impl<'a> StepPage<'a> {
                 Self {
                     body: Body::Grants(grants),
                     ..page(
-                        &fill(text.title, client.display_name()),
+                        &fill(text.title, frame.client_name(client)),
                         text.lead,
                         form("kc-consent-form", Vec::new(), buttons),
                     )
@@ -271,6 +299,7 @@ impl<'a> StepPage<'a> {
             Mistake::TooManyMails => (text.too_many_mails.into(), &[]),
             Mistake::NotVerified => (text.not_verified.into(), &[]),
             Mistake::NotSaved => (text.not_saved.into(), &[]),
+            Mistake::CannotLink => (text.cannot_link.into(), &[]),
             Mistake::LastWayIn => (text.last_way_in.into(), &[]),
             Mistake::TooManyFactors => (text.too_many_factors.into(), &[]),
         };

@@ -11,7 +11,7 @@ use crate::crypto;
 use crate::flows::Call;
 use crate::flows::steps::{Submission, Visitor};
 use crate::i18n::Language;
-use crate::model::authorization::{EXECUTION, PAGE};
+use crate::model::authorization::{EXECUTION, IDP_HINT, PAGE};
 use crate::model::device;
 use crate::model::fault::Fault;
 use crate::model::limits::NAME_CHARS;
@@ -117,7 +117,7 @@ impl<'r> Visit<'r> {
             cookie: self.session_cookie(),
             browser: self.browser()?,
             device: device::name(request::header(self.request, "user-agent").unwrap_or_default()),
-            request: self.url_without(&[EXECUTION, PAGE, "kc_locale", "ui_locales"]),
+            request: self.url_without(&[EXECUTION, PAGE, IDP_HINT, "kc_locale", "ui_locales"]),
         })
     }
 
@@ -185,13 +185,24 @@ impl<'r> Visit<'r> {
         self.form_token().map(|token| self.action_with(url, &token))
     }
 
-    pub fn form_token(&mut self) -> Result<String, Fault> {
+    /// Makes sure that the browser has its cookie, for something that will depend on it.
+    pub fn keep_browser(&mut self) -> Result<Secret, Fault> {
         let browser = self.browser()?;
         if self.new_browser.is_some()
             && !self.new_cookies.iter().any(|cookie| cookie.name() == BROWSER_COOKIE)
         {
             self.set_cookie(BROWSER_COOKIE, browser.expose());
         }
+        Ok(browser)
+    }
+
+    /// The language of this page holds for those that follow a detour.
+    pub fn keep_language(&mut self) {
+        self.set_cookie(LANGUAGE_COOKIE, self.frame.language.tag());
+    }
+
+    pub fn form_token(&mut self) -> Result<String, Fault> {
+        let browser = self.keep_browser()?;
         FormToken {
             call: &self.call,
             form: self.endpoint.path,
@@ -231,6 +242,12 @@ impl<'r> Visit<'r> {
     pub fn error_page(&self, failure: &Failure) -> ErrorPage<'_> {
         let mut page = ErrorPage::of(&self.frame, failure);
         page.facts.extend(self.params.owned("client_id").map(|id| ("client_id", id)));
+        if matches!(
+            failure,
+            Failure::Refused(Refusal::MailLinkSpent | Refusal::LoginRequired | Refusal::Declined)
+        ) {
+            page.way_on = Some((self.call.urls().account(), self.frame.text.login.back));
+        }
         page
     }
 

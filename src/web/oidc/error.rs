@@ -12,7 +12,7 @@ use crate::model::limits::{PASSWORD_CHARS, PROTOCOL_BODY_BYTES};
 use crate::model::lockout::ADDRESS_SECONDS;
 use crate::model::params::Flaw;
 use crate::model::redirect::RedirectFlaw;
-use crate::model::refusal::{Failure, Refusal};
+use crate::model::refusal::{Failure, Refusal, Trouble};
 
 const BAD: StatusCode = StatusCode::BAD_REQUEST;
 const UNAUTHORIZED: StatusCode = StatusCode::UNAUTHORIZED;
@@ -155,6 +155,13 @@ impl OAuthError {
             ),
             LevelUnreachable => Self::bare(BAD, "unmet_authentication_requirements"),
             InteractionRequired => Self::bare(BAD, "interaction_required"),
+            Upstream(Trouble::DirectoryUnavailable, _) => Self::new(
+                StatusCode::SERVICE_UNAVAILABLE,
+                "temporarily_unavailable",
+                "The user directory cannot be reached",
+            ),
+            Upstream(..) | SourceDisabled => grant("User disabled"),
+            UnknownState => request("Invalid parameter: state"),
             Declined => Self::bare(BAD, "access_denied"),
             ConsentImpossible => Self::new(BAD, "invalid_client", "Client requires user consent"),
             ConsentMissing => {
@@ -238,7 +245,7 @@ impl OAuthError {
             BadToken | TokenExpired | TokenRevoked | TokenStale | TokenClientGone | SecondFactorRequired
             | LevelUnreachable => token("Token verification failed"),
             SessionEnded | GrantEnded => token("user_session_not_found"),
-            UserDisabled => token("User disabled"),
+            UserDisabled | SourceDisabled => token("User disabled"),
             other => Self::at_token(other),
         }
     }

@@ -96,3 +96,21 @@ fn at_an_ip_address_there_are_no_keys() {
         "error"
     );
 }
+
+#[test]
+fn a_password_alone_neither_removes_a_passkey_nor_adds_a_factor_beside_it() {
+    let app = passwordless();
+    let mut key = enrol(&app, "webauthn-register-passwordless");
+    let id = app.admin().list("users/alice-id/credentials", "id").split(' ').next_back().unwrap().to_owned();
+    after_password(&app, &[]).1.param("code");
+    for action in [
+        "CONFIGURE_TOTP",
+        "CONFIGURE_RECOVERY_AUTHN_CODES",
+        "webauthn-register",
+        &format!("delete_credential:{id}"),
+    ] {
+        let (browser, page) = after_password(&app, &[("kc_action", action)]);
+        let page = page.expect_form("webauth");
+        assert!(!browser.submit(&page, &[("credential", &key.sign(&page))]).has("#webauth"), "{action}");
+    }
+}

@@ -98,6 +98,9 @@ fn a_double_click_on_the_code_leads_to_the_client_twice_and_counts_no_failure() 
     });
     assert_eq!((&sessions[0], count(&app, "LOGIN_ERROR")), (&sessions[1], 0));
     assert!(app.client("web").knows(&browser));
+    // From here on the page is worth no more than the browser's session.
+    browser.submit(&page, &[("otp", "000000")]).param("code");
+    app.admin().post("users/alice-id/logout", json!({})).expect_status(204);
     browser.submit(&page, &[("otp", "000000")]).expect_form(LOGIN_FORM);
     app.clock.advance(31);
     browser.submit(&page, &[("otp", &code)]).expect_form(LOGIN_FORM);

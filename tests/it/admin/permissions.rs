@@ -39,9 +39,18 @@ fn things(app: &TestApp) -> Vec<(&'static str, String)> {
     admin.create("tgix/api-keys", json!({ "id": "key-id", "agreementId": "agreement-id" }));
     admin.create("tgix/separations", json!({ "id": "separation-id", "name": "s", "kind": "static", "clientRoles": { "api": ["read", "write"] } }));
     admin.set("tgix/providers/alice-id", json!({ "provider_id": "0999900000X01" }));
+    admin.create(
+        "identity-provider/instances",
+        json!({ "alias": "upstream", "providerId": "oidc", "enabled": false }),
+    );
+    let fixed = json!({ "name": "m", "identityProviderMapper": "hardcoded-attribute-idp-mapper", "config": { "attribute": "a" } });
+    let directory = json!({ "name": "d", "providerId": "ldap", "providerType": "org.keycloak.storage.UserStorageProvider", "config": { "enabled": ["false"] } });
     let text = |value: &Value| value.as_str().unwrap().to_owned();
     vec![
         ("{client}", web),
+        ("{alias}", "upstream".into()),
+        ("{aliasMapper}", admin.create("identity-provider/instances/upstream/mappers", fixed)),
+        ("{directory}", admin.create("components", directory)),
         ("{owner}", admin.client_id("api")),
         ("{scope}", scope),
         ("{mapper}", "mapper-id".into()),
@@ -83,7 +92,11 @@ impl Route {
 fn every_route_declares_its_permission_and_keeps_to_it() {
     let app = TestApp::start();
     let (routes, things) = (routes(&app), things(&app));
-    let viewer = app.admin_of("demo", "viewer", &["view-realm", "view-users", "view-clients", "view-events"]);
+    let viewer = app.admin_of(
+        "demo",
+        "viewer",
+        &["view-realm", "view-users", "view-clients", "view-events", "view-identity-providers"],
+    );
     let (plain, neighbour) =
         (app.api("demo", "bob", "bob-password"), app.admin_of("tgix", "neighbour", &["realm-admin"]));
     let changes = || {
@@ -114,7 +127,9 @@ fn every_route_declares_its_permission_and_keeps_to_it() {
 fn one_manager_role_opens_no_other_areas_changes() {
     let app = TestApp::start();
     let (routes, things) = (routes(&app), things(&app));
-    for role in ["manage-users", "manage-clients", "manage-realm", "manage-events"] {
+    for role in
+        ["manage-users", "manage-clients", "manage-realm", "manage-events", "manage-identity-providers"]
+    {
         let api = app.admin_of("demo", role, &[role]);
         let implied = |own: &String| own == role || (role == "manage-clients" && own == "create-client");
         for route in routes.iter().filter(|route| route.method != "GET" && !route.roles.iter().any(implied)) {

@@ -120,7 +120,7 @@ fn the_report_names_what_is_left_behind_and_no_mask_becomes_a_secret() {
         { "clientId": "https://sp.example/saml", "protocol": "saml" },
         { "clientId": "discreet", "defaultClientScopes": ["private"] },
     ]);
-    realm["identityProviders"] = json!([{ "alias": "my-upstream" }]);
+    realm["identityProviders"] = json!([{ "alias": "my-upstream", "providerId": "saml" }]);
     realm["authenticationFlows"] =
         json!([{ "alias": "my-flow" }, { "alias": "registration", "builtIn": true }]);
     realm["components"] = json!({

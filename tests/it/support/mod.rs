@@ -3,12 +3,14 @@
 mod admin;
 mod app;
 mod authenticator;
+mod authority;
 mod browser;
 mod client;
 mod database;
 mod mailbox;
 mod process;
 mod reply;
+mod stand_in;
 
 use std::time::{Duration, Instant};
 
@@ -19,12 +21,14 @@ pub use serde_json::{Value, json};
 pub use self::admin::*;
 pub use self::app::*;
 pub use self::authenticator::*;
+pub use self::authority::*;
 pub use self::browser::*;
 pub use self::client::*;
 pub use self::database::*;
 pub use self::mailbox::*;
 pub use self::process::*;
 pub use self::reply::*;
+pub use self::stand_in::*;
 
 pub type Pairs<'a> = &'a [(&'a str, &'a str)];
 

@@ -11,7 +11,6 @@ use crate::model::Time;
 use crate::model::invalid::{At, Notes};
 use crate::model::key::Algorithm;
 use crate::model::lifetimes::in_range;
-use crate::model::rep::{ComponentRep, KEY_PROVIDER, views};
 use crate::model::rights::Rights;
 use crate::web::admin::openapi::described;
 use crate::web::admin::operation::Table;
@@ -109,45 +108,4 @@ pub fn add(table: &mut Table) {
             },
         )
         .query(&[("waitSeconds", Kind::Number, "By default the realm's tgix.keyPublishSeconds, or an hour")]);
-    table
-        .add("GET /components", view, "List key providers", |admin, at, ()| {
-            let (of_type, named) = (at.query.matcher("type", true)?, at.query.matcher("name", true)?);
-            let in_realm =
-                of_type(KEY_PROVIDER) && at.query.matcher("parent", true)?(&admin.realm.id.to_string());
-            let found = admin.keys()?.filter(|key| in_realm && named(&key.settings.name));
-            Ok(found.map(|key| views::key_component(admin.realm, key)).collect::<Vec<_>>())
-        })
-        .query(&[
-            ("type", Kind::Text, "The provider type"),
-            ("name", Kind::Text, ""),
-            ("parent", Kind::Text, "The realm's id"),
-        ]);
-    table.add_async(
-        "POST /components",
-        manage,
-        "Add a key: generated, or your own",
-        |request, rep: ComponentRep| {
-            Box::pin(async move {
-                let mandate = request.mandate().await?;
-                let key = mandate.make_key(&rep).await?;
-                mandate.change(move |admin| Ok(Created::at("/components", admin.add_key(key)?))).await
-            })
-        },
-    );
-    let path = "/components/{component}";
-    table.add(&format!("GET {path}"), view, "Get a key provider", |admin, at, ()| {
-        Ok(views::key_component(admin.realm, admin.key(at.get("component"))?))
-    });
-    table.add(
-        &format!("PUT {path}"),
-        manage,
-        "Change a key's name, priority or switches",
-        |admin, at, rep| admin.update_key(at.get("component"), &rep),
-    );
-    table.add(
-        &format!("DELETE {path}"),
-        manage,
-        "Delete a key; what it signed stops verifying",
-        |admin, at, ()| admin.delete_key(at.get("component")),
-    );
 }

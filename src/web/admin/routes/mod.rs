@@ -3,6 +3,7 @@
 mod accounts;
 mod client_scopes;
 mod clients;
+mod components;
 mod events;
 pub mod exchange;
 mod exchange_reports;
@@ -14,6 +15,7 @@ mod realms;
 mod role_mappings;
 mod roles;
 mod sessions;
+mod upstreams;
 mod users;
 
 use serde::Serialize;
@@ -57,7 +59,7 @@ impl From<usize> for Count {
 type Area = (&'static str, fn(&mut Table));
 
 pub fn table() -> Vec<Operation> {
-    let areas: [Area; 16] = [
+    let areas: [Area; 18] = [
         ("Realms", realms::add),
         ("Clients", clients::add),
         ("Users", users::add),
@@ -69,6 +71,8 @@ pub fn table() -> Vec<Operation> {
         ("Protocol mappers", client_scopes::add_mappers),
         ("Sessions", sessions::add),
         ("Keys", keys::add),
+        ("Components: keys and directories", components::add),
+        ("Identity providers", upstreams::add),
         ("Events", events::add),
         ("Import and export", moving::add),
         ("TGIX records", exchange::add),

@@ -21,6 +21,8 @@ const FILTERS: &[Parameter] = &[
     ("lastName", Kind::Text, "Any part of it"),
     ("exact", Kind::Flag, "Match those four whole"),
     ("enabled", Kind::Flag, ""),
+    ("idpAlias", Kind::Text, "Linked to this provider"),
+    ("idpUserId", Kind::Text, "Who they are there"),
     ("emailVerified", Kind::Flag, ""),
     ("q", Kind::Text, "Attributes, matched exactly, as name:value name2:\"two words\""),
 ];
@@ -52,10 +54,7 @@ fn filter(query: &Query) -> Result<UserFilter> {
             None => filter.attributes.push((name, value)),
         }
     }
-    // Nobody here is linked to another provider, so such a search finds nobody rather than everybody.
-    if query.text("idpAlias")?.or(query.text("idpUserId")?).is_some() {
-        filter.ids = Some(Vec::new());
-    }
+    filter.link = (query.text("idpAlias")?.map(String::from), query.text("idpUserId")?.map(String::from));
     filter.with_service_accounts =
         filter.ids.is_some() || !filter.fields.is_empty() || !filter.attributes.is_empty();
     Ok(filter)

@@ -1,0 +1,129 @@
+//! Checking an X.509 client certificate against a realm's authorities and revocation lists.
+
+use openssl::asn1::Asn1Time;
+use openssl::error::ErrorStack;
+use openssl::nid::Nid;
+use openssl::stack::Stack;
+use openssl::x509::store::X509StoreBuilder;
+use openssl::x509::verify::{X509VerifyFlags, X509VerifyParam};
+use openssl::x509::{CrlStatus, X509, X509Crl, X509PurposeId, X509StoreContext};
+
+use crate::model::Time;
+use crate::model::invalid::{At, Invalid};
+use crate::model::upstream::card::{AUTHORITIES, Chain, Field, Policy, REVOCATION_LISTS};
+
+/// OpenSSL's level 2: no RSA key under 2,048 bits, and no SHA-1.
+const SECURITY_LEVEL: i32 = 2;
+const END_OF_LIST: &str = "-----END X509 CRL-----";
+
+#[derive(Debug, thiserror::Error)]
+pub enum Flaw {
+    #[error("the certificate is not accepted: {0}")]
+    Refused(String),
+    #[error("there is no current revocation list from the certificate's issuer")]
+    NoList,
+}
+
+impl From<ErrorStack> for Flaw {
+    fn from(_: ErrorStack) -> Self {
+        Self::Refused("it cannot be read".into())
+    }
+}
+
+/// One list in DER, or any number in PEM.
+fn lists(bytes: &[u8]) -> Result<Vec<X509Crl>, ErrorStack> {
+    match str::from_utf8(bytes).ok().filter(|text| text.is_empty() || text.contains(END_OF_LIST)) {
+        Some(text) => text
+            .split_inclusive(END_OF_LIST)
+            .filter(|part| part.ends_with(END_OF_LIST))
+            .map(|pem| X509Crl::from_pem(pem.as_bytes()))
+            .collect(),
+        None => X509Crl::from_der(bytes).map(|list| vec![list]),
+    }
+}
+
+/// Whether the policy's own PEM can be read.
+pub fn check_policy(policy: &Policy) -> Result<(), Invalid> {
+    let authorities = X509::stack_from_pem(policy.authorities.as_bytes()).ok().filter(|all| !all.is_empty());
+    authorities.ok_or_else(|| Invalid::new("is not certificates in PEM")).at(AUTHORITIES)?;
+    lists(policy.revocation_lists.as_bytes())
+        .map(drop)
+        .map_err(|_| Invalid::new("is not revocation lists in PEM"))
+        .at(REVOCATION_LISTS)
+}
+
+/// The values of the policy's field, if the certificate is good now. `fetched` are the lists from its URLs.
+pub fn verify(chain: &Chain, policy: &Policy, fetched: &[&[u8]], now: Time) -> Result<Vec<String>, Flaw> {
+    let (leaf, mut sent) = (X509::from_der(chain.first().map_or(&[], Vec::as_slice))?, Stack::new()?);
+    chain.iter().skip(1).try_for_each(|der| sent.push(X509::from_der(der)?))?;
+    let (mut store, mut rules) = (X509StoreBuilder::new()?, X509VerifyParam::new()?);
+    X509::stack_from_pem(policy.authorities.as_bytes())?
+        .into_iter()
+        .try_for_each(|own| store.add_cert(own))?;
+    rules.set_time(now.timestamp());
+    rules.set_auth_level(SECURITY_LEVEL);
+    rules.set_purpose(X509PurposeId::SSL_CLIENT)?;
+    // An operator may trust one issuing authority without trusting all that its root has signed.
+    rules.set_flags(X509VerifyFlags::PARTIAL_CHAIN)?;
+    store.set_param(&rules)?;
+    let path = X509StoreContext::new()?.init(&store.build(), &leaf, &sent, |context| {
+        let is_good = context.verify_cert()?;
+        let path: Vec<X509> = context.chain().into_iter().flatten().map(ToOwned::to_owned).collect();
+        Ok(if is_good { Ok(path) } else { Err(Flaw::Refused(context.error().error_string().to_owned())) })
+    })??;
+    if path.len() < 2 {
+        return Err(Flaw::Refused("it is an authority's own".into()));
+    }
+    if policy.checks_revocation {
+        let all = [policy.revocation_lists.as_bytes()].into_iter().chain(fetched.iter().copied());
+        check_revocation(
+            &path,
+            &Vec::from_iter(all.flat_map(|bytes| lists(bytes).unwrap_or_default())),
+            now,
+        )?;
+    }
+    Ok(field(&leaf, policy.field))
+}
+
+/// The holder's issuer must have a current list. Any list of any issuer on the path can revoke.
+fn check_revocation(path: &[X509], lists: &[X509Crl], now: Time) -> Result<(), Flaw> {
+    let (now, mut is_covered) = (Asn1Time::from_unix(now.timestamp())?, false);
+    for (depth, pair) in path.windows(2).enumerate() {
+        let (subject, key) = (&pair[0], pair[1].public_key()?);
+        let is_issuers = |list: &&X509Crl| {
+            list.issuer_name().try_cmp(subject.issuer_name()).is_ok_and(|order| order.is_eq())
+                && list.verify(&key).unwrap_or(false)
+        };
+        for list in lists.iter().filter(is_issuers) {
+            if matches!(list.get_by_cert(subject), CrlStatus::Revoked(_)) {
+                return Err(Flaw::Refused("it or its issuer is revoked".into()));
+            }
+            is_covered |= depth == 0 && list.next_update().is_some_and(|end| now < end);
+        }
+    }
+    if is_covered { Ok(()) } else { Err(Flaw::NoList) }
+}
+
+fn field(certificate: &X509, field: Field) -> Vec<String> {
+    let nid = match field {
+        Field::SerialNumber => Nid::SERIALNUMBER,
+        Field::CommonName => Nid::COMMONNAME,
+        Field::Uid => Nid::USERID,
+        Field::Email => Nid::PKCS9_EMAILADDRESS,
+    };
+    let mut values: Vec<String> = certificate
+        .subject_name()
+        .entries_by_nid(nid)
+        .map(|entry| entry.data().to_string().unwrap_or_default())
+        .collect();
+    if values.is_empty() && matches!(field, Field::Email) {
+        values.extend(
+            certificate
+                .subject_alt_names()
+                .iter()
+                .flatten()
+                .filter_map(|name| name.email().map(String::from)),
+        );
+    }
+    values
+}

@@ -1,0 +1,77 @@
+//! Whose smart card a client certificate is. A card never creates a user.
+
+use super::users::people;
+use crate::crypto::certificate::{self, Flaw};
+use crate::flows::Call;
+use crate::model::fault::Fault;
+use crate::model::limits::REVOCATION_LIST_BYTES;
+use crate::model::national_id::NationalId;
+use crate::model::realm::Realm;
+use crate::model::refusal::{Failure, Trouble};
+use crate::model::search::{Page, UserFilter};
+use crate::model::text;
+use crate::model::upstream::Upstream;
+use crate::model::upstream::card::Policy;
+use crate::model::user::User;
+use crate::store;
+use crate::store::db::Tx;
+
+pub async fn holder(call: &Call, upstream: &Upstream) -> Result<User, Failure> {
+    let chain =
+        call.certificate.clone().ok_or_else(|| Trouble::NoCard.because("no client certificate came"))?;
+    let (policy, now) = (
+        Policy::of(&upstream.connection.config).map_err(|invalid| Trouble::Unavailable.because(invalid))?,
+        call.now(),
+    );
+    let fetch = |url| {
+        call.services.outbound.document((url, upstream.connection.trust), REVOCATION_LIST_BYTES, now, false)
+    };
+    let urls = policy.revocation_urls.iter().filter(|_| policy.checks_revocation).map(String::as_str);
+    // A list that cannot be had may be the one that names this card.
+    let lists = futures_util::future::try_join_all(urls.map(fetch))
+        .await
+        .map_err(|error| Trouble::Unavailable.because(format_args!("a revocation list: {error}")))?;
+    let check = move || {
+        (
+            certificate::verify(&chain, &policy, &Vec::from_iter(lists.iter().map(|list| &list[..])), now),
+            policy,
+        )
+    };
+    let (values, policy) = tokio::task::spawn_blocking(check).await.map_err(Fault::internal)?;
+    let values = values.map_err(|flaw| {
+        if matches!(flaw, Flaw::NoList) { Trouble::Unavailable } else { Trouble::BadCard }.because(&flaw)
+    })?;
+    let value = policy
+        .holder(&values)
+        .ok_or_else(|| Trouble::BadCard.because("the certificate's subject does not name one holder"))?;
+    let realm = call.realm.clone();
+    let found =
+        call.services.db.snapshot(move |tx| holders(tx, &realm, &policy.user_attribute, &value)).await?;
+    let count = found.len();
+    let [user] = <[User; 1]>::try_from(found)
+        .map_err(|_| Trouble::Refused.because(format_args!("{count} users match the certificate")))?;
+    Ok(user)
+}
+
+/// What people can set for themselves matches nobody.
+fn holders(tx: &mut Tx<'_>, realm: &Realm, attribute: &str, value: &str) -> Result<Vec<User>, Fault> {
+    let name = text::folded(value);
+    let mut found = match attribute {
+        "username" | "email" => people(tx, realm, &[&name], None)?,
+        _ if realm.user_profile.is_self_asserted(attribute) => Vec::new(),
+        "personalId" => people(tx, realm, &[], NationalId::parse(value))?,
+        _ => {
+            let filter = UserFilter {
+                attributes: vec![(attribute.to_owned(), value.to_owned())],
+                ..UserFilter::default()
+            };
+            store::user_search::find(tx, realm.id, &filter, Page { first: 0, max: 2 })?
+        }
+    };
+    found.retain(|user| match attribute {
+        "username" => user.username == name,
+        "email" => user.email_verified && user.email.as_ref() == Some(&name),
+        _ => true,
+    });
+    Ok(found)
+}

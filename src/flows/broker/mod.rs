@@ -1,0 +1,273 @@
+//! Signing in through an upstream provider: sending the browser there, and taking it back.
+//! However that ends, the browser returns to the application's request.
+
+mod card;
+mod users;
+
+pub(super) use self::users::link;
+use super::attempt::{Attempt, Step, audited};
+use super::steps::Visitor;
+use super::{Call, directory, password_check, steps};
+use crate::crypto;
+use crate::model::after;
+use crate::model::authorization::{AuthorizationRequest, Prompt};
+use crate::model::event::EventKind;
+use crate::model::fault::Fault;
+use crate::model::ids::RealmId;
+use crate::model::params::Params;
+use crate::model::pending::Pending;
+use crate::model::refusal::{Failure, Refusal, Trouble};
+use crate::model::rep::TextMap;
+use crate::model::secret::{Digest, Secret};
+use crate::model::upstream::identity::{self, Departure, Identity};
+use crate::model::upstream::{Kind, PROVIDER_NOTE, Upstream};
+use crate::model::user::User;
+use crate::outbound::oidc::Trip;
+use crate::outbound::{OutboundError, health_id};
+use crate::store::db::Tx;
+use crate::store::tickets::{self, Held};
+use crate::store::{self, counters};
+
+/// A departure is remembered for longer than it is good, so that a late return still finds its application.
+const REMEMBERED_SECONDS: i64 = 86_400;
+
+/// Where a browser goes on from, and what it is to be told or to present there.
+pub struct Arrival {
+    pub request: String,
+    pub outcome: Result<Secret, Refusal>,
+}
+
+fn key(state: &Secret, browser: &Secret) -> Digest {
+    Digest(crypto::sha256([state, browser].map(|part| crypto::digest(part).0).as_flattened()))
+}
+
+fn trip<'a>(call: &Call, upstream: &'a Upstream, state: &'a Secret) -> Result<Trip<'a>, Fault> {
+    let derived = |purpose: &[u8]| call.derive(&[purpose, state.expose().as_bytes()]);
+    let redirect_uri = call.urls().broker(&upstream.alias);
+    Ok(Trip {
+        upstream,
+        redirect_uri,
+        state,
+        nonce: derived(b"nonce")?,
+        verifier: derived(b"verifier")?,
+        now: call.now(),
+    })
+}
+
+fn unavailable(upstream: &Upstream) -> impl Fn(OutboundError) -> Refusal {
+    |error| Trouble::Unavailable.because(format_args!("provider {}: {error}", upstream.alias))
+}
+
+/// What of the application's request the provider should honour too.
+fn passed_on(
+    call: &Call,
+    upstream: &Upstream,
+    request: &AuthorizationRequest,
+) -> Vec<(&'static str, String)> {
+    let for_change = request.action.as_ref().map(|_| call.realm.settings.passwords().max_auth_age());
+    let max_age = request.max_age.map(i64::from).into_iter().chain(for_change).min();
+    let prompt =
+        (request.prompt == Prompt::Always).then(|| "login".to_owned()).or_else(|| upstream.get("prompt"));
+    let all = [
+        ("prompt", prompt),
+        ("max_age", max_age.map(|age| age.to_string())),
+        ("login_hint", request.login_hint.clone().filter(|_| upstream.is_on("loginHint"))),
+    ];
+    all.into_iter().filter_map(|(name, value)| Some((name, value?))).collect()
+}
+
+/// The URL to send the browser to. `linking` is the login that wants a link, if one does.
+pub(super) async fn depart(
+    call: &Call,
+    upstream: &Upstream,
+    (request, visitor): (&AuthorizationRequest, &Visitor),
+    linking: Option<&Secret>,
+) -> Result<String, Failure> {
+    let state = crypto::random_token()?;
+    let trip = trip(call, upstream, &state)?;
+    let url = match upstream.kind {
+        // A path of its own, so that a proxy can ask for a certificate there alone.
+        Kind::SmartCard => Ok(format!("{}?state={}", trip.redirect_uri, state.expose())),
+        Kind::HealthId => health_id::start_url(&trip).map(String::from),
+        _ => call
+            .services
+            .outbound
+            .openid_start(&trip, passed_on(call, upstream, request))
+            .await
+            .map(String::from),
+    };
+    let url = url.map_err(unavailable(upstream))?;
+    let departure = Departure {
+        upstream: upstream.id.clone(),
+        request: visitor.request.clone(),
+        linking: linking.map(|execution| execution.expose().clone()),
+        good_until: after(trip.now, call.realm.settings.access_code_lifespan_login),
+    };
+    let (realm, key) = (call.realm.id, key(&state, &visitor.browser));
+    let held =
+        Held { user: None, expires_at: after(departure.good_until, REMEMBERED_SECONDS), state: departure };
+    call.services.db.write(move |tx| tickets::save(tx, realm, &key, &held)).await?;
+    Ok(url)
+}
+
+/// An `Err` means that there is no request to go back to.
+pub async fn arrive(call: &Call, alias: &str, params: &Params, visitor: Visitor) -> Result<Arrival, Failure> {
+    let mut back = None;
+    let result = audited(call, EventKind::ProviderLogin, async |attempt| {
+        attempt.event.detail(PROVIDER_NOTE, alias);
+        let state = params.secret("state").ok_or(Refusal::UnknownState)?;
+        let (realm, key) = (call.realm.id, key(&state, &visitor.browser));
+        let (departure, is_first) =
+            call.services.db.write(move |tx| spend(tx, realm, &key)).await?.ok_or(Refusal::UnknownState)?;
+        let visitor = Visitor { request: departure.request.clone(), ..visitor };
+        let query = Params::parse(departure.request.split_once('?').unwrap_or_default().1.as_bytes());
+        query.get("client_id").into_iter().for_each(|id| attempt.event.client(id));
+        let linking = departure.linking.as_deref().map(Secret::from);
+        back = Some((visitor.clone(), linking.clone()));
+        if !is_first || call.now() >= departure.good_until {
+            return Err(Refusal::FormExpired.into());
+        }
+        let upstream = call.realm.connections.upstream(alias).filter(|own| {
+            own.id == departure.upstream && own.enabled && (linking.is_some() || own.signs_in())
+        });
+        let upstream = upstream.ok_or_else(|| {
+            Trouble::Refused.because("the provider is disabled, or not the one that the browser was sent to")
+        })?;
+        come_in(attempt, upstream, (&state, params), visitor, linking).await
+    })
+    .await;
+    match (back, result) {
+        (Some((visitor, Some(execution))), Err(Failure::Refused(refusal))) => {
+            let (realm, key, status) = (
+                call.realm.id,
+                visitor.key(&execution),
+                if matches!(refusal, Refusal::Upstream(Trouble::Cancelled, _)) {
+                    "cancelled"
+                } else {
+                    "error"
+                },
+            );
+            let give_up = move |tx: &mut Tx<'_>| {
+                let user = tickets::find::<Pending>(tx, realm, &key)?.and_then(|held| held.user);
+                user.map(|id| store::users::lock(tx, realm, &id)).transpose()?;
+                let Some(mut held) = tickets::find::<Pending>(tx, realm, &key)? else { return Ok(()) };
+                held.state.asked_status.get_or_insert_with(|| status.into());
+                tickets::save(tx, realm, &key, &held)
+            };
+            call.services.db.write(give_up).await?;
+            Ok(Arrival { request: visitor.request, outcome: Ok(execution) })
+        }
+        (Some((visitor, _)), Err(Failure::Refused(refusal))) => {
+            Ok(Arrival { request: visitor.request, outcome: Err(refusal) })
+        }
+        (back, result) => {
+            let outcome = Ok(result?);
+            Ok(Arrival { request: back.ok_or(Refusal::UnknownState)?.0.request, outcome })
+        }
+    }
+}
+
+/// The departure, and whether this is the first return from it.
+fn spend(tx: &mut Tx<'_>, realm: RealmId, key: &Digest) -> Result<Option<(Departure, bool)>, Fault> {
+    let Some(held) = tickets::find::<Departure>(tx, realm, key)? else { return Ok(None) };
+    let seconds = (held.state.good_until - tx.now).num_seconds().max(0) + 1;
+    Ok(Some((
+        held.state,
+        counters::add(tx, realm, &format!("state {}", crypto::base64url(&key.0)), seconds)? == 1,
+    )))
+}
+
+/// Returns the token of the login to go on with.
+async fn come_in(
+    attempt: &mut Attempt,
+    upstream: &Upstream,
+    (state, params): (&Secret, &Params),
+    visitor: Visitor,
+    linking: Option<Secret>,
+) -> Result<Secret, Failure> {
+    let call = attempt.call.clone();
+    let (identity, known) = if upstream.kind == Kind::SmartCard {
+        (
+            Identity { subject: String::new(), claims: serde_json::Value::Null },
+            Some(card::holder(&call, upstream).await?),
+        )
+    } else {
+        let identity = ask(&call, upstream, state, params).await?;
+        let (realm, own, described) = (call.realm.clone(), upstream.clone(), identity.clone());
+        let known =
+            call.services.db.snapshot(move |tx| users::recognise(tx, &realm, &own, &described)).await?;
+        (identity, known)
+    };
+    if let Some(user) = known.as_ref().filter(|_| linking.is_none()) {
+        attempt.event.user(user);
+        directory::confirm(&call, user).await?;
+    }
+    let upstream = upstream.clone();
+    attempt
+        .commit(move |step| match linking {
+            Some(execution) => {
+                let (user, _) = steps::lock_ticket::<Pending>(step, &visitor.key(&execution))?
+                    .ok_or(Refusal::FormExpired)?;
+                step.event.user(&user);
+                users::offer(step, &upstream, identity, vec![user.id], &visitor)?;
+                Ok(execution)
+            }
+            None => {
+                let (user, notes) =
+                    users::settle(step, &upstream, identity, known.map(|user| user.id), &visitor)?;
+                Ok(begin_login(step, &upstream, (user, notes), &visitor)?)
+            }
+        })
+        .await
+}
+
+/// Who the provider says that the person is.
+async fn ask(call: &Call, upstream: &Upstream, state: &Secret, params: &Params) -> Result<Identity, Failure> {
+    if let Some(error) = params.get("error") {
+        // ThaID says user_denied.
+        let trouble = match error {
+            "access_denied" | "user_denied" => Trouble::Cancelled,
+            "server_error" | "temporarily_unavailable" => Trouble::Unavailable,
+            _ => Trouble::Refused,
+        };
+        return Err(trouble.because(format_args!("provider {} answered {error:.64}", upstream.alias)).into());
+    }
+    // RFC 9207.
+    let is_own = upstream.kind == Kind::HealthId
+        || params.get("iss").is_none_or(|issuer| upstream.get("issuer").as_deref() == Some(issuer));
+    let code = params
+        .get("code")
+        .filter(|_| is_own)
+        .ok_or_else(|| Trouble::Unavailable.because("the answer has no code, or another issuer"))?;
+    let (trip, outbound) = (trip(call, upstream, state)?, &call.services.outbound);
+    let identity = if upstream.kind == Kind::HealthId {
+        outbound.health_id_finish(&trip, code).await
+    } else {
+        outbound.openid_finish(&trip, code).await
+    };
+    let identity = identity.map_err(unavailable(upstream))?;
+    if identity.passes_filter(upstream) {
+        Ok(identity)
+    } else {
+        Err(Trouble::Refused.because("the person does not pass the provider's claim filter").into())
+    }
+}
+
+/// The provider is the first factor. Every other step is still to come.
+fn begin_login(
+    step: &mut Step<'_, '_>,
+    upstream: &Upstream,
+    (mut user, notes): (User, TextMap),
+    visitor: &Visitor,
+) -> Result<Secret, Fault> {
+    let (realm, now, execution) = (&step.call.realm, step.tx.now, crypto::random_token()?);
+    password_check::require_due_actions(step.tx, realm, &mut user, false)?;
+    let state =
+        Pending { proof: identity::proof(upstream), notes, authenticated_at: now, ..Pending::default() };
+    let held = Held {
+        user: Some(user.id),
+        state,
+        expires_at: after(now, realm.settings.access_code_lifespan_login),
+    };
+    tickets::save(step.tx, realm.id, &visitor.key(&execution), &held).map(|()| execution)
+}

@@ -1,0 +1,214 @@
+//! Which user an upstream identity is. A link says so, or a national ID where the operator accepts that.
+//! A matching address never does: it only means that no second account is made.
+
+use crate::crypto;
+use crate::flows::attempt::Step;
+use crate::flows::mail::{self, Change};
+use crate::flows::outsider;
+use crate::flows::steps::Visitor;
+use crate::model::after;
+use crate::model::event::EventKind;
+use crate::model::fault::Fault;
+use crate::model::ids::UserId;
+use crate::model::mistake::Mistake;
+use crate::model::moph::person::national_id;
+use crate::model::national_id::NationalId;
+use crate::model::realm::Realm;
+use crate::model::refusal::{Failure, Refusal, Trouble};
+use crate::model::rep::TextMap;
+use crate::model::upstream::identity::{Identity, Offer};
+use crate::model::upstream::mappers::{self, Outcome};
+use crate::model::upstream::{CREATES_USERS, Kind, LINKS_BY_NATIONAL_ID, PROVIDER_NOTE, Upstream};
+use crate::model::user::User;
+use crate::store;
+use crate::store::db::Tx;
+use crate::store::tickets::{self, Held};
+
+const OFFER_SECONDS: i64 = 900;
+
+/// The people among those who have one of `names`, or this national ID.
+pub(super) fn people(
+    tx: &mut Tx<'_>,
+    realm: &Realm,
+    names: &[&str],
+    id: Option<NationalId>,
+) -> Result<Vec<User>, Fault> {
+    let spellings = id.map(|id| id.spellings()).unwrap_or_default();
+    let mut found = store::user_search::known_by(
+        tx,
+        realm.id,
+        names,
+        &Vec::from_iter(spellings.iter().map(String::as_str)),
+    )?;
+    found.retain(|user| user.service_account_of.is_none());
+    found.sort_by(|a, b| a.id.cmp(&b.id));
+    found.dedup_by(|a, b| a.id == b.id);
+    Ok(found)
+}
+
+pub fn recognise(
+    tx: &mut Tx<'_>,
+    realm: &Realm,
+    upstream: &Upstream,
+    identity: &Identity,
+) -> Result<Option<User>, Fault> {
+    if let Some(id) = store::identity_links::owner(tx, realm.id, &upstream.alias, &identity.subject)? {
+        return store::users::by_id(tx, realm.id, &id);
+    }
+    // An ID that people may type in themselves would hand its owner to whoever typed it.
+    if !upstream.is_on(LINKS_BY_NATIONAL_ID) || realm.user_profile.is_self_asserted("personalId") {
+        return Ok(None);
+    }
+    Ok(<[User; 1]>::try_from(people(tx, realm, &[], identity.national_id(upstream))?).ok().map(|[user]| user))
+}
+
+/// The user, locked for update, and the notes of their login. `known` is whom [`recognise`] or a card found.
+pub fn settle(
+    step: &mut Step<'_, '_>,
+    upstream: &Upstream,
+    identity: Identity,
+    known: Option<UserId>,
+    visitor: &Visitor,
+) -> Result<(User, TextMap), Failure> {
+    let realm = &step.call.realm;
+    let is_card = upstream.kind == Kind::SmartCard;
+    if !is_card {
+        store::users::await_turn(step.tx, realm.id, &format!("{} {}", upstream.id, identity.subject))?;
+    }
+    let owner = store::identity_links::owner(step.tx, realm.id, &upstream.alias, &identity.subject)?
+        .filter(|_| !is_card);
+    let is_linked = owner.is_some();
+    let by_proof = known.filter(|_| is_card || upstream.is_on(LINKS_BY_NATIONAL_ID));
+    let Some(old) =
+        owner.or(by_proof).map(|id| store::users::lock(step.tx, realm.id, &id)).transpose()?.flatten()
+    else {
+        return create(step, upstream, identity, visitor);
+    };
+    step.event.user(&old);
+    if !old.enabled {
+        return Err(Refusal::AccountDisabled.into());
+    }
+    let mut user = old.clone();
+    if is_linked || is_card {
+        let notes = update(step, upstream, &identity, &mut user)?;
+        return Ok((user, notes));
+    }
+    // The ID must still be theirs, now that they are locked.
+    if national_id(&old).zip(identity.national_id(upstream)).is_none() {
+        return Err(Refusal::FormExpired.into());
+    }
+    match link(step, upstream, &identity, &mut user) {
+        Err(Failure::Refused(Refusal::Mistake(mistake))) => Err(Trouble::Refused.because(mistake).into()),
+        linked => linked.map(|notes| (user, notes)),
+    }
+}
+
+fn trusts_email(upstream: &Upstream, identity: &Identity) -> bool {
+    upstream.trust_email && identity.first("email_verified").is_none_or(|flag| flag == "true")
+}
+
+fn update(
+    step: &mut Step<'_, '_>,
+    upstream: &Upstream,
+    identity: &Identity,
+    user: &mut User,
+) -> Result<TextMap, Failure> {
+    let (realm, old) = (&step.call.realm, user.clone());
+    let Outcome { mut mapped, notes, .. } = mappers::run(realm, upstream, identity, false);
+    // A directory says who its people are.
+    mapped
+        .fields
+        .retain(|(name, _)| old.origin.is_none() || (old.property(name).is_none() && name != "source"));
+    mapped.apply(user);
+    outsider::save(step.tx, realm, user, Some(&old), trusts_email(upstream, identity)).map(|()| notes)
+}
+
+/// `user` is locked for update, and has been proven. Returns the notes of a login through the provider.
+pub fn link(
+    step: &mut Step<'_, '_>,
+    upstream: &Upstream,
+    identity: &Identity,
+    user: &mut User,
+) -> Result<TextMap, Failure> {
+    let realm = &step.call.realm;
+    let is_other_person = national_id(user)
+        .zip(identity.national_id(upstream))
+        .is_some_and(|(own, given)| own.digits() != given.digits());
+    let has_one = store::identity_links::of_user(step.tx, realm.id, &user.id)?
+        .iter()
+        .any(|own| own.provider == upstream.alias);
+    if is_other_person
+        || has_one
+        || store::identity_links::owner(step.tx, realm.id, &upstream.alias, &identity.subject)?.is_some()
+    {
+        return Err(Mistake::CannotLink.into());
+    }
+    mail::notify(step.tx, realm, user, Change::Set(upstream.name()))?;
+    let notes = update(step, upstream, identity, user)?;
+    store::identity_links::insert(step.tx, realm.id, &[(user.id.clone(), identity.link(upstream))])?;
+    step.note(EventKind::Link, &[(PROVIDER_NOTE, &upstream.alias)]);
+    Ok(notes)
+}
+
+pub fn offer(
+    step: &mut Step<'_, '_>,
+    upstream: &Upstream,
+    identity: Identity,
+    candidates: Vec<UserId>,
+    visitor: &Visitor,
+) -> Result<(), Fault> {
+    let state = Offer { upstream: (upstream.id.clone(), upstream.get("issuer")), identity, candidates };
+    tickets::save(
+        step.tx,
+        step.call.realm.id,
+        &visitor.offer_key(),
+        &Held { user: None, state, expires_at: after(step.tx.now, OFFER_SECONDS) },
+    )
+}
+
+fn create(
+    step: &mut Step<'_, '_>,
+    upstream: &Upstream,
+    identity: Identity,
+    visitor: &Visitor,
+) -> Result<(User, TextMap), Failure> {
+    let realm = &step.call.realm;
+    if upstream.kind == Kind::SmartCard {
+        return Err(Refusal::UnknownUser.into());
+    }
+    let email = identity.email(upstream).filter(|_| !realm.settings.duplicate_emails_allowed);
+    let id = identity.national_id(upstream).filter(|_| !realm.user_profile.is_self_asserted("personalId"));
+    let alike = people(step.tx, realm, &Vec::from_iter(email.as_deref()), id)?;
+    let may_create = upstream.get(CREATES_USERS).is_none_or(|flag| flag.eq_ignore_ascii_case("true"));
+    if !alike.is_empty() || !may_create {
+        let candidates = alike.into_iter().filter(|_| may_create).map(|user| user.id).collect();
+        offer(step, upstream, identity, candidates, visitor)?;
+        return Err(Trouble::LinkFirst
+            .because("the person must first sign in to the account that is to be linked")
+            .into());
+    }
+    let Outcome { mapped, notes, username } = mappers::run(realm, upstream, &identity, true);
+    let mut user = User {
+        enabled: true,
+        ..User::blank(UserId::random(), &free_name(step, upstream, username)?, step.tx.now)
+    };
+    user.take_defaults(realm);
+    mapped.apply(&mut user);
+    outsider::save(step.tx, realm, &mut user, None, trusts_email(upstream, &identity))?;
+    store::identity_links::insert(step.tx, realm.id, &[(user.id.clone(), identity.link(upstream))])?;
+    step.event.user(&user);
+    step.note(EventKind::Register, &[]);
+    Ok((user, notes))
+}
+
+/// The provider's name for the person, with a random ending if it is taken, or could be a directory's.
+fn free_name(step: &mut Step<'_, '_>, upstream: &Upstream, wanted: Option<String>) -> Result<String, Fault> {
+    let realm = &step.call.realm;
+    if let Some(name) = wanted.as_ref().filter(|_| realm.connections.directories.is_empty()) {
+        store::users::await_turn(step.tx, realm.id, name)?;
+        if store::user_search::known_by(step.tx, realm.id, &[name], &[])?.is_empty() {
+            return Ok(name.clone());
+        }
+    }
+    Ok(format!("{}-{}", wanted.as_ref().unwrap_or(&upstream.alias), crypto::random_secret(10)?.expose()))
+}

@@ -1,0 +1,204 @@
+//! Users who come from a directory. It is asked at every login, and again while they stay signed in;
+//! the user here is a copy that roles and sessions hang on.
+
+use std::sync::Arc;
+
+use super::{Call, Services, outsider};
+use crate::model::directory::{Directory, Entry, Origin};
+use crate::model::event::{Event, EventKind};
+use crate::model::fault::Fault;
+use crate::model::ids::UserId;
+use crate::model::realm::Realm;
+use crate::model::refusal::{Failure, Refusal, Trouble};
+use crate::model::secret::Secret;
+use crate::model::text;
+use crate::model::user::User;
+use crate::outbound::OutboundError;
+use crate::outbound::ldap::Session;
+use crate::store;
+use crate::store::cache::LiveRealm;
+use crate::store::db::Tx;
+use crate::store::passwords::Named;
+
+pub struct Found {
+    pub directory: String,
+    pub entry: Entry,
+    /// Whether the password was its own.
+    pub bound: bool,
+}
+
+fn unavailable(directory: &Directory, error: &OutboundError) -> Refusal {
+    Trouble::DirectoryUnavailable.because(format_args!("directory {}: {error}", directory.name))
+}
+
+async fn by_username(
+    session: &Session<'_>,
+    directory: &Directory,
+    name: &str,
+) -> Result<Option<Entry>, OutboundError> {
+    session.find(directory.get("usernameLDAPAttribute").unwrap_or_default(), name).await
+}
+
+/// The first directory that has the name decides. One that is down is not passed over, since it might have it.
+/// A local or locked user's password is sent nowhere, but the search is made, so that nothing tells them apart.
+pub(super) async fn look_up(
+    call: &Call,
+    typed: &str,
+    known: Option<&Named>,
+    password: Option<&Secret>,
+) -> Result<Option<Found>, Refusal> {
+    let (realm, own) = (&call.realm, known.and_then(|known| known.directory.as_ref()));
+    let name =
+        known.filter(|_| own.is_some()).map_or_else(|| text::folded(typed), |known| known.username.clone());
+    let is_foreign = known.is_some() && own.is_none();
+    for directory in realm
+        .connections
+        .enabled_directories()
+        .into_iter()
+        .filter(|directory| own.is_none_or(|id| *id == directory.id) && text::identifier(&name).is_ok())
+    {
+        let ask = async {
+            let mut session = call.services.outbound.open_directory(directory).await?;
+            let mut entry = by_username(&session, directory, &name).await?;
+            if let Some(attribute) = directory.source_of("email").filter(|_| {
+                entry.is_none()
+                    && own.is_none()
+                    && realm.settings.login_with_email_allowed
+                    && name.contains('@')
+            }) {
+                entry = session.find(&attribute, &name).await?;
+            }
+            let Some(entry) = entry.filter(|_| !is_foreign) else { return Ok(None) };
+            let bound = match password.filter(|_| !known.is_some_and(|known| known.is_locked)) {
+                Some(password) => session.bind(&entry.dn, password).await?,
+                None => false,
+            };
+            Ok(Some(Found { directory: directory.id.clone(), entry, bound }))
+        };
+        if let Some(found) = ask.await.map_err(|error| unavailable(directory, &error))? {
+            return Ok(Some(found));
+        }
+    }
+    Ok(None)
+}
+
+/// For a login that does not go by the directory's password, but must not outlast its account.
+pub(super) async fn confirm(call: &Call, user: &User) -> Result<(), Failure> {
+    let Some(origin) = &user.origin else { return Ok(()) };
+    let directory = call
+        .realm
+        .connections
+        .directory(&origin.directory)
+        .filter(|own| own.is_enabled())
+        .ok_or(Refusal::SourceDisabled)?;
+    let ask = async {
+        by_username(&call.services.outbound.open_directory(directory).await?, directory, &user.username).await
+    };
+    let entry = ask.await.map_err(|error| unavailable(directory, &error))?;
+    let (realm, directory, id) = (call.realm.clone(), directory.id.clone(), user.id.clone());
+    if call.services.db.write(move |tx| renew(tx, &realm, &directory, &id, entry)).await? {
+        Ok(())
+    } else {
+        Err(Refusal::AccountDisabled.into())
+    }
+}
+
+/// The entry's user, created or brought up to date, and locked for update. `None` if the name is someone else's.
+pub(super) fn adopt(
+    tx: &mut Tx<'_>,
+    realm: &Realm,
+    directory: &Directory,
+    entry: &Entry,
+) -> Result<Option<User>, Failure> {
+    let Some(username) = directory.username(entry) else { return Ok(None) };
+    store::users::await_turn(tx, realm.id, &username)?;
+    let namesakes = store::user_search::known_by(tx, realm.id, &[&username], &[])?;
+    let id = namesakes
+        .iter()
+        .find(|own| own.username == username)
+        .map_or_else(|| directory.user_id(&username), |own| own.id.clone());
+    let (old, entry_id) = (store::users::lock(tx, realm.id, &id)?, directory.entry_id(entry));
+    let is_same = |origin: &Origin| {
+        origin.directory == directory.id && (origin.entry_id.is_none() || origin.entry_id == entry_id)
+    };
+    let mut user = match &old {
+        Some(old) if old.origin.as_deref().is_some_and(is_same) => old.clone(),
+        None if namesakes.is_empty() && !username.starts_with("service-account-") => {
+            let mut new = User { enabled: true, ..User::blank(id, &username, tx.now) };
+            new.take_defaults(realm);
+            new
+        }
+        _ => return Ok(None),
+    };
+    // What an administrator gave stays theirs to take away, even where the directory gives it too.
+    let given = user.origin.take().unwrap_or_default();
+    user.roles.retain(|id| !given.roles.contains(id));
+    user.groups.retain(|id| !given.groups.contains(id));
+    let (roles, groups) = (user.roles.clone(), user.groups.clone());
+    directory.map(realm, entry).apply(&mut user);
+    user.origin = Some(Box::new(Origin {
+        directory: directory.id.clone(),
+        entry_id,
+        roles: user.roles.iter().filter(|id| !roles.contains(id)).cloned().collect(),
+        groups: user.groups.iter().filter(|id| !groups.contains(id)).cloned().collect(),
+    }));
+    outsider::save(tx, realm, &mut user, old.as_ref(), directory.get("trustEmail") == Some("true"))?;
+    Ok(Some(user))
+}
+
+/// False, with all of the user's sessions ended, if the entry is gone, disabled or someone else's.
+fn renew(
+    tx: &mut Tx<'_>,
+    realm: &Realm,
+    directory: &str,
+    user: &UserId,
+    entry: Option<Entry>,
+) -> Result<bool, Fault> {
+    let found = realm.connections.directory(directory).zip(entry.filter(|entry| !entry.is_disabled(tx.now)));
+    match found.map(|(directory, entry)| adopt(tx, realm, directory, &entry)) {
+        Some(Ok(Some(same))) if same.id == *user => return Ok(true),
+        Some(Err(Failure::Fault(fault))) => return Err(fault),
+        _ => {}
+    }
+    store::users::lock(tx, realm.id, user)?;
+    store::sessions::end_all(tx, realm.id, Some(user), None)?;
+    let mut event =
+        Event { user: Some(user.clone()), ..Event::blank(EventKind::Logout.as_str(), realm.id, tx.now) };
+    event.detail("reason", "the directory has disabled or removed the account");
+    tx.record(event);
+    Ok(false)
+}
+
+/// Looks up everyone who is signed in, unless a node has done so within the directory's period.
+/// While the directory is down their sessions stay.
+pub async fn recheck(
+    services: &Services,
+    realm: &Arc<LiveRealm>,
+    directory: &Directory,
+) -> Result<(), Failure> {
+    let (realm_id, name, seconds) =
+        (realm.id, format!("recheck {}", directory.id), directory.recheck_seconds());
+    if services.db.write(move |tx| store::counters::add(tx, realm_id, &name, seconds)).await? > 1 {
+        return Ok(());
+    }
+    let mut last = UserId(String::new());
+    loop {
+        let id = directory.id.clone();
+        let batch =
+            services.db.read(move |tx| store::user_search::signed_in_from(tx, realm_id, &id, &last)).await?;
+        let Some((end, _)) = batch.last() else { return Ok(()) };
+        last = end.clone();
+        let session = services
+            .outbound
+            .open_directory(directory)
+            .await
+            .map_err(|error| unavailable(directory, &error))?;
+        for (user, username) in batch {
+            let entry = by_username(&session, directory, &username)
+                .await
+                .map_err(|error| unavailable(directory, &error))?;
+            let (realm, id) = (realm.clone(), directory.id.clone());
+            services.db.write(move |tx| renew(tx, &realm, &id, &user, entry)).await?;
+        }
+    }
+}

@@ -1,0 +1,222 @@
+//! Identity provider mappers: from an upstream's claims to attributes, roles, groups and session notes.
+
+use serde::{Deserialize, Serialize};
+
+use super::Upstream;
+use super::identity::{Identity, usable_username};
+use crate::model::invalid::{At, Invalid, required};
+use crate::model::mapped::{self, Mapped};
+use crate::model::mapper::{MapperData, split_role};
+use crate::model::realm::Realm;
+use crate::model::rep::TextMap;
+use crate::model::session::AUTH_TIME;
+use crate::model::{ids, json, text};
+
+#[derive(Clone, Default, Serialize, Deserialize, utoipa::ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct UpstreamMapperRep {
+    pub id: Option<String>,
+    pub name: Option<String>,
+    pub identity_provider_alias: Option<String>,
+    pub identity_provider_mapper: Option<String>,
+    pub config: Option<TextMap>,
+}
+
+/// A claim, and what one of its values must be.
+pub struct Condition {
+    claim: String,
+    value: String,
+    pattern: Option<regex_lite::Regex>,
+}
+
+pub enum Rule {
+    Attribute {
+        claim: String,
+        name: String,
+    },
+    FixedAttribute {
+        name: String,
+        value: String,
+    },
+    /// Each claim that meets its condition becomes a note of the same name.
+    Notes(Vec<Condition>),
+    FixedNote {
+        name: String,
+        value: String,
+    },
+    Role(String, Vec<Condition>),
+    Group(String, Vec<Condition>),
+    Username(String),
+}
+
+impl UpstreamMapperRep {
+    pub fn data(&self) -> Result<MapperData, Invalid> {
+        Ok(MapperData {
+            id: ids::given_or_new(self.id.as_deref())?,
+            name: text::identifier(required(&self.name, "name")?).at("name")?,
+            kind: required(&self.identity_provider_mapper, "identityProviderMapper")?.to_owned(),
+            config: self.config.clone().unwrap_or_default(),
+        })
+    }
+
+    pub fn of(upstream: &Upstream, data: &MapperData) -> Self {
+        let MapperData { id, name, kind, config } = data.clone();
+        Self {
+            id: Some(id),
+            name: Some(name),
+            identity_provider_alias: Some(upstream.alias.clone()),
+            identity_provider_mapper: Some(kind),
+            config: Some(config),
+        }
+    }
+}
+
+/// Notes that the server acts on, which no mapper may write.
+fn note_name(name: String) -> Result<String, Invalid> {
+    let is_ours = name.starts_with("tgix.")
+        || [AUTH_TIME, super::PROVIDER_NOTE, "client_id", "clientId"].contains(&name.as_str());
+    if is_ours {
+        Err(Invalid::new("names a note that belongs to the server"))
+    } else {
+        text::identifier(&name)
+    }
+}
+
+fn conditions(config: &TextMap) -> Result<Vec<Condition>, Invalid> {
+    let pairs: Vec<TextMap> =
+        json::parse(config.get("claims").unwrap_or_default().as_bytes()).and_then(json::typed)?;
+    let condition = |pair: TextMap| {
+        let [claim, value] = ["key", "value"].map(|name| pair.get(name).unwrap_or_default().to_owned());
+        let pattern = (config.get("are.claim.values.regex") == Some("true"))
+            .then(|| text::whole_match(&value))
+            .transpose()?;
+        Ok(Condition { claim: text::identifier(&claim)?, value, pattern })
+    };
+    pairs.into_iter().map(condition).collect()
+}
+
+impl Condition {
+    fn met_by(&self, identity: &Identity) -> Option<String> {
+        let fits = |value: &String| {
+            self.pattern.as_ref().map_or(*value == self.value, |pattern| pattern.is_match(value))
+        };
+        identity.values(&self.claim).into_iter().find(fits)
+    }
+}
+
+impl Rule {
+    pub fn of(data: &MapperData) -> Result<Self, Invalid> {
+        let config = &data.config;
+        let need = |name: &str| {
+            config
+                .get(name)
+                .map(String::from)
+                .ok_or_else(|| Invalid::new("is required").at(name).at("config"))
+        };
+        let (listed, fixed) = (
+            || conditions(config).at("config.claims"),
+            || config.get("attribute.value").unwrap_or_default().to_owned(),
+        );
+        let equals = |claim, value| vec![Condition { claim, value, pattern: None }];
+        Ok(match data.kind.as_str() {
+            "oidc-user-attribute-idp-mapper" => {
+                Self::Attribute { claim: need("claim")?, name: need("user.attribute")? }
+            }
+            "hardcoded-attribute-idp-mapper" => {
+                Self::FixedAttribute { name: need("attribute")?, value: fixed() }
+            }
+            "hardcoded-user-session-attribute-idp-mapper" => Self::FixedNote {
+                name: note_name(need("attribute")?).at("config.attribute")?,
+                value: fixed(),
+            },
+            "oidc-user-session-note-idp-mapper" => {
+                let all = listed()?;
+                all.iter().try_for_each(|own| note_name(own.claim.clone()).map(drop)).at("config.claims")?;
+                Self::Notes(all)
+            }
+            "oidc-hardcoded-role-idp-mapper" => Self::Role(need("role")?, Vec::new()),
+            "oidc-role-idp-mapper" => Self::Role(need("role")?, equals(need("claim")?, need("claim.value")?)),
+            "oidc-advanced-role-idp-mapper" => Self::Role(need("role")?, listed()?),
+            "keycloak-oidc-role-to-role-idp-mapper" => {
+                let external = need("external.role")?;
+                let (client, role) = split_role(&external);
+                let claim = client.map_or("realm_access.roles".into(), |client| {
+                    format!("resource_access.{}.roles", client.replace('.', "\\."))
+                });
+                Self::Role(need("role")?, equals(claim, role.to_owned()))
+            }
+            "oidc-hardcoded-group-idp-mapper" => Self::Group(need("group")?, Vec::new()),
+            "oidc-advanced-group-idp-mapper" => Self::Group(need("group")?, listed()?),
+            "oidc-username-idp-mapper" => Self::Username(need("template")?),
+            other => {
+                return Err(Invalid::new(format!("{other} is not supported")).at("identityProviderMapper"));
+            }
+        })
+    }
+}
+
+/// What the provider's settings and mappers make of one login.
+#[derive(Default)]
+pub struct Outcome {
+    pub mapped: Mapped,
+    pub notes: TextMap,
+    pub username: Option<String>,
+}
+
+/// `${ALIAS}`, `${UUID}` and `${CLAIM.name}`. `None` if a claim is missing.
+fn username(template: &str, upstream: &Upstream, identity: &Identity) -> Option<String> {
+    let mut pieces = template.split("${");
+    let mut name = pieces.next()?.to_owned();
+    for piece in pieces {
+        let (variable, rest) = piece.split_once('}')?;
+        let (variable, filter) = variable.split_once('|').unwrap_or((variable, ""));
+        let value = match variable.trim() {
+            "ALIAS" => upstream.alias.clone(),
+            "UUID" => uuid::Uuid::new_v4().to_string(),
+            other => identity.first(other.strip_prefix("CLAIM.")?)?,
+        };
+        name += if filter.trim() == "localpart" { value.split('@').next()? } else { &value };
+        name += rest;
+    }
+    usable_username(&name)
+}
+
+/// With `syncMode` `IMPORT`, only a new user is written to. `FORCE` also renews the names and the address.
+pub fn run(realm: &Realm, upstream: &Upstream, identity: &Identity, is_new: bool) -> Outcome {
+    let mut out = Outcome {
+        notes: identity.notes(upstream),
+        username: identity.username(upstream),
+        ..Outcome::default()
+    };
+    let usual = upstream.get("syncMode").unwrap_or_default();
+    if is_new || usual == "FORCE" {
+        identity.profile(upstream, &mut out.mapped);
+    }
+    if is_new || usual != "IMPORT" {
+        identity.preset_attributes(upstream, &mut out.mapped);
+    }
+    for data in &upstream.mappers {
+        let writes = is_new
+            || data.config.get("syncMode").filter(|mode| *mode != "INHERIT").unwrap_or(&usual) != "IMPORT";
+        let all_met = |conditions: &[Condition]| conditions.iter().all(|own| own.met_by(identity).is_some());
+        match Rule::of(data) {
+            Ok(Rule::Notes(all)) => out.notes.0.extend(
+                all.iter()
+                    .filter_map(|own| Some((own.claim.clone(), text::label(&own.met_by(identity)?).ok()?))),
+            ),
+            Ok(Rule::FixedNote { name, value }) => out.notes.set(&name, value),
+            Ok(Rule::Username(template)) => out.username = username(&template, upstream, identity),
+            Ok(Rule::Attribute { claim, name }) if writes => out.mapped.set(&name, identity.values(&claim)),
+            Ok(Rule::FixedAttribute { name, value }) if writes => out.mapped.set(&name, vec![value]),
+            Ok(Rule::Role(role, conditions)) if writes => {
+                out.mapped.roles.extend(mapped::role_id(realm, &role).map(|id| (id, all_met(&conditions))))
+            }
+            Ok(Rule::Group(path, conditions)) if writes => out
+                .mapped
+                .groups
+                .extend(realm.groups.at_path(&path).map(|group| (group.id.clone(), all_met(&conditions)))),
+            _ => {}
+        }
+    }
+    out
+}

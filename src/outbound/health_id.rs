@@ -1,0 +1,81 @@
+//! Signing in with Health ID, and then asking Provider ID. Neither is OpenID Connect: what they say is
+//! believed because it comes straight from them, over TLS, in exchange for a code.
+
+use chrono::NaiveDate;
+use reqwest::Method;
+use serde_json::{Value, json};
+use url::Url;
+
+use super::oidc::Trip;
+use super::{Outbound, OutboundError, http, refused};
+use crate::model::limits::OUTBOUND_BYTES;
+use crate::model::text;
+use crate::model::upstream::check_url;
+use crate::model::upstream::identity::Identity;
+
+pub fn start_url(trip: &Trip<'_>) -> Result<Url, OutboundError> {
+    Ok(trip.start_url(check_url(&trip.setting("authorizationUrl")).map_err(refused)?))
+}
+
+fn access_token<'r>(reply: &'r Value, what: &str) -> Result<&'r str, OutboundError> {
+    reply["data"]["access_token"].as_str().ok_or_else(|| refused(format!("{what} gave no access token")))
+}
+
+impl Outbound {
+    /// The claims are the Health ID profile, with the Provider ID profile under `provider`.
+    pub async fn health_id_finish(&self, trip: &Trip<'_>, code: &str) -> Result<Identity, OutboundError> {
+        let (trust, [id, secret]) =
+            (trip.upstream.connection.trust, ["clientId", "clientSecret"].map(|name| trip.setting(name)));
+        let fields = [
+            ("grant_type", "authorization_code"),
+            ("code", code),
+            ("redirect_uri", &trip.redirect_uri),
+            ("client_id", &id),
+            ("client_secret", &secret),
+        ];
+        let request = http::with_form(self.request(Method::POST, &trip.setting("tokenUrl"), trust)?, fields);
+        let reply = http::send_for_object(request, "Health ID's token endpoint").await?;
+        let token = access_token(&reply, "Health ID")?;
+        let request = self.request(Method::GET, &trip.setting("userInfoUrl"), trust)?.bearer_auth(token);
+        let mut claims = http::send_for_object(request, "Health ID's profile").await?["data"].take();
+        let subject = Identity { subject: String::new(), claims: claims.clone() }
+            .first("account_id")
+            .filter(|_| claims.is_object());
+        let subject = text::identifier(&subject.unwrap_or_default())
+            .map_err(|invalid| refused(invalid.at("account_id")))?;
+        let born =
+            claims["birth_date"].as_str().and_then(|date| NaiveDate::parse_from_str(date, "%d/%m/%Y").ok());
+        claims["birthdate"] = born.map(|date| date.to_string()).into();
+        claims["provider"] = self.provider(trip, token).await?;
+        Ok(Identity { subject, claims })
+    }
+
+    /// Null for someone who is no health worker. Any other failure is one, so that nobody loses their record by it.
+    async fn provider(&self, trip: &Trip<'_>, token: &str) -> Result<Value, OutboundError> {
+        let Some(id) = trip.upstream.get("tgix.providerClientId") else { return Ok(Value::Null) };
+        let (base, secret) = (trip.setting("tgix.providerBaseUrl"), trip.setting("tgix.providerSecret"));
+        let request = |method, path| {
+            self.request(
+                method,
+                &format!("{}/api/v1/services/{path}", base.trim_end_matches('/')),
+                trip.upstream.connection.trust,
+            )
+        };
+        let body = json!({ "client_id": id, "secret_key": secret, "token_by": "Health ID", "token": token })
+            .to_string();
+        let reply = http::send(
+            request(Method::POST, "token")?.header("content-type", "application/json").body(body),
+            OUTBOUND_BYTES,
+        )
+        .await?;
+        if reply.status == 400 && String::from_utf8_lossy(&reply.body).contains("provider id") {
+            return Ok(Value::Null);
+        }
+        let reply = reply.object("Provider ID's token endpoint")?;
+        let request = request(Method::GET, "profile")?
+            .bearer_auth(access_token(&reply, "Provider ID")?)
+            .header("client-id", id)
+            .header("secret-key", secret);
+        Ok(http::send_for_object(request, "Provider ID's profile").await?["data"].take())
+    }
+}

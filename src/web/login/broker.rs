@@ -1,0 +1,43 @@
+//! Where an upstream provider sends the browser back to.
+
+use actix_web::http::StatusCode;
+use actix_web::web::Data;
+use actix_web::{HttpRequest, HttpResponse};
+use percent_encoding::percent_decode_str;
+
+use super::first_pages::Alert;
+use super::visit::{Endpoint, Visit};
+use crate::flows::authorize::FirstPage;
+use crate::flows::broker::{self, Arrival};
+use crate::model::authorization::{EXECUTION, PAGE};
+use crate::model::refusal::Failure;
+use crate::web::{Site, page, request};
+
+/// The only page here is an error, whose language links lead to the account page.
+const ENDPOINT: Endpoint = Endpoint { path: "account/", parameters: &["kc_locale"], dialect: None };
+
+pub async fn arrive(request: HttpRequest, site: Data<Site>) -> HttpResponse {
+    match Visit::begin(&request, &site, &ENDPOINT, request::query(&request)).await {
+        Ok(mut visit) => {
+            let response = go_on(
+                &mut visit,
+                &percent_decode_str(request.match_info().query("alias")).decode_utf8_lossy(),
+            )
+            .await;
+            visit.answer(response)
+        }
+        Err(page) => page,
+    }
+}
+
+async fn go_on(visit: &mut Visit<'_>, alias: &str) -> Result<HttpResponse, Failure> {
+    let visitor = visit.visitor()?;
+    let Arrival { request, outcome } = broker::arrive(&visit.call, alias, &visit.params, visitor).await?;
+    let url = match outcome {
+        Ok(execution) => format!("{request}&{EXECUTION}={}", execution.expose()),
+        Err(refusal) => {
+            format!("{request}&{PAGE}={}&alert={}", FirstPage::Login.name(), Alert::of(&refusal).name())
+        }
+    };
+    Ok(page::redirect(StatusCode::SEE_OTHER, url))
+}

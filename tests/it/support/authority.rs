@@ -1,0 +1,84 @@
+//! A certificate authority that exists for one test, run with the openssl command.
+
+use std::fs;
+
+use tempfile::TempDir;
+
+use super::command;
+
+const CONFIG: &str = "
+[ca]
+default_ca = own
+[own]
+database = index
+new_certs_dir = .
+certificate = ca.crt
+private_key = ca.key
+rand_serial = yes
+unique_subject = no
+default_md = sha256
+policy = any
+[any]
+[card]
+extendedKeyUsage = clientAuth
+[server]
+extendedKeyUsage = serverAuth
+subjectAltName = IP:127.0.0.1
+";
+const NEW_KEY: &str = "-newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes";
+
+pub struct Authority(TempDir);
+
+impl Authority {
+    /// Every one has the same name, so that only its key tells it from another.
+    pub fn new() -> Self {
+        let own = Self(tempfile::tempdir().unwrap());
+        fs::write(own.path("config"), CONFIG).unwrap();
+        fs::write(own.path("index"), "").unwrap();
+        own.openssl(&format!("req -x509 {NEW_KEY} -subj /CN=Authority -days 30 -keyout ca.key -out ca.crt"));
+        own
+    }
+
+    fn openssl(&self, line: &str) -> String {
+        let output =
+            command("openssl", &Vec::from_iter(line.split(' '))).current_dir(&self.0).output().unwrap();
+        assert!(output.status.success(), "{line}: {}", String::from_utf8_lossy(&output.stderr));
+        String::from_utf8(output.stdout).unwrap()
+    }
+
+    pub fn path(&self, file: &str) -> String {
+        self.0.path().join(file).to_str().unwrap().to_owned()
+    }
+
+    pub fn read(&self, file: &str) -> String {
+        fs::read_to_string(self.path(file)).unwrap()
+    }
+
+    /// Writes `name.crt` and `name.key`, and returns the certificate. `options` are those of `openssl ca`.
+    pub fn issue(&self, name: &str, subject: &str, options: &str) -> String {
+        self.openssl(&format!("req -new {NEW_KEY} -subj {subject} -keyout {name}.key -out request"));
+        self.openssl(&format!(
+            "ca -config config -batch -notext -preserveDN -in request -out {name}.crt {options}"
+        ));
+        self.read(&format!("{name}.crt"))
+    }
+
+    pub fn card(&self, name: &str, subject: &str) -> String {
+        self.issue(name, subject, "-extensions card -days 20")
+    }
+
+    /// The paths of a certificate for 127.0.0.1, and of its key.
+    pub fn server(&self) -> [String; 2] {
+        self.issue("server", "/CN=server", "-extensions server -days 20");
+        ["server.crt", "server.key"].map(|file| self.path(file))
+    }
+
+    pub fn revoke(&self, name: &str) {
+        self.openssl(&format!("ca -config config -revoke {name}.crt"));
+    }
+
+    /// Good for two days.
+    pub fn revocation_list(&self) -> String {
+        self.openssl("ca -config config -gencrl -crldays 2")
+    }
+}
