@@ -381,3 +381,48 @@ test("mailed links arrive and open", async ({ admin: { realms, users }, realm, u
     await mailbox.stop();
   }
 });
+
+test("an identity provider, its mapper and a link", async ({ admin, user: id }) => {
+  const { identityProviders: providers, users } = admin;
+  const [alias, issuer] = ["next", `${server.url}/realms/master`];
+  const found = await providers.importFromUrl({ providerId: "oidc", fromUrl: `${issuer}/.well-known/openid-configuration` });
+  assert.equal(found.tokenUrl, `${issuer}/protocol/openid-connect/token`);
+  await providers.create({ alias, providerId: "oidc", config: { ...found, clientId: "us", clientSecret: SECRET } });
+  await providers.update({ alias }, { ...(await providers.findOne({ alias })), trustEmail: true });
+  const [{ trustEmail, config }] = await providers.find({ search: "nex" });
+  assert.deepEqual([trustEmail, config.clientSecret], [true, "**********"]);
+
+  const rule = { name: "clerks", identityProviderMapper: "oidc-hardcoded-role-idp-mapper", config: { role: "clerk" } };
+  await refused(400, providers.createMapper({ alias, identityProviderMapper: rule }));
+  await newRole(admin, "clerk");
+  const mapper = { alias, ...(await providers.createMapper({ alias, identityProviderMapper: rule })) };
+  await providers.updateMapper(mapper, { ...(await providers.findOneMapper(mapper)), name: "everyone" });
+  assert.deepEqual(names(await providers.findMappers({ alias })), ["everyone"]);
+  await providers.delMapper(mapper);
+  assert.deepEqual(await providers.findMappers({ alias }), []);
+
+  const federatedIdentity = { identityProvider: alias, userId: "17", userName: "som" };
+  const link = () => users.addToFederatedIdentity({ id, federatedIdentityId: alias, federatedIdentity });
+  await link();
+  await refused(409, link());
+  assert.deepEqual(await users.listFederatedIdentities({ id }), [federatedIdentity]);
+  await users.delFromFederatedIdentity({ id, federatedIdentityId: alias });
+  await link();
+  await providers.del({ alias });
+  assert.deepEqual(await users.listFederatedIdentities({ id }), []);
+});
+
+test("a directory, which stays disabled so that nothing connects", async ({ admin, realm }) => {
+  const { components, realms, userStorageProvider } = admin;
+  const type = "org.keycloak.storage.UserStorageProvider";
+  const connectionUrl = "ldap://127.0.0.1";
+  const config = { enabled: ["false"], connectionUrl: [connectionUrl], bindDn: ["cn=reader"], bindCredential: [SECRET] };
+  const { id } = await components.create({ name: "staff", providerId: "ldap", providerType: type, config });
+  await components.update({ id }, { ...(await components.findOne({ id })), name: "people" });
+  const [shown] = await components.find({ type });
+  assert.deepEqual([shown.name, shown.config.bindCredential], ["people", ["**********"]]);
+  await refused(400, realms.testLDAPConnection({ realm }, { action: "testConnection", connectionUrl }));
+  assert.equal((await userStorageProvider.sync({ id, action: "triggerFullSync" })).ignored, true);
+  await components.del({ id });
+  assert.equal(await components.findOne({ id }), null);
+});

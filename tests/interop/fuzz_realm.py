@@ -16,6 +16,17 @@ MAPPER = {
 KEY = {"providerId": "hmac-generated", "providerType": "org.keycloak.keys.KeyProvider"}
 CLIENT = {"serviceAccountsEnabled": True}
 LINK = {"identityProvider": "upstream", "userId": "42", "userName": "linked"}
+# Disabled, so that nothing connects.
+UPSTREAM = {"providerId": "oidc", "enabled": False}
+UPSTREAM_MAPPER = {
+    "identityProviderMapper": "oidc-user-attribute-idp-mapper",
+    "config": {"claim": "unit", "user.attribute": "office"},
+}
+DIRECTORY = {
+    "providerId": "ldap",
+    "providerType": "org.keycloak.storage.UserStorageProvider",
+    "config": {"enabled": ["false"]},
+}
 CONSENT = {"clientId": "portal", "grantedClientScopes": ["profile"]}
 AGENCY = {"name": "กรมตัวอย่าง"}
 RULE = {"methods": ["*"], "path": "/*", "roles": ["read"]}
@@ -83,7 +94,8 @@ class FuzzRealm:
         path = f"/{REALM}/{collection}"
 
         def look():
-            return next((item["id"] for item in self.call("GET", path) if item.get(key) == name), None)
+            found = (item for item in self.call("GET", path) if item.get(key) == name)
+            return next((item.get("id") or item["internalId"] for item in found), None)
 
         if (path, name) not in self.known:
             if not (found := look()):
@@ -116,12 +128,13 @@ class FuzzRealm:
                 user = self.find("user", "")
                 self.call("PUT", f"/{REALM}/tgix/providers/{user}", PROVIDER)
                 return user
-            case "user" if route.endswith("/federated-identity"):
-                users = [{"username": "linked", "federatedIdentities": [LINK]}]
-                self.call("POST", f"/{REALM}/partialImport", {"ifResourceExists": "SKIP", "users": users})
-                user = self.ensure("users", "username", "linked")
-                assert self.call("GET", f"/{REALM}/users/{user}/federated-identity")
-                return user
+            case "user" if "/federated-identity" in route:
+                self.find("alias", route)
+                # A link can be removed only where there is one, and added only where there is none.
+                links = [LINK] if route.endswith("-identity") or next(self.serial) % 3 else []
+                users = [{"username": "linked", "federatedIdentities": links}]
+                self.call("POST", f"/{REALM}/partialImport", {"ifResourceExists": "OVERWRITE", "users": users})
+                return self.ensure("users", "username", "linked")
             case "user" if route.endswith("-email"):
                 self.call("PUT", f"/{REALM}", {"smtpServer": self.mail_server})
                 return self.ensure("users", "username", "mailed", enabled=True, email="mailed@agency.example")
@@ -150,6 +163,14 @@ class FuzzRealm:
                 return "clerk"
             case "mapper":
                 return self.ensure(f"{self.holder(route)}protocol-mappers/models", "name", "tier", **MAPPER)
+            case "alias":
+                self.ensure("identity-provider/instances", "alias", LINK["identityProvider"], **UPSTREAM)
+                return LINK["identityProvider"]
+            case "aliasMapper":
+                mappers = f"identity-provider/instances/{self.find('alias', route)}/mappers"
+                return self.ensure(mappers, "name", "unit", **UPSTREAM_MAPPER)
+            case "component" if next(self.serial) % 2:
+                return self.ensure("components", "name", "staff", **DIRECTORY)
             case "component":
                 return self.ensure("components", "name", "spare", **KEY)
             case "credential":
@@ -237,8 +258,16 @@ class FuzzRealm:
                 return [{"name": fresh, **MAPPER}]
             case [_, "models" | "{mapper}"]:
                 return {"name": fresh if creating else "tier", **MAPPER}
-            case [_, "components" | "{component}"]:
-                return {"name": fresh if creating else "spare", **KEY}
+            case [_, "components"]:
+                return {"name": fresh, **(DIRECTORY if next(self.serial) % 3 else KEY)}
+            case [_, "{component}"]:
+                return {"config": {"priority": ["5"]}}
+            case [_, "instances"]:
+                return {"alias": fresh, **UPSTREAM}
+            case [_, "mappers" | "{aliasMapper}"]:
+                return {"name": fresh if creating else "unit", **UPSTREAM_MAPPER}
+            case ["federated-identity", "{alias}"]:
+                return {"userId": fresh, "userName": fresh}
             case [_, "roles" | "{name}" | "{role}" | "groups" | "children" | "{group}" | "client-scopes"]:
                 return {"name": fresh}
             case ["tgix", "agencies"]:

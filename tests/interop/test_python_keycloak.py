@@ -14,6 +14,8 @@ PASSWORD = "a long walk by the river"
 SECRET = "the-portal-secret-of-a-decent-length"
 CALLBACK = "http://localhost:3000/callback"
 KEY_PROVIDER = "org.keycloak.keys.KeyProvider"
+DIRECTORY = "org.keycloak.storage.UserStorageProvider"
+DIRECTORY_MAPPER = "org.keycloak.storage.ldap.mappers.LDAPStorageMapper"
 
 
 def names(items, key="name"):
@@ -533,3 +535,54 @@ def test_mailed_links(admin, realm, app, user, mailbox):
     assert app.token("somchai", "another long walk")["access_token"]
     with refused(400):
         claims(app)
+
+
+def test_identity_providers_mappers_and_links(admin, server, user):
+    discovery = f"{server.url}/realms/master/.well-known/openid-configuration"
+    config = {"issuer": f"{server.url}/realms/master", "metadataDescriptorUrl": discovery}
+    provider = {"alias": "next", "providerId": "oidc", "config": config | {"clientId": "us", "clientSecret": SECRET}}
+    with refused(400, "clientId"):
+        admin.create_idp(provider | {"config": config})
+    admin.create_idp(provider)
+    with refused(409):
+        admin.create_idp(provider)
+    admin.update_idp("next", admin.get_idp("next") | {"displayName": "กรมข้างเคียง"})
+    [shown] = admin.get_idps()
+    assert (shown["displayName"], shown["config"]["clientSecret"]) == ("กรมข้างเคียง", "**********")
+
+    mapper = {"name": "unit", "identityProviderMapper": "oidc-user-attribute-idp-mapper"}
+    admin.add_mapper_to_idp("next", mapper | {"config": {"claim": "unit", "user.attribute": "office"}})
+    [mapper] = admin.get_idp_mappers("next")
+    mapper["config"]["claim"] = "office.code"
+    admin.update_mapper_in_idp("next", mapper["id"], mapper)
+    assert admin.get_idp_mappers("next") == [mapper]
+
+    admin.add_user_social_login(user, "next", "17", "som")
+    assert admin.get_user_social_logins(user) == [{"identityProvider": "next", "userId": "17", "userName": "som"}]
+    assert names(admin.get_users({"idpAlias": "next", "idpUserId": "17"}), "id") == [user]
+    admin.delete_user_social_login(user, "next")
+    assert admin.get_user_social_logins(user) == []
+    admin.delete_idp("next")
+    with refused(404):
+        admin.get_idp("next")
+
+
+def test_a_directory_and_its_mapper(admin):
+    """It stays disabled, so nothing connects."""
+    config = {"enabled": ["false"], "connectionUrl": ["ldap://127.0.0.1"], "usersDn": ["ou=people,dc=example"]}
+    config |= {"bindDn": ["cn=reader,dc=example"], "bindCredential": [SECRET]}
+    own = admin.create_component({"name": "staff", "providerId": "ldap", "providerType": DIRECTORY, "config": config})
+    shown = admin.get_component(own)
+    assert shown["config"] == config | {"bindCredential": ["**********"], "editMode": ["READ_ONLY"]}
+    with refused(400, "startTls"):
+        admin.update_component(own, shown | {"config": {"enabled": ["true"]}})
+    admin.update_component(own, shown | {"name": "people"})
+    assert names(admin.get_components({"type": DIRECTORY})) == ["people"]
+
+    mapper = {"name": "groups", "providerId": "group-ldap-mapper", "providerType": DIRECTORY_MAPPER, "parentId": own}
+    mapper = admin.create_component(mapper | {"config": {"groups.dn": ["ou=groups,dc=example"]}})
+    assert names(admin.get_components({"parent": own}), "id") == [mapper]
+    assert admin.sync_users(own, "triggerFullSync")["ignored"]
+    admin.delete_component(own)
+    with refused(404):
+        admin.get_component(mapper)

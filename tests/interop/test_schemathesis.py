@@ -21,8 +21,8 @@ from schemathesis.specs.openapi.checks import (
 SEED = int(os.environ.get("TGIX_FUZZ_SEED", "1"))
 EXAMPLES = int(os.environ.get("TGIX_FUZZ_EXAMPLES", "10"))
 CONFORMANCE = [status_code_conformance, content_type_conformance, response_schema_conformance]
-# These connect to a host that the request names.
-EXCLUDED = ("/testSMTPConnection",)
+# These connect to a host that the request, or an earlier one, names.
+EXCLUDED = ("/testSMTPConnection", "/testLDAPConnection", "/identity-provider/import-config", "/{directory}/sync")
 
 
 def generate(operation, seed):
@@ -72,11 +72,15 @@ def steer(case, realm, chance):
 
 
 def confine(value, mail_server):
-    """The body with the test's own mail server in place of any other, so that no generated host is ever stored."""
+    """The body with the test's own mail server in place of any other, and with no directory's address.
+
+    A login would connect to a directory. Only a browser's visit connects to an identity provider, and there is none.
+    """
     if isinstance(value, list):
         return [confine(item, mail_server) for item in value]
     if isinstance(value, dict):
-        return {name: mail_server if name == "smtpServer" else confine(own, mail_server) for name, own in value.items()}
+        kept = {name: own for name, own in value.items() if name != "connectionUrl"}
+        return {name: mail_server if name == "smtpServer" else confine(own, mail_server) for name, own in kept.items()}
     return value
 
 

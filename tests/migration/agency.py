@@ -6,6 +6,8 @@ REALM = "agency"
 ALGORITHMS = ["argon2", "pbkdf2", "pbkdf2-sha256", "pbkdf2-sha512"]
 OTP_SEED = "aSeedOfTwentyLetters"
 LINK = {"identityProvider": "upstream", "userId": "upstream-17", "userName": "malee"}
+PROVIDERS = f"/{REALM}/identity-provider/instances"
+PROVIDER_SECRET = "the secret at the other provider"
 # None is a default.
 SAFEGUARDS = {
     "passwordPolicy": "length(12) and passwordHistory(3)",
@@ -79,14 +81,6 @@ CONFIGURATION = {
         {"clientId": "partner", "consentRequired": True, "redirectUris": ["http://localhost:3000/*"]},
     ],
     "scopeMappings": [{"client": "kiosk", "roles": ["clerk"]}],
-    # Keycloak never calls these addresses: the provider is there for the link to refer to.
-    "identityProviders": [
-        {
-            "alias": "upstream",
-            "providerId": "oidc",
-            "config": {"authorizationUrl": "https://idp.invalid/auth", "tokenUrl": "https://idp.invalid/token"},
-        }
-    ],
 }
 
 OFFICE_SCOPE = {
@@ -115,6 +109,18 @@ def configure(site):
     return {
         name: site.admin("POST", f"/{REALM}/clients/{ids[name]}/client-secret")["value"] for name in ("portal", "kiosk")
     }
+
+
+def add_provider(site, url):
+    """Nobody signs in through it, so `url` is never called."""
+    endpoints = {"authorizationUrl": f"{url}/auth", "tokenUrl": f"{url}/token", "jwksUrl": f"{url}/keys"}
+    client = {"clientId": REALM, "clientSecret": PROVIDER_SECRET, "clientAuthMethod": "client_secret_post"}
+    config = endpoints | client | {"issuer": url, "useJwksUrl": "true", "validateSignature": "true"}
+    provider = {"alias": "upstream", "displayName": "กรมข้างเคียง", "providerId": "oidc", "trustEmail": True}
+    site.admin("POST", PROVIDERS, provider | {"config": config | {"syncMode": "FORCE"}})
+    config = {"claim": "unit", "claim.value": "audit", "role": "auditor", "syncMode": "INHERIT"}
+    rule = {"name": "auditors", "identityProviderAlias": "upstream", "identityProviderMapper": "oidc-role-idp-mapper"}
+    site.admin("POST", f"{PROVIDERS}/upstream/mappers", rule | {"config": config})
 
 
 def grant(site, user, role):

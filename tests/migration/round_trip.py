@@ -10,10 +10,11 @@ import time
 from pathlib import Path
 
 import agency
+import directory
 import tokens
 from agency import ALGORITHMS, REALM
 from browser import Browser
-from servers import Keycloak, Site, Tgix, free_port
+from servers import ENVIRONMENT, Keycloak, Site, Tgix, free_port
 
 # Allowed to differ, as is the order of lists and of `scope`, which Keycloak keeps in hash sets. See also `comparable`.
 # Each of these claims must still be there, with the same type. `sub`, `iss` and the lifetime are compared.
@@ -119,8 +120,23 @@ def outcome(reply):
     return "tokens" if status == 200 and "access_token" in answer else answer["error"]
 
 
-def fill(site, mail_server):
+def sources(site):
+    """The provider, the directory and their mappers, as the admin API shows them."""
+    provider = site.admin("GET", f"{agency.PROVIDERS}/upstream")
+    # Keycloak gives every directory this mapper. There is no Kerberos here.
+    left_behind = "kerberos-principal-attribute-mapper"
+    fields = ("internalId", "providerId", "displayName", "enabled", "trustEmail", "config")
+    components = [own for own in site.admin("GET", f"/{REALM}/components") if ".storage." in own["providerType"]]
+    return {
+        "the identity provider": {name: provider[name] for name in fields},
+        "its mapper": site.admin("GET", f"{agency.PROVIDERS}/upstream/mappers"),
+        "the directory and its mappers": {own["name"]: own for own in components if own["providerId"] != left_behind},
+    }
+
+
+def fill(site, mail_server, directory_url):
     application, expected = Application(site, agency.configure(site)), {}
+    agency.add_provider(site, f"http://127.0.0.1:{mail_server['port']}")
     # A login rehashes to the policy, so each user signs in while theirs is in force. Argon2 comes last, and stays.
     for algorithm in reversed(ALGORITHMS):
         cost = "" if algorithm == "argon2" else f" and hashIterations({PBKDF2_ITERATIONS})"
@@ -134,7 +150,10 @@ def fill(site, mail_server):
         agency.add_user(site, username)
     site.admin("PUT", f"/{REALM}", agency.SAFEGUARDS | {"smtpServer": mail_server})
     check("a password is changed in Keycloak", application.set_password("changes", "the second password"), None)
-    return application, expected | application.of_other_grants()
+    directory.add(site, directory_url)
+    return application, expected | application.of_user(directory.USERNAME) | application.of_other_grants() | sources(
+        site
+    )
 
 
 def algorithms_in(files):
@@ -148,8 +167,8 @@ def algorithms_in(files):
 
 
 def check_same_service(application, expected, old_token):
-    site, found = application.site, application.of_other_grants()
-    for username in ALGORITHMS:
+    site, found = application.site, application.of_other_grants() | sources(application.site)
+    for username in [*ALGORITHMS, directory.USERNAME]:
         wrong = application.sign_in(username, password="wrong")
         check(f"{username}: a wrong password is refused", outcome(wrong), "invalid_grant")
         found |= application.of_user(username)
@@ -219,12 +238,12 @@ def check_made_here(application, key, codes):
     check("Keycloak's import drops the earlier ones", application.set_password("changes", "the second password"), None)
 
 
-def round_trip(archive, program, work, mail_server):
+def round_trip(archive, program, work, mail_server, directory_url):
     site, exported = Site(free_port()), work / "export"
     say("Filling a realm in Keycloak")
     keycloak, tgix = Keycloak(archive, work / "keycloak"), Tgix(program, work / "tgix")
     with keycloak.serving(site):
-        application, expected = fill(site, mail_server)
+        application, expected = fill(site, mail_server, directory_url)
         old_token = application.sign_in("argon2")[1]["access_token"]
     keycloak.export(REALM, exported)
     hashes = algorithms_in(exported.glob(f"{REALM}-users-*.json"))
@@ -241,6 +260,10 @@ def round_trip(archive, program, work, mail_server):
     update = json.loads(tgix.realm("import", exported, "--update", "--json"))
     check("--update with the same files finds no difference", update[0]["differences"], [])
 
+    with tgix.serving(site):
+        config = {"tgix.baseUrl": f"http://127.0.0.1:{mail_server['port']}", "clientId": REALM, "clientSecret": "any"}
+        site.admin("POST", agency.PROVIDERS, {"alias": "thaid", "providerId": "thaid", "config": config})
+
     say("Moving back, to a Keycloak with an empty database")
     keycloak.erase()
     back = keycloak.home / f"data/import/{REALM}-realm.json"
@@ -253,27 +276,33 @@ def round_trip(archive, program, work, mail_server):
     kinds = sorted(credential["type"] for credential in changed["credentials"])
     check("the export has the password history", kinds, ["password", "password-history", "password-history"])
     check("the export has the mail server's password", json.loads(back.read_text())["smtpServer"], mail_server)
+    secret = json.loads(back.read_text())["identityProviders"][0]["config"]["clientSecret"]
+    check("and the identity provider's secret", secret, agency.PROVIDER_SECRET)
     with keycloak.serving(site, "--import-realm"):
-        # The export has links but no identity providers, and Keycloak lists only links to providers that it has.
-        site.admin("POST", f"/{REALM}/identity-provider/instances", agency.CONFIGURATION["identityProviders"][0])
         check_same_service(application, expected, old_token)
         for name in ALGORITHMS:
             check(f"absent-{name}: the password works", outcome(application.sign_in(f"absent-{name}")), "tokens")
         check_safeguards(application, mail_server)
         check_made_here(application, *made)
+        preset = site.admin("GET", f"{agency.PROVIDERS}/thaid")
+        check("a preset comes as oidc", [preset["providerId"], preset["config"]["tgix.preset"]], ["oidc", "thaid"])
 
 
 def main():
     # Leaving by an exception stops the servers and deletes the exports, which hold private keys.
     signal.signal(signal.SIGTERM, lambda *_: sys.exit("stopped"))
     with tempfile.TemporaryDirectory(prefix="tgix-migration-") as work, socket.socket() as no_mail:
-        # The realm's mail server is a port that we hold and do not listen on, so its notices reach nobody.
+        # The realm's mail server and providers are at a port that we hold and do not listen on, so nobody is reached.
         no_mail.bind(("127.0.0.1", 0))
         mail_server = agency.mail_server(no_mail.getsockname()[1])
         # Under root, PostgreSQL runs as another user, who has to reach its directory.
         Path(work).chmod(0o711)
         try:
-            round_trip(Path(sys.argv[1]).resolve(), Path(sys.argv[2]).resolve(), Path(work), mail_server)
+            archive, program, slapd_root = (Path(argument).resolve() for argument in sys.argv[1:])
+            slapd = directory.Slapd(slapd_root, Path(work, "slapd"))
+            ENVIRONMENT.update(dict.fromkeys(["KC_TRUSTSTORE_PATHS", "TGIX_OUTBOUND_CA"], str(slapd.certificate)))
+            with slapd.serving() as url:
+                round_trip(archive, program, Path(work), mail_server, url)
         except RuntimeError as error:
             sys.exit(f"error: {error}")
     if failures:
