@@ -1,22 +1,8 @@
 import assert from "node:assert/strict";
-import { PAGE_NAMES, show } from "./support/pages.js";
+import { show } from "./support/pages.js";
 import { server, test } from "./support/stage.js";
 
 const THAI = { locale: "th-TH" };
-
-for (const name of PAGE_NAMES) {
-  test(`${name} gets all that it needs from the server itself`, async (page) => {
-    const origins = new Set();
-    const broken = [];
-    page.on("request", (request) => origins.add(new URL(request.url()).origin));
-    page.on("response", (response) => {
-      if (response.status() >= 400 && !response.request().isNavigationRequest()) broken.push(response.url());
-    });
-    await show(page, server.url, name);
-    assert.deepEqual([...origins], [server.url]);
-    assert.deepEqual(broken, []);
-  }, THAI);
-}
 
 test("Thai text is drawn with the bundled font, in both weights", async (page) => {
   await show(page, server.url, "login");

@@ -5,6 +5,16 @@ import { chromium } from "playwright-core";
 
 const NAMES = ["chromium", "chromium-browser", "google-chrome"];
 
+const DISABLED_FEATURES = [
+  // Each new profile would start renderers for an address bar that nobody sees.
+  "WebUIOmniboxPopup", "WebUIOmniboxAimPopup", "InitialWebUI", "WebUIReloadButton", "PreloadTopChromeWebUI",
+  "SpareRendererForSitePerProcess",
+  // Chromium reads only the last such list, so this one repeats Playwright's.
+  "AimEnabled", "AvoidCorsURLLoaderRestartOnRedirect", "AvoidUnnecessaryBeforeUnloadCheckSync", "DestroyProfileOnBrowserClose",
+  "HttpsFirstBalancedModeAutoEnable", "HttpsUpgrades", "LensOverlay", "MediaRouter", "NetworkTimeServiceQuerying",
+  "OptimizationHints", "PaintHolding", "PreconnectToSearch", "ThirdPartyStoragePartitioning",
+];
+
 export function launchChromium() {
   const directories = (process.env.PATH ?? "").split(delimiter);
   const candidates = NAMES.flatMap((name) => directories.map((directory) => join(directory, name)));
@@ -13,6 +23,7 @@ export function launchChromium() {
   return chromium.launch({
     executablePath,
     args: [
+      `--disable-features=${DISABLED_FEATURES.join(",")}`,
       "--disable-gpu",
       "--disable-quic",
       "--disable-background-networking",

@@ -1,5 +1,5 @@
 // Every page that the sandbox can show, and how to reach it. Add new pages here or in account-pages.js:
-// the accessibility tests, the asset tests and the screenshots all go through these lists.
+// the accessibility tests and the screenshots go through these lists.
 import { administer } from "../../support/admin.js";
 import { follow, PASSWORD, submitLogin } from "./steps.js";
 
