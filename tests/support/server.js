@@ -35,13 +35,15 @@ export async function startServer({ realm, port = 0, flags = ["--sandbox"] } = {
   // Only PATH is inherited, so that a developer's DATABASE_URL or TGIX_* settings never reach a test.
   const child = spawn(BINARY, args, { env: { PATH: process.env.PATH, TGIX_ADMIN_PASSWORD: ADMIN_PASSWORD } });
   const ended = new Promise((resolve) => child.on("exit", resolve).on("error", resolve));
+  let log = "";
+  for (const stream of [child.stdout, child.stderr]) stream.on("data", (text) => (log += text));
   const stop = async () => {
     child.kill("SIGINT");
     await ended;
     await rm(directory, { recursive: true, force: true });
   };
   try {
-    return { url: await announcedUrl(child), stop };
+    return { url: await announcedUrl(child), log: () => log, stop };
   } catch (error) {
     await stop();
     throw error;

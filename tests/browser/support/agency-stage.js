@@ -21,9 +21,12 @@ export const certificates = await mkdtemp(join(tmpdir(), "tgix-ca-"));
 /** The server trusts it for outbound connections. */
 export const authority = await certify(certificates, "authority");
 
+/** A test that sends this header plays the proxy that has asked for a smart card. */
+export const CARD_HEADER = "x-client-cert";
+
 export const agency = await startAgency({
   clients: [portal.client, { ...partner.client, name: "Partner Service", consentRequired: true }],
-  flags: ["--outbound-ca", authority.cert],
+  flags: ["--outbound-ca", authority.cert, "--trusted-proxy", "127.0.0.1", "--client-cert-header", CARD_HEADER],
 });
 for (const application of applications) application.issuer = agency.issuer;
 origins.push(agency.url, ...applications.map((application) => application.origin));

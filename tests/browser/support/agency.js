@@ -67,6 +67,7 @@ export async function startAgency({ clients = [], flags = [] } = {}) {
     /** The request of a client that needs consent, and then leads to the account page. */
     consentUrl: `${issuer}/protocol/openid-connect/auth?${request}`,
     mailbox,
+    log: server.log,
     admin,
     addUser,
     async stop() {
