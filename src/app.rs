@@ -15,6 +15,7 @@ use crate::clock::Clock;
 use crate::config::{ServeConfig, StoreConfig};
 use crate::crypto::password::PasswordPool;
 use crate::flows::Services;
+use crate::flows::admin::sandboxes::SandboxPolicy;
 use crate::flows::realms::master;
 use crate::import::realm_files::{self, RealmFile};
 use crate::import::sandbox;
@@ -70,7 +71,7 @@ impl Storage {
         config: &StoreConfig,
         public: PublicUrl,
         clock: Clock,
-        server: Option<Outbound>,
+        server: Option<(Outbound, SandboxPolicy)>,
     ) -> Result<Self, StartError> {
         let (url, cluster) = match config.database_url() {
             Some(url) => (url.clone(), None),
@@ -82,11 +83,13 @@ impl Storage {
         let installation = setup::prepare(&url, &config.keys_dir(), server.is_some())?;
         let db = Db::start(url, config.database_connections, installation, clock)?;
         let audit_retention_seconds = config.audit_retention_days * 86_400;
+        let (outbound, sandboxes) = server.unwrap_or_default();
         let services = Arc::new(Services {
             db,
             passwords: PasswordPool::start()?,
             meter: Default::default(),
-            outbound: server.unwrap_or_default(),
+            outbound,
+            sandboxes,
             public,
             audit_retention_seconds,
         });
@@ -125,18 +128,22 @@ impl Server {
             .transpose()
             .map_err(|_| "--client-cert-header is not the name of a header")?;
         let authorities = config.outbound_ca.as_deref().map_or(Ok(Vec::new()), authorities)?;
-        let outbound = Outbound::new(&config.allow_outbound, authorities);
+        let outbound =
+            Outbound::new(&config.allow_outbound, config.private_sandboxes.sandbox_outbound, authorities);
         let listener = TcpListener::bind(&config.listen).map_err(|error| {
             format!("cannot listen on {}: {error}; choose another address with --listen", config.listen)
         })?;
         let address = listener.local_addr()?;
         let public = config.public_url.clone().map_or_else(|| own_url(address, tls.is_some()).parse(), Ok)?;
 
-        let storage = Storage::open(&config.store, public, clock, Some(outbound))?;
+        let storage = Storage::open(&config.store, public, clock, Some((outbound, config.sandbox_policy())))?;
         let services = storage.services.clone();
         set_up_master(&services, admin_password).await?.iter().for_each(|news| println!("{news}"));
-        let sandbox =
-            sandbox_files.iter().map(|file: &RealmFile| web::SandboxRealm::describe(&file.plan)).collect();
+        let sandbox = sandbox_files
+            .iter()
+            .zip(sandbox::FILES)
+            .map(|(file, (_, text)): (&RealmFile, _)| web::SandboxRealm::describe(&file.plan, text))
+            .collect();
         files.extend(sandbox_files);
         realm_files::import(&services, files).await?;
         if !config.sandbox {
@@ -221,7 +228,7 @@ pub(crate) async fn install(config: &StoreConfig) -> Result<Storage, StartError>
         .filter(|password| !password.trim().is_empty())
         .map(Secret::new);
     let storage =
-        Storage::open(config, "http://localhost".parse()?, Clock::default(), Some(Outbound::default()))?;
+        Storage::open(config, "http://localhost".parse()?, Clock::default(), Some(Default::default()))?;
     // Standard output is for the command's report.
     set_up_master(&storage.services, chosen.as_ref()).await?.iter().for_each(|news| eprintln!("{news}\n"));
     Ok(storage)

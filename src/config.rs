@@ -7,6 +7,7 @@ use clap::builder::BoolishValueParser;
 use clap::{Args, Parser};
 use ipnet::IpNet;
 
+use crate::flows::admin::sandboxes::SandboxPolicy;
 use crate::model::password::NewPassword;
 use crate::model::secret::Secret;
 use crate::model::urls::PublicUrl;
@@ -118,10 +119,49 @@ pub struct ServeConfig {
     pub(crate) admin_password: Option<Secret>,
 
     #[command(flatten)]
+    pub(crate) private_sandboxes: SandboxConfig,
+
+    #[command(flatten)]
     pub(crate) store: StoreConfig,
 }
 
+#[derive(Debug, Clone, Args)]
+#[command(next_help_heading = "Private sandboxes, with --sandbox")]
+pub(crate) struct SandboxConfig {
+    /// How many there may be at once; 0 lets nobody make one
+    #[arg(long, env = "TGIX_SANDBOX_REALMS", value_name = "N", default_value_t = 200)]
+    sandbox_realms: u32,
+
+    /// How many one address may make in a day
+    #[arg(long, env = "TGIX_SANDBOX_REALMS_PER_ADDRESS", value_name = "N", default_value_t = 5)]
+    sandbox_realms_per_address: u32,
+
+    /// Days without use after which one is deleted; at most the days that audit events are kept
+    #[arg(long, env = "TGIX_SANDBOX_IDLE_DAYS", value_name = "DAYS", default_value_t = 14)]
+    #[arg(value_parser = clap::value_parser!(i64).range(1..=20_000))]
+    sandbox_idle_days: i64,
+
+    /// A code that a visitor must give to make one
+    #[arg(long, env = "TGIX_SANDBOX_INVITATION", hide_env_values = true, value_name = "CODE")]
+    sandbox_invitation: Option<Secret>,
+
+    /// Let them send mail and reach other servers, as an agency's realm can
+    #[arg(long, env = "TGIX_SANDBOX_OUTBOUND", value_parser = BoolishValueParser::new())]
+    pub sandbox_outbound: bool,
+}
+
 impl ServeConfig {
+    /// Use is read from the audit log, so no idle time can be longer than that is kept.
+    pub(crate) fn sandbox_policy(&self) -> SandboxPolicy {
+        let own = &self.private_sandboxes;
+        SandboxPolicy {
+            total: own.sandbox_realms.into(),
+            per_address: own.sandbox_realms_per_address.into(),
+            idle_days: own.sandbox_idle_days.min(self.store.audit_retention_days),
+            invitation: own.sandbox_invitation.clone().filter(|code| !code.expose().is_empty()),
+        }
+    }
+
     /// The first administrator's password, if the operator chose one.
     pub(crate) fn admin_password(&self) -> Result<Option<&Secret>, String> {
         let Some(password) = self.admin_password.as_ref().filter(|password| !password.expose().is_empty())

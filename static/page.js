@@ -99,3 +99,26 @@ const mistake = document.getElementById("input-error");
 if (mistake && mistake.getBoundingClientRect().bottom > innerHeight) mistake.scrollIntoView({ block: "center" });
 // Makes a refused form's page a GET in the history, so that Back to it neither fails nor posts it again.
 if (mistake) history.replaceState(null, "", location.href);
+
+/**
+ * Adds a button that copies a block of code.
+ * @param {HTMLElement} block
+ */
+function offerCopy(block) {
+  const button = Object.assign(document.createElement("button"), { type: "button", className: "copy", textContent: block.dataset.copy });
+  button.lang = document.documentElement.lang;
+  button.addEventListener("click", async () => {
+    await navigator.clipboard.writeText(block.querySelector("code")?.textContent ?? "");
+    button.textContent = block.dataset.copied ?? "";
+  });
+  block.before(button);
+}
+
+for (const block of document.querySelectorAll("pre")) {
+  if ("copy" in block.dataset && "clipboard" in navigator) offerCopy(block);
+}
+
+// On a phone the menu and the tabs are strips that scroll sideways.
+for (const current of document.querySelectorAll("nav [aria-current=page]")) {
+  if (current instanceof HTMLElement) current.parentElement?.scrollTo({ left: current.offsetLeft - 48 });
+}

@@ -20,7 +20,9 @@ CREATE TABLE realms (
     user_profile jsonb NOT NULL,
     -- The outside servers that it uses, with their secrets.
     connections bytea NOT NULL, -- sealed
-    default_role_id text NOT NULL
+    default_role_id text NOT NULL,
+    -- Set on a visitor's private sandbox: the realm that it is a copy of.
+    template text
 );
 
 CREATE TABLE realm_keys (
@@ -408,6 +410,9 @@ CREATE TABLE audit_events (
 );
 CREATE INDEX ON audit_events (realm_id, admin, at);
 CREATE INDEX ON audit_events (realm_id, user_id, at);
+-- For the dashboard. Most rows are tokens, and are in neither.
+CREATE INDEX ON audit_events (realm_id, at) WHERE kind = 'LOGIN';
+CREATE INDEX ON audit_events (realm_id, at) WHERE error IS NOT NULL AND NOT admin;
 CREATE INDEX ON audit_events (realm_id, client_id, at);
 
 -- A run of events that retention has pruned, under a MAC of its own.

@@ -14,13 +14,15 @@ use crate::model::upstream::card::{AUTHORITIES, Chain, Field, Policy, REVOCATION
 
 /// OpenSSL's level 2: no RSA key under 2,048 bits, and no SHA-1.
 const SECURITY_LEVEL: i32 = 2;
+const DELTA_INDICATOR: &str = "2.5.29.27";
+const SCOPE: &str = "2.5.29.28";
 const END_OF_LIST: &str = "-----END X509 CRL-----";
 
 #[derive(Debug, thiserror::Error)]
 pub enum Flaw {
     #[error("the certificate is not accepted: {0}")]
     Refused(String),
-    #[error("there is no current revocation list from the certificate's issuer")]
+    #[error("there is no current, complete revocation list from the certificate's issuer")]
     NoList,
 }
 
@@ -57,9 +59,8 @@ pub fn verify(chain: &Chain, policy: &Policy, fetched: &[&[u8]], now: Time) -> R
     let (leaf, mut sent) = (X509::from_der(chain.first().map_or(&[], Vec::as_slice))?, Stack::new()?);
     chain.iter().skip(1).try_for_each(|der| sent.push(X509::from_der(der)?))?;
     let (mut store, mut rules) = (X509StoreBuilder::new()?, X509VerifyParam::new()?);
-    X509::stack_from_pem(policy.authorities.as_bytes())?
-        .into_iter()
-        .try_for_each(|own| store.add_cert(own))?;
+    let authorities = X509::stack_from_pem(policy.authorities.as_bytes())?;
+    authorities.iter().try_for_each(|own| store.add_cert(own.clone()))?;
     rules.set_time(now.timestamp());
     rules.set_auth_level(SECURITY_LEVEL);
     rules.set_purpose(X509PurposeId::SSL_CLIENT)?;
@@ -75,14 +76,57 @@ pub fn verify(chain: &Chain, policy: &Policy, fetched: &[&[u8]], now: Time) -> R
         return Err(Flaw::Refused("it is an authority's own".into()));
     }
     if policy.checks_revocation {
-        let all = [policy.revocation_lists.as_bytes()].into_iter().chain(fetched.iter().copied());
-        check_revocation(
-            &path,
-            &Vec::from_iter(all.flat_map(|bytes| lists(bytes).unwrap_or_default())),
-            now,
-        )?;
+        let mut all = lists(policy.revocation_lists.as_bytes())?;
+        for bytes in fetched {
+            // What cannot be read may be in the place of the list that names this card.
+            all.extend(lists(bytes).ok().filter(|found| !found.is_empty()).ok_or(Flaw::NoList)?);
+        }
+        check_revocation(&up_to_root(path, &authorities), &all, now)?;
     }
     Ok(field(&leaf, policy.field))
+}
+
+/// OpenSSL stops at the first authority that is trusted, though one above it may have revoked it.
+fn up_to_root(mut path: Vec<X509>, authorities: &[X509]) -> Vec<X509> {
+    let signed = |issuer: &X509, subject: &X509| {
+        issuer.public_key().and_then(|key| subject.verify(&key)).unwrap_or(false)
+    };
+    while let Some(issuer) =
+        path.last().and_then(|last| authorities.iter().find(|own| !path.contains(own) && signed(own, last)))
+    {
+        path.push(issuer.clone());
+    }
+    path
+}
+
+/// Whether the list would name this card if it were revoked: it is no delta, and its scope takes the card in (RFC 5280 §6.3.3).
+fn covers(list: &X509Crl, card: &X509) -> Option<bool> {
+    use x509_parser::extensions::{DistributionPointName::FullName, ParsedExtension as Known};
+    let (list, card) = (list.to_der().ok()?, card.to_der().ok()?);
+    let (list, card) =
+        (x509_parser::parse_x509_crl(&list).ok()?.1, x509_parser::parse_x509_certificate(&card).ok()?.1);
+    let points = card.extensions().iter().flat_map(|own| match own.parsed_extension() {
+        Known::CRLDistributionPoints(all) => &all.points[..],
+        _ => &[],
+    });
+    let is_cards = |name| {
+        points
+            .clone()
+            .any(|point| matches!(&point.distribution_point, Some(FullName(names)) if names.contains(name)))
+    };
+    Some(list.extensions().iter().all(|own| match own.parsed_extension() {
+        Known::IssuingDistributionPoint(scope) => {
+            let is_narrow = scope.only_contains_ca_certs
+                || scope.only_contains_attribute_certs
+                || scope.only_some_reasons.is_some();
+            !is_narrow
+                && scope
+                    .distribution_point
+                    .as_ref()
+                    .is_none_or(|point| matches!(point, FullName(names) if names.iter().any(is_cards)))
+        }
+        _ => !own.critical && !matches!(own.oid.to_id_string().as_str(), DELTA_INDICATOR | SCOPE),
+    }))
 }
 
 /// The holder's issuer must have a current list. Any list of any issuer on the path can revoke.
@@ -98,7 +142,9 @@ fn check_revocation(path: &[X509], lists: &[X509Crl], now: Time) -> Result<(), F
             if matches!(list.get_by_cert(subject), CrlStatus::Revoked(_)) {
                 return Err(Flaw::Refused("it or its issuer is revoked".into()));
             }
-            is_covered |= depth == 0 && list.next_update().is_some_and(|end| now < end);
+            is_covered |= depth == 0
+                && list.next_update().is_some_and(|end| now < end)
+                && covers(list, subject) == Some(true);
         }
     }
     if is_covered { Ok(()) } else { Err(Flaw::NoList) }

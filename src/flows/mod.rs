@@ -8,6 +8,7 @@ pub mod authorize;
 pub mod bearer;
 pub mod broker;
 pub mod client_auth;
+pub mod console;
 mod credentials;
 pub mod directory;
 pub mod exchange;
@@ -30,6 +31,7 @@ pub mod userinfo;
 use std::net::IpAddr;
 use std::sync::Arc;
 
+use self::admin::sandboxes::SandboxPolicy;
 use self::exchange::meter::Meter;
 use crate::crypto;
 use crate::crypto::password::PasswordPool;
@@ -56,6 +58,7 @@ pub struct Services {
     pub public: PublicUrl,
     /// How long events are kept in a realm that does not say.
     pub audit_retention_seconds: i64,
+    pub sandboxes: SandboxPolicy,
 }
 
 /// One request to one realm.

@@ -5,6 +5,7 @@ use crate::model::credential;
 
 texts! {
     pub struct Account of Text {
+        set_password: ["Set a password", "ตั้งรหัสผ่าน"],
         links: ["Linked accounts", "บัญชีที่เชื่อมไว้"],
         linked: ["Linked", "เชื่อมแล้ว"],
         not_linked: ["Not linked", "ยังไม่ได้เชื่อม"],

@@ -4,6 +4,7 @@ use super::{Text, texts};
 
 texts! {
     pub struct Site of Text {
+        privacy: ["Privacy notice", "นโยบายความเป็นส่วนตัว"],
         months: [
             "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec",
             "ม.ค. ก.พ. มี.ค. เม.ย. พ.ค. มิ.ย. ก.ค. ส.ค. ก.ย. ต.ค. พ.ย. ธ.ค.",

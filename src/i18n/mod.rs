@@ -1,6 +1,7 @@
 //! The words on pages, in Thai and English. A missing translation does not compile.
 
 pub mod account;
+pub mod console;
 pub mod errors;
 mod landing;
 pub mod login;
@@ -21,41 +22,51 @@ macro_rules! texts {
         }
 
         impl $name {
-            pub(super) const ENGLISH: Self = Self { $($field: $english,)* };
-            pub(super) const THAI: Self = Self { $($field: $thai,)* };
+            pub(in crate::i18n) const ENGLISH: Self = Self { $($field: $english,)* };
+            pub(in crate::i18n) const THAI: Self = Self { $($field: $thai,)* };
         }
     };
 }
 use texts;
 
-macro_rules! messages {
-    ($($field:ident: $group:ty,)*) => {
-        pub struct Messages {
+/// Gathers groups of texts.
+macro_rules! groups {
+    (pub struct $name:ident { $($field:ident: $group:ty,)* }) => {
+        pub struct $name {
             $(pub $field: $group,)*
         }
 
-        static ENGLISH: Messages = Messages { $($field: <$group>::ENGLISH,)* };
-        static THAI: Messages = Messages { $($field: <$group>::THAI,)* };
+        impl $name {
+            pub(in crate::i18n) const ENGLISH: Self = Self { $($field: <$group>::ENGLISH,)* };
+            pub(in crate::i18n) const THAI: Self = Self { $($field: <$group>::THAI,)* };
+        }
     };
 }
+use groups;
 
-messages! {
-    site: login::Site,
-    login: login::Login,
-    logout: login::Logout,
-    error: errors::Error,
-    problems: errors::Problems,
-    landing: landing::Landing,
-    api_key: landing::ApiKey,
-    steps: steps::Steps,
-    mistakes: steps::Mistakes,
-    policy: steps::Policy,
-    fields: steps::Fields,
-    consent: steps::Consent,
-    account: account::Account,
-    activity: account::Activity,
-    mail: mail::Mail,
+groups! {
+    pub struct Messages {
+        site: login::Site,
+        login: login::Login,
+        logout: login::Logout,
+        error: errors::Error,
+        problems: errors::Problems,
+        landing: landing::Landing,
+        api_key: landing::ApiKey,
+        steps: steps::Steps,
+        mistakes: steps::Mistakes,
+        policy: steps::Policy,
+        fields: steps::Fields,
+        consent: steps::Consent,
+        account: account::Account,
+        activity: account::Activity,
+        mail: mail::Mail,
+        console: console::Console,
+    }
 }
+
+static ENGLISH: Messages = Messages::ENGLISH;
+static THAI: Messages = Messages::THAI;
 
 /// Puts `value` in the place of the text's `{}`.
 pub fn fill(text: Text, value: impl std::fmt::Display) -> String {

@@ -10,7 +10,7 @@ texts! {
         ],
         join_title: ["Link {} to your account?", "ต้องการเชื่อม {} กับบัญชีของท่านหรือไม่"],
         join_lead: [
-            "Link it only if this is you. Whoever has it will be able to sign in to your account.",
+            "Link it only if this is you. Whoever can sign in there will be able to sign in to your account.",
             "โปรดเชื่อมเฉพาะเมื่อเป็นตัวตนของท่านเอง เพราะผู้ที่ใช้ตัวตนนี้จะเข้าสู่บัญชีของท่านได้",
         ],
         join: ["Link", "เชื่อมบัญชี"],

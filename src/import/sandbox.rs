@@ -3,7 +3,7 @@
 use super::realm_files::{self, ImportError, RealmFile};
 use crate::model::Time;
 
-const FILES: [(&str, &str); 3] = [
+pub const FILES: [(&str, &str); 3] = [
     ("sandbox/tgix.json", include_str!("../../sandbox/tgix.json")),
     ("sandbox/nhso.json", include_str!("../../sandbox/nhso.json")),
     ("sandbox/moph.json", include_str!("../../sandbox/moph.json")),

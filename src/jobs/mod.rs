@@ -10,6 +10,7 @@ use std::time::Duration;
 
 use crate::flows::Services;
 use crate::flows::admin::error::AdminError;
+use crate::flows::admin::sandboxes;
 
 const INTERVAL: Duration = Duration::from_secs(30);
 
@@ -53,6 +54,7 @@ pub async fn run_once(services: &Arc<Services>) -> Result<(), AdminError> {
 async fn keep_house(services: &Arc<Services>) -> Result<(), AdminError> {
     let swept = sweep::expired_rows(&services.db).await;
     let rotated = keys::rotate_and_retire(services).await;
+    let expired = sandboxes::expire(services).await;
     swept.and(sweep::expired_events(services).await)?;
-    rotated
+    rotated.and(expired)
 }

@@ -160,6 +160,15 @@ impl Client {
         Ok(())
     }
 
+    /// Whose mappers fill its access tokens.
+    pub fn access_target(&self) -> mapper::Target {
+        if self.policy.lightweight {
+            mapper::Target::LightweightAccessToken
+        } else {
+            mapper::Target::AccessToken
+        }
+    }
+
     pub fn dialect(&self) -> Option<Dialect> {
         self.policy.moph.dialect
     }

@@ -232,6 +232,9 @@ fn masked(value: Value) -> Value {
         (text::mask_national_ids(&name), if hidden { "**********".into() } else { masked(value) })
     };
     match value {
+        Value::String(text) if text.starts_with("data:") && text.len() > 200 => {
+            format!("data: of {} characters", text.len()).into()
+        }
         Value::String(text) => text::masked(&text).into(),
         Value::Array(items) => items.into_iter().map(masked).collect(),
         Value::Object(fields) => fields.into_iter().map(field).collect(),

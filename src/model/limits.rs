@@ -27,3 +27,6 @@ pub const OUTBOUND_BYTES: usize = 1024 * 1024;
 pub const REVOCATION_LIST_BYTES: usize = 16 * 1024 * 1024;
 /// Of each in one realm.
 pub const SOURCES: usize = 100;
+pub const LOGO_BYTES: usize = 64 * 1024;
+/// Of users, and of each other kind of thing, in a private sandbox.
+pub const SANDBOX_THINGS: usize = 500;

@@ -2,13 +2,16 @@
 
 pub mod action;
 pub mod assurance;
+pub mod attention;
 pub mod authorization;
+pub mod brand;
 pub mod claims;
 pub mod client;
 pub mod client_policy;
 pub mod client_scope;
 pub mod connections;
 pub mod consent;
+pub mod console;
 pub mod credential;
 pub mod device;
 pub mod difference;

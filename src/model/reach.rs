@@ -13,6 +13,8 @@ pub enum Trust {
     Tenant,
     /// The operator, or an administrator of everything.
     Operator,
+    /// A visitor to the sandbox, who may reach nothing unless the operator makes them a tenant.
+    Visitor,
 }
 
 #[derive(Debug, PartialEq, Eq)]

@@ -30,6 +30,8 @@ pub struct Realm {
     pub connections: Connections,
     /// The composite role that every new user gets.
     pub default_role: RoleId,
+    /// Set on a visitor's private sandbox: the realm that it is a copy of. No administrator can change it.
+    pub template: Option<String>,
     pub roles: Roles,
     pub groups: Groups,
     pub scopes: BTreeMap<ScopeId, ClientScope>,
@@ -107,6 +109,7 @@ impl Realm {
             id,
             name,
             version: 1,
+            template: None,
             settings,
             attributes,
             policy,
@@ -136,6 +139,7 @@ impl Realm {
             user_profile: self.user_profile.clone(),
             connections: self.connections.clone(),
             default_role: self.default_role.clone(),
+            template: self.template.clone(),
             ..own
         }
     }

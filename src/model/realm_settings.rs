@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::action::{self, Action, ActionSetting};
 use super::assurance::{LevelNames, REQUIRE_SECOND_FACTOR};
+use super::brand::Brand;
 use super::client::ClientRep;
 use super::credential::OtpAlgorithm;
 use super::exchange::ExchangeRep;
@@ -200,6 +201,7 @@ pub const SANDBOX: &str = "tgix.sandbox";
 pub struct RealmPolicy {
     /// Pages carry a banner saying that nothing here is real.
     pub sandbox: bool,
+    pub brand: Brand,
     /// For this long a rotated refresh token may be retried, and gets the same successor.
     pub refresh_grace_seconds: i64,
     /// How long a new signing key is published before it signs.
@@ -230,6 +232,7 @@ impl RealmPolicy {
         }
         Ok(Self {
             sandbox: attributes.flag(SANDBOX)?.unwrap_or(false),
+            brand: Brand::parse(attributes)?,
             refresh_grace_seconds,
             requires_second_factor: attributes.flag(REQUIRE_SECOND_FACTOR)?.unwrap_or(false),
             level_names: LevelNames::parse(attributes)?,

@@ -10,6 +10,7 @@ use super::role::{Role, RoleSet};
 /// In `master`: everything, in every realm.
 pub const ADMIN_ROLE: &str = "admin";
 pub const CREATE_REALM_ROLE: &str = "create-realm";
+pub const CONSOLE_CLIENT: &str = "security-admin-console";
 /// In any other realm, the client whose roles manage that realm.
 const OWN_MANAGEMENT: &str = "realm-management";
 const REALM_ADMIN_ROLE: &str = "realm-admin";

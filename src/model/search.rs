@@ -112,6 +112,7 @@ pub struct UserFilter {
 
 #[derive(Debug, Clone, Default)]
 pub struct EventFilter {
+    pub only_refusals: bool,
     pub admin: bool,
     pub kinds: Vec<String>,
     pub client_id: Option<String>,

@@ -13,8 +13,10 @@ use crate::model::text;
 use crate::model::upstream::check_url;
 use crate::model::upstream::identity::Identity;
 
-pub fn start_url(trip: &Trip<'_>) -> Result<Url, OutboundError> {
-    Ok(trip.start_url(check_url(&trip.setting("authorizationUrl")).map_err(refused)?))
+pub fn start_url(trip: &Trip<'_>, more: Vec<(&str, String)>) -> Result<Url, OutboundError> {
+    let mut url = trip.start_url(check_url(&trip.setting("authorizationUrl")).map_err(refused)?);
+    url.query_pairs_mut().extend_pairs(more);
+    Ok(url)
 }
 
 fn access_token<'r>(reply: &'r Value, what: &str) -> Result<&'r str, OutboundError> {

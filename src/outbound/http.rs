@@ -98,6 +98,7 @@ impl Outbound {
         url: &str,
         trust: Trust,
     ) -> Result<RequestBuilder, OutboundError> {
+        let trust = self.admit(trust)?;
         let url = Url::parse(url)
             .ok()
             .filter(|url| matches!(url.scheme(), "http" | "https"))
@@ -138,7 +139,7 @@ impl Outbound {
         now: Time,
         fresh: bool,
     ) -> Result<Arc<Vec<u8>>, OutboundError> {
-        let (key, kept) = ((url.to_owned(), trust == Trust::Operator), || {
+        let (key, kept) = ((url.to_owned(), self.admit(trust)? == Trust::Operator), || {
             self.http.documents.lock().unwrap_or_else(PoisonError::into_inner)
         });
         if let Some((_, body)) = kept().get(&key).filter(|(until, _)| !fresh && now < *until) {

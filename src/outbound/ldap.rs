@@ -89,9 +89,13 @@ fn entry(found: ResultEntry) -> Result<Entry, OutboundError> {
 impl Outbound {
     async fn connect<'d>(&self, directory: &'d Directory, url: &Url) -> Result<Session<'d>, OutboundError> {
         let port = url.port().unwrap_or(if url.scheme() == "ldaps" { 636 } else { 389 });
-        let addresses =
-            resolve(url.host_str().unwrap_or_default(), port, directory.connection.trust, &self.allowed)
-                .await?;
+        let addresses = resolve(
+            url.host_str().unwrap_or_default(),
+            port,
+            self.admit(directory.connection.trust)?,
+            &self.allowed,
+        )
+        .await?;
         let stream = TcpStream::connect(&addresses[..])
             .await
             .and_then(TcpStream::into_std)

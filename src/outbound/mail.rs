@@ -69,8 +69,10 @@ impl Outbound {
         id: uuid::Uuid,
     ) -> Result<(), OutboundError> {
         let (message, mut last) = (message(&server, mail, id)?, None);
-        for address in
-            resolve(&server.host, server.port, server.trust, &self.allowed).await?.into_iter().take(2)
+        for address in resolve(&server.host, server.port, self.admit(server.trust)?, &self.allowed)
+            .await?
+            .into_iter()
+            .take(2)
         {
             let (transport, message) = (self.transport(&server, address).map_err(refused)?, message.clone());
             let sending = tokio::task::spawn_blocking(move || transport.send(&message));

@@ -23,6 +23,8 @@ pub enum OutboundError {
         "{0} is at an address that this realm may not reach; the operator can open it with --allow-outbound"
     )]
     Forbidden(String),
+    #[error("a private sandbox may reach no other server; the operator can allow it with --sandbox-outbound")]
+    Confined,
     /// It may work later.
     #[error("{0}")]
     Unreachable(String),
@@ -38,6 +40,7 @@ fn refused(cause: impl std::fmt::Display) -> OutboundError {
 #[derive(Default)]
 pub struct Outbound {
     allowed: Arc<[IpNet]>,
+    serves_visitors: bool,
     /// Certificates in DER that are trusted beside the system's.
     authorities: Vec<Vec<u8>>,
     /// Made at first use, since it reads all of the system's certificates.
@@ -63,8 +66,17 @@ async fn resolve(
 }
 
 impl Outbound {
-    pub fn new(allowed: &[IpNet], authorities: Vec<Vec<u8>>) -> Self {
-        Self { allowed: allowed.into(), authorities, ..Self::default() }
+    pub fn new(allowed: &[IpNet], serves_visitors: bool, authorities: Vec<Vec<u8>>) -> Self {
+        Self { allowed: allowed.into(), serves_visitors, authorities, ..Self::default() }
+    }
+
+    /// Comes before anything else, since even looking a name up sends it somewhere.
+    fn admit(&self, trust: Trust) -> Result<Trust, OutboundError> {
+        match trust {
+            Trust::Visitor if self.serves_visitors => Ok(Trust::Tenant),
+            Trust::Visitor => Err(OutboundError::Confined),
+            other => Ok(other),
+        }
     }
 
     fn tls(&self) -> Result<native_tls::TlsConnector, OutboundError> {

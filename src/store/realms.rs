@@ -7,15 +7,18 @@ use diesel::prelude::*;
 use super::cache::LiveRealm;
 use super::columns::Json;
 use super::db::Tx;
+use super::schema::audit_events;
 use super::schema::realms;
 use super::{audit, client_scopes, clients, exchange, groups, keys, listener, roles, users};
 use crate::crypto::jose::KeyRing;
+use crate::model::Time;
 use crate::model::fault::Fault;
 use crate::model::ids::{RealmId, RoleId};
 use crate::model::realm::{MASTER, Realm};
 use crate::model::realm_settings::{RealmSettings, SANDBOX};
 use crate::model::rep::TextMap;
 use crate::model::search::Page;
+use crate::model::search::Pattern;
 use crate::model::user_profile::UserProfile;
 
 #[derive(Queryable, Selectable, Insertable, AsChangeset)]
@@ -29,6 +32,8 @@ struct Row {
     user_profile: Json<UserProfile>,
     connections: Vec<u8>,
     default_role_id: RoleId,
+    /// An update never clears it.
+    template: Option<String>,
 }
 
 fn place(realm: RealmId) -> String {
@@ -46,6 +51,7 @@ impl Row {
             user_profile: Json(realm.user_profile.clone()),
             connections: tx.vault().seal_json(&place(realm.id), &realm.connections)?,
             default_role_id: realm.default_role.clone(),
+            template: realm.template.clone(),
         })
     }
 
@@ -57,6 +63,7 @@ impl Row {
             user_profile: self.user_profile.0,
             connections: tx.vault().unseal_json(&place(self.id), &self.connections)?,
             default_role: self.default_role_id,
+            template: self.template,
             ..outline
         })
     }
@@ -138,16 +145,6 @@ pub fn load(tx: &mut Tx<'_>, name: &str) -> Result<Option<LiveRealm>, Fault> {
     Ok(Some(LiveRealm { config, keys: KeyRing::new(keys)? }))
 }
 
-/// Realms' own rows, in order of name: those named, or all.
-pub fn outlines(tx: &mut Tx<'_>, names: Option<Vec<String>>, page: Page) -> Result<Vec<Realm>, Fault> {
-    let mut query =
-        realms::table.order(realms::name).offset(page.first as i64).limit(page.max as i64).into_boxed();
-    if let Some(names) = names {
-        query = query.filter(realms::name.eq_any(names));
-    }
-    query.select(Row::as_select()).load(tx.pg)?.into_iter().map(|row| row.into_outline(tx)).collect()
-}
-
 pub fn names(tx: &mut Tx<'_>) -> Result<Vec<String>, Fault> {
     Ok(realms::table.select(realms::name).order(realms::name).load(tx.pg)?)
 }
@@ -155,4 +152,32 @@ pub fn names(tx: &mut Tx<'_>) -> Result<Vec<String>, Fault> {
 pub fn sandbox_names(tx: &mut Tx<'_>) -> Result<Vec<String>, Fault> {
     let marked = realms::table.filter(realms::attributes.retrieve_as_text(SANDBOX).eq("true"));
     Ok(marked.select(realms::name).order(realms::name).limit(10).load(tx.pg)?)
+}
+
+pub fn count_private_sandboxes(tx: &mut Tx<'_>) -> Result<i64, Fault> {
+    Ok(realms::table.filter(realms::template.is_not_null()).count().get_result(tx.pg)?)
+}
+
+/// The private sandboxes in which nothing has succeeded since then.
+pub fn idle_sandboxes(tx: &mut Tx<'_>, since: Time) -> Result<Vec<String>, Fault> {
+    let uses = audit_events::table
+        .filter(audit_events::realm_id.eq(realms::id).and(audit_events::admin.eq_any([false, true])))
+        .filter(audit_events::at.gt(since).and(audit_events::error.is_null()));
+    let private = realms::table.filter(realms::template.is_not_null());
+    Ok(private.filter(diesel::dsl::not(diesel::dsl::exists(uses))).select(realms::name).load(tx.pg)?)
+}
+
+/// The own rows of realms whose name has `part` in it, whatever the case: among those named, or all.
+pub fn outlines(
+    tx: &mut Tx<'_>,
+    names: Option<Vec<String>>,
+    part: &str,
+    page: Page,
+) -> Result<Vec<Realm>, Fault> {
+    let mut query = realms::table.filter(realms::name.ilike(Pattern::containing(part).like())).into_boxed();
+    if let Some(names) = names {
+        query = query.filter(realms::name.eq_any(names));
+    }
+    let query = query.order(realms::name).offset(page.first as i64).limit(page.max as i64);
+    query.select(Row::as_select()).load(tx.pg)?.into_iter().map(|row| row.into_outline(tx)).collect()
 }

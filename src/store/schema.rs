@@ -19,6 +19,7 @@ diesel::table! {
         user_profile -> Jsonb,
         connections -> Bytea,
         default_role_id -> Text,
+        template -> Nullable<Text>,
     }
 }
 
@@ -352,7 +353,7 @@ diesel::table! {
     }
 }
 
-diesel::allow_tables_to_appear_in_same_query!(realms, outbox);
+diesel::allow_tables_to_appear_in_same_query!(audit_events, realms, outbox);
 diesel::allow_tables_to_appear_in_same_query!(audit_events, audit_chains);
 diesel::allow_tables_to_appear_in_same_query!(realms, realm_keys);
 diesel::allow_tables_to_appear_in_same_query!(

@@ -24,7 +24,7 @@ pub struct Listed {
     pub clients: BTreeSet<ClientUid>,
 }
 
-/// Oldest first.
+/// Oldest first; or, for a whole realm, those with the longest to go, which an index gives without sorting.
 pub fn list(
     tx: &mut Tx<'_>,
     realm: RealmId,
@@ -54,8 +54,11 @@ pub fn list(
             sessions::id.eq_any(live_grants.filter(grants::client_id.eq(client)).select(grants::session_id)),
         );
     }
-    let query =
-        query.order((sessions::started_at, sessions::id)).offset(page.first as i64).limit(page.max as i64);
+    query = match (&filter.user, &filter.client) {
+        (None, None) => query.order((sessions::expires_at.desc(), sessions::id)),
+        _ => query.order((sessions::started_at, sessions::id)),
+    };
+    let query = query.offset(page.first as i64).limit(page.max as i64);
     let found: Vec<(Session, String)> =
         query.load::<(Row, String)>(tx.pg)?.into_iter().map(|(row, name)| (row.into(), name)).collect();
 

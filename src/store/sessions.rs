@@ -12,6 +12,7 @@ use crate::model::pending::Pending;
 use crate::model::rep::TextMap;
 use crate::model::secret::Digest;
 use crate::model::session::Session;
+use crate::model::upstream::PROVIDER_NOTE;
 
 #[derive(Queryable, Selectable, Insertable)]
 #[diesel(table_name = sessions, treat_none_as_default_value = false)]
@@ -142,4 +143,20 @@ pub fn end_all(
     }
     all.execute(tx.pg)?;
     super::tickets::delete_all::<Pending>(tx, realm, user)
+}
+
+/// Ends those of the user's sessions that came through this upstream provider, and their logins that are under way.
+pub fn end_through(
+    tx: &mut Tx<'_>,
+    realm: RealmId,
+    user: &UserId,
+    alias: &str,
+    except: Option<SessionId>,
+) -> Result<(), Fault> {
+    let own = sessions::table.filter(sessions::realm_id.eq(realm).and(sessions::user_id.eq(user)));
+    let found =
+        own.filter(sessions::notes.retrieve_as_text(PROVIDER_NOTE).eq(alias)).select(Row::as_select());
+    let mut ended = found.load(tx.pg)?.into_iter().map(Session::from).filter(|own| Some(own.id) != except);
+    ended.try_for_each(|session| end(tx, realm, &session))?;
+    super::tickets::delete_all::<Pending>(tx, realm, Some(user))
 }

@@ -8,6 +8,7 @@ use super::db::Tx;
 use super::schema::tickets;
 use crate::crypto::base64url;
 use crate::model::Time;
+use crate::model::console::{ConsoleLogin, Upload};
 use crate::model::fault::Fault;
 use crate::model::ids::{RealmId, UserId};
 use crate::model::mail::MailLink;
@@ -34,6 +35,14 @@ impl Ticket for Departure {
 
 impl Ticket for Offer {
     const KIND: &str = "offer";
+}
+
+impl Ticket for ConsoleLogin {
+    const KIND: &str = "console";
+}
+
+impl Ticket for Upload {
+    const KIND: &str = "upload";
 }
 
 pub struct Held<T> {

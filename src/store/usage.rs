@@ -134,3 +134,29 @@ pub fn last_uses(tx: &mut Tx<'_>, realm: RealmId, keys: &[&str]) -> Result<HashM
         of_keys.select((usage::api_key_id, diesel::dsl::max(usage::last_call_at))).load(tx.pg)?;
     Ok(found.into_iter().filter_map(|(id, time)| Some((id, time?))).collect())
 }
+
+/// The ten agreements with the most calls since `from`: each one's id, consumer and API.
+pub fn busiest(
+    tx: &mut Tx<'_>,
+    realm: RealmId,
+    from: chrono::NaiveDate,
+) -> Result<Vec<([String; 3], Calls)>, Fault> {
+    use diesel::dsl::sql;
+    use diesel::sql_types::{BigInt, Text};
+
+    use super::schema::api_usage as own;
+    let totals = sql::<(Text, Text, Text, BigInt, BigInt)>(
+        "agreement_id, max(consumer), max(api), sum(allowed)::bigint, sum(refused)::bigint",
+    );
+    let rows: Vec<(String, String, String, i64, i64)> = own::table
+        .filter(own::realm_id.eq(realm).and(own::day.ge(from)).and(own::agreement_id.ne("")))
+        .group_by(own::agreement_id)
+        .select(totals)
+        .order(sql::<BigInt>("sum(allowed + refused) DESC, agreement_id"))
+        .limit(10)
+        .load(tx.pg)?;
+    Ok(rows
+        .into_iter()
+        .map(|(id, consumer, api, allowed, refused)| ([id, consumer, api], Calls { allowed, refused }))
+        .collect())
+}

@@ -14,15 +14,21 @@ pub enum Kind {
     Check,
     Choice,
     Hidden,
+    Area,
+    Date,
+    File,
+    /// Any number of its options.
+    Checks,
 }
 
 #[derive(Template)]
 #[template(path = "parts/field.html")]
 pub struct Field {
+    pub id: String,
     pub name: String,
     pub label: String,
     pub kind: Kind,
-    /// A checkbox is ticked when this is `on`.
+    /// A checkbox is ticked when this is `on`. Several are a line each.
     pub value: String,
     pub hint: Option<String>,
     pub required: bool,
@@ -42,6 +48,7 @@ impl Field {
             _ => "off",
         };
         Self {
+            id: name.to_owned(),
             name: name.to_owned(),
             label: label.to_owned(),
             kind,
@@ -80,14 +87,24 @@ impl Field {
         match self.kind {
             Kind::Email => "email",
             Kind::NewPassword => "password",
+            Kind::Date => "date",
+            Kind::File => "file",
             _ => "text",
         }
+    }
+
+    fn has(&self, option: &str) -> bool {
+        self.value.lines().any(|own| own == option)
+    }
+
+    fn rows(&self) -> usize {
+        (self.value.lines().count() + 1).clamp(3, 24)
     }
 
     fn described_by(&self) -> String {
         let parts = [
             self.invalid.then(|| "input-error".to_owned()),
-            self.hint.as_ref().map(|_| format!("{}-hint", self.name)),
+            self.hint.as_ref().map(|_| format!("{}-hint", self.id)),
         ];
         parts.into_iter().flatten().collect::<Vec<_>>().join(" ")
     }

@@ -3,17 +3,20 @@
 mod account;
 mod admin;
 mod assets;
+mod brand;
 mod certificate;
+mod console;
+mod cookies;
 mod form;
 mod guard;
 mod health;
-mod landing;
 mod login;
 mod moph;
 mod oidc;
 mod page;
 mod problem;
 mod request;
+mod sandbox;
 mod tgix;
 
 use std::sync::Arc;
@@ -27,8 +30,8 @@ use actix_web::{HttpRequest, HttpResponse, Resource, Route};
 use ipnet::IpNet;
 
 pub use self::certificate::on_connect;
-pub use self::landing::SandboxRealm;
 use self::oidc::error::OAuthError;
+pub use self::sandbox::SandboxRealm;
 use crate::flows::Services;
 
 pub struct Site {
@@ -41,10 +44,20 @@ pub struct Site {
     pub sandbox: Vec<SandboxRealm>,
 }
 
+impl Site {
+    /// Whether a browser calls us localhost while our URLs, and so our cookies, have another name.
+    fn is_misnamed_in(&self, request: &HttpRequest) -> bool {
+        let is_other =
+            |host: &str| host.starts_with("localhost:") && !self.services.public.origin().ends_with(host);
+        self.public_url_is_default && request::header(request, "host").is_some_and(is_other)
+    }
+}
+
 pub fn routes(site: Data<Site>) -> impl HttpServiceFactory {
     let prefix = site.services.public.prefix().to_owned();
     let realm = web::scope("/realms/{realm}")
         .configure(tgix::routes)
+        .configure(brand::routes)
         .configure(oidc::routes)
         .configure(login::routes)
         .configure(account::routes)
@@ -54,13 +67,14 @@ pub fn routes(site: Data<Site>) -> impl HttpServiceFactory {
         .configure(health::routes)
         .service(realm)
         .configure(admin::routes)
+        .configure(console::routes)
         .configure(assets::routes)
-        .configure(landing::routes);
+        .configure(sandbox::routes);
     web::scope("")
         .app_data(site)
         .wrap(from_fn(guard::guard))
         .service(prefixed.default_service(web::to(not_found)))
-        .route("/", web::get().to(landing::to_prefix))
+        .route("/", web::get().to(sandbox::to_prefix))
         .default_service(web::to(not_found))
 }
 

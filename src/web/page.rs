@@ -4,17 +4,19 @@ use actix_web::http::{StatusCode, header};
 use actix_web::{HttpRequest, HttpResponse};
 use askama::Template;
 
+use super::brand;
 use super::{Site, assets, request};
 use crate::i18n::{Language, Messages};
 use crate::model::client::Client;
 use crate::model::params::Params;
 use crate::model::realm::Realm;
+use crate::model::rights::CONSOLE_CLIENT;
 
 pub const LANGUAGE_COOKIE: &str = "tgix_language";
 
 /// `form-action` is left out on purpose: Chrome applies it to the redirect that follows a form,
 /// which leads to the application.
-const POLICY: &str = "default-src 'none'; style-src 'self'; font-src 'self'; img-src 'self'; script-src 'self'; base-uri 'none'";
+const POLICY: &str = "default-src 'none'; style-src 'self'; font-src 'self'; img-src 'self'; script-src 'self'; connect-src 'self'; base-uri 'none'";
 
 pub struct Frame {
     pub language: Language,
@@ -23,6 +25,11 @@ pub struct Frame {
     pub brand: String,
     pub sandbox: bool,
     pub assets: String,
+    pub logo: String,
+    /// A stylesheet with the realm's own.
+    pub colours: Option<String>,
+    pub privacy_url: Option<String>,
+    prefix: String,
     /// This same page, as a URL that ends where one more parameter can go.
     here: String,
 }
@@ -44,6 +51,10 @@ impl Frame {
             brand: text.landing.heading.to_owned(),
             sandbox: false,
             assets: assets::directory(&site.services.public),
+            logo: format!("{}/emblem.svg", assets::directory(&site.services.public)),
+            colours: None,
+            privacy_url: None,
+            prefix: site.services.public.prefix().to_owned(),
             here: ["?"].into_iter().chain(others.flat_map(|pair| [pair, "&"])).collect(),
         }
     }
@@ -61,13 +72,22 @@ impl Frame {
     }
 
     pub fn in_realm(self, realm: &Realm) -> Self {
-        Self { brand: realm.display_name().to_owned(), sandbox: realm.policy.sandbox, ..self }
+        let (colours, logo) = brand::paths(&self.prefix, realm);
+        Self {
+            brand: realm.display_name().to_owned(),
+            sandbox: realm.policy.sandbox || realm.template.is_some(),
+            logo: logo.unwrap_or(self.logo),
+            colours,
+            privacy_url: realm.policy.brand.privacy_url.clone(),
+            ..self
+        }
     }
 
     /// The server's own clients are named in the page's language.
     pub fn client_name<'c>(&self, client: &'c Client) -> &'c str {
         match client.display_name() {
             "account" => self.text.account.title,
+            CONSOLE_CLIENT => self.text.console.words.console,
             name => name,
         }
     }

@@ -4,6 +4,7 @@
 
 mod accounts;
 mod admin;
+mod console;
 mod exchange;
 mod layers;
 mod moph;

@@ -255,6 +255,7 @@ impl Owner {
             if !store::identity_links::delete(step.tx, realm.id, &alias, Some(&owner.user.id))? {
                 return Err(Refusal::NotOwn.into());
             }
+            store::sessions::end_through(step.tx, realm.id, &owner.user.id, &alias, owner.session)?;
             Ok(mail::notify(
                 step.tx,
                 realm,

@@ -13,6 +13,7 @@ use crate::model::Time;
 use crate::model::event::{Change, Event, Operation};
 use crate::model::fault::Fault;
 use crate::model::ids::RealmId;
+use crate::model::limits::ADMIN_BODY_BYTES;
 use crate::model::reach::Trust;
 use crate::model::realm::MASTER;
 use crate::model::refusal::{Failure, Refusal};
@@ -31,6 +32,8 @@ enum Source {
     },
     /// The server itself, or its command line. Names which, for the audit log.
     Local(&'static str),
+    /// Someone who is making a private sandbox, and can do nothing else.
+    Visitor(IpAddr),
 }
 
 /// What a request brings, before any of it is believed.
@@ -44,6 +47,10 @@ impl Caller {
     /// Whoever can reach the database and the master key can do anything.
     pub fn local(name: &'static str) -> Arc<Self> {
         Arc::new(Self { power: Power::unlimited(), source: Source::Local(name) })
+    }
+
+    pub(super) fn visitor(address: IpAddr) -> Self {
+        Self { power: Power::default(), source: Source::Visitor(address) }
     }
 
     /// The user's roles as they are now, cut down to what the token's client may see of them.
@@ -90,7 +97,16 @@ impl Caller {
 
     /// How far the hosts that this caller names are trusted.
     pub fn trust(&self) -> Trust {
-        if self.power.everything { Trust::Operator } else { Trust::Tenant }
+        match self.bearer() {
+            _ if self.power.everything => Trust::Operator,
+            Some((call, _)) if call.realm.template.is_some() => Trust::Visitor,
+            _ => Trust::Tenant,
+        }
+    }
+
+    /// A visitor to the sandbox sends no large files.
+    pub fn body_limit(&self, usual: usize) -> usize {
+        if self.trust() == Trust::Visitor { usual.min(ADMIN_BODY_BYTES) } else { usual }
     }
 
     /// The token's holder, unless the caller is local.
@@ -102,6 +118,10 @@ impl Caller {
         let mut event = Event::of_change(realm, change, at);
         match &self.source {
             Source::Local(name) => event.detail("source", name),
+            Source::Visitor(address) => {
+                event.detail("source", "sandbox");
+                event.ip_address = Some(address.to_string());
+            }
             Source::Token { call, bearer } => {
                 event.user(&bearer.user);
                 event.client(&bearer.client.client_id);

@@ -17,13 +17,16 @@ pub mod keys;
 pub mod lockouts;
 pub mod mail;
 pub mod mappers;
+pub mod overview;
 pub mod partial_import;
+pub mod preview;
 pub mod providers;
 pub mod realm_update;
 pub mod realms;
 pub mod rescue;
 pub mod role_mappings;
 pub mod roles;
+pub mod sandboxes;
 pub mod sessions;
 pub mod staff;
 pub mod upstreams;
@@ -92,6 +95,7 @@ impl Mandate {
             let mut admin = mandate.admin(tx, &realm);
             let outcome = work(&mut admin)?;
             admin.keep_separations()?;
+            admin.keep_sandbox_small()?;
             if admin.reconfigured {
                 store::realms::publish_change(admin.tx, realm.id)?;
             }

@@ -128,7 +128,11 @@ impl PartialImportResults {
 
 impl Mandate {
     /// It can grant any role, so it takes every right in the realm.
-    pub async fn partial_import(&self, mut import: PartialImport) -> Result<(PartialImportResults, Notes)> {
+    pub async fn partial_import(
+        &self,
+        mut import: PartialImport,
+        dry_run: bool,
+    ) -> Result<(PartialImportResults, Notes)> {
         self.caller.require_all(&self.realm.name)?;
         for rep in import.users.iter_mut().flatten().flat_map(|user| user.credentials.iter_mut().flatten()) {
             let is_password = rep.kind.as_deref().is_none_or(|kind| kind == "password");
@@ -140,7 +144,18 @@ impl Mandate {
                 rep.value = None;
             }
         }
-        self.change(move |admin| admin.partial_import(import)).await
+        let work = move |admin: &mut Admin<'_, '_>| {
+            store::configuration::mark(admin.tx)?;
+            let results = admin.partial_import(import)?;
+            admin.keep_separations()?;
+            if dry_run {
+                store::configuration::undo(admin.tx)?;
+            } else {
+                admin.record(Operation::Action, ("REALM", "partialImport"), [None, was(&results)]);
+            }
+            Ok(results)
+        };
+        self.change(work).await
     }
 }
 
@@ -199,7 +214,6 @@ impl Admin<'_, '_> {
         let (realm, notes) = self.reconfigure(RealmRep { users, ..rep })?;
         self.notes.0.extend(notes.0);
         self.import_users(&realm, people, policy, &mut results)?;
-        self.record(Operation::Action, ("REALM", "partialImport"), [None, was(&results)]);
         Ok(results)
     }
 

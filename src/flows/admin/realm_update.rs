@@ -92,6 +92,16 @@ impl Admin<'_, '_> {
         {
             store::identity_links::delete(self.tx, old.id, &gone.alias, None)?;
         }
+        for (old_one, kept) in old
+            .connections
+            .upstreams
+            .iter()
+            .filter_map(|own| Some((own, new.connections.upstream(&own.alias)?)))
+        {
+            if store::identity_links::has_any(self.tx, old.id, &kept.alias)? {
+                kept.check_heir_of(old_one).map_err(|invalid| invalid.at("identityProviders"))?;
+            }
+        }
         check_retention(self.caller, self.usual_retention, old.retention(), new.retention())?;
         new.version = old.version;
         if !has_profile {

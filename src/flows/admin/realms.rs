@@ -14,10 +14,12 @@ use crate::model::invalid::{At, Notes};
 use crate::model::realm::{MASTER, Realm};
 use crate::model::realm_settings::{RealmPolicy, RealmRep, SslRequired};
 use crate::model::rep::views;
+use crate::model::rights::CONSOLE_CLIENT;
 use crate::model::rights::{CREATE_REALM_ROLE, Rights};
 use crate::model::search::Page;
 use crate::model::unsupported::{self, Kind};
 use crate::model::urls::plain_segment;
+use crate::model::urls::segment;
 use crate::model::user_profile::UserProfile;
 use crate::store;
 use crate::store::cache::LiveRealm;
@@ -32,12 +34,17 @@ pub async fn master(services: &Services) -> std::result::Result<Arc<LiveRealm>, 
 }
 
 /// Those that the caller has any right in. No realm is loaded whole for this.
-pub async fn list(services: &Services, caller: &Caller, page: Page, brief: bool) -> Result<Vec<RealmRep>> {
+pub async fn list(
+    services: &Services,
+    caller: &Caller,
+    (search, page): (String, Page),
+    brief: bool,
+) -> Result<Vec<RealmRep>> {
     if caller.power.is_none() {
         return Err(AdminError::Forbidden(Rights::ALL.to_string()));
     }
     let names = caller.power.realm_names();
-    let found = services.db.read(move |tx| store::realms::outlines(tx, names, page)).await?;
+    let found = services.db.read(move |tx| store::realms::outlines(tx, names, &search, page)).await?;
     let view = |realm| {
         let rep = views::realm(&realm);
         if brief || caller.require(&realm.name, Rights::VIEW_REALM).is_err() {
@@ -162,6 +169,7 @@ impl Admin<'_, '_> {
                 return Err(AdminError::Conflict(Clash::Realm(new.name)));
             }
             management::rename(self.tx, &old.name, &new.name)?;
+            self.move_own_pages(&new.name)?;
         }
         if new.settings.duplicate_emails_allowed != old.settings.duplicate_emails_allowed {
             store::users::set_emails_unique(self.tx, old.id, !new.settings.duplicate_emails_allowed)?;
@@ -172,6 +180,20 @@ impl Admin<'_, '_> {
             ("REALM", ""),
             [was(&views::realm(&old.outline())), was(&views::realm(&new))],
         );
+        Ok(())
+    }
+
+    /// The clients of the account page and the console have the realm's name in their URLs.
+    fn move_own_pages(&mut self, name: &str) -> Result<()> {
+        let (from, to) = (format!("/{}/", segment(&self.realm.name)), format!("/{}/", segment(name)));
+        let own = ["account", "account-console", CONSOLE_CLIENT].map(|id| self.realm.clients.named(id));
+        for mut client in own.into_iter().flatten().map(|client| (**client).clone()) {
+            let settings = &mut client.settings;
+            for url in settings.redirect_uris.iter_mut().chain([&mut settings.base_url]) {
+                *url = url.replacen(&from, &to, 1);
+            }
+            store::clients::update(self.tx, self.realm.id, &client)?;
+        }
         Ok(())
     }
 

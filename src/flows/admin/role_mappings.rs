@@ -79,9 +79,13 @@ impl<'a> Admin<'a, '_> {
 
     /// Those that are not attached yet, and that the caller could attach.
     pub fn available_roles(&self, assignee: &Assignee, among: Among<'_>) -> Vec<&'a Role> {
-        let candidates =
-            self.realm.roles.owned_by(if let Among::Client(client) = among { Some(client) } else { None });
+        let candidates: Vec<&Role> = match among {
+            Among::Realm => self.realm.roles.owned_by(None).collect(),
+            Among::Client(client) => self.realm.roles.owned_by(Some(client)).collect(),
+            Among::All => self.realm.roles.iter().collect(),
+        };
         candidates
+            .into_iter()
             .filter(|role| {
                 !self.direct_ids(assignee).contains(&role.id) && self.require_cover_of([&role.id]).is_ok()
             })

@@ -18,6 +18,12 @@ impl Admin<'_, '_> {
         Ok(store::session_search::list(self.tx, self.realm.id, &filter, page)?)
     }
 
+    pub fn sessions_of_realm(&mut self, offline: bool, page: Page) -> Result<Vec<Listed>> {
+        self.require(Rights::VIEW_USERS)?;
+        let filter = SessionFilter { user: None, client: None, offline };
+        Ok(store::session_search::list(self.tx, self.realm.id, &filter, page)?)
+    }
+
     pub fn sessions_of_client(&mut self, client: &str, offline: bool, page: Page) -> Result<Vec<Listed>> {
         let filter = SessionFilter { user: None, client: Some(self.client(client)?.id.clone()), offline };
         Ok(store::session_search::list(self.tx, self.realm.id, &filter, page)?)

@@ -17,7 +17,7 @@ use crate::model::rep::export::Secrets;
 use crate::model::rep::{LinkRep, TextMap};
 use crate::model::rights::Rights;
 use crate::model::upstream::mappers::{Rule, UpstreamMapperRep};
-use crate::model::upstream::{self, Kind, LINKS_BY_NATIONAL_ID, TWO_FACTORS, Upstream, UpstreamRep};
+use crate::model::upstream::{self, Kind, TWO_FACTORS, Upstream, UpstreamRep};
 use crate::outbound::oidc::DISCOVERED;
 use crate::store;
 
@@ -63,9 +63,14 @@ impl<'a> Admin<'a, '_> {
     fn require_control_of(&mut self, upstream: &Upstream, redirects: bool) -> Result<()> {
         self.require(Rights::MANAGE_IDENTITY_PROVIDERS)?;
         self.require_cover_of([&self.realm.default_role])?;
+        self.realm
+            .groups
+            .defaults()
+            .try_for_each(|group| self.require_cover(&self.realm.roles_of_group(&group.id)))?;
         upstream.mappers.iter().try_for_each(|data| self.require_cover_of_mapper(data))?;
         let names_anyone = upstream.kind == Kind::SmartCard
-            || upstream.is_on(LINKS_BY_NATIONAL_ID)
+            || upstream.get("tgix.nationalIdClaim").is_some()
+            || upstream.mappers.iter().any(|data| data.config.0.values().any(|value| value == "personalId"))
             || upstream.is_on(TWO_FACTORS);
         if names_anyone
             || (redirects && store::identity_links::has_any(self.tx, self.realm.id, &upstream.alias)?)
@@ -95,6 +100,11 @@ impl<'a> Admin<'a, '_> {
         old.map_or(Ok(()), |old| self.require_control_of(old, false))?;
         let redirects = old.is_none_or(|old| !old.connection.leads_where(&new.connection, &Upstream::SHAPE));
         self.require_control_of(&new, redirects)?;
+        if let Some(old) = old.filter(|_| redirects)
+            && store::identity_links::has_any(self.tx, self.realm.id, &old.alias)?
+        {
+            new.check_heir_of(old).at("config")?;
+        }
         let values = [old, Some(&new)].map(|own| was(&own?.view(Secrets::Masked)));
         self.record(
             if old.is_some() { Operation::Update } else { Operation::Create },
@@ -181,7 +191,9 @@ impl<'a> Admin<'a, '_> {
                 }
                 store::identity_links::insert(self.tx, realm.id, &[(user.id.clone(), link.clone())])?;
             }
-            None if store::identity_links::delete(self.tx, realm.id, alias, Some(&user.id))? => {}
+            None if store::identity_links::delete(self.tx, realm.id, alias, Some(&user.id))? => {
+                store::sessions::end_through(self.tx, realm.id, &user.id, alias, None)?;
+            }
             None => return Err(AdminError::NotFound(Thing::Link)),
         }
         let name = realm.connections.upstream(alias).map_or(alias, |own| own.name());

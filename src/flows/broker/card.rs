@@ -1,6 +1,6 @@
 //! Whose smart card a client certificate is. A card never creates a user.
 
-use super::users::people;
+use super::users::{has_proven_id, people};
 use crate::crypto::certificate::{self, Flaw};
 use crate::flows::Call;
 use crate::model::fault::Fault;
@@ -10,8 +10,8 @@ use crate::model::realm::Realm;
 use crate::model::refusal::{Failure, Trouble};
 use crate::model::search::{Page, UserFilter};
 use crate::model::text;
-use crate::model::upstream::Upstream;
 use crate::model::upstream::card::Policy;
+use crate::model::upstream::{Kind, Upstream};
 use crate::model::user::User;
 use crate::store;
 use crate::store::db::Tx;
@@ -53,6 +53,14 @@ pub async fn holder(call: &Call, upstream: &Upstream) -> Result<User, Failure> {
     Ok(user)
 }
 
+/// Whether people can come by a username of their own choosing.
+fn names_are_chosen(realm: &Realm) -> bool {
+    let creates = |own: &Upstream| own.kind != Kind::SmartCard && own.creates_users();
+    realm.settings.registration_allowed
+        || realm.settings.edit_username_allowed
+        || realm.connections.upstreams.iter().any(creates)
+}
+
 /// What people can set for themselves matches nobody.
 fn holders(tx: &mut Tx<'_>, realm: &Realm, attribute: &str, value: &str) -> Result<Vec<User>, Fault> {
     let name = text::folded(value);
@@ -69,7 +77,8 @@ fn holders(tx: &mut Tx<'_>, realm: &Realm, attribute: &str, value: &str) -> Resu
         }
     };
     found.retain(|user| match attribute {
-        "username" => user.username == name,
+        "username" => user.username == name && (user.origin.is_some() || !names_are_chosen(realm)),
+        "personalId" => has_proven_id(user),
         "email" => user.email_verified && user.email.as_ref() == Some(&name),
         _ => true,
     });

@@ -9,6 +9,7 @@ use super::attempt::{Attempt, Step, audited};
 use super::steps::Visitor;
 use super::{Call, directory, password_check, steps};
 use crate::crypto;
+use crate::model::Time;
 use crate::model::after;
 use crate::model::authorization::{AuthorizationRequest, Prompt};
 use crate::model::event::EventKind;
@@ -30,6 +31,8 @@ use crate::store::{self, counters};
 
 /// A departure is remembered for longer than it is good, so that a late return still finds its application.
 const REMEMBERED_SECONDS: i64 = 86_400;
+
+const CLOCK_SKEW_SECONDS: i64 = 30;
 
 /// Where a browser goes on from, and what it is to be told or to present there.
 pub struct Arrival {
@@ -55,7 +58,18 @@ fn trip<'a>(call: &Call, upstream: &'a Upstream, state: &'a Secret) -> Result<Tr
 }
 
 fn unavailable(upstream: &Upstream) -> impl Fn(OutboundError) -> Refusal {
-    |error| Trouble::Unavailable.because(format_args!("provider {}: {error}", upstream.alias))
+    |error| {
+        let cause = crate::model::text::for_log(&format!("provider {}: {error}", upstream.alias));
+        tracing::warn!("{cause}");
+        Trouble::Unavailable.because(cause)
+    }
+}
+
+/// How old the login at the provider may be.
+fn max_age(call: &Call, request: &AuthorizationRequest) -> Option<i64> {
+    let for_change = request.action.as_ref().map(|_| call.realm.settings.passwords().max_auth_age());
+    let afresh = (request.prompt == Prompt::Always).then_some(0);
+    [request.max_age.map(i64::from), for_change, afresh].into_iter().flatten().min()
 }
 
 /// What of the application's request the provider should honour too.
@@ -64,8 +78,7 @@ fn passed_on(
     upstream: &Upstream,
     request: &AuthorizationRequest,
 ) -> Vec<(&'static str, String)> {
-    let for_change = request.action.as_ref().map(|_| call.realm.settings.passwords().max_auth_age());
-    let max_age = request.max_age.map(i64::from).into_iter().chain(for_change).min();
+    let max_age = max_age(call, request);
     let prompt =
         (request.prompt == Prompt::Always).then(|| "login".to_owned()).or_else(|| upstream.get("prompt"));
     let all = [
@@ -88,7 +101,7 @@ pub(super) async fn depart(
     let url = match upstream.kind {
         // A path of its own, so that a proxy can ask for a certificate there alone.
         Kind::SmartCard => Ok(format!("{}?state={}", trip.redirect_uri, state.expose())),
-        Kind::HealthId => health_id::start_url(&trip).map(String::from),
+        Kind::HealthId => health_id::start_url(&trip, passed_on(call, upstream, request)).map(String::from),
         _ => call
             .services
             .outbound
@@ -101,6 +114,7 @@ pub(super) async fn depart(
         upstream: upstream.id.clone(),
         request: visitor.request.clone(),
         linking: linking.map(|execution| execution.expose().clone()),
+        fresh_since: max_age(call, request).map(|age| after(trip.now, -age - CLOCK_SKEW_SECONDS)),
         good_until: after(trip.now, call.realm.settings.access_code_lifespan_login),
     };
     let (realm, key) = (call.realm.id, key(&state, &visitor.browser));
@@ -133,7 +147,7 @@ pub async fn arrive(call: &Call, alias: &str, params: &Params, visitor: Visitor)
         let upstream = upstream.ok_or_else(|| {
             Trouble::Refused.because("the provider is disabled, or not the one that the browser was sent to")
         })?;
-        come_in(attempt, upstream, (&state, params), visitor, linking).await
+        come_in(attempt, upstream, (&state, params, departure.fresh_since), visitor, linking).await
     })
     .await;
     match (back, result) {
@@ -181,7 +195,7 @@ fn spend(tx: &mut Tx<'_>, realm: RealmId, key: &Digest) -> Result<Option<(Depart
 async fn come_in(
     attempt: &mut Attempt,
     upstream: &Upstream,
-    (state, params): (&Secret, &Params),
+    (state, params, fresh_since): (&Secret, &Params, Option<Time>),
     visitor: Visitor,
     linking: Option<Secret>,
 ) -> Result<Secret, Failure> {
@@ -193,6 +207,11 @@ async fn come_in(
         )
     } else {
         let identity = ask(&call, upstream, state, params).await?;
+        if identity.authenticated_at().zip(fresh_since).is_some_and(|(then, since)| then < since) {
+            return Err(Trouble::Refused
+                .because("the login at the provider is older than was asked for")
+                .into());
+        }
         let (realm, own, described) = (call.realm.clone(), upstream.clone(), identity.clone());
         let known =
             call.services.db.snapshot(move |tx| users::recognise(tx, &realm, &own, &described)).await?;
@@ -213,9 +232,10 @@ async fn come_in(
                 Ok(execution)
             }
             None => {
+                let at = identity.authenticated_at().map_or(step.tx.now, |then| then.min(step.tx.now));
                 let (user, notes) =
                     users::settle(step, &upstream, identity, known.map(|user| user.id), &visitor)?;
-                Ok(begin_login(step, &upstream, (user, notes), &visitor)?)
+                Ok(begin_login(step, &upstream, (user, notes, at), &visitor)?)
             }
         })
         .await
@@ -257,13 +277,12 @@ async fn ask(call: &Call, upstream: &Upstream, state: &Secret, params: &Params) 
 fn begin_login(
     step: &mut Step<'_, '_>,
     upstream: &Upstream,
-    (mut user, notes): (User, TextMap),
+    (mut user, notes, authenticated_at): (User, TextMap, Time),
     visitor: &Visitor,
 ) -> Result<Secret, Fault> {
     let (realm, now, execution) = (&step.call.realm, step.tx.now, crypto::random_token()?);
     password_check::require_due_actions(step.tx, realm, &mut user, false)?;
-    let state =
-        Pending { proof: identity::proof(upstream), notes, authenticated_at: now, ..Pending::default() };
+    let state = Pending { proof: identity::proof(upstream), notes, authenticated_at, ..Pending::default() };
     let held = Held {
         user: Some(user.id),
         state,

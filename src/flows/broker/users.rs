@@ -10,6 +10,7 @@ use crate::model::after;
 use crate::model::event::EventKind;
 use crate::model::fault::Fault;
 use crate::model::ids::UserId;
+use crate::model::mapped::Mapped;
 use crate::model::mistake::Mistake;
 use crate::model::moph::person::national_id;
 use crate::model::national_id::NationalId;
@@ -18,13 +19,51 @@ use crate::model::refusal::{Failure, Refusal, Trouble};
 use crate::model::rep::TextMap;
 use crate::model::upstream::identity::{Identity, Offer};
 use crate::model::upstream::mappers::{self, Outcome};
-use crate::model::upstream::{CREATES_USERS, Kind, LINKS_BY_NATIONAL_ID, PROVIDER_NOTE, Upstream};
+use crate::model::upstream::{Kind, LINKS_BY_NATIONAL_ID, PROVIDER_NOTE, Upstream};
 use crate::model::user::User;
 use crate::store;
 use crate::store::db::Tx;
 use crate::store::tickets::{self, Held};
 
 const OFFER_SECONDS: i64 = 900;
+const NATIONAL_ID: &str = "personalId";
+/// An attribute that names the provider which gave the user's national ID, if that provider's word is no proof.
+const UNPROVEN_ID: &str = "tgix.nationalIdFrom";
+
+pub(super) fn has_proven_id(user: &User) -> bool {
+    user.attributes.get(UNPROVEN_ID).is_empty()
+}
+
+/// A provider gives a national ID only to someone who has none, and only one that nobody else has.
+fn apply(
+    step: &mut Step<'_, '_>,
+    upstream: &Upstream,
+    mut mapped: Mapped,
+    user: &mut User,
+) -> Result<(), Fault> {
+    let given = mapped
+        .fields
+        .iter()
+        .rfind(|(name, _)| name == NATIONAL_ID)
+        .and_then(|(_, values)| NationalId::parse(values.first()?));
+    mapped.fields.retain(|(name, _)| ![NATIONAL_ID, UNPROVEN_ID].contains(&name.as_str()));
+    let (realm, is_proof) = (&step.call.realm, upstream.is_on(LINKS_BY_NATIONAL_ID));
+    match given.map(|id| (id.digits().to_owned(), id)) {
+        Some((digits, id)) if user.attributes.get(NATIONAL_ID).is_empty() => {
+            store::users::await_turn(step.tx, realm.id, &digits)?;
+            if people(step.tx, realm, &[], Some(id))?.is_empty() {
+                mapped.set(NATIONAL_ID, vec![digits]);
+                mapped.set(UNPROVEN_ID, Vec::from_iter((!is_proof).then(|| upstream.alias.clone())));
+            }
+        }
+        Some((digits, _)) if is_proof && national_id(user).is_some_and(|own| own.digits() == digits) => {
+            mapped.set(UNPROVEN_ID, Vec::new())
+        }
+        _ => {}
+    }
+    mapped.apply(user);
+    Ok(())
+}
 
 /// The people among those who have one of `names`, or this national ID.
 pub(super) fn people(
@@ -59,7 +98,10 @@ pub fn recognise(
     if !upstream.is_on(LINKS_BY_NATIONAL_ID) || realm.user_profile.is_self_asserted("personalId") {
         return Ok(None);
     }
-    Ok(<[User; 1]>::try_from(people(tx, realm, &[], identity.national_id(upstream))?).ok().map(|[user]| user))
+    Ok(<[User; 1]>::try_from(people(tx, realm, &[], identity.national_id(upstream))?)
+        .ok()
+        .map(|[user]| user)
+        .filter(has_proven_id))
 }
 
 /// The user, locked for update, and the notes of their login. `known` is whom [`recognise`] or a card found.
@@ -119,7 +161,7 @@ fn update(
     mapped
         .fields
         .retain(|(name, _)| old.origin.is_none() || (old.property(name).is_none() && name != "source"));
-    mapped.apply(user);
+    apply(step, upstream, mapped, user)?;
     outsider::save(step.tx, realm, user, Some(&old), trusts_email(upstream, identity)).map(|()| notes)
 }
 
@@ -179,7 +221,7 @@ fn create(
     let email = identity.email(upstream).filter(|_| !realm.settings.duplicate_emails_allowed);
     let id = identity.national_id(upstream).filter(|_| !realm.user_profile.is_self_asserted("personalId"));
     let alike = people(step.tx, realm, &Vec::from_iter(email.as_deref()), id)?;
-    let may_create = upstream.get(CREATES_USERS).is_none_or(|flag| flag.eq_ignore_ascii_case("true"));
+    let may_create = upstream.creates_users();
     if !alike.is_empty() || !may_create {
         let candidates = alike.into_iter().filter(|_| may_create).map(|user| user.id).collect();
         offer(step, upstream, identity, candidates, visitor)?;
@@ -193,7 +235,7 @@ fn create(
         ..User::blank(UserId::random(), &free_name(step, upstream, username)?, step.tx.now)
     };
     user.take_defaults(realm);
-    mapped.apply(&mut user);
+    apply(step, upstream, mapped, &mut user)?;
     outsider::save(step.tx, realm, &mut user, None, trusts_email(upstream, &identity))?;
     store::identity_links::insert(step.tx, realm.id, &[(user.id.clone(), identity.link(upstream))])?;
     step.event.user(&user);

@@ -20,7 +20,7 @@ use crate::model::rep::TextMap;
 use crate::model::scopes::{Entitlement, OFFLINE_ACCESS, Scopes};
 use crate::model::session::{AUTH_TIME, Session};
 use crate::model::token::TokenKind;
-use crate::model::upstream::PROVIDER_NOTE;
+use crate::model::upstream::PROVIDER_ID_NOTE;
 use crate::model::user::User;
 use crate::model::{Time, after};
 
@@ -67,8 +67,8 @@ pub fn check_sources(realm: &Realm, user: &User, notes: &TextMap) -> Result<(), 
         .as_ref()
         .is_none_or(|origin| sources.directory(&origin.directory).is_some_and(|own| own.is_enabled()));
     let upstream = notes
-        .get(PROVIDER_NOTE)
-        .is_none_or(|alias| sources.upstream(alias).is_some_and(|own| own.signs_in()));
+        .get(PROVIDER_ID_NOTE)
+        .is_none_or(|id| sources.upstreams.iter().any(|own| own.id == id && own.signs_in()));
     if directory && upstream { Ok(()) } else { Err(Refusal::SourceDisabled) }
 }
 
@@ -180,12 +180,7 @@ impl Pass<'_> {
     }
 
     fn access_token(&self, login: &Login, id: Uuid, expires_at: Time, event: &mut Event) -> Claims {
-        let target = if self.subject.client.policy.lightweight {
-            Target::LightweightAccessToken
-        } else {
-            Target::AccessToken
-        };
-        let mut claims = self.subject.mapped_claims(target, login);
+        let mut claims = self.subject.mapped_claims(self.subject.client.access_target(), login);
         self.stamp(&mut claims, TokenKind::Access, id, self.now, Some(expires_at));
         claims.insert("scope".into(), self.subject.entitlement.listed().into());
         event.token("token_id", id);

@@ -44,7 +44,9 @@ pub async fn redeem_for<T: Send + 'static>(
 ) -> Result<T, Failure> {
     let request = Redemption {
         code: crypto::digest(&params.require("code")?.into()),
-        redirect_uri: params.owned("redirect_uri"),
+        redirect_uri: params
+            .owned("redirect_uri")
+            .inspect(|uri| attempt.event.uri_detail("redirect_uri", uri)),
         verifier: params.secret("code_verifier"),
     };
     attempt.commit(move |step| exchange(step, &client, &request, issue)).await

@@ -69,10 +69,15 @@ pub async fn create_missing(services: &Services, plans: Vec<RealmPlan>) -> Resul
 }
 
 pub async fn prepare_if_missing(services: &Services, plan: RealmPlan) -> Result<Option<NewRealm>, Fault> {
-    let (name, now) = (plan.realm.name.clone(), services.db.now());
+    let name = plan.realm.name.clone();
     if services.db.read(move |tx| store::realms::exists(tx, &name)).await? {
         return Ok(None);
     }
+    prepare(services, plan).await.map(Some)
+}
+
+pub async fn prepare(services: &Services, plan: RealmPlan) -> Result<NewRealm, Fault> {
+    let now = services.db.now();
     let RealmPlan { realm, mut people, mut keys, .. } = plan;
     let generate = tokio::task::spawn_blocking(move || {
         for algorithm in [Algorithm::RS256, Algorithm::HS512] {
@@ -86,7 +91,7 @@ pub async fn prepare_if_missing(services: &Services, plan: RealmPlan) -> Result<
         Ok::<_, Fault>(keys)
     });
     people.hash_passwords(services).await?;
-    Ok(Some(NewRealm { realm, keys: generate.await.map_err(Fault::internal)??, people }))
+    Ok(NewRealm { realm, keys: generate.await.map_err(Fault::internal)??, people })
 }
 
 impl NewRealm {

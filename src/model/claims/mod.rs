@@ -82,6 +82,38 @@ impl Subject<'_> {
     }
 
     pub fn mapped_claims(&self, target: Target, login: &Login) -> Claims {
+        self.claims_by(self.mappers(), target, login)
+    }
+
+    /// Each mapper, with its scope's name unless it is the client's own, and the claims that it has a part in.
+    pub fn origins(&self, target: Target, login: &Login) -> Vec<(Option<&str>, &Mapper, Vec<String>)> {
+        let unmapped = self.claims_by([], target, login);
+        let of_scopes = self
+            .entitlement
+            .scopes
+            .iter()
+            .flat_map(|scope| scope.mappers.iter().map(|own| (Some(scope.name.as_str()), own)));
+        let all = of_scopes.chain(self.client.mappers.iter().map(|own| (None, own)));
+        all.map(|(scope, mapper)| {
+            let given = self.claims_by([mapper], target, login).into_iter();
+            (
+                scope,
+                mapper,
+                given
+                    .filter(|(name, value)| unmapped.get(name) != Some(value))
+                    .map(|(name, _)| name)
+                    .collect(),
+            )
+        })
+        .collect()
+    }
+
+    fn claims_by<'m>(
+        &self,
+        mappers: impl IntoIterator<Item = &'m Mapper>,
+        target: Target,
+        login: &Login,
+    ) -> Claims {
         let roles = ShownRoles::of(self);
         let mut claims = Claims::new();
         let mut audience = Vec::new();
@@ -93,7 +125,7 @@ impl Subject<'_> {
         if unmapped_subject || matches!(target, Target::IdToken | Target::UserInfo | Target::Introspection) {
             claims.insert("sub".into(), self.user.id.0.as_str().into());
         }
-        for mapper in self.mappers().filter(|mapper| mapper.applies_to(target)) {
+        for mapper in mappers.into_iter().filter(|mapper| mapper.applies_to(target)) {
             match &mapper.rule {
                 Rule::Claim { source, name, json_type, multivalued } => {
                     let values = self.values(source, &roles, login);

@@ -36,7 +36,7 @@ pub struct Agreement {
     roles: Vec<RoleId>,
     pub status: Status,
     valid_from: Option<Time>,
-    valid_until: Option<Time>,
+    pub valid_until: Option<Time>,
     pub rate_per_minute: Option<i64>,
     reference: Option<String>,
 }
@@ -70,6 +70,12 @@ pub struct AgreementRep {
 }
 
 impl Agreement {
+    /// Who calls what.
+    pub fn title(&self, realm: &Realm) -> String {
+        let api = realm.exchange.find::<Api>(&self.api).map_or("", |api| &api.name);
+        format!("{} → {api}", fields::client_id(realm, &self.consumer).unwrap_or_default())
+    }
+
     /// It is in force, or will be without anyone doing anything.
     pub fn is_binding(&self, now: Time) -> bool {
         self.status == Status::Active && self.valid_until.is_none_or(|end| now < end)

@@ -42,7 +42,7 @@ pub struct ApiKey {
     label: Option<String>,
     /// `None` for all of the agreement's, whatever they become.
     roles: Option<Vec<RoleId>>,
-    expires_at: Option<Time>,
+    pub expires_at: Option<Time>,
     pub allow_writes: bool,
     pub revoked: bool,
     created_at: Time,

@@ -37,6 +37,8 @@ pub struct Departure {
     /// The login that asked for a link, if that is what it went for.
     pub linking: Option<String>,
     pub good_until: Time,
+    /// The provider was asked for a login no older than this.
+    pub fresh_since: Option<Time>,
 }
 
 fn collect(value: &Value, path: &[String], found: &mut Vec<String>) {
@@ -76,6 +78,11 @@ impl Identity {
 
     pub fn national_id(&self, upstream: &Upstream) -> Option<NationalId> {
         NationalId::parse(self.preset_values(upstream, &upstream.get("tgix.nationalIdClaim")?).first()?)
+    }
+
+    /// When the person last proved anything there, if it says.
+    pub fn authenticated_at(&self) -> Option<Time> {
+        Time::from_timestamp(self.claims["auth_time"].as_i64()?, 0)
     }
 
     pub fn passes_filter(&self, upstream: &Upstream) -> bool {
@@ -142,6 +149,7 @@ impl Identity {
     pub fn notes(&self, upstream: &Upstream) -> TextMap {
         let mut notes = TextMap::default();
         notes.set(PROVIDER_NOTE, &upstream.alias);
+        notes.set(super::PROVIDER_ID_NOTE, &upstream.id);
         notes.set("identity_provider_identity", self.username(upstream).unwrap_or_default());
         let passed_on = self.first(LOGIN_METHOD).filter(|method| {
             upstream.kind == Kind::Nhso && ["thaiD", "smartCard"].contains(&method.as_str())

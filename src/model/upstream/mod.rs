@@ -18,12 +18,15 @@ use super::{ids, text};
 
 /// Session notes. The first is Keycloak's.
 pub const PROVIDER_NOTE: &str = "identity_provider";
+/// Unlike an alias, it is never another provider's later.
+pub const PROVIDER_ID_NOTE: &str = "tgix.provider";
 pub const LOGIN_METHOD: &str = "loginMethod";
 pub const IAL: &str = "ial";
 
 pub const LINKS_BY_NATIONAL_ID: &str = "tgix.linkByNationalId";
 pub const TWO_FACTORS: &str = "tgix.countsAsTwoFactors";
 pub const CREATES_USERS: &str = "tgix.createUsers";
+const FORMER_ISSUER: &str = "tgix.formerIssuer";
 /// Keycloak refuses a kind of provider that it does not have, so an export names ours here.
 const PRESET: &str = "tgix.preset";
 const URLS: [&str; 8] = [
@@ -254,6 +257,26 @@ impl Upstream {
 
     pub fn is_on(&self, name: &str) -> bool {
         self.get(name).is_some_and(|value| value.eq_ignore_ascii_case("true"))
+    }
+
+    pub fn creates_users(&self) -> bool {
+        self.get(CREATES_USERS).is_none_or(|flag| flag.eq_ignore_ascii_case("true"))
+    }
+
+    /// Whose word a link rests on. A subject means nothing at another (OpenID Connect Core §5.7).
+    pub fn authority(&self) -> Option<String> {
+        self.get("issuer").or_else(|| self.get("tgix.baseUrl"))
+    }
+
+    /// Links made through `old` may count here if it is the same service, or the operator says that it has only moved.
+    pub fn check_heir_of(&self, old: &Self) -> Result<(), Invalid> {
+        if [self.authority(), self.get(FORMER_ISSUER)].contains(&old.authority()) {
+            return Ok(());
+        }
+        let (alias, former) = (&self.alias, old.authority().unwrap_or_default());
+        Err(Invalid::new(format!(
+            "users are linked to {alias} as {former}; make a new provider, or if that service has only moved, set {FORMER_ISSUER} to it"
+        )))
     }
 
     pub fn signs_in(&self) -> bool {

@@ -68,6 +68,9 @@ pub fn find(
     if let Some(until) = filter.until {
         query = query.filter(events::at.lt(until));
     }
+    if filter.only_refusals {
+        query = query.filter(events::error.is_not_null());
+    }
     if !filter.kinds.is_empty() {
         query = query.filter(events::kind.eq_any(filter.kinds));
     }

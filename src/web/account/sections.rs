@@ -127,7 +127,12 @@ impl View<'_> {
                 || if is_local { text.not_set } else { text.in_directory }.to_owned(),
                 |own| fill(text.set_on, language.date(own.created_at)),
             )],
-            link: self.begin(Action::UpdatePassword, text.change_password).filter(|_| is_local),
+            link: self
+                .begin(
+                    Action::UpdatePassword,
+                    if overview.password.is_some() { text.change_password } else { text.set_password },
+                )
+                .filter(|_| is_local),
             ..Item::default()
         };
         let factor = |own: &Credential| {

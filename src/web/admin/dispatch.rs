@@ -59,6 +59,15 @@ pub async fn as_caller(
     }
 }
 
+pub(super) fn authorize(operation: &Operation, caller: &Caller, realm: &str) -> Result<()> {
+    match operation.need {
+        Need::InRealm(rights) => caller.require(realm, rights),
+        Need::CreateRealm => realms::require_creator(caller),
+        Need::AnyAdmin if caller.power.is_none() => Err(AdminError::Forbidden(Rights::ALL.to_string())),
+        Need::AnyAdmin => Ok(()),
+    }
+}
+
 async fn perform(
     operation: &Operation,
     request: &HttpRequest,
@@ -67,17 +76,10 @@ async fn perform(
     payload: Payload,
 ) -> Result<HttpResponse> {
     let realm = request.match_info().query("realm");
-    match operation.need {
-        Need::InRealm(rights) => caller.require(realm, rights)?,
-        Need::CreateRealm => realms::require_creator(&caller)?,
-        Need::AnyAdmin if caller.power.is_none() => {
-            return Err(AdminError::Forbidden(Rights::ALL.to_string()));
-        }
-        Need::AnyAdmin => {}
-    }
+    authorize(operation, &caller, realm)?;
     let segments = request.match_info().iter().map(|(name, raw)| At::segment(name, raw)).collect();
     let at = At { segments, query: Query::parse(request.query_string())? };
-    let body = read_body(payload, operation.body_limit).await?;
+    let body = read_body(payload, caller.body_limit(operation.body_limit)).await?;
     let (reply, notes) =
         (operation.handler)(Request { services: site.services.clone(), caller, at }, body).await?;
     Ok(reply.response(&site.services.public, realm, &notes))

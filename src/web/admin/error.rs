@@ -46,6 +46,15 @@ pub fn response(error: &AdminError) -> HttpResponse {
     }
 }
 
+/// The sentence alone.
+pub fn wording(error: &AdminError) -> String {
+    match error {
+        AdminError::NotFound(thing) => missing(*thing),
+        AdminError::Conflict(clash) => taken(clash),
+        other => other.to_string(),
+    }
+}
+
 fn broken_rule(rule: &Rule) -> (&'static str, String) {
     let at_least = |count, what| format!("must contain at least {count} {what}");
     match rule {

@@ -3,6 +3,7 @@
 
 mod dispatch;
 mod error;
+pub mod inside;
 mod openapi;
 mod operation;
 mod query;
@@ -17,7 +18,9 @@ use actix_web::web::{self, Data, Payload, ServiceConfig};
 use actix_web::{HttpRequest, Route};
 
 pub use self::dispatch::{as_caller, read_body};
+pub use self::error::wording;
 use self::operation::Operation;
+pub use self::reply::{Body, Created, Reply};
 pub use self::routes::exchange::Regeneration;
 use super::oidc::preflight;
 use super::{Site, get, resource};

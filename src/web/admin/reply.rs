@@ -15,11 +15,11 @@ const WARNINGS: usize = 10;
 
 pub struct Reply {
     status: StatusCode,
-    location: Option<Created>,
-    body: Option<Body>,
+    pub location: Option<Created>,
+    pub body: Option<Body>,
 }
 
-enum Body {
+pub enum Body {
     Json(Value),
     Csv(Csv),
 }

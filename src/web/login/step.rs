@@ -135,7 +135,11 @@ impl<'a> StepPage<'a> {
                     Button::main("linkAccount", "accept", text.join),
                     Button::other("kc-cancel", "cancel", text.do_not_join),
                 ];
-                let body = if person.is_empty() { Body::Nothing } else { Body::Text(person.clone()) };
+                let body = if person.is_empty() {
+                    Body::Nothing
+                } else {
+                    Body::Text(format!("{provider}: {person}"))
+                };
                 Self {
                     body,
                     ..page(

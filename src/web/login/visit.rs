@@ -154,9 +154,7 @@ impl<'r> Visit<'r> {
         let posted_across = self.request.method() == Method::POST
             && !public.is_https()
             && header("sec-fetch-site") == Some("cross-site");
-        let misnamed = site.public_url_is_default
-            && header("host")
-                .is_some_and(|host| host.starts_with("localhost:") && !public.origin().ends_with(host));
+        let misnamed = site.is_misnamed_in(self.request);
         let unsupported = ["request", "request_uri"].iter().any(|name| self.params.get(name).is_some());
         let sound = self.params.check().is_ok() && !unsupported;
         ((posted_across || misnamed) && sound && self.is_navigation())

@@ -82,6 +82,7 @@ fn managing_providers_is_no_way_to_more_rights_or_to_other_peoples_accounts() {
         )
         .expect_status(403);
     manager.put(&path, provider.settings(json!({ "tgix.countsAsTwoFactors": "true" }))).expect_status(403);
+    manager.put(&path, provider.settings(json!({ "tgix.nationalIdClaim": "pid" }))).expect_status(403);
     app.admin()
         .post("users/alice-id/federated-identity/up", json!({ "userId": "carol-there" }))
         .expect_status(204);

@@ -96,6 +96,11 @@ fn a_published_list_is_fetched_again_and_one_that_cannot_be_had_lets_nobody_in()
     present(&app, &[&good]).1.expect_alert(UNAVAILABLE);
     with_list(Authority::new().revocation_list()).expect_alert(UNAVAILABLE);
     assert_eq!(tokens_of(&app, &with_list(authority.revocation_list())).claims()["sub"], "alice-id");
+    app.admin().set("", json!({ "registrationAllowed": true }));
+    present(&app, &[&good]).1.expect_alert(REFUSED);
+    for scope in ["delta", "authorities", "elsewhere"] {
+        with_list(authority.partial_list(scope)).expect_alert(UNAVAILABLE);
+    }
     authority.revoke("good");
     with_list(authority.revocation_list()).expect_alert(BAD_CARD);
 }
@@ -137,4 +142,22 @@ fn our_own_listener_takes_the_certificate_from_the_handshake() {
     assert!(ask(&arrive(Some(&authority)), None).starts_with(&format!("{CALLBACK}?")));
     assert!(arrive(Some(&other)).ends_with("alert=BadCard"));
     assert!(arrive(None).ends_with("alert=NoCard"));
+}
+
+#[test]
+fn a_card_falls_with_its_issuer_and_an_unreadable_list_is_not_passed_over() {
+    let (root, lists) = (Authority::new(), StandIn::start());
+    let issuer = root.subordinate("issuer");
+    let good = issuer.card("good", HOLDER);
+    let config = json!({ "certificateAuthorities": root.read("ca.crt") + &issuer.read("ca.crt"), "revocationListUrls": lists.url.clone() + "/root.crl" });
+    let app = app_with(BEHIND_PROXY, &issuer, config);
+    let with_list = |list: String| {
+        lists.ok("/root.crl", list);
+        app.clock.advance(3600);
+        present(&app, &[&good]).1
+    };
+    with_list(root.revocation_list()).param("code");
+    with_list("<html>".into()).expect_alert(UNAVAILABLE);
+    root.revoke("issuer");
+    with_list(root.revocation_list()).expect_alert(BAD_CARD);
 }

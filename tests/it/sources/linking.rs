@@ -122,3 +122,44 @@ fn a_realm_that_creates_no_users_lets_anyone_link_their_own_account() {
     browser.submit(&page, &[("accept", "true")]).param("code");
     assert_eq!(links(&app, "alice-id"), "carol-there");
 }
+
+#[test]
+fn a_provider_whose_word_is_no_proof_cannot_plant_a_national_id_for_one_whose_word_is() {
+    let provider = Provider::start();
+    let app = provider.app(json!({ "tgix.nationalIdClaim": "pid" }), |realm| {
+        let strong =
+            provider.settings(json!({ "tgix.nationalIdClaim": "pid", "tgix.linkByNationalId": "true" }));
+        push(&mut realm["identityProviders"], patched(strong, json!({ "alias": "strong" })));
+        give_national_id(realm, "alice", "1999900000030");
+    });
+    let planted = provider.tokens(&app, json!({ "pid": NATIONAL_ID }));
+    let victim = Browser::new();
+    let page = provider.vouch(
+        &app,
+        &victim,
+        &depart(&app, &victim, "strong"),
+        json!({ "sub": "victim", "pid": NATIONAL_ID }),
+    );
+    assert!(page.text("main").contains(LINK_FIRST));
+    provider.tokens(&app, json!({ "pid": "1999900000030" }));
+    assert_eq!(user_of(&app, &planted)["attributes"]["personalId"], json!([NATIONAL_ID]));
+}
+
+#[test]
+fn a_login_ends_with_its_link_or_its_provider_and_links_do_not_follow_another_issuer() {
+    let (provider, elsewhere) = (Provider::start(), Provider::start());
+    let app = provider.app(json!({}), |_| {});
+    let (admin, web, path) = (app.admin(), app.client("web"), format!("{PROVIDERS}/up"));
+    let tokens = provider.tokens(&app, json!({}));
+    admin.put(&path, elsewhere.settings(json!({}))).bad_field("config");
+    admin.set(&path, elsewhere.settings(json!({ "tgix.formerIssuer": provider.server.url })));
+    let subject = elsewhere.tokens(&app, json!({})).claims()["sub"].as_str().unwrap().to_owned();
+    assert_eq!(tokens.claims()["sub"], subject);
+    admin.delete(&format!("users/{subject}/federated-identity/up")).expect_status(204);
+    web.refresh(&tokens.refresh).expect_status(400);
+
+    let tokens = elsewhere.tokens(&app, json!({}));
+    admin.delete(&path).expect_status(204);
+    admin.create(PROVIDERS, elsewhere.settings(json!({})));
+    web.refresh(&tokens.refresh).expect_status(400);
+}

@@ -244,3 +244,16 @@ fn a_provider_is_one_factor_and_every_other_step_still_applies() {
     admin.set("users/alice-id", json!({ "enabled": false }));
     provider.sign_in(&app, json!({})).1.expect_alert("disabled");
 }
+
+#[test]
+fn a_login_is_as_old_as_the_provider_says() {
+    let provider = Provider::start();
+    let app = provider.app(json!({}), |_| {});
+    let yesterday = app.clock.now().timestamp() - 86_400;
+    assert_eq!(claims(&provider.tokens(&app, json!({ "auth_time": yesterday })).id)["auth_time"], yesterday);
+    for demand in [("max_age", "60"), ("prompt", "login")] {
+        let browser = Browser::new();
+        let departure = browser.get(&app.client("web").authorize_url(&[("kc_idp_hint", "up"), demand]));
+        provider.vouch(&app, &browser, &departure, json!({ "auth_time": yesterday })).expect_alert(REFUSED);
+    }
+}

@@ -19,6 +19,14 @@ unique_subject = no
 default_md = sha256
 policy = any
 [any]
+[delta]
+2.5.29.27 = critical, DER:02:01:01
+[authorities]
+issuingDistributionPoint = critical, onlyCA:TRUE
+[elsewhere]
+issuingDistributionPoint = critical, fullname:URI:http://ca.example/part-2.crl
+[authority]
+basicConstraints = critical, CA:TRUE
 [card]
 extendedKeyUsage = clientAuth
 [server]
@@ -71,6 +79,19 @@ impl Authority {
     pub fn server(&self) -> [String; 2] {
         self.issue("server", "/CN=server", "-extensions server -days 20");
         ["server.crt", "server.key"].map(|file| self.path(file))
+    }
+
+    pub fn subordinate(&self, name: &str) -> Self {
+        let own = Self::new();
+        fs::write(own.path("ca.crt"), self.issue(name, "/CN=Subordinate", "-extensions authority -days 25"))
+            .unwrap();
+        fs::copy(self.path(&format!("{name}.key")), own.path("ca.key")).unwrap();
+        own
+    }
+
+    /// One that says nothing of some cards. `scope` is a section of the configuration.
+    pub fn partial_list(&self, scope: &str) -> String {
+        self.openssl(&format!("ca -config config -gencrl -crldays 2 -crlexts {scope}"))
     }
 
     pub fn revoke(&self, name: &str) {

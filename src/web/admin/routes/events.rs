@@ -118,6 +118,7 @@ const WHEN: &[Parameter] = &[
     ("dateFrom", Kind::Text, "A day in UTC as yyyy-MM-dd, or milliseconds since 1970"),
     ("dateTo", Kind::Text, "The same; it is included"),
     ("direction", Kind::Text, "asc for oldest first"),
+    ("refused", Kind::Flag, "Only refusals (not in Keycloak)"),
     ("includeCleared", Kind::Flag, "Also those that a DELETE has taken off the list"),
 ];
 
@@ -130,6 +131,7 @@ fn filter(query: &Query, [kinds, user, address]: [&str; 3]) -> Result<EventFilte
         from: query.moment("dateFrom", false)?,
         until: query.moment("dateTo", true)?,
         with_cleared: query.is("includeCleared")?,
+        only_refusals: query.is("refused")?,
         oldest_first: query.text("direction")? == Some("asc"),
         ..EventFilter::default()
     })

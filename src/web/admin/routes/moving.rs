@@ -30,8 +30,11 @@ pub fn add(table: &mut Table) {
     let summary = "Add clients, roles, groups and users from a realm file; needs every right in the realm";
     table
         .add_async("POST /partialImport", Rights::MANAGE_REALM, summary, |request, import| {
-            Box::pin(async move { request.mandate().await?.partial_import(import).await })
+            Box::pin(async move {
+                request.mandate().await?.partial_import(import, request.at.query.is("dryRun")?).await
+            })
         })
+        .query(&[("dryRun", Kind::Flag, "Report, and store nothing (not in Keycloak)")])
         .body_limit = REALM_BODY_BYTES;
     table
         .add(

@@ -8,6 +8,7 @@ use crate::model::realm_settings::RealmRep;
 use crate::model::rep::KEYCLOAK_VERSION;
 use crate::model::rights::Rights;
 use crate::web::admin::operation::{Need, Table};
+use crate::web::admin::query::Kind;
 use crate::web::admin::query::{BRIEF, PAGE};
 use crate::web::admin::reply::Created;
 
@@ -19,16 +20,17 @@ pub fn add(table: &mut Table) {
             "List the realms that the caller has a right in",
             |request, ()| {
                 Box::pin(async move {
+                    let search = request.at.query.text("search")?.unwrap_or_default().to_owned();
                     let (page, full) = (request.at.query.page(USUAL_PAGE)?, request.at.query.full(true)?);
                     Ok((
-                        realms::list(&request.services, &request.caller, page, !full).await?,
+                        realms::list(&request.services, &request.caller, (search, page), !full).await?,
                         Notes::default(),
                     ))
                 })
             },
         )
         .query(PAGE)
-        .query(&[BRIEF]);
+        .query(&[BRIEF, ("search", Kind::Text, "Any part of the name (not in Keycloak)")]);
     table
         .add_async(
             "POST /admin/realms",

@@ -125,6 +125,14 @@ pub fn add(table: &mut Table) {
             Ok(stats.collect::<Vec<_>>())
         },
     );
+    table
+        .add("GET /tgix/sessions", Rights::VIEW_USERS, "List the realm's sessions", |admin, at, ()| {
+            admin
+                .sessions_of_realm(at.query.is("isOffline")?, at.query.page(HUNDRED)?)
+                .map(|found| shown(admin, found))
+        })
+        .query(&[("isOffline", Kind::Flag, "The offline ones")])
+        .query(PAGE);
     let manage = Rights::MANAGE_USERS;
     table
         .add("DELETE /sessions/{session}", manage, "End a session", |admin, at, ()| {

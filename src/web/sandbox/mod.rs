@@ -1,10 +1,15 @@
 //! The landing page, which lists the sandbox realms, and the page that a trial sign-in returns to.
 
+pub mod playground;
+pub mod private;
+mod refusals;
+
 use actix_web::http::StatusCode;
 use actix_web::web::{Data, ServiceConfig};
 use actix_web::{HttpRequest, HttpResponse};
 use askama::Template;
 
+use super::cookies::Jar;
 use super::page::{self, Frame};
 use super::{Site, get, problem, request, resource};
 use crate::flows::realms::RealmPlan;
@@ -12,6 +17,7 @@ use crate::i18n::Language;
 use crate::model::client::Client;
 use crate::model::moph::Dialect;
 use crate::model::password::NewPassword;
+use crate::model::realm::Realm;
 use crate::model::rep::TextMap;
 use crate::model::urls::PublicUrl;
 
@@ -21,14 +27,33 @@ pub fn routes(config: &mut ServiceConfig) {
     config
         .service(resource("", [get().to(landing)]))
         .service(resource("/", [get().to(landing)]))
-        .service(resource(CALLBACK, [get().to(callback)]));
+        .service(resource(CALLBACK, [get().to(callback)]))
+        .service(resource(playground::PATH, [get().to(playground::show)]))
+        .service(resource("/sandbox/refusals", [get().to(refusals::show)]))
+        .service(resource(
+            "/sandbox/new",
+            [get().to(private::form), actix_web::web::post().to(private::create)],
+        ))
+        .service(resource(private::READY, [get().to(private::ready)]));
+}
+
+fn jar(site: &Site) -> Jar<'_> {
+    Jar { services: &site.services, path: format!("{}/sandbox/", site.services.public.prefix()) }
+}
+
+/// What a private sandbox is a copy of, while the sandbox is on.
+pub fn template_of<'s>(site: &'s Site, realm: &Realm) -> Option<&'s SandboxRealm> {
+    site.sandbox.iter().find(|own| Some(&own.name) == realm.template.as_ref())
 }
 
 /// How to try a sandbox realm, as its built-in file describes it. Nothing here comes from the database,
 /// so no secret that an operator has set can appear.
 pub struct SandboxRealm {
     pub name: String,
+    pub file: &'static str,
     title: String,
+    /// For the playground.
+    preset: playground::Preset,
     attributes: TextMap,
     client_ids: Vec<String>,
     /// The client that examples use.
@@ -38,24 +63,28 @@ pub struct SandboxRealm {
 }
 
 impl SandboxRealm {
-    pub fn describe(plan: &RealmPlan) -> Self {
+    pub fn describe(plan: &RealmPlan, file: &'static str) -> Self {
         let mut clients: Vec<&Client> =
             plan.realm.clients.iter().map(|c| &**c).filter(|c| c.secret.is_some()).collect();
         clients.sort_by_key(|client| {
             !client.settings.implicit_flow_enabled && client.dialect() != Some(Dialect::HealthId)
         });
         let people = plan.people.users.iter().filter(|user| user.service_account_of.is_none());
+        let usernames: Vec<String> = people.map(|user| user.username.clone()).collect();
+        let password = match plan.people.planned_passwords.first().map(|planned| &planned.password) {
+            Some(NewPassword::Clear(password)) => password.expose().clone(),
+            _ => String::new(),
+        };
         Self {
             name: plan.realm.name.clone(),
+            file,
             title: plan.realm.display_name().to_owned(),
+            preset: playground::Preset::of(&plan.realm, &usernames, &password),
             attributes: plan.realm.attributes.clone(),
             client_ids: clients.iter().map(|client| client.client_id.clone()).collect(),
             client: clients.first().copied().cloned(),
-            usernames: people.map(|user| user.username.clone()).collect(),
-            password: match plan.people.planned_passwords.first().map(|planned| &planned.password) {
-                Some(NewPassword::Clear(password)) => password.expose().clone(),
-                _ => String::new(),
-            },
+            usernames,
+            password,
         }
     }
 
@@ -117,11 +146,20 @@ struct LandingPage<'a> {
     frame: &'a Frame,
     public: &'a PublicUrl,
     realms: &'a [SandboxRealm],
+    offers_private: bool,
 }
 
 async fn landing(request: HttpRequest, site: Data<Site>) -> HttpResponse {
     let frame = &Frame::plain(&request, &site, None);
-    page::render(StatusCode::OK, &LandingPage { frame, public: &site.services.public, realms: &site.sandbox })
+    page::render(
+        StatusCode::OK,
+        &LandingPage {
+            frame,
+            public: &site.services.public,
+            realms: &site.sandbox,
+            offers_private: private::is_offered(&site),
+        },
+    )
 }
 
 /// Reached only when the public URL has a path.
@@ -130,7 +168,7 @@ pub async fn to_prefix(site: Data<Site>) -> HttpResponse {
 }
 
 #[derive(Template)]
-#[template(path = "sandbox_callback.html")]
+#[template(path = "sandbox/callback.html")]
 struct CallbackPage<'a> {
     frame: &'a Frame,
     command: String,

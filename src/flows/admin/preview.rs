@@ -1,0 +1,82 @@
+//! What a client's tokens would say of a user. Nothing is signed or stored.
+
+use serde_json::Value;
+
+use super::error::AdminError;
+use super::{Admin, Result};
+use crate::flows::gate;
+use crate::model::assurance::{self, Proof};
+use crate::model::claims::{self, Subject};
+use crate::model::grant::Login;
+use crate::model::mapper::Target;
+use crate::model::refusal::Refusal;
+use crate::model::scopes::{Entitlement, Scopes};
+use crate::model::session::AUTH_TIME;
+use crate::store;
+
+pub struct Claim {
+    pub name: String,
+    pub value: Value,
+    /// Each one's name, and its scope's unless it is the client's own. With none, the protocol gives the claim.
+    pub mappers: Vec<(String, Option<String>)>,
+}
+
+pub struct Preview {
+    /// Of the access token, the ID token and userinfo.
+    pub claims: [Vec<Claim>; 3],
+    /// Why a login with a password alone would get no token just now.
+    pub obstacle: Option<Refusal>,
+}
+
+impl Admin<'_, '_> {
+    /// With no `username` it is the client's service account.
+    pub fn preview(&mut self, client: &str, username: Option<&str>, scope: &str) -> Result<Preview> {
+        let (realm, client, now) = (self.realm, self.client(client)?, self.tx.now);
+        let mut login = Login::default();
+        let user = match username {
+            Some(name) => {
+                self.require(crate::model::rights::Rights::VIEW_USERS)?;
+                Proof::by(assurance::PASSWORD).write(&mut login.notes);
+                login.notes.set(AUTH_TIME, now.timestamp());
+                let found = store::passwords::for_login(self.tx, realm, name)?;
+                self.user(&found.ok_or_else(|| AdminError::invalid("username", "is nobody's"))?.user.0)?
+            }
+            None => {
+                login = Login::of_client(client, None);
+                realm
+                    .service_account(client)
+                    .cloned()
+                    .ok_or_else(|| AdminError::invalid("username", "is required"))?
+            }
+        };
+        let scopes = Scopes::requested(realm, client, Some(scope))
+            .map_err(|refusal| AdminError::invalid("scope", refusal.to_string()))?;
+        let entitlement = Entitlement::of(realm, client, &user, &scopes, now);
+        let subject = Subject { public: self.public, realm, client, user: &user, entitlement };
+        let shown = |target| {
+            let (origins, mut all) = (subject.origins(target, &login), subject.mapped_claims(target, &login));
+            if target != Target::UserInfo {
+                all.insert("iss".into(), self.public.realm(&realm.name).issuer.into());
+                all.insert("azp".into(), client.client_id.as_str().into());
+            }
+            if target == client.access_target() {
+                all.insert("scope".into(), subject.entitlement.listed().into());
+            }
+            let claim = |(name, value): (&String, &Value)| {
+                let givers = origins.iter().filter(|(.., names)| names.contains(name));
+                let mappers =
+                    givers.map(|(scope, own, _)| (own.data.name.clone(), scope.map(String::from))).collect();
+                Claim { name: name.clone(), value: value.clone(), mappers }
+            };
+            let exists = target == client.access_target() || subject.entitlement.openid;
+            claims::ordered(&all).filter(|_| exists).map(claim).collect()
+        };
+        let obstacle = gate::check_user(realm, &user, now)
+            .and(gate::check_login(realm, client, &user, &login.notes))
+            .err();
+        Ok(Preview {
+            claims: [client.access_target(), Target::IdToken, Target::UserInfo].map(shown),
+            obstacle,
+        })
+    }
+}

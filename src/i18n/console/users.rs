@@ -1,0 +1,115 @@
+//! The console's words about people, groups and roles.
+
+use crate::i18n::{Text, texts};
+
+texts! {
+    pub struct Users of Text {
+        stop_adding_them: ["Stop adding them", "เลิกเพิ่มอัตโนมัติ"],
+        add_new_users: ["Add new users to it", "เพิ่มผู้ใช้ใหม่อัตโนมัติ"],
+        join: ["Join it", "เป็นสมาชิกอัตโนมัติ"],
+        new_group: ["New group", "สร้างกลุ่ม"],
+        members: ["Members", "สมาชิก"],
+        add_member: ["Add a member", "เพิ่มสมาชิก"],
+        subgroups_go_too: [
+            "Its subgroups ({}) go too. The members stay, and lose the roles that it gave them.",
+            "กลุ่มย่อย ({}) จะถูกลบด้วย สมาชิกยังคงอยู่ แต่จะเสียบทบาทที่ได้จากกลุ่มนี้",
+        ],
+        new_subgroup: ["New subgroup", "สร้างกลุ่มย่อย"],
+        member: ["Member of", "เป็นสมาชิกของ"],
+        other_groups: ["Other groups", "กลุ่มอื่น"],
+        add: ["Add", "เพิ่ม"],
+        workplaces: ["Workplaces", "สถานที่ปฏิบัติงาน"],
+        search_provider_id: [
+            "Search by provider ID or hcode. A record is added on its user's page.",
+            "ค้นหาด้วย Provider ID หรือรหัสหน่วยบริการ เพิ่มข้อมูลได้ที่หน้าของผู้ใช้",
+        ],
+        name_thai: ["Name in Thai", "ชื่อหน่วยบริการ (ไทย)"],
+        name_english: ["Name in English", "ชื่อหน่วยบริการ (อังกฤษ)"],
+        five_digit_code: ["Five-digit code (hcode)", "รหัสหน่วยบริการ 5 หลัก (hcode)"],
+        nine_character_code: ["Nine-character code (hcode9)", "รหัสหน่วยบริการ 9 หลัก (hcode9)"],
+        position: ["Position", "ตำแหน่ง"],
+        licence_number: ["Licence number", "เลขที่ใบประกอบวิชาชีพ"],
+        hr_administrator: ["HR administrator", "ผู้ดูแลงานบุคคล"],
+        director: ["Director", "ผู้อำนวยการ"],
+        digits_capital_letters: ["13 digits or capital letters.", "ตัวเลขหรือตัวพิมพ์ใหญ่ 13 หลัก"],
+        professional_title_thai: ["Professional title in Thai", "คำนำหน้าตามวิชาชีพ (ไทย)"],
+        professional_title_english: ["Professional title in English", "คำนำหน้าตามวิชาชีพ (อังกฤษ)"],
+        applications_no_longer: [
+            "Applications no longer see this workplace.",
+            "แอปพลิเคชันจะไม่เห็นสถานที่ปฏิบัติงานนี้อีก",
+        ],
+        add_workplace: ["Add a workplace", "เพิ่มสถานที่ปฏิบัติงาน"],
+        edit_json: ["Edit as JSON", "แก้ไขแบบ JSON"],
+        workplaces_go_too: [
+            "The workplaces go too. The user stays.",
+            "สถานที่ปฏิบัติงานจะถูกลบด้วย ส่วนบัญชีผู้ใช้ยังคงอยู่",
+        ],
+        new_role: ["New role", "สร้างบทบาท"],
+        role_belongs_one: [
+            "A role that belongs to one application is made on that client's page.",
+            "บทบาทเฉพาะของแอปพลิเคชันใด ให้สร้างที่หน้าของ client นั้น",
+        ],
+        contains: ["Contains", "บทบาทย่อย"],
+        those_who_hold: ["Those who hold it directly", "ผู้ที่ได้รับบทบาทนี้โดยตรง"],
+        every_user_group: [
+            "Every user, group, role and agreement that has it loses it.",
+            "ผู้ใช้ กลุ่ม บทบาท และข้อตกลงทั้งหมดที่มีบทบาทนี้จะเสียบทบาทนี้ไป",
+        ],
+        assigned_roles: ["Assigned roles", "บทบาทที่กำหนดไว้"],
+        add_role: ["Add a role", "เพิ่มบทบาท"],
+        inherited_through_groups: [
+            "Inherited through groups and other roles",
+            "บทบาทที่ได้รับผ่านกลุ่มและบทบาทอื่น",
+        ],
+        started: ["Started", "เริ่มเมื่อ"],
+        ip_address: ["IP address", "ที่อยู่ IP"],
+        they_signed_out: [
+            "They are signed out of every application in this session.",
+            "ผู้ใช้จะออกจากระบบในทุกแอปพลิเคชันของเซสชันนี้",
+        ],
+        everyone_realm_signed: [
+            "Everyone in this realm is signed out, offline tokens end, and so do the tokens that systems hold.",
+            "ทุกคนใน realm นี้จะออกจากระบบ offline token และโทเคนที่ระบบต่าง ๆ ถืออยู่จะใช้ไม่ได้อีก",
+        ],
+        signed: ["Signed in", "กำลังใช้งาน"],
+        offline: ["Offline", "ออฟไลน์"],
+        sign_everyone_out: ["Sign everyone out", "ให้ทุกคนออกจากระบบ"],
+        all_their_sessions: [
+            "All of their sessions and offline tokens end.",
+            "เซสชันและ offline token ทั้งหมดของผู้ใช้นี้จะสิ้นสุด",
+        ],
+        sign_out_everywhere: ["Sign out everywhere", "ให้ออกจากระบบทุกแห่ง"],
+        clients_tokens_user: [
+            "The client's tokens for this user end too.",
+            "โทเคนของ client นี้สำหรับผู้ใช้นี้จะสิ้นสุดด้วย",
+        ],
+        consents_offline_tokens: ["Consents and offline tokens", "ความยินยอมและ offline token"],
+        email_address_verified: ["The email address is verified", "ยืนยันอีเมลแล้ว"],
+        they_must_change: [
+            "They must change it at their next login",
+            "ต้องเปลี่ยนรหัสผ่านเมื่อเข้าสู่ระบบครั้งถัดไป",
+        ],
+        new_user: ["New user", "เพิ่มผู้ใช้"],
+        find_national_id: ["Find by national ID", "ค้นหาด้วยเลขประจำตัวประชาชน"],
+        nobody_has_national: ["Nobody has this national ID.", "ไม่พบผู้ใช้ที่มีเลขนี้"],
+        search_start_username: [
+            "Search by the start of a username, name or email address.",
+            "ค้นหาด้วยอักษรขึ้นต้นของชื่อผู้ใช้ ชื่อ หรืออีเมล",
+        ],
+        health_worker: ["Health worker", "บุคลากรสาธารณสุข"],
+        do_next_login: ["To do at the next login", "สิ่งที่ต้องทำเมื่อเข้าสู่ระบบครั้งถัดไป"],
+        activity: ["Activity", "กิจกรรม"],
+        their_password_second: [
+            "Their password, second factors, sessions, roles, consents and links go too. The audit log stays.",
+            "รหัสผ่าน การยืนยันตัวตนสองขั้น เซสชัน บทบาท ความยินยอม และบัญชีที่เชื่อมไว้จะถูกลบด้วย ส่วนบันทึกการตรวจสอบยังคงอยู่",
+        ],
+        they_can_no: ["They can no longer sign in with it.", "ผู้ใช้จะใช้วิธีนี้เข้าสู่ระบบไม่ได้อีก"],
+        do_link: ["To do by the link", "สิ่งที่ต้องทำผ่านลิงก์"],
+        mail_link: ["Mail a link", "ส่งลิงก์ทางอีเมล"],
+        set_password: ["Set a password", "ตั้งรหัสผ่าน"],
+        locked: ["Locked", "ถูกล็อก"],
+        not_locked: ["Not locked", "ไม่ถูกล็อก"],
+        failed_logins: ["Failed logins", "เข้าสู่ระบบผิดพลาด"],
+        unlock: ["Unlock", "ปลดล็อก"],
+    }
+}

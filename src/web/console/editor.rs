@@ -1,0 +1,269 @@
+//! A form, or a lone button, together with the request that it stands for.
+
+use base64::Engine;
+use base64::prelude::BASE64_STANDARD;
+use futures_util::future::LocalBoxFuture;
+use serde_json::{Value, json};
+
+use super::desk::{Desk, text};
+use super::input::{Input, Shape, parse_pairs, show_pairs};
+use super::posted::Posted;
+use super::submit::Done;
+use crate::crypto;
+use crate::flows::admin::Result;
+use crate::i18n::Text;
+use crate::model::invalid::{At, Invalid};
+
+/// In place of the request: for what takes several, or has no route.
+pub type Run = for<'d> fn(&'d Desk<'d>, Value, &'d Posted) -> LocalBoxFuture<'d, Result<Done>>;
+type Adjust = Box<dyn Fn(&mut Value)>;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Mode {
+    Inline,
+    /// It acts at once.
+    Button,
+    /// A link leads to a page with only this form.
+    Dialog,
+}
+
+pub enum Then {
+    Stay,
+    /// A page of the realm. A `{}` in it is the id of what was created.
+    Go(String),
+    /// The reply is a file of this name.
+    Download(&'static str),
+}
+
+pub struct Editor {
+    pub label: Text,
+    /// What it acts on, where the label alone does not say.
+    pub subject: String,
+    pub lead: String,
+    pub mode: Mode,
+    pub is_dangerous: bool,
+    /// Only those who may make this request are offered the form.
+    pub method: &'static str,
+    pub path: String,
+    body: Value,
+    pub inputs: Vec<Input>,
+    /// The representation as it is now. Null for something new.
+    source: Value,
+    /// The parts of `source` that the API replaces whole, and that must therefore be sent whole.
+    kept: &'static [&'static str],
+    /// The values of its maps are lists.
+    listed: bool,
+    adjust: Option<Adjust>,
+    /// The operation takes its fields as query parameters.
+    pub is_query: bool,
+    /// It is only a link, to a page that needs the same rights.
+    pub link: Option<String>,
+    pub run: Option<Run>,
+    pub then: Then,
+}
+
+fn short_hash(text: &str) -> String {
+    crypto::base64url(&crypto::sha256(text.as_bytes())[..9])
+}
+
+fn part<'v>(whole: &'v Value, path: &str) -> &'v Value {
+    if path.is_empty() { whole } else { whole.pointer(&format!("/{path}")).unwrap_or(&Value::Null) }
+}
+
+fn part_mut<'v>(whole: &'v mut Value, path: &str) -> &'v mut Value {
+    path.split('/').filter(|step| !step.is_empty()).fold(whole, |value, step| {
+        match step.parse::<usize>().ok().filter(|index| value.get(index).is_some()) {
+            Some(index) => &mut value[index],
+            None => {
+                if !value.is_object() {
+                    *value = json!({});
+                }
+                &mut value[step]
+            }
+        }
+    })
+}
+
+impl Editor {
+    pub fn button(label: Text, method: &'static str, path: impl Into<String>) -> Self {
+        Self {
+            label,
+            subject: String::new(),
+            lead: String::new(),
+            mode: Mode::Button,
+            is_dangerous: false,
+            method,
+            path: path.into(),
+            body: json!({}),
+            inputs: Vec::new(),
+            source: Value::Null,
+            kept: &[],
+            listed: false,
+            adjust: None,
+            is_query: false,
+            link: None,
+            run: None,
+            then: Then::Stay,
+        }
+    }
+
+    pub fn dialog(label: Text, method: &'static str, path: impl Into<String>, inputs: Vec<Input>) -> Self {
+        Self { mode: Mode::Dialog, inputs, ..Self::button(label, method, path) }
+    }
+
+    /// It asks first, and says what else will go.
+    pub fn danger(
+        label: Text,
+        method: &'static str,
+        path: impl Into<String>,
+        consequence: impl Into<String>,
+    ) -> Self {
+        Self { is_dangerous: true, ..Self::dialog(label, method, path, Vec::new()).lead(consequence) }
+    }
+
+    pub fn edit(desk: &Desk<'_>, path: impl Into<String>, source: &Value, inputs: Vec<Input>) -> Self {
+        let save = Self::dialog(desk.frame.text.steps.save, "PUT", path, inputs);
+        Self { mode: Mode::Inline, ..save.from(source) }
+    }
+
+    pub fn from(self, source: &Value) -> Self {
+        Self { source: source.clone(), ..self }
+    }
+
+    pub fn inline(self) -> Self {
+        Self { mode: Mode::Inline, ..self }
+    }
+
+    pub fn asking(self, inputs: Vec<Input>) -> Self {
+        Self { inputs, ..self }
+    }
+
+    pub fn about(self, subject: impl Into<String>) -> Self {
+        Self { subject: subject.into(), ..self }
+    }
+
+    pub fn lead(self, lead: impl Into<String>) -> Self {
+        Self { lead: lead.into(), ..self }
+    }
+
+    pub fn with(self, body: Value) -> Self {
+        Self { body, ..self }
+    }
+
+    pub fn keeping(self, kept: &'static [&'static str]) -> Self {
+        Self { kept, ..self }
+    }
+
+    pub fn listed(self) -> Self {
+        Self { listed: true, ..self }
+    }
+
+    /// Has the last word on the body.
+    pub fn adjusting(self, adjust: impl Fn(&mut Value) + 'static) -> Self {
+        Self { adjust: Some(Box::new(adjust)), ..self }
+    }
+
+    pub fn in_query(self) -> Self {
+        Self { is_query: true, ..self }
+    }
+
+    pub fn leading_to(self, url: String) -> Self {
+        Self { mode: Mode::Dialog, link: Some(url), ..self }
+    }
+
+    pub fn running(self, run: Run) -> Self {
+        Self { run: Some(run), ..self }
+    }
+
+    pub fn then(self, page: impl Into<String>) -> Self {
+        Self { then: Then::Go(page.into()), ..self }
+    }
+
+    pub fn download(self, name: &'static str) -> Self {
+        Self { then: Then::Download(name), ..self }
+    }
+
+    /// The same for as long as it would do the same thing.
+    pub fn id(&self) -> String {
+        let names: Vec<&str> = self.inputs.iter().map(|input| input.name.as_str()).collect();
+        format!("f{}", short_hash(&json!([self.method, self.path, self.body, names]).to_string()))
+    }
+
+    pub fn takes_files(&self) -> bool {
+        self.inputs.iter().any(|input| matches!(input.shape, Shape::Image | Shape::File))
+    }
+
+    pub fn shown(&self, input: &Input) -> String {
+        let value = part(&self.source, &input.name);
+        if input.is_ticked_when_new && self.source.is_null() {
+            return "on".into();
+        } else if input.shape != Shape::Pairs {
+            return input.show(value);
+        }
+        let has_own = |name: &str| {
+            name == crate::model::brand::LOGO
+                || self.inputs.iter().any(|other| other.name == format!("{}/{name}", input.name))
+        };
+        show_pairs(value.as_object().into_iter().flatten().filter(|(name, _)| !has_own(name)))
+    }
+
+    /// The form carries this back, so that a field that nobody touched does not undo someone else's change.
+    pub fn fingerprints(&self) -> String {
+        self.inputs.iter().map(|input| short_hash(&input.canonical(&self.shown(input))) + " ").collect()
+    }
+
+    pub fn request_body(&self, posted: &Posted) -> std::result::Result<Value, Invalid> {
+        let (mut body, fingerprints) = (self.body.clone(), posted.text("shown"));
+        self.kept.iter().for_each(|path| *part_mut(&mut body, path) = part(&self.source, path).clone());
+        let mut seen = fingerprints.split(' ');
+        for input in &self.inputs {
+            let typed = match (input.shape, posted.file(&input.name)) {
+                (Shape::Image, []) | (Shape::File, _) => String::new(),
+                (Shape::Image, bytes) => {
+                    let kind = crate::model::brand::image_type(bytes).unwrap_or("application/octet-stream");
+                    format!("data:{kind};base64,{}", BASE64_STANDARD.encode(bytes))
+                }
+                _ => posted.text(&input.name),
+            };
+            let is_untouched = seen.next() == Some(&short_hash(&input.canonical(&typed)));
+            let is_idle = if self.source.is_null() {
+                typed.trim().is_empty() && input.shape != Shape::Flag
+            } else {
+                is_untouched
+            };
+            if input.required && typed.trim().is_empty() && input.shape != Shape::File {
+                return Err(Invalid::new("is required").at(input.name.replace('/', ".")));
+            } else if !is_idle {
+                self.put(&mut body, input, &typed).at(input.name.replace('/', "."))?;
+            }
+        }
+        self.adjust.iter().for_each(|adjust| adjust(&mut body));
+        Ok(body)
+    }
+
+    fn in_map(&self, values: Vec<String>) -> Value {
+        if self.listed {
+            values.into_iter().filter(|value| !value.is_empty()).collect()
+        } else {
+            json!(values.join("##"))
+        }
+    }
+
+    fn put(&self, body: &mut Value, input: &Input, typed: &str) -> std::result::Result<(), Invalid> {
+        let place = part_mut(body, &input.name);
+        if input.shape == Shape::Pairs {
+            let gone = parse_pairs(&self.shown(input))?.into_keys().map(|name| (name, Vec::new()));
+            if !place.is_object() {
+                *place = json!({});
+            }
+            gone.chain(parse_pairs(typed)?).for_each(|(name, values)| place[name] = self.in_map(values));
+            return Ok(());
+        }
+        *place = match input.read(typed)? {
+            Value::Array(values) if input.is_in_map() => self.in_map(values.iter().map(text).collect()),
+            value if input.is_in_map() => self.in_map(vec![text(&value)]),
+            value => value,
+        };
+        Ok(())
+    }
+}

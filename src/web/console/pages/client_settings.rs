@@ -1,0 +1,83 @@
+//! The forms of a client's settings.
+
+use super::prelude::*;
+
+pub fn redirect_uris(desk: &Desk<'_>) -> Input {
+    let t = desk.t;
+    lines("redirectUris", t.clients.redirect_uris).hint(t.clients.where_people_return)
+}
+
+pub fn second_factor(desk: &Desk<'_>) -> Input {
+    let t = desk.t;
+    flag("attributes/tgix.requireSecondFactor", t.clients.require_second_factor)
+}
+
+pub fn national_id(desk: &Desk<'_>) -> Input {
+    let t = desk.t;
+    let levels = [
+        ("", t.clients.usual),
+        ("masked", t.clients.masked),
+        ("whole", t.clients.whole),
+        ("none", t.clients.not_all),
+    ];
+    choice("attributes/tgix.nationalId", t.clients.how_much_national, levels)
+}
+
+pub fn general(desk: &Desk<'_>, path: &str, client: &Value) -> Vec<Card> {
+    let (t, form) = (desk.t, |inputs| Editor::edit(desk, path, client, inputs));
+    let about = vec![
+        line("clientId", t.words.client_id).required(),
+        line("name", t.words.name),
+        line("description", t.words.description),
+        flag("enabled", t.words.enabled),
+    ];
+    let addresses = vec![
+        redirect_uris(desk),
+        lines("attributes/post.logout.redirect.uris", t.clients.uris_after_signing)
+            .hint(t.clients.empty_same_redirect),
+        lines("webOrigins", t.clients.web_origins).hint(t.clients.pages_these_may),
+        line("baseUrl", t.clients.home_page),
+        line("rootUrl", t.clients.root_relative_uris),
+    ];
+    let grants = vec![
+        flag("publicClient", t.clients.public),
+        flag("standardFlowEnabled", "Authorization code"),
+        flag("serviceAccountsEnabled", "Client credentials"),
+        flag("directAccessGrantsEnabled", t.clients.password_grant_risky),
+        flag("implicitFlowEnabled", t.clients.implicit_flow_risky),
+        flag("bearerOnly", t.clients.only_receives_tokens),
+        flag("consentRequired", t.clients.ask_people_consent),
+        second_factor(desk),
+        choice(
+            "attributes/pkce.code.challenge.method",
+            "PKCE",
+            [("", t.clients.optional), ("S256", t.clients.required_s256)],
+        ),
+    ];
+    vec![
+        Card::form(t.words.general, form(about)),
+        Card::form(t.clients.addresses, form(addresses)),
+        Card::form(t.clients.how_gets_tokens, form(grants)),
+    ]
+}
+
+pub fn advanced(desk: &Desk<'_>, path: &str, client: &Value) -> Vec<Card> {
+    let (t, form) = (desk.t, |inputs| Editor::edit(desk, path, client, inputs));
+    let tokens = vec![
+        number("attributes/access.token.lifespan", t.words.access_token),
+        number("attributes/client.session.idle.timeout", t.words.session_while_idle),
+        number("attributes/client.session.max.lifespan", t.words.session_most),
+        flag("attributes/use.refresh.tokens", t.clients.issue_refresh_tokens).usually("on"),
+    ];
+    let dialects = [("", "OpenID Connect"), ("health-id", "Health ID"), ("provider-id", "Provider ID")];
+    let dialect = vec![
+        choice("attributes/tgix.dialect", t.clients.protocol, dialects),
+        national_id(desk),
+        lines("attributes/tgix.healthIdClients", t.clients.health_id_clients),
+    ];
+    vec![
+        Card::form(t.words.lifetimes_seconds, form(tokens)).lead(t.words.empty_realms_own),
+        Card::form(t.clients.health_id_provider, form(dialect)),
+        Card::form(t.clients.attributes, form(vec![desk.others("attributes")])),
+    ]
+}

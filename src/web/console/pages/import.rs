@@ -1,0 +1,230 @@
+//! Uploading a staff list or a realm file. The file waits on the server while its plan is looked over.
+
+use super::prelude::*;
+use crate::flows::console;
+use crate::flows::realms::RealmPlan;
+use crate::model::fault::Fault;
+use crate::model::invalid::Notes;
+use crate::model::json;
+use crate::web::console::view::explain;
+
+/// A form that keeps its file, and leads to the preview with its other fields as parameters.
+pub fn upload(label: Text, needs: &str, inputs: Vec<Input>) -> Editor {
+    Editor::dialog(label, "POST", needs, inputs).running(|desk, body, posted| {
+        Box::pin(async move {
+            if posted.file("file").is_empty() {
+                return Err(AdminError::invalid("file", "is required"));
+            }
+            let id = console::keep_upload(desk.door.call, &desk.cookie, posted.file("file")).await?;
+            Ok(Done::at(desk.here(&[
+                ("upload", &id),
+                ("mode", &text(&body["mode"])),
+                ("first", ""),
+                ("q", ""),
+            ])))
+        })
+    })
+}
+
+async fn uploaded(desk: &Desk<'_>) -> Result<Vec<u8>> {
+    let (t, found) = (desk.t, console::upload(desk.door.call, &desk.cookie, desk.asked("upload")).await?);
+    found.ok_or_else(|| AdminError::invalid("", t.overview.file_no_longer))
+}
+
+/// UTF-8, or UTF-16 with a byte-order mark.
+async fn uploaded_json(desk: &Desk<'_>) -> Result<Value> {
+    let bytes = uploaded(desk).await?;
+    let parse = move || match encoding_rs::UTF_8.decode(&bytes) {
+        (text, _, false) => Ok(json::parse(text.as_bytes())?),
+        _ => Err(AdminError::invalid("", "the file is not valid UTF-8")),
+    };
+    let file = actix_web::web::block(parse).await.map_err(Fault::internal)??;
+    if file.is_object() {
+        Ok(file)
+    } else {
+        Err(AdminError::invalid("", "the file must hold one realm, as a JSON object"))
+    }
+}
+
+/// Does the import, or with `dry_run` tries it and stores nothing.
+async fn run(desk: &Desk<'_>, dry_run: bool) -> Result<(Value, Notes)> {
+    let (path, body) = match desk.asked("mode") {
+        "" => ("tgix/staff?skipBadRows=true", uploaded(desk).await?),
+        "match" => {
+            let (rep, mandate) = (json::typed(uploaded_json(desk).await?)?, desk.mandate()?);
+            let rep =
+                crate::model::realm_settings::RealmRep { realm: Some(mandate.realm.name.clone()), ..rep };
+            let (found, notes) = mandate.change(move |admin| admin.update_from(rep, dry_run)).await?;
+            let row = |own: &crate::model::difference::Difference| json!({ "resourceName": own.to_string() });
+            return Ok((json!({ "results": Vec::from_iter(found.iter().map(row)) }), notes));
+        }
+        mode => {
+            let mut file = uploaded_json(desk).await?;
+            file["ifResourceExists"] = mode.into();
+            ("partialImport?", file.to_string().into_bytes())
+        }
+    };
+    let (reply, notes) = desk.send("POST", &format!("{path}&dryRun={dry_run}"), body).await?;
+    Ok((json_of(reply), notes))
+}
+
+fn left_behind(desk: &Desk<'_>, notes: impl IntoIterator<Item = String>) -> Option<Card> {
+    let t = desk.t;
+    let table = Table::whole(&[t.overview.what], notes.into_iter().take(1000), |note| {
+        (vec![Cell::Text(note)], Vec::new())
+    });
+    (!table.rows.is_empty()).then(|| Card::new(t.overview.left_behind_switched).table(table))
+}
+
+fn preview_page(desk: &Desk<'_>, back: Text, page: &str) -> Page {
+    let t = desk.t;
+    Page { up: up(desk, back, page), ..Page::new(t.overview.check_plan) }.lead(t.overview.nothing_has_been)
+}
+
+pub async fn show(desk: &Desk<'_>) -> Result<Page> {
+    let t = desk.t;
+    if !desk.asked("upload").is_empty() {
+        return preview(desk).await;
+    }
+    let modes = [
+        ("SKIP", t.overview.add_what_new),
+        ("OVERWRITE", t.overview.add_what_new_replace),
+        ("match", t.overview.make_configuration_match),
+    ];
+    let staff =
+        upload(t.words.preview, "tgix/staff", vec![file("file", t.overview.staff_list).required()]).inline();
+    let realm = upload(
+        t.words.preview,
+        "partialImport",
+        vec![file("file", t.overview.realm_file).required(), choice("mode", t.overview.what_do, modes)],
+    )
+    .inline();
+    let export = Editor::button(
+        t.overview.download_configuration,
+        "POST",
+        "partial-export?exportClients=true&exportGroupsAndRoles=true",
+    );
+    Ok(Page::new(t.words.import_export)
+        .card(Card::form(t.overview.staff_list, staff).lead(t.overview.csv_excel_username).action(
+            Editor::button(t.overview.download_everyone, "GET", "tgix/staff.csv").download("staff.csv"),
+        ))
+        .card(
+            Card::form(t.overview.realm_file, realm)
+                .lead(t.overview.keycloaks_realm_json)
+                .action(export.download("realm.json")),
+        ))
+}
+
+async fn preview(desk: &Desk<'_>) -> Result<Page> {
+    let (t, is_staff) = (desk.t, desk.asked("mode").is_empty());
+    let mut page = preview_page(desk, t.words.import_export, "import");
+    let confirm =
+        Editor::button(t.overview.import, "POST", if is_staff { "tgix/staff" } else { "partialImport" })
+            .running(|desk, _, _| {
+                Box::pin(async move {
+                    let (_, notes) = run(desk, false).await?;
+                    console::drop_upload(desk.door.call, &desk.cookie).await?;
+                    Ok(Done {
+                        to: Some(desk.url(if desk.asked("mode").is_empty() { "users" } else { "import" })),
+                        ..Done::noting(&notes)
+                    })
+                })
+            });
+    // The POST that confirms has no use for the plan.
+    if desk.door.request.method() == "POST" {
+        return Ok(page.action(confirm));
+    }
+    let (plan, notes) = match run(desk, true).await {
+        Err(error @ (AdminError::Invalid(_) | AdminError::Conflict(_))) => {
+            return Ok(page.card(Card::default().part(Part::Alert(explain(desk, &[], &error)))));
+        }
+        other => other?,
+    };
+    let counts = [
+        ("created", t.overview.new),
+        ("added", t.overview.new),
+        ("updated", t.overview.changed),
+        ("overwritten", t.overview.replaced),
+        ("unchanged", t.overview.unchanged),
+        ("skipped", t.overview.unchanged),
+        ("badRows", t.overview.bad_rows),
+        ("unknownColumns", t.overview.columns_not_read),
+    ];
+    let facts = counts
+        .into_iter()
+        .filter(|(name, _)| !text(&plan[name]).is_empty())
+        .map(|(name, label)| (label, plain(&plan[name])));
+    page.cards.extend(
+        Some(Vec::from_iter(facts))
+            .filter(|facts| !facts.is_empty())
+            .map(|facts| Card::default().part(Part::Facts(facts))),
+    );
+    let rows = |list| desk.sift(items(&plan[list]).iter().cloned());
+    if !is_staff {
+        let row = |own: Value| {
+            (
+                vec![Cell::Noted(
+                    text(&own["resourceName"]),
+                    format!("{} {}", text(&own["action"]), text(&own["resourceType"])),
+                )],
+                Vec::new(),
+            )
+        };
+        page.cards.push(Card::new(t.overview.changes).table(Table::of(
+            &[t.overview.what],
+            rows("results"),
+            row,
+        )));
+    } else if plan["badRows"] != 0 {
+        let row =
+            |own: Value| (vec![plain(&own["row"]), plain(&own["column"]), plain(&own["cause"])], Vec::new());
+        let lead = t.overview.these_rows_will;
+        page.cards.push(Card::new(t.overview.bad_rows).lead(lead).table(Table::of(
+            &[t.overview.row, t.overview.column, t.words.cause],
+            rows("problems"),
+            row,
+        )));
+    }
+    page.cards.extend(left_behind(
+        desk,
+        notes.0.iter().map(ToString::to_string).chain(items(&plan["notes"]).iter().map(text)),
+    ));
+    Ok(page.action(confirm))
+}
+
+/// For a file that is to be a new realm.
+pub async fn preview_realm(desk: &Desk<'_>) -> Result<Page> {
+    let (t, now) = (desk.t, desk.door.call.now());
+    let mut page = preview_page(desk, t.words.all_realms, "");
+    let plan = async {
+        let file = uploaded_json(desk).await?;
+        Ok::<_, AdminError>(
+            actix_web::web::block(move || RealmPlan::new(json::typed(file)?, now))
+                .await
+                .map_err(Fault::internal)??,
+        )
+    };
+    let RealmPlan { realm, people, notes, .. } = match plan.await {
+        Err(error @ AdminError::Invalid(_)) => {
+            return Ok(page.card(Card::default().part(Part::Alert(explain(desk, &[], &error)))));
+        }
+        other => other?,
+    };
+    let count = |count: usize| Cell::Text(count.to_string());
+    page.cards.push(Card::default().part(Part::Facts(vec![
+        (t.words.name, Cell::Text(realm.name.clone())),
+        (t.words.status, desk.state(realm.settings.enabled)),
+        (t.words.clients, count(realm.clients.iter().count())),
+        (t.words.roles, count(realm.roles.iter().count())),
+        (t.words.groups, count(realm.groups.descendants(None).len())),
+        (t.words.users, count(people.users.len())),
+    ])));
+    page.cards.extend(left_behind(desk, notes.0.iter().map(ToString::to_string)));
+    Ok(page.action(Editor::button(t.overview.import, "POST", "/admin/realms").running(|desk, _, _| {
+        Box::pin(async move {
+            let answer = desk.send("POST", "/admin/realms", uploaded_json(desk).await?.to_string()).await?;
+            console::drop_upload(desk.door.call, &desk.cookie).await?;
+            Ok(Done::of(desk, answer, None))
+        })
+    })))
+}

@@ -1,0 +1,199 @@
+//! A page as HTML, with what was typed and what was wrong with it, if anything was.
+
+use actix_web::HttpResponse;
+use actix_web::http::StatusCode;
+use askama::Template;
+
+use super::desk::Desk;
+use super::editor::{Editor, Mode};
+use super::input::{Input, Shape};
+use super::layout::{Card, Cell, Link, Page, Part};
+use super::posted::Posted;
+use super::submit::{FLASH_COOKIE, Flash};
+use super::{navigation, sign_in};
+use crate::flows::admin::error::AdminError;
+use crate::i18n::{Text, fill};
+use crate::model::invalid::Invalid;
+use crate::web::admin::wording;
+use crate::web::form::Field;
+use crate::web::login::fields;
+use crate::web::page::{self, Frame};
+
+#[derive(Template)]
+#[template(path = "console/page.html")]
+pub struct View<'a> {
+    frame: &'a Frame,
+    desk: &'a Desk<'a>,
+    page: &'a Page,
+    menu: Vec<(Text, Vec<Link>)>,
+    /// The one form that is shown in place of the page.
+    dialog: Option<&'a Editor>,
+    flash: Option<Flash>,
+    refusal: Option<Refusal<'a>>,
+    status: StatusCode,
+}
+
+struct Refusal<'a> {
+    form: String,
+    posted: &'a Posted,
+    alert: String,
+    blamed: Option<&'a str>,
+    /// The alert stands with its form, and not at the top.
+    is_placed: bool,
+}
+
+fn status(error: &AdminError) -> StatusCode {
+    match error {
+        AdminError::Unauthenticated(_) | AdminError::Forbidden(_) | AdminError::Outranked => {
+            StatusCode::FORBIDDEN
+        }
+        AdminError::NotFound(_) => StatusCode::NOT_FOUND,
+        AdminError::Conflict(_) => StatusCode::CONFLICT,
+        AdminError::TooLarge(_) => StatusCode::PAYLOAD_TOO_LARGE,
+        AdminError::Fault(_) => StatusCode::SERVICE_UNAVAILABLE,
+        _ => StatusCode::BAD_REQUEST,
+    }
+}
+
+/// The input that an error's path lies in.
+fn culprit<'e>(inputs: &'e [Input], invalid: &Invalid) -> Option<&'e Input> {
+    let path = invalid.path.replace('[', ".").replace(']', "") + ".";
+    let within = inputs
+        .iter()
+        .filter(|input| input.name.is_empty() || path.starts_with(&(input.name.replace('/', ".") + ".")));
+    let by_last_name = || {
+        inputs.iter().find(|input| {
+            !invalid.path.is_empty()
+                && path.ends_with(&format!(".{}.", input.name.rsplit('/').next().unwrap_or_default()))
+        })
+    };
+    within.max_by_key(|input| input.name.len()).or_else(by_last_name)
+}
+
+/// The API's own sentences are English, and are shown as they are after a line in the page's language.
+pub fn explain(desk: &Desk<'_>, inputs: &[Input], error: &AdminError) -> String {
+    let (t, all) = (desk.t, desk.frame.text);
+    let with_detail = |lead: &str| format!("{lead} ({})", wording(error));
+    match error {
+        AdminError::Invalid(invalid) => match culprit(inputs, invalid) {
+            Some(input) if invalid.reason == "is required" => fill(all.mistakes.required, input.label),
+            Some(input) if matches!(input.shape, Shape::Json | Shape::Pairs) => {
+                format!("{}: {invalid}", input.label)
+            }
+            Some(input) => format!("{}: {}", input.label, invalid.reason),
+            None => invalid.to_string(),
+        },
+        AdminError::Policy(rule) => fill(all.mistakes.password_needs, fields::rule(all, rule)),
+        AdminError::Conflict(_) => with_detail(t.words.clashes_something_exists),
+        AdminError::NotFound(_) => t.words.there_no_such.to_owned(),
+        AdminError::Forbidden(_) | AdminError::Outranked => with_detail(t.words.your_account_may),
+        AdminError::Unauthenticated(_) => t.words.form_from_another.to_owned(),
+        AdminError::TooLarge(limit) => fill(t.words.too_large, limit >> 20),
+        AdminError::Fault(_) => all.problems.unavailable.cause.to_owned(),
+        AdminError::BadRows(_) => wording(error),
+    }
+}
+
+/// In place of a page that cannot be shown.
+pub fn problem(desk: &Desk<'_>, error: &AdminError) -> HttpResponse {
+    let t = desk.t;
+    let mut card = Card::default().part(Part::Alert(explain(desk, &[], error)));
+    if status(error) == StatusCode::FORBIDDEN {
+        let switch =
+            Cell::Link(desk.frame.text.steps.switch_user.to_owned(), desk.door.root() + sign_in::SWITCH);
+        card = card.part(Part::Facts(vec![
+            (desk.frame.text.steps.signed_in_as, Cell::Text(desk.username().to_owned())),
+            (t.words.what_now, switch),
+        ]));
+    }
+    let page = Page::new(t.words.page_cannot_shown).card(card);
+    View { status: status(error), ..View::new(desk, &page) }.response()
+}
+
+impl<'a> View<'a> {
+    pub fn new(desk: &'a Desk<'a>, page: &'a Page) -> Self {
+        Self {
+            frame: &desk.frame,
+            desk,
+            page,
+            menu: navigation::menu(desk),
+            dialog: page
+                .editor(desk.asked("form"))
+                .filter(|own| own.mode == Mode::Dialog && desk.may(own.method, &own.path)),
+            flash: desk.door.jar().unseal(desk.door.request, FLASH_COOKIE),
+            refusal: None,
+            status: StatusCode::OK,
+        }
+    }
+
+    pub fn refused(self, editor: Option<&'a Editor>, posted: &'a Posted, error: &AdminError) -> Self {
+        let inputs = editor.map_or(&[][..], |editor| &editor.inputs);
+        let blamed = match error {
+            AdminError::Invalid(invalid) => culprit(inputs, invalid),
+            AdminError::Policy(_) => inputs.iter().find(|input| input.shape == Shape::Secret),
+            _ => None,
+        };
+        let refusal = Refusal {
+            form: posted.text("form"),
+            posted,
+            alert: explain(self.desk, inputs, error),
+            blamed: blamed.map(|input| input.name.as_str()),
+            is_placed: editor.is_some_and(|own| {
+                own.mode == Mode::Inline || (own.mode == Mode::Dialog && self.dialog.is_some())
+            }),
+        };
+        Self { refusal: Some(refusal), flash: None, status: status(error), ..self }
+    }
+
+    pub fn response(&self) -> HttpResponse {
+        let mut response = page::render(self.status, self);
+        if self.flash.is_some() {
+            drop(response.add_cookie(&self.desk.door.jar().plain(FLASH_COOKIE, "")));
+        }
+        response
+    }
+
+    fn may(&self, editor: &Editor) -> bool {
+        self.desk.may(editor.method, &editor.path)
+    }
+
+    fn refusal_of(&self, editor: &Editor) -> Option<&Refusal<'a>> {
+        self.refusal.as_ref().filter(|refusal| refusal.form == editor.id())
+    }
+
+    fn form_url(&self, editor: &Editor) -> String {
+        let form = if editor.mode == Mode::Dialog { editor.id() } else { String::new() };
+        editor.link.clone().unwrap_or_else(|| self.desk.here(&[("form", &form)]))
+    }
+
+    fn fingerprints(&self, editor: &Editor) -> String {
+        self.refusal_of(editor).map_or_else(|| editor.fingerprints(), |refusal| refusal.posted.text("shown"))
+    }
+
+    fn fields(&self, editor: &Editor) -> Vec<Field> {
+        let (id, refusal) = (editor.id(), self.refusal_of(editor));
+        let field = |(i, input): (usize, &Input)| {
+            let typed =
+                refusal.filter(|_| !matches!(input.shape, Shape::Secret | Shape::Image | Shape::File));
+            let value = typed.map_or_else(|| editor.shown(input), |refusal| refusal.posted.text(&input.name));
+            let invalid = refusal.is_some_and(|refusal| refusal.blamed == Some(&input.name));
+            Field { invalid, focused: invalid, ..input.field(format!("{id}-{i}"), value) }
+        };
+        editor.inputs.iter().enumerate().map(field).collect()
+    }
+
+    fn filters(&self, inputs: &[Input]) -> Vec<Field> {
+        let value = |input: &Input| {
+            self.desk.door.query.owned(&input.name).unwrap_or_else(|| input.show(&serde_json::Value::Null))
+        };
+        inputs.iter().map(|input| input.field(format!("filter-{}", input.name), value(input))).collect()
+    }
+
+    fn bare_url(&self) -> String {
+        self.desk.door.root() + self.desk.door.rest()
+    }
+
+    fn account_url(&self) -> String {
+        format!("{}/?ui_locales={}", self.desk.door.call.urls().account(), self.frame.language.tag())
+    }
+}

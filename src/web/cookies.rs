@@ -1,0 +1,59 @@
+//! Cookies of the pages outside a realm's login: the console's and the sandbox's.
+
+use actix_web::HttpRequest;
+use actix_web::cookie::time::Duration;
+use actix_web::cookie::{Cookie, SameSite};
+use base64::Engine;
+use base64::prelude::BASE64_URL_SAFE_NO_PAD;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use super::request;
+use crate::crypto;
+use crate::flows::Services;
+use crate::model::fault::Fault;
+use crate::model::{Time, after};
+
+/// The cookies under one path.
+pub struct Jar<'s> {
+    pub services: &'s Services,
+    pub path: String,
+}
+
+impl Jar<'_> {
+    /// An empty value removes it.
+    pub fn plain(&self, name: &'static str, value: &str) -> Cookie<'static> {
+        let cookie = Cookie::build(name, value.to_owned()).path(self.path.clone()).http_only(true);
+        let mut cookie = cookie.secure(self.services.public.is_https()).same_site(SameSite::Lax).finish();
+        cookie.set_max_age(value.is_empty().then_some(Duration::ZERO));
+        cookie
+    }
+
+    fn place(&self, name: &str) -> String {
+        format!("cookie {name} at {}", self.path)
+    }
+
+    pub fn seal(
+        &self,
+        name: &'static str,
+        value: &impl Serialize,
+        seconds: i64,
+    ) -> Result<Cookie<'static>, Fault> {
+        let db = &self.services.db;
+        let sealed = db.vault().seal_json(&self.place(name), &(after(db.now(), seconds), value))?;
+        Ok(self.plain(name, &crypto::base64url(&sealed)))
+    }
+
+    pub fn unseal<T: DeserializeOwned>(&self, request: &HttpRequest, name: &str) -> Option<T> {
+        let (db, sealed) =
+            (&self.services.db, BASE64_URL_SAFE_NO_PAD.decode(request::cookie(request, name)?).ok()?);
+        let (until, value): (Time, T) = db.vault().unseal_json(&self.place(name), &sealed).ok()?;
+        (db.now() < until).then_some(value)
+    }
+
+    /// A value that only the holder of `cookie` is ever shown, such as the token of their forms.
+    pub fn token(&self, purpose: &str, cookie: &str) -> Result<String, Fault> {
+        let parts = ["jar", &self.path, purpose, cookie].map(str::as_bytes);
+        Ok(crypto::base64url(&self.services.db.vault().form_key.mac(&parts)?))
+    }
+}

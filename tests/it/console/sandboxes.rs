@@ -1,0 +1,164 @@
+use super::*;
+
+fn try_to_make(app: &TestApp, template: &str, invitation: &str) -> Reply {
+    let (browser, url) = (Browser::new(), format!("{}/sandbox/new", app.url));
+    let token = browser.get(&url).attribute("[name=token]", "value");
+    browser.follow(send(browser.0.post(url).form(&[
+        ("token", &*token),
+        ("template", template),
+        ("invitation", invitation),
+    ])))
+}
+
+struct Sandbox {
+    name: String,
+    admin_password: String,
+    test_password: String,
+}
+
+impl Sandbox {
+    #[track_caller]
+    fn on(page: Reply) -> Self {
+        let page = page.saying("is ready");
+        Self {
+            name: page.text("#realm"),
+            admin_password: page.text("#admin-password"),
+            test_password: page.text("#test-password"),
+        }
+    }
+
+    fn api(&self, app: &TestApp) -> Api {
+        app.api(&self.name, "admin", &self.admin_password)
+    }
+
+    fn path(&self, rest: &str) -> String {
+        format!("/admin/realms/{}{rest}", self.name)
+    }
+
+    fn client(&self, app: &TestApp, id: &str) -> Client {
+        let secret = app.admin().list(&self.path(&format!("/clients?clientId={id}")), "secret");
+        Client::new(&app.issuer(&self.name), id, &secret)
+    }
+}
+
+#[test]
+fn a_private_sandbox_shares_no_secret_and_its_admin_reaches_no_other() {
+    let app = TestApp::sandbox();
+    let [one, two, health] =
+        ["tgix", "tgix", "moph"].map(|template| Sandbox::on(try_to_make(&app, template, "")));
+    let client = one.client(&app, "test_client");
+    client.password_grant("officer", &[("password", &one.test_password)]).tokens();
+    client.password_grant("officer", &[("password", "sandbox-password")]).expect_status(400);
+    for secret in ["sandbox-secret".into(), two.client(&app, "test_client").secret] {
+        Client { secret, ..client.clone() }.client_credentials().expect_status(401);
+    }
+    assert_ne!(one.api(&app).list(&one.path("/tgix/api-keys"), "prefix"), "sandbox");
+    assert_eq!(health.api(&app).list(&health.path("/tgix/providers"), "username"), "doctor");
+
+    let console = Console::of(&app, &one.name, "admin", &one.admin_password);
+    for realm in [&*two.name, "tgix", "master"] {
+        one.api(&app).get(&format!("/admin/realms/{realm}/users")).expect_status(403);
+        console.open(&format!("{realm}/users")).expect_status(403);
+    }
+    one.api(&app).put(&one.path(""), json!({ "realm": "official" })).expect_status(403);
+    one.api(&app).set(&one.path(""), json!({ "attributes": { "tgix.sandbox": "false" } }));
+    assert!(get(&client.authorize_url(&[])).has(".banner"));
+}
+
+#[test]
+fn a_reset_brings_back_the_template_and_keeps_the_applications_secrets() {
+    let app = TestApp::sandbox();
+    let old = Sandbox::on(try_to_make(&app, "nhso", ""));
+    let (client, api) = (old.client(&app, "e-portal"), old.api(&app));
+    api.create(&old.path("/users"), person("carol"));
+    let console = Console::of(&app, &old.name, "admin", &old.admin_password);
+    let new = Sandbox::on(console.ask(&console.open(""), "Reset this sandbox", &[]));
+    assert!(new.name == old.name && new.admin_password != old.admin_password);
+    assert_eq!(new.api(&app).list(&new.path("/users"), "username"), "admin officer");
+    client.password_grant("officer", &[("password", &old.test_password)]).tokens();
+    api.get(&old.path("/users")).expect_status(401);
+    assert!(!Console::operator(&app).open("nhso/").text("main").contains("Reset"));
+}
+
+#[test]
+fn a_sandbox_expires_when_it_is_not_used() {
+    let app = TestApp::launch(&["--sandbox", "--sandbox-idle-days", "2"]);
+    let [idle, used] = [(); 2].map(|()| Sandbox::on(try_to_make(&app, "tgix", "")));
+    let client = used.client(&app, "test_client");
+    for _ in 0..2 {
+        app.clock.advance(86_500);
+        client.client_credentials().tokens();
+        app.sandbox_client(&idle.name, "test_client").client_credentials();
+    }
+    app.node.run_jobs();
+    assert_eq!(
+        [&*idle.name, &used.name, "nhso"].map(|realm| get(&app.issuer(realm)).status),
+        [404, 200, 200]
+    );
+}
+
+#[test]
+fn making_one_is_limited_by_invitation_by_address_and_in_total() {
+    let app = TestApp::launch(&[
+        "--sandbox",
+        "--sandbox-realms",
+        "3",
+        "--sandbox-realms-per-address",
+        "2",
+        "--sandbox-invitation",
+        "come-in",
+    ]);
+    try_to_make(&app, "tgix", "guess").expect_alert("not the invitation code");
+    try_to_make(&app, "master", "come-in").expect_status(400);
+    send(
+        HTTP.post(format!("{}/sandbox/new", app.url))
+            .form(&[("template", "tgix"), ("invitation", "come-in")]),
+    )
+    .expect_status(400);
+    let made = |count| {
+        in_parallel(count, |_| try_to_make(&app, "tgix", "come-in").status)
+            .into_iter()
+            .filter(|status| *status == 200)
+            .count()
+    };
+    assert_eq!(made(3), 2);
+    app.clock.advance(86_401);
+    assert_eq!(made(2), 1);
+    try_to_make(&app, "tgix", "come-in").expect_alert("no room");
+
+    let plain = TestApp::start();
+    for page in ["new", "playground", "refusals"] {
+        get(&format!("{}/sandbox/{page}", plain.url)).expect_status(404);
+    }
+}
+
+#[test]
+fn a_sandbox_stays_small_and_reaches_no_server_unless_the_operator_allows_it() {
+    for is_allowed in [false, true] {
+        let flags = ["--sandbox", "--allow-outbound", "127.0.0.1", "--sandbox-outbound"];
+        let (app, mailbox, server) =
+            (TestApp::launch(&flags[..3 + usize::from(is_allowed)]), Mailbox::start(), StandIn::start());
+        let own = Sandbox::on(try_to_make(&app, "tgix", ""));
+        let api = own.api(&app);
+        api.set(
+            &own.path(&format!("/users/{}", api.list(&own.path("/users?username=admin"), "id"))),
+            json!({ "email": "a@agency.example" }),
+        );
+        assert_eq!(api.post(&own.path("/testSMTPConnection"), mailbox.settings()).status == 204, is_allowed);
+        api.post(
+            &own.path("/identity-provider/import-config"),
+            json!({ "fromUrl": server.url.clone() + "/x" }),
+        );
+        assert_eq!(
+            [mailbox.received.lock().unwrap().commands.is_empty(), server.heard("/x").is_empty()],
+            [!is_allowed; 2]
+        );
+        let many: Value = (0..500).map(|n| json!({ "username": format!("u{n}") })).collect();
+        assert!(
+            api.post(&own.path("/partialImport"), json!({ "users": many }))
+                .expect_status(400)
+                .body
+                .contains("500 things")
+        );
+    }
+}
