@@ -12,12 +12,12 @@ export const origins = [];
 export const applications = [];
 
 /**
- * A test with a page in a fresh browser profile; `options` are those of a Playwright context.
+ * A test with a page in a fresh browser profile; `options` are those of a Playwright context, and `timeout`.
  * It also fails on any CSP violation, script error or request to an unknown origin.
  * `otherDevice` opens a page in one more profile.
  */
-export function test(name, body, options = {}) {
-  nodeTest(name, { timeout: 120_000 }, async () => {
+export function test(name, body, { timeout = 120_000, ...options } = {}) {
+  nodeTest(name, { timeout }, async () => {
     const contexts = [];
     const faults = [];
     async function otherDevice() {
