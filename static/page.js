@@ -122,3 +122,11 @@ for (const block of document.querySelectorAll("pre")) {
 for (const current of document.querySelectorAll("nav [aria-current=page]")) {
   if (current instanceof HTMLElement) current.parentElement?.scrollTo({ left: current.offsetLeft - 48 });
 }
+
+// After signing out, the browser goes on once the applications have been told, or have had five seconds.
+for (const link of document.querySelectorAll("a")) {
+  if (!("followsFrames" in link.dataset)) continue;
+  const follow = () => location.replace(link.href);
+  addEventListener("load", follow);
+  setTimeout(follow, 5000);
+}

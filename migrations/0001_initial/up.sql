@@ -54,6 +54,8 @@ CREATE TABLE clients (
     previous_secret bytea, -- sealed
     previous_secret_expires_at timestamptz,
     previous_secret_used_at timestamptz,
+    -- How far the URLs that the server calls for it are trusted.
+    trust jsonb NOT NULL,
     PRIMARY KEY (realm_id, id),
     UNIQUE (realm_id, client_id)
 );
@@ -341,6 +343,27 @@ CREATE TABLE grants (
 CREATE UNIQUE INDEX ON grants (code_digest) WHERE code_digest IS NOT NULL;
 CREATE INDEX ON grants (realm_id, client_id);
 CREATE INDEX ON grants (expires_at);
+
+-- A client that is to hear of a session's end. However the session goes, the reference to it becomes null,
+-- and the notice is then due; so no way of ending a session can forget to send one.
+CREATE TABLE logout_notices (
+    id uuid PRIMARY KEY,
+    realm_id uuid NOT NULL,
+    client_id text NOT NULL,
+    user_id text COLLATE "C" NOT NULL,
+    sid uuid NOT NULL,
+    session_realm_id uuid,
+    session_id uuid,
+    offline boolean,
+    attempts integer NOT NULL,
+    next_try_at timestamptz NOT NULL,
+    UNIQUE (session_realm_id, session_id, offline, client_id),
+    FOREIGN KEY (realm_id, client_id) REFERENCES clients ON DELETE CASCADE,
+    FOREIGN KEY (session_realm_id, session_id, offline) REFERENCES sessions ON DELETE SET NULL
+);
+CREATE INDEX ON logout_notices (realm_id, client_id);
+CREATE INDEX ON logout_notices (realm_id, user_id);
+CREATE INDEX ON logout_notices (next_try_at) WHERE session_id IS NULL;
 
 CREATE TABLE revoked_tokens (
     realm_id uuid NOT NULL REFERENCES realms ON DELETE CASCADE,

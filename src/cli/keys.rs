@@ -50,12 +50,11 @@ impl Rotate {
         let read = |path: &PathBuf| {
             std::fs::read_to_string(path).map_err(|error| format!("cannot read {}: {error}", path.display()))
         };
-        let mut source = self
-            .pem
-            .as_ref()
-            .map(read)
-            .transpose()?
-            .map(|pem| KeySource::Pem { key: Secret::new(pem), certificate: None });
+        let mut source = self.pem.as_ref().map(read).transpose()?.map(|pem| KeySource::Pem {
+            algorithm: crate::model::key::Algorithm::RS256,
+            key: Secret::new(pem),
+            certificate: None,
+        });
         let rotation = if self.compromised { Rotation::Compromised } else { Rotation::Orderly(self.wait) };
         let storage = Storage::for_command(&self.store)?;
         let realms = match self.realm {

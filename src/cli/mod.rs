@@ -33,7 +33,7 @@ struct CommandLine {
 
 #[derive(Subcommand)]
 enum Command {
-    Serve(ServeConfig),
+    Serve(Box<ServeConfig>),
     /// Realm files, in Keycloak's format
     #[command(subcommand)]
     Realm(RealmCommand),
@@ -65,7 +65,7 @@ pub fn run() -> ExitCode {
     tracing_subscriber::registry().with(log.with_ansi(std::io::stderr().is_terminal())).with(wanted).init();
     let result = actix_web::rt::System::new().block_on(async {
         match command {
-            Command::Serve(config) => serve::run(config).await,
+            Command::Serve(config) => serve::run(*config).await,
             Command::Realm(RealmCommand::Import(import)) => import.run().await,
             Command::Realm(RealmCommand::Export(export)) => export.run().await,
             Command::Users(users::Command::Import(import)) => import.run().await,

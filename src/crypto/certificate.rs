@@ -9,6 +9,7 @@ use openssl::x509::verify::{X509VerifyFlags, X509VerifyParam};
 use openssl::x509::{CrlStatus, X509, X509Crl, X509PurposeId, X509StoreContext};
 
 use crate::model::Time;
+use crate::model::client_proof::{Name, name_type};
 use crate::model::invalid::{At, Invalid};
 use crate::model::upstream::card::{AUTHORITIES, Chain, Field, Policy, REVOCATION_LISTS};
 
@@ -56,10 +57,34 @@ pub fn check_policy(policy: &Policy) -> Result<(), Invalid> {
 
 /// The values of the policy's field, if the certificate is good now. `fetched` are the lists from its URLs.
 pub fn verify(chain: &Chain, policy: &Policy, fetched: &[&[u8]], now: Time) -> Result<Vec<String>, Flaw> {
+    let lists = policy.checks_revocation.then_some((policy.revocation_lists.as_str(), fetched));
+    Ok(field(&trusted_path(chain, &policy.authorities, lists, now)?[0], policy.field))
+}
+
+/// The subjects along the certificate's path, if it is good now. Revocation is checked where there are `lists`.
+pub fn subjects(chain: &Chain, authorities: &str, lists: Option<&str>, now: Time) -> Result<Vec<Name>, Flaw> {
+    let subject = |certificate: &X509| {
+        let entries = certificate.subject_name().entries().map(|entry| {
+            let kind =
+                entry.object().nid().short_name().map_or_else(|_| entry.object().to_string(), String::from);
+            (name_type(&kind), entry.data().to_string().unwrap_or_default())
+        });
+        Vec::from_iter(entries).into_iter().rev().collect()
+    };
+    Ok(trusted_path(chain, authorities, lists.map(|pem| (pem, &[][..])), now)?.iter().map(subject).collect())
+}
+
+/// The holder's own certificate first. `revoked` is lists in PEM, and lists as they were fetched.
+fn trusted_path(
+    chain: &Chain,
+    authorities: &str,
+    revoked: Option<(&str, &[&[u8]])>,
+    now: Time,
+) -> Result<Vec<X509>, Flaw> {
     let (leaf, mut sent) = (X509::from_der(chain.first().map_or(&[], Vec::as_slice))?, Stack::new()?);
     chain.iter().skip(1).try_for_each(|der| sent.push(X509::from_der(der)?))?;
     let (mut store, mut rules) = (X509StoreBuilder::new()?, X509VerifyParam::new()?);
-    let authorities = X509::stack_from_pem(policy.authorities.as_bytes())?;
+    let authorities = X509::stack_from_pem(authorities.as_bytes())?;
     authorities.iter().try_for_each(|own| store.add_cert(own.clone()))?;
     rules.set_time(now.timestamp());
     rules.set_auth_level(SECURITY_LEVEL);
@@ -75,15 +100,16 @@ pub fn verify(chain: &Chain, policy: &Policy, fetched: &[&[u8]], now: Time) -> R
     if path.len() < 2 {
         return Err(Flaw::Refused("it is an authority's own".into()));
     }
-    if policy.checks_revocation {
-        let mut all = lists(policy.revocation_lists.as_bytes())?;
+    let path = up_to_root(path, &authorities);
+    if let Some((pem, fetched)) = revoked {
+        let mut all = lists(pem.as_bytes())?;
         for bytes in fetched {
             // What cannot be read may be in the place of the list that names this card.
             all.extend(lists(bytes).ok().filter(|found| !found.is_empty()).ok_or(Flaw::NoList)?);
         }
-        check_revocation(&up_to_root(path, &authorities), &all, now)?;
+        check_revocation(&path, &all, now)?;
     }
-    Ok(field(&leaf, policy.field))
+    Ok(path)
 }
 
 /// OpenSSL stops at the first authority that is trusted, though one above it may have revoked it.

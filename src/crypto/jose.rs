@@ -32,19 +32,28 @@ pub struct ParsedKey {
 impl ParsedKey {
     fn new(key: RealmKey) -> Result<Self, Fault> {
         let material = key.material.expose();
-        Ok(match key.settings.algorithm {
+        let public = (key.settings.algorithm != Algorithm::HS512).then(|| PublicKey::of(&key)).transpose()?;
+        let der = public.as_ref().map_or(&[][..], |public| &public.der);
+        let (signer, verifier): (Box<dyn JwsSigner>, Box<dyn JwsVerifier>) = match key.settings.algorithm {
             Algorithm::RS256 => {
-                let public = PublicKey::of(&key)?;
-                let (signer, verifier) =
-                    (RS256.signer_from_der(material)?, RS256.verifier_from_der(&public.der)?);
-                Self { key, public: Some(public), signer: Box::new(signer), verifier: Box::new(verifier) }
+                (Box::new(RS256.signer_from_der(material)?), Box::new(RS256.verifier_from_der(der)?))
             }
+            // josekit takes a plain RSA key for PSS only in PKCS#1's form.
+            Algorithm::PS256 => {
+                let rsa = openssl::pkey::PKey::private_key_from_pkcs8(material)?.rsa()?;
+                let signer = jws::PS256.signer_from_der(rsa.private_key_to_der()?)?;
+                (Box::new(signer), Box::new(jws::PS256.verifier_from_der(rsa.public_key_to_der_pkcs1()?)?))
+            }
+            Algorithm::ES256 => (
+                Box::new(jws::ES256.signer_from_der(material)?),
+                Box::new(jws::ES256.verifier_from_der(der)?),
+            ),
             Algorithm::HS512 => {
                 let signer = HS512.signer_from_bytes(material)?;
-                let verifier = ConstantTimeHmac(signer.clone());
-                Self { key, public: None, signer: Box::new(signer), verifier: Box::new(verifier) }
+                (Box::new(signer.clone()), Box::new(ConstantTimeHmac(signer)))
             }
-        })
+        };
+        Ok(Self { key, public, signer, verifier })
     }
 }
 
@@ -92,10 +101,12 @@ impl KeyRing {
         ranked.max_by(|(a, _), (b, _)| a.cmp(b)).map(|(_, parsed)| parsed)
     }
 
-    /// The key that signs comes first, for clients that take the first key and look no further.
+    /// The RS256 key that signs comes first, for clients that take the first key and look no further.
     pub fn published(&self, now: Time) -> Vec<&PublicKey> {
         let mut keys: Vec<&ParsedKey> = self.of(None).filter(|parsed| parsed.key.verifies(now)).collect();
-        keys.sort_by_key(|parsed| std::cmp::Reverse(parsed.key.signing_rank(now)));
+        keys.sort_by_key(|parsed| {
+            (parsed.key.settings.algorithm as u8, std::cmp::Reverse(parsed.key.signing_rank(now)))
+        });
         keys.into_iter().filter_map(|parsed| parsed.public.as_ref()).collect()
     }
 
@@ -130,7 +141,7 @@ impl KeyRing {
         })
         .ok()?;
         let token: Token = serde_json::from_slice(&payload).ok()?;
-        (token.kind.algorithm() == key(&header)?.key.settings.algorithm).then_some(token)
+        (token.kind.is_refresh() == key(&header)?.public.is_none()).then_some(token)
     }
 }
 

@@ -3,12 +3,16 @@
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
 use openssl::asn1::Asn1Time;
-use openssl::bn::BigNum;
+use openssl::bn::{BigNum, BigNumContext};
+use openssl::ec::{EcGroup, EcKey};
 use openssl::hash::MessageDigest;
+use openssl::nid::Nid;
+use openssl::pkey::HasPublic;
 use openssl::pkey::{Id, PKey, Private};
 use openssl::rsa::Rsa;
 use openssl::x509::{X509, X509Name};
 use serde::Serialize;
+use serde_json::json;
 use uuid::Uuid;
 
 use super::{base64url, random_bytes, sha256};
@@ -24,23 +28,42 @@ const CERTIFICATE_SECONDS: i64 = 10 * 365 * 86_400;
 /// Takes from a tenth of a second to several for RSA: call it off the async workers.
 pub fn generate(algorithm: Algorithm, rsa_bits: u32, now: Time) -> Result<RealmKey, Fault> {
     match algorithm {
-        Algorithm::RS256 => from_rsa(&PKey::from_rsa(Rsa::generate(rsa_bits)?)?, None, false, now),
+        Algorithm::RS256 | Algorithm::PS256 => {
+            from_pair(algorithm, &PKey::from_rsa(Rsa::generate(rsa_bits)?)?, None, false, now)
+        }
+        Algorithm::ES256 => {
+            let pair = EcKey::generate(&*EcGroup::from_curve_name(Nid::X9_62_PRIME256V1)?)?;
+            from_pair(algorithm, &PKey::from_ec_key(pair)?, None, false, now)
+        }
         Algorithm::HS512 => {
             Ok(new_key(algorithm, false, Uuid::new_v4().to_string(), random_bytes::<64>()?.to_vec(), now))
         }
     }
 }
 
-/// Reads an operator's RSA key: PKCS#1 or PKCS#8, in PEM or as its bare base64, which is how Keycloak stores one.
+/// Reads an operator's key: PKCS#1 or PKCS#8, in PEM or as its bare base64, which is how Keycloak stores one.
 pub fn import(
+    algorithm: Algorithm,
     key: &Secret,
     certificate: Option<&str>,
     now: Time,
 ) -> Result<Result<RealmKey, Invalid>, Fault> {
-    match read_pem(key, certificate) {
-        Ok((rsa, certificate)) => from_rsa(&rsa, certificate, true, now).map(Ok),
+    match if algorithm == Algorithm::ES256 { read_curve(key) } else { read_pem(key, certificate) } {
+        Ok((pair, certificate)) => from_pair(algorithm, &pair, certificate, true, now).map(Ok),
         Err(invalid) => Ok(Err(invalid)),
     }
+}
+
+fn read_curve(key: &Secret) -> Result<(PKey<Private>, Option<Vec<u8>>), Invalid> {
+    let read = || {
+        let own = PKey::private_key_from_der(&pem_body(key.expose(), "PRIVATE KEY-----")?).ok()?;
+        Some(own).filter(|own| {
+            own.ec_key().is_ok_and(|own| {
+                own.group().curve_name() == Some(Nid::X9_62_PRIME256V1) && own.check_key().is_ok()
+            })
+        })
+    };
+    Ok((read().ok_or_else(|| Invalid::new("is not a P-256 private key").at("ecdsaPrivateKey"))?, None))
 }
 
 fn read_pem(key: &Secret, certificate: Option<&str>) -> Result<(PKey<Private>, Option<Vec<u8>>), Invalid> {
@@ -69,12 +92,13 @@ fn read_pem(key: &Secret, certificate: Option<&str>) -> Result<(PKey<Private>, O
 }
 
 /// The first block whose opening line ends in `label`, or the whole text when it has no such line.
-fn pem_body(text: &str, label: &str) -> Option<Vec<u8>> {
+pub(super) fn pem_body(text: &str, label: &str) -> Option<Vec<u8>> {
     let body = text.split_once(label).map_or(Some(text), |(_, rest)| rest.split("-----").next())?;
     BASE64_STANDARD.decode(body.split_whitespace().collect::<String>()).ok()
 }
 
-fn from_rsa(
+fn from_pair(
+    algorithm: Algorithm,
     key: &PKey<Private>,
     own_certificate: Option<Vec<u8>>,
     imported: bool,
@@ -83,7 +107,7 @@ fn from_rsa(
     // Keycloak's rule for `kid`, which is not RFC 7638's thumbprint.
     let kid = base64url(&sha256(&key.public_key_to_der()?));
     let certificate = Some(own_certificate.map_or_else(|| certificate(key, now), Ok)?);
-    Ok(RealmKey { certificate, ..new_key(Algorithm::RS256, imported, kid, key.private_key_to_pkcs8()?, now) })
+    Ok(RealmKey { certificate, ..new_key(algorithm, imported, kid, key.private_key_to_pkcs8()?, now) })
 }
 
 pub fn new_key(algorithm: Algorithm, imported: bool, kid: String, material: Vec<u8>, now: Time) -> RealmKey {
@@ -132,11 +156,25 @@ pub fn certificate_end(der: &[u8]) -> Option<i64> {
     Some(i64::from(since.days) * 86_400 + i64::from(since.secs))
 }
 
-/// The public half of an RSA key. It serializes as a JWK (RFC 7517).
+/// Its `kty`, and the members that go with that.
+pub(super) fn jwk_parameters(key: &PKey<impl HasPublic>) -> Result<(&'static str, serde_json::Value), Fault> {
+    if key.id() != Id::EC {
+        let rsa = key.rsa()?;
+        return Ok(("RSA", json!({ "n": base64url(&rsa.n().to_vec()), "e": base64url(&rsa.e().to_vec()) })));
+    }
+    let (point, [mut x, mut y]) = (key.ec_key()?, [BigNum::new()?, BigNum::new()?]);
+    point.public_key().affine_coordinates(point.group(), &mut x, &mut y, &mut *BigNumContext::new()?)?;
+    let padded = |number: BigNum| {
+        number.to_vec_padded(key.bits().div_ceil(8).cast_signed()).map(|bytes| base64url(&bytes))
+    };
+    Ok(("EC", json!({ "crv": format!("P-{}", key.bits()), "x": padded(x)?, "y": padded(y)? })))
+}
+
+/// The public half of a key. It serializes as a JWK (RFC 7517).
 #[derive(Serialize)]
 pub struct PublicKey {
     kid: String,
-    kty: &'static str,
+    pub kty: &'static str,
     alg: Algorithm,
     #[serde(rename = "use")]
     usage: &'static str,
@@ -144,8 +182,8 @@ pub struct PublicKey {
     x5t: String,
     #[serde(rename = "x5t#S256")]
     x5t_s256: String,
-    n: String,
-    e: String,
+    #[serde(flatten)]
+    parameters: serde_json::Value,
     /// SubjectPublicKeyInfo.
     #[serde(skip)]
     pub der: Vec<u8>,
@@ -159,20 +197,20 @@ impl PublicKey {
     }
 
     pub fn of(key: &RealmKey) -> Result<Self, Fault> {
-        let rsa = PKey::private_key_from_pkcs8(key.material.expose())?.rsa()?;
+        let pair = PKey::private_key_from_pkcs8(key.material.expose())?;
+        let (kty, parameters) = jwk_parameters(&pair)?;
         let certificate = key.certificate.as_deref().unwrap_or_default();
         Ok(Self {
             kid: key.kid.clone(),
-            kty: "RSA",
+            kty,
             alg: key.settings.algorithm,
             usage: "sig",
             x5c: [BASE64_STANDARD.encode(certificate)],
             x5t: base64url(&openssl::sha::sha1(certificate)),
             x5t_s256: base64url(&sha256(certificate)),
-            n: base64url(&rsa.n().to_vec()),
-            e: base64url(&rsa.e().to_vec()),
-            bits: rsa.size() * 8,
-            der: rsa.public_key_to_der()?,
+            parameters,
+            bits: pair.bits(),
+            der: pair.public_key_to_der()?,
         })
     }
 

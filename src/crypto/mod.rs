@@ -1,6 +1,7 @@
 //! Thin wrappers over OpenSSL, josekit, argon2, totp-rs and webauthn-rs. No primitive is implemented here.
 
 pub mod certificate;
+pub mod foreign;
 pub mod id_token;
 pub mod jose;
 pub mod keys;

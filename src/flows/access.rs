@@ -49,6 +49,7 @@ pub fn applications(tx: &mut Tx<'_>, realm: &Realm, user: &UserId) -> Result<Vec
 
 /// Forgets the consent, and ends all of the client's tokens for this user. False if there was neither.
 pub fn revoke(tx: &mut Tx<'_>, realm: &Realm, user: &UserId, client: &Client) -> Result<bool, Fault> {
+    store::logouts::release(tx, realm.id, user, Some(&client.id))?;
     let mut found = store::consents::delete(tx, realm.id, user, &client.id)?;
     for session in store::sessions::lock_with_client(tx, realm.id, user, &client.id)? {
         // A browser's login is not the client's to take along.

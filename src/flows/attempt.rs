@@ -71,7 +71,8 @@ pub async fn audited<T>(
     match &result {
         _ if attempt.recorded => return result,
         Ok(_) if attempt.unremarkable => return result,
-        Err(Failure::Fault(_)) => return result,
+        // A device that is waiting its turn has been refused nothing.
+        Err(Failure::Fault(_) | Failure::Refused(Refusal::DevicePending)) => return result,
         Err(Failure::Refused(refusal)) => attempt.event.refused(refusal),
         Ok(_) => {}
     }

@@ -29,6 +29,7 @@ pub struct Bearer {
 impl Bearer {
     pub fn entitlement<'c>(&self, call: &'c Call) -> Entitlement<'c> {
         Entitlement::of(&call.realm, &self.client, &self.user, &self.scopes, call.now())
+            .narrowed(&call.realm, &self.login.notes)
     }
 
     pub fn subject<'a>(&'a self, call: &'a Call) -> Subject<'a> {
@@ -37,8 +38,14 @@ impl Bearer {
     }
 }
 
-/// For an access or refresh token whose signature has been verified.
+/// For a token whose signature has been verified, and whose sender says that it is theirs.
 pub async fn check(call: &Call, token: &Token) -> Result<Bearer, Failure> {
+    super::possession::check(call, token).await?;
+    inspect(call, token).await
+}
+
+/// For an access or refresh token that someone asks about. Whatever key it is bound to is for them to check.
+pub(super) async fn inspect(call: &Call, token: &Token) -> Result<Bearer, Failure> {
     let (realm, now) = (&call.realm, call.now());
     if token.is_expired(now) {
         return Err(Refusal::TokenExpired.into());

@@ -76,7 +76,13 @@ pub async fn caller(call: &Call, cookie: &Secret) -> Result<Caller, Failure> {
     let token = login(call, cookie).await?.access;
     Caller::authenticate(
         &call.services,
-        Approach { token: Some(&token), address: call.address, origin: None },
+        Approach {
+            token: Some(&token),
+            address: call.address,
+            origin: None,
+            certificate: call.certificate.clone(),
+            dpop: None,
+        },
     )
     .await
 }

@@ -22,7 +22,7 @@ pub async fn introspect(
     let mut understood = false;
     let result = audited(call, EventKind::IntrospectToken, async |attempt| {
         attempt.unremarkable();
-        let caller = client_auth::authenticate(attempt, credentials, params)?;
+        let caller = client_auth::authenticate(attempt, credentials, params).await?;
         if caller.settings.public_client {
             return Err(Refusal::PublicClientIntrospects.into());
         }
@@ -34,7 +34,7 @@ pub async fn introspect(
         let token =
             call.own_token(jwt).filter(|token| token.kind != TokenKind::Id).ok_or(Refusal::BadToken)?;
         attempt.event.presented(&token);
-        let bearer = bearer::check(call, &token).await?;
+        let bearer = bearer::inspect(call, &token).await?;
         Ok(describe(call, &token, &bearer, &caller)?)
     });
     match result.await {
@@ -60,17 +60,19 @@ fn describe(call: &Call, token: &Token, bearer: &Bearer, caller: &Client) -> Res
     let session = token.sid.map(|id| id.to_string());
     claims.extend(token.exp.map(|exp| ("exp".to_owned(), exp.into())));
     claims.insert("iat".into(), token.iat.into());
+    claims.extend(token.cnf.claim());
+    let kind = if token.kind == TokenKind::Access { token.cnf.scheme() } else { token.kind.as_str() };
     let texts = [
         ("jti", Some(token.jti.to_string())),
         ("iss", Some(token.iss.clone())),
-        ("typ", Some(token.kind.as_str().to_owned())),
+        ("typ", Some(kind.to_owned())),
         ("azp", Some(token.azp.clone())),
         ("session_state", session.clone()),
         ("sid", session),
         ("scope", Some(subject.entitlement.listed())),
         ("client_id", Some(token.azp.clone())),
         ("username", Some(bearer.user.username.clone())),
-        ("token_type", Some(token.kind.as_str().to_owned())),
+        ("token_type", Some(kind.to_owned())),
     ];
     claims.extend(texts.into_iter().filter_map(|(name, value)| Some((name.to_owned(), value?.into()))));
     claims.insert("active".into(), true.into());

@@ -50,6 +50,7 @@ pub fn count_failure(step: &mut Step<'_, '_>, user: Option<&mut User>, guess: Gu
     let count = failures.count.to_string();
     if failures.permanent {
         user.enabled = false;
+        store::logouts::release(step.tx, realm.id, &user.id, None)?;
         user.attributes.0.insert(DISABLED_REASON.0.into(), vec![DISABLED_REASON.1.into()]);
         store::users::update(step.tx, realm, user)?;
         step.note(EventKind::PermanentLockout, &[("num_failures", &count)]);

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use url::Url;
+
 use super::attempt::{Step, audited};
 use super::client_auth::{self, ClientCredentials};
 use super::{Call, bearer};
@@ -27,6 +29,8 @@ pub enum Outcome {
     SignedOut {
         client: Option<Arc<Client>>,
         redirect: Option<String>,
+        /// The URLs by which clients ask to be told in the browser (Front-Channel Logout 1.0).
+        frames: Vec<Url>,
     },
 }
 
@@ -52,11 +56,12 @@ pub async fn from_browser(
         }
         let end =
             move |step: &mut Step<'_, '_>| end_sessions(step, cookie.as_ref(), hinted_session, confirmed);
-        if attempt.commit_if(end, |ended| *ended == Some(true)).await?.is_none() {
+        let Some((_, frames)) = attempt.commit_if(end, |ended| matches!(ended, Some((true, _)))).await?
+        else {
             return Ok(Outcome::Ask);
-        }
+        };
         let state = Vec::from_iter(params.owned("state").map(|state| ("state", state)));
-        Ok(Outcome::SignedOut { client, redirect: target.map(|target| target.with(&state, false)) })
+        Ok(Outcome::SignedOut { client, frames, redirect: target.map(|target| target.with(&state, false)) })
     })
     .await
 }
@@ -90,13 +95,13 @@ impl Request {
     }
 }
 
-/// `None` when the person must be asked first; otherwise whether there was anything to end.
+/// `None` when the person must be asked first; otherwise whether there was anything to end, and the frames to show.
 fn end_sessions(
     step: &mut Step<'_, '_>,
     cookie: Option<&Secret>,
     hinted: Option<SessionId>,
     confirmed: bool,
-) -> Result<Option<bool>, Failure> {
+) -> Result<Option<(bool, Vec<Url>)>, Failure> {
     let realm = &step.call.realm;
     let own =
         cookie.map(|cookie| store::sessions::lock_by_cookie(step.tx, realm.id, &crypto::digest(cookie)));
@@ -106,14 +111,26 @@ fn end_sessions(
         return Ok(None);
     }
     let hinted = hinted.map(|id| store::sessions::lock(step.tx, realm.id, id, false)).transpose()?.flatten();
+    let mut frames = Vec::new();
     for session in [own, hinted].into_iter().flatten() {
+        let clients = store::logouts::clients_in(step.tx, realm.id, session.id)?;
+        frames.extend(clients.iter().filter_map(|id| frame(step.call, realm.clients.get(id)?, session.id)));
         store::sessions::end(step.tx, realm.id, &session)?;
         if step.event.session.is_some() {
             step.tx.record(step.event.clone());
         }
         (step.event.session, step.event.user) = (Some(session.id), Some(session.user));
     }
-    Ok(Some(step.event.session.is_some()))
+    Ok(Some((step.event.session.is_some(), frames)))
+}
+
+fn frame(call: &Call, client: &Client, session: SessionId) -> Option<Url> {
+    let mut url =
+        Url::parse(&client.front_channel()?).ok().filter(|url| matches!(url.scheme(), "http" | "https"))?;
+    if client.attributes.get("frontchannel.logout.session.required") != Some("false") {
+        url.query_pairs_mut().extend_pairs([("sid", session.to_string()), ("iss", call.urls().issuer)]);
+    }
+    Some(url)
 }
 
 /// Ends the whole session, for every client in it. One that has ended already is no error.
@@ -123,7 +140,7 @@ pub async fn with_refresh_token(
     params: &Params,
 ) -> Result<(), Failure> {
     audited(call, EventKind::Logout, async |attempt| {
-        let client = client_auth::authenticate(attempt, credentials, params)?;
+        let client = client_auth::authenticate(attempt, credentials, params).await?;
         let token = bearer::refresh_token(attempt, &client, params)?;
         let end = move |step: &mut Step<'_, '_>| match bearer::lock_session(step, &token) {
             Ok(session) => Ok(store::sessions::end(step.tx, step.call.realm.id, &session).map(|()| true)?),

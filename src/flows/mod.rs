@@ -10,6 +10,7 @@ pub mod broker;
 pub mod client_auth;
 pub mod console;
 mod credentials;
+pub mod device;
 pub mod directory;
 pub mod exchange;
 mod gate;
@@ -17,12 +18,16 @@ pub mod grants;
 pub mod introspect;
 mod lockout;
 pub mod logout;
+pub mod logout_notice;
 mod mail;
 pub mod mail_link;
 pub mod moph;
 mod outsider;
 mod password_check;
+pub mod possession;
+pub mod pushed;
 pub mod realms;
+pub mod registration;
 pub mod revoke;
 pub mod steps;
 pub mod tokens;
@@ -33,6 +38,7 @@ use std::sync::Arc;
 
 use self::admin::sandboxes::SandboxPolicy;
 use self::exchange::meter::Meter;
+use self::possession::Dpop;
 use crate::crypto;
 use crate::crypto::password::PasswordPool;
 use crate::model::Time;
@@ -42,6 +48,7 @@ use crate::model::moph::Dialect;
 use crate::model::realm_settings::SslRequired;
 use crate::model::refusal::Refusal;
 use crate::model::secret::Secret;
+use crate::model::token::Binding;
 use crate::model::token::Token;
 use crate::model::upstream::card::Chain;
 use crate::model::urls::{PublicUrl, RealmUrls};
@@ -73,6 +80,9 @@ pub struct Call {
     pub dialect: Option<Dialect>,
     /// A client certificate whose key the sender has shown to hold. Nothing else about it is checked yet.
     pub certificate: Option<Arc<Chain>>,
+    pub dpop: Option<Arc<Dpop>>,
+    /// What the tokens that this call gets are bound to. Only the token endpoint sets it.
+    pub binding: Binding,
 }
 
 impl Call {
@@ -106,6 +116,13 @@ impl Call {
     /// A value that only this installation can work out from `parts`.
     fn derive(&self, parts: &[&[u8]]) -> Result<Secret, Fault> {
         Ok(Secret::new(crypto::base64url(&self.services.db.vault().form_key.mac(parts)?)))
+    }
+
+    /// True for one caller in `seconds`, on whichever node.
+    async fn is_first(&self, name: String, seconds: i64) -> Result<bool, Fault> {
+        let realm = self.realm.id;
+        Ok(self.services.db.write(move |tx| crate::store::counters::add(tx, realm, &name, seconds)).await?
+            == 1)
     }
 
     fn check_dialect(&self, client: &Client) -> Result<(), Refusal> {

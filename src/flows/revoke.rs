@@ -14,7 +14,7 @@ use crate::store;
 
 pub async fn revoke(call: &Call, credentials: &ClientCredentials, params: &Params) -> Result<(), Failure> {
     audited(call, EventKind::RevokeGrant, async |attempt| {
-        let client = client_auth::authenticate(attempt, credentials, params)?;
+        let client = client_auth::authenticate(attempt, credentials, params).await?;
         let token = call.own_token(params.require("token")?).ok_or(Refusal::BadToken)?;
         attempt.event.presented(&token);
         match token.kind {

@@ -1,15 +1,21 @@
 //! Tokens on their way out: drafted inside a transaction, and signed after it has committed.
 
+use std::sync::Arc;
+
 use serde::Serialize;
 
+use super::admin::Mandate;
+use super::admin::caller::Caller;
+use super::admin::error::AdminError;
+use super::{Call, Services};
 use crate::crypto::half_hash;
-use crate::crypto::jose::KeyRing;
 use crate::model::Time;
 use crate::model::claims::Claims;
 use crate::model::client::Client;
 use crate::model::fault::Fault;
 use crate::model::ids::SessionId;
 use crate::model::key::Algorithm;
+use crate::store::cache::LiveRealm;
 
 /// The token response. Its order is Keycloak's: one known client cuts the token out by position.
 #[derive(Serialize)]
@@ -29,6 +35,8 @@ pub struct Tokens {
     #[serde(rename = "session_state", skip_serializing_if = "Option::is_none")]
     pub session: Option<SessionId>,
     pub scope: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub issued_token_type: Option<&'static str>,
 }
 
 pub(super) struct Draft {
@@ -36,7 +44,11 @@ pub(super) struct Draft {
     pub id: Option<Claims>,
     pub refresh: Option<Claims>,
     pub reply: Tokens,
+    /// The ID token goes where the access token would (RFC 8693 §2.2.1).
+    pub answers_with_id: bool,
     access_header_type: &'static str,
+    /// Of the access token, and of the ID token.
+    algorithms: [Algorithm; 2],
     now: Time,
 }
 
@@ -52,9 +64,19 @@ impl Draft {
             not_before,
             session: None,
             scope,
+            issued_token_type: None,
         };
         let access_header_type = if client.policy.at_jwt_header { "at+jwt" } else { "JWT" };
-        Self { access: None, id: None, refresh: None, reply, access_header_type, now }
+        Self {
+            access: None,
+            id: None,
+            refresh: None,
+            reply,
+            answers_with_id: false,
+            access_header_type,
+            algorithms: client.policy.algorithms(),
+            now,
+        }
     }
 
     /// Ties the ID token, if there is one, to a value of the request or the response.
@@ -64,20 +86,49 @@ impl Draft {
         }
     }
 
-    pub fn sign(mut self, keys: &KeyRing) -> Result<Tokens, Fault> {
-        let now = self.now;
+    pub async fn sign(mut self, call: &Call) -> Result<Tokens, Fault> {
+        let (now, realm) = (self.now, able_to_sign(&call.services, &call.realm, &self.algorithms).await?);
+        let keys = &realm.keys;
         let sign = |claims: &Option<Claims>, algorithm, header_type| {
             claims.as_ref().map(|claims| keys.sign(algorithm, header_type, claims, now)).transpose()
         };
-        let access_token = sign(&self.access, Algorithm::RS256, self.access_header_type)?;
+        let access_token = sign(&self.access, self.algorithms[0], self.access_header_type)?;
         if self.id.is_some() {
             self.bind("at_hash", access_token.as_deref().map(half_hash));
         }
+        let id_token = sign(&self.id, self.algorithms[1], "JWT")?;
+        if self.answers_with_id {
+            return Ok(Tokens { access_token: id_token, token_type: "N_A", ..self.reply });
+        }
         Ok(Tokens {
             access_token,
-            id_token: sign(&self.id, Algorithm::RS256, "JWT")?,
+            id_token,
             refresh_token: sign(&self.refresh, Algorithm::HS512, "JWT")?,
             ..self.reply
         })
     }
+}
+
+/// The realm, with a key for each of these. One that it lacks is made now.
+pub(super) async fn able_to_sign(
+    services: &Arc<Services>,
+    realm: &Arc<LiveRealm>,
+    algorithms: &[Algorithm],
+) -> Result<Arc<LiveRealm>, Fault> {
+    let mut realm = realm.clone();
+    for algorithm in algorithms.iter().filter(|own| !own.is_essential()) {
+        if realm.keys.signing_key(*algorithm, services.db.now()).is_none() {
+            let mandate = Mandate { services: services.clone(), caller: Caller::local("first use"), realm };
+            mandate.add_signing_key(*algorithm).await.map_err(|error| match error {
+                AdminError::Fault(fault) => fault,
+                other => Fault::internal(other),
+            })?;
+            realm = services
+                .db
+                .realm(&mandate.realm.name)
+                .await?
+                .ok_or_else(|| Fault::internal("the realm is gone"))?;
+        }
+    }
+    Ok(realm)
 }

@@ -235,6 +235,16 @@ texts! {
                 fix: "ผู้ใช้ไม่ยอมรับข้อกำหนดการใช้งาน หรือไม่ให้ความยินยอม",
             },
         ],
+        request_spent: [
+            Problem {
+                cause: "This sign-in has been used, or has expired. Start again from the application or the device.",
+                fix: "A request_uri or a user code works once, for a short time.",
+            },
+            Problem {
+                cause: "การเข้าสู่ระบบนี้ถูกใช้ไปแล้วหรือหมดอายุ โปรดเริ่มใหม่จากแอปพลิเคชันหรืออุปกรณ์",
+                fix: "request_uri และ user code ใช้ได้ครั้งเดียวภายในเวลาสั้น ๆ",
+            },
+        ],
         bad_request: [
             Problem {
                 cause: "The application sent a request that is incomplete or not valid.",

@@ -142,3 +142,28 @@ texts! {
         back_to: ["Back to", "กลับไปยัง"],
     }
 }
+
+texts! {
+    pub struct Device of Text {
+        title: ["Connect a device", "เชื่อมต่ออุปกรณ์"],
+        lead: [
+            "Type the code that your device shows. Never type one that someone has sent you.",
+            "กรอกรหัสที่แสดงบนอุปกรณ์ของท่าน อย่ากรอกรหัสที่ผู้อื่นส่งมาให้",
+        ],
+        code: ["Code", "รหัส"],
+        wrong: [
+            "That code is wrong, used or expired. Look at your device again.",
+            "รหัสไม่ถูกต้อง ถูกใช้ไปแล้ว หรือหมดอายุ โปรดตรวจสอบที่อุปกรณ์อีกครั้ง",
+        ],
+        check: [
+            "Allow this only if a device in front of you shows {}.",
+            "โปรดอนุญาตเฉพาะเมื่ออุปกรณ์ที่อยู่กับท่านแสดงรหัส {}",
+        ],
+        connected: ["Your device is connected", "เชื่อมต่ออุปกรณ์แล้ว"],
+        not_connected: ["The device was not connected", "ไม่ได้เชื่อมต่ออุปกรณ์"],
+        go_back: [
+            "You can close this page, and go back to your device.",
+            "ท่านปิดหน้านี้และกลับไปที่อุปกรณ์ได้",
+        ],
+    }
+}

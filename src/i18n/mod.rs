@@ -49,6 +49,7 @@ groups! {
         site: login::Site,
         login: login::Login,
         logout: login::Logout,
+        device: login::Device,
         error: errors::Error,
         problems: errors::Problems,
         landing: landing::Landing,

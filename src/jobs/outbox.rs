@@ -1,17 +1,20 @@
-//! Delivering the outbox. A message is tried until it is taken, refused for good, or out of date.
+//! Delivering mail and logout notices. A message is tried until it is taken, refused for good, or out of date.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use futures_util::StreamExt;
 use futures_util::stream::FuturesUnordered;
 
 use crate::flows::Services;
+use crate::flows::logout_notice;
 use crate::model::after;
 use crate::model::event::{Event, EventKind};
 use crate::model::fault::Fault;
 use crate::model::mail::{MailServer, Message};
 use crate::outbound::OutboundError;
 use crate::store::db::Tx;
+use crate::store::logouts;
 use crate::store::outbox::{self, Claimed};
 
 /// Longer than any one delivery takes.
@@ -20,15 +23,28 @@ const LEASE_SECONDS: i64 = 120;
 const AT_ONCE: usize = 16;
 const POLL: Duration = Duration::from_secs(1);
 
-pub async fn run(services: &Services) {
+pub async fn run(services: &Arc<Services>) {
+    let mail = pump(
+        async || services.db.write(|tx| outbox::claim(tx, LEASE_SECONDS)).await,
+        |claimed| deliver(services, claimed),
+    );
+    let notices = pump(
+        async || services.db.write(|tx| logouts::claim(tx, LEASE_SECONDS)).await,
+        async |(notice, realm): (_, String)| logout_notice::deliver(services, notice, &realm).await,
+    );
+    tokio::join!(mail, notices);
+}
+
+async fn pump<T>(
+    claim: impl AsyncFn() -> Result<Option<T>, Fault>,
+    deliver: impl AsyncFn(T) -> Result<(), Fault>,
+) {
     let mut sending = FuturesUnordered::new();
     loop {
         while sending.len() < AT_ONCE {
             // A database that is down is reported by the other jobs.
-            let Ok(Some(claimed)) = services.db.write(|tx| outbox::claim(tx, LEASE_SECONDS)).await else {
-                break;
-            };
-            sending.push(deliver(services, claimed));
+            let Ok(Some(claimed)) = claim().await else { break };
+            sending.push(deliver(claimed));
         }
         tokio::select! {
             () = tokio::time::sleep(POLL) => {}
@@ -51,7 +67,7 @@ async fn deliver(services: &Services, claimed: Claimed) -> Result<(), Fault> {
         None => Err(OutboundError::Refused("the realm has no mail server".into())),
     };
     let settle = move |tx: &mut Tx<'_>| {
-        let next_try_at = after(tx.now, (5 << (attempts - 1).min(10)).min(3600));
+        let next_try_at = after(tx.now, logout_notice::pause(attempts));
         let retries = matches!(sent, Err(OutboundError::Unreachable(_))) && next_try_at < expires_at;
         if let Err(error) = &sent {
             event.failed("email_send_failed", &error.to_string());

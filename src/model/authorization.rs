@@ -6,6 +6,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::assurance::LevelNames;
+use super::claims_request::ClaimsRequest;
 use super::client::Client;
 use super::params::Params;
 use super::realm::Realm;
@@ -14,10 +15,11 @@ use super::refusal::Refusal;
 use super::scopes::{self, OPENID, Scopes};
 use super::session::Session;
 use super::urls::PublicUrl;
+use super::urls::RealmUrls;
 use super::{Time, after};
 
 /// The parameters that make up a request. The login form carries them along, and they are checked anew.
-pub const PARAMETERS: [&str; 20] = [
+pub const PARAMETERS: [&str; 24] = [
     "client_id",
     "redirect_uri",
     "response_type",
@@ -35,10 +37,16 @@ pub const PARAMETERS: [&str; 20] = [
     "kc_locale",
     "acr_values",
     "kc_action",
+    "claims",
+    "dpop_jkt",
+    "request_uri",
+    USER_CODE,
     IDP_HINT,
     EXECUTION,
     PAGE,
 ];
+/// In place of all the rest, it names a device's request.
+pub const USER_CODE: &str = "user_code";
 pub const IDP_HINT: &str = "kc_idp_hint";
 /// Our own parameters: the token of a login that is under way, and which of the first pages to show.
 pub const EXECUTION: &str = "execution";
@@ -137,6 +145,19 @@ pub struct ReplyTo {
 }
 
 impl ReplyTo {
+    /// The browser ends on a page of ours, and the device fetches the answer.
+    pub fn for_device(params: &Params, realm: &Realm, urls: &RealmUrls) -> Result<Self, Refusal> {
+        let client =
+            Some(browser_client(realm, params.require("client_id")?)?).filter(|own| own.policy.device_grant);
+        let redirect_uri = RedirectUri::own(urls.join("device/status"));
+        Ok(Self {
+            client: client.ok_or(Refusal::DeviceGrantOff)?.clone(),
+            redirect_uri,
+            mode: ResponseMode::Query,
+            state: None,
+        })
+    }
+
     pub fn parse(params: &Params, realm: &Realm, public: &PublicUrl) -> Result<Self, Refusal> {
         params.check_only(["client_id", "redirect_uri"])?;
         let client = browser_client(realm, params.require("client_id")?)?;
@@ -221,12 +242,32 @@ pub struct AuthorizationRequest {
     pub login_hint: Option<String>,
     /// `kc_action`.
     pub action: Option<String>,
-    /// The `sub` of `id_token_hint`, once that has been verified.
+    /// The `sub` of `id_token_hint`, once that has been verified, or of `claims`.
     pub hinted_subject: Option<String>,
+    pub claims: ClaimsRequest,
+    pub dpop_jkt: Option<String>,
+    /// The user code of the device that it is for.
+    pub device: Option<String>,
+}
+
+/// A request that a client has made itself (RFC 9126), and the browser has only the name of.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Pushed {
+    pub client_id: String,
+    pub query: String,
+    /// The digest of the cookie of the browser that first came with it.
+    pub browser: Option<String>,
+    pub is_answered: bool,
 }
 
 impl AuthorizationRequest {
-    pub fn parse(params: &Params, realm: &Realm, reply_to: ReplyTo) -> Result<Self, Refusal> {
+    /// `device` is the user code, when `params` are a device's.
+    pub fn parse(
+        params: &Params,
+        realm: &Realm,
+        reply_to: ReplyTo,
+        device: Option<String>,
+    ) -> Result<Self, Refusal> {
         params.check()?;
         // OpenID Connect Core §6: these may be refused, but never ignored.
         if params.get("request").is_some() {
@@ -237,13 +278,16 @@ impl AuthorizationRequest {
         }
         let client = &reply_to.client;
         let response_type = ResponseType::parse(params)?;
-        if client.dialect().is_some() && response_type.has_tokens() {
+        // No key can be proven here, so no bound token can be issued.
+        if (client.dialect().is_some() && response_type.has_tokens())
+            || (client.policy.binds_tokens() && response_type.token)
+        {
             return Err(Refusal::UnsupportedResponseType);
         }
         if response_mode(params)? == Some(ResponseMode::Query) && response_type.has_tokens() {
             return Err(Refusal::TokensInQuery);
         }
-        if response_type.code && !client.settings.standard_flow_enabled {
+        if response_type.code && !client.settings.standard_flow_enabled && device.is_none() {
             return Err(Refusal::StandardFlowOff);
         }
         if response_type.has_tokens() && !client.settings.implicit_flow_enabled {
@@ -263,12 +307,20 @@ impl AuthorizationRequest {
         let prompts = |word| scopes::names(params.get("prompt").unwrap_or_default()).any(|own| own == word);
         let usual_levels =
             || client.attributes.get("default.acr.values").unwrap_or_default().replace("##", " ");
+        let claims = ClaimsRequest::parse(params.get("claims"))?;
+        let (mut levels, is_essential) = claims.levels();
+        if is_essential && !levels.is_empty() {
+            levels.retain(|acr| LevelNames::of(realm, client).level(acr).is_some_and(|level| level <= 2));
+            levels.first().ok_or(Refusal::LevelUnreachable)?;
+        } else {
+            levels.extend(
+                scopes::names(&params.owned("acr_values").unwrap_or_else(usual_levels)).map(String::from),
+            );
+        }
         Ok(Self {
-            asks_for_consent: prompts("consent"),
+            asks_for_consent: prompts("consent") || device.is_some(),
             asks_to_register: prompts("create"),
-            levels: scopes::names(&params.owned("acr_values").unwrap_or_else(usual_levels))
-                .map(String::from)
-                .collect(),
+            levels,
             action: params.owned("kc_action"),
             login_hint: params.owned("login_hint"),
             redirect_uri_was_sent: params.get("redirect_uri").is_some(),
@@ -278,7 +330,10 @@ impl AuthorizationRequest {
             challenge: if response_type.code { Challenge::parse(params, client)? } else { None },
             prompt: Prompt::parse(params)?,
             max_age: max_age.map_err(|_| Refusal::InvalidParameter("max_age"))?,
-            hinted_subject: None,
+            hinted_subject: claims.subject(),
+            claims,
+            dpop_jkt: params.owned("dpop_jkt"),
+            device,
             reply_to,
         })
     }

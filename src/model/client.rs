@@ -4,12 +4,15 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicI64, Ordering};
 
 use super::client_policy::ClientPolicy;
+use super::client_policy::{BACK_CHANNEL, FRONT_CHANNEL};
+use super::client_proof::{Authenticator, JWKS_URL};
 use super::client_scope::Assignment;
 use super::ids::{ClientUid, ScopeId};
 use super::invalid::{At, Invalid, Notes, required};
 use super::lifetimes::in_range;
 use super::mapper::{self, Mapper};
 use super::moph::{DIALECT, Dialect};
+use super::reach::Trust;
 use super::realm::Realm;
 use super::redirect::{self, Registered};
 use super::rep::{MapperRep, TextMap};
@@ -25,6 +28,10 @@ settings! {
         enabled: bool = true,
         /// It has no secret: a browser or mobile application.
         public_client: bool = false,
+        /// `client-secret`, `client-jwt` or `client-x509`.
+        client_authenticator_type: String = "client-secret".into(),
+        /// A browser that signs out is sent to its `frontchannel.logout.url`, in a frame.
+        frontchannel_logout: bool = false,
         /// It only receives tokens, and can get none.
         bearer_only: bool = false,
         /// The authorization code grant.
@@ -73,6 +80,8 @@ pub struct Client {
     pub scopes: Vec<(ScopeId, Assignment)>,
     pub secret: Option<Secret>,
     pub previous_secret: Option<PreviousSecret>,
+    /// That of whoever chose the URLs that the server calls for it.
+    pub trust: Trust,
 }
 
 /// The secret before the present one, which works too until it expires.
@@ -108,6 +117,7 @@ impl Client {
             scopes: Vec::new(),
             secret: None,
             previous_secret: None,
+            trust: Trust::default(),
         }
     }
 
@@ -139,6 +149,15 @@ impl Client {
             return Err(Invalid::new(format!("must be false with {DIALECT}: both dialects need a secret"))
                 .at("publicClient"));
         }
+        let policy = &self.policy;
+        let is_plain = self.authenticator() == Some(Authenticator::Secret)
+            && !policy.binds_tokens()
+            && !policy.requires_pushed_requests;
+        if self.dialect().is_some() && !is_plain {
+            return Err(Invalid::new("goes only with a secret, unbound tokens and plain requests")
+                .at(DIALECT)
+                .at("attributes"));
+        }
         if rep.protocol_mappers.is_some() {
             let earlier =
                 std::mem::replace(&mut self.mappers, mapper::read_all(&rep.protocol_mappers, notes)?);
@@ -167,6 +186,34 @@ impl Client {
         } else {
             mapper::Target::AccessToken
         }
+    }
+
+    /// `None` for a way that is not supported, by which it can never authenticate.
+    pub fn authenticator(&self) -> Option<Authenticator> {
+        Authenticator::named(&self.settings.client_authenticator_type)
+    }
+
+    fn logout_url(&self, name: &str) -> Option<String> {
+        let url = self.attributes.get(name)?;
+        Some(if url.starts_with('/') {
+            format!("{}{url}", self.settings.root_url.trim_end_matches('/'))
+        } else {
+            url.to_owned()
+        })
+    }
+
+    pub fn back_channel(&self) -> Option<String> {
+        self.logout_url(BACK_CHANNEL)
+    }
+
+    pub fn front_channel(&self) -> Option<String> {
+        self.logout_url(FRONT_CHANNEL).filter(|_| self.settings.frontchannel_logout)
+    }
+
+    /// URLs keep the trust of whoever chose them, as a connection's do.
+    pub fn vouch(&mut self, old: Option<&Self>, trust: Trust) {
+        let called = |own: &Self| (own.back_channel(), own.attributes.get(JWKS_URL).map(String::from));
+        self.trust = old.filter(|old| called(old) == called(self)).map_or(trust, |old| old.trust);
     }
 
     pub fn dialect(&self) -> Option<Dialect> {

@@ -2,7 +2,9 @@
 
 use super::assurance::{LevelNames, REQUIRE_SECOND_FACTOR};
 use super::authorization::ChallengeMethod;
+use super::client_proof::{CertificateRule, Keys};
 use super::invalid::{Invalid, Notes};
+use super::key::Algorithm;
 use super::moph::MophPolicy;
 use super::redirect;
 use super::rep::TextMap;
@@ -32,13 +34,59 @@ pub struct ClientPolicy {
     pub moph: MophPolicy,
     pub requires_second_factor: bool,
     pub level_names: LevelNames,
+    algorithms: [Option<Algorithm>; 2],
+    pub keys: Option<Keys>,
+    /// For how many seconds after it is made an assertion is taken.
+    pub assertion_lifespan: Option<i64>,
+    pub certificate: Option<CertificateRule>,
+    pub requires_dpop: bool,
+    pub binds_to_certificate: bool,
+    pub requires_pushed_requests: bool,
+    pub device_grant: bool,
+    pub device_code_lifespan: Option<i64>,
+    pub polling_interval: Option<i64>,
+    pub exchanges_tokens: bool,
 }
 
+/// The algorithms of its access tokens and of its ID tokens.
+pub const SIGNING: [&str; 2] = ["access.token.signed.response.alg", "id.token.signed.response.alg"];
+pub const BACK_CHANNEL: &str = "backchannel.logout.url";
+pub const FRONT_CHANNEL: &str = "frontchannel.logout.url";
+
 impl ClientPolicy {
+    pub fn algorithms(&self) -> [Algorithm; 2] {
+        self.algorithms.map(|own| own.unwrap_or(Algorithm::RS256))
+    }
+
+    /// Its access tokens must be bound to a key.
+    pub fn binds_tokens(&self) -> bool {
+        self.requires_dpop || self.binds_to_certificate
+    }
+
     pub fn parse(attributes: &TextMap, notes: &mut Notes) -> Result<Self, Invalid> {
         let on = |name| Ok(attributes.flag(name)?.unwrap_or(false));
         let lifetime = |name, least| Ok(attributes.number(name, least)?.filter(|seconds| *seconds != 0));
+        for name in [BACK_CHANNEL, FRONT_CHANNEL] {
+            let is_web = |url: &str| {
+                url.starts_with('/')
+                    || url::Url::parse(url).is_ok_and(|url| matches!(url.scheme(), "http" | "https"))
+            };
+            if !attributes.get(name).is_none_or(is_web) {
+                return Err(Invalid::new("must be an http or https URL, or a path under rootUrl").at(name));
+            }
+        }
         Ok(Self {
+            algorithms: SIGNING.map(|name| attributes.get(name).and_then(Algorithm::public)),
+            keys: Keys::parse(attributes)?,
+            assertion_lifespan: lifetime("token.endpoint.auth.signing.max.exp", 0)?,
+            certificate: CertificateRule::parse(attributes)?,
+            requires_dpop: on("dpop.bound.access.tokens")?,
+            binds_to_certificate: on("tls.client.certificate.bound.access.tokens")?,
+            requires_pushed_requests: on("require.pushed.authorization.requests")?,
+            device_grant: on("oauth2.device.authorization.grant.enabled")?,
+            device_code_lifespan: lifetime("oauth2.device.code.lifespan", 0)?,
+            polling_interval: lifetime("oauth2.device.polling.interval", 0)?,
+            exchanges_tokens: on("standard.token.exchange.enabled")?,
             secret_overlap: lifetime("tgix.secretOverlapSeconds", 0)?,
             moph: MophPolicy::parse(attributes)?,
             requires_second_factor: on(REQUIRE_SECOND_FACTOR)?,

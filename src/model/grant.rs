@@ -64,6 +64,10 @@ pub struct Code {
     pub redirect_uri_was_sent: bool,
     pub nonce: Option<String>,
     pub challenge: Option<Challenge>,
+    /// The DPoP key that must come with it.
+    pub dpop_jkt: Option<String>,
+    /// It never left the server, and stands behind a device code.
+    pub is_for_device: bool,
     pub expires_at: Time,
 }
 

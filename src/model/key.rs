@@ -12,8 +12,24 @@ use super::{Time, after, text};
 pub enum Algorithm {
     /// Access and ID tokens, which others verify.
     RS256,
+    /// The same, for a client that asks for it, as is the next. Each has keys of its own.
+    PS256,
+    ES256,
     /// Refresh tokens, which only we verify.
     HS512,
+}
+
+impl Algorithm {
+    pub const PUBLIC: [Self; 3] = [Self::RS256, Self::PS256, Self::ES256];
+
+    pub fn public(name: &str) -> Option<Self> {
+        Self::PUBLIC.into_iter().find(|own| format!("{own:?}") == name)
+    }
+
+    /// Every realm has such a key. The others are made when a client first needs one.
+    pub fn is_essential(self) -> bool {
+        matches!(self, Self::RS256 | Self::HS512)
+    }
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -39,9 +55,9 @@ pub struct RealmKey {
     pub id: String,
     pub kid: String,
     pub settings: KeySettings,
-    /// PKCS#8 DER for RSA; the bare secret for HMAC.
+    /// PKCS#8 DER; or the bare secret, for HMAC.
     pub material: Secret<Vec<u8>>,
-    /// DER. RSA keys only.
+    /// DER. An HMAC key has none.
     pub certificate: Option<Vec<u8>>,
     pub created_at: Time,
     pub signs_from: Time,
@@ -53,8 +69,9 @@ pub struct RealmKey {
 impl KeySettings {
     pub fn provider_id(&self) -> &'static str {
         match self.algorithm {
-            Algorithm::RS256 if self.imported => "rsa",
-            Algorithm::RS256 => "rsa-generated",
+            Algorithm::RS256 | Algorithm::PS256 if self.imported => "rsa",
+            Algorithm::RS256 | Algorithm::PS256 => "rsa-generated",
+            Algorithm::ES256 => "ecdsa-generated",
             Algorithm::HS512 => "hmac-generated",
         }
     }
@@ -80,7 +97,7 @@ impl KeySettings {
 /// Where a new key comes from.
 pub enum KeySource {
     Generated { algorithm: Algorithm, bits: u32 },
-    Pem { key: Secret, certificate: Option<String> },
+    Pem { algorithm: Algorithm, key: Secret, certificate: Option<String> },
 }
 
 impl KeySource {
@@ -96,17 +113,27 @@ impl KeySource {
             .ok()
             .filter(|bits| [2048, 3072, 4096].contains(bits));
         let bits = bits.ok_or_else(|| Invalid::new("must be 2048, 3072 or 4096").at("config.keySize"))?;
+        let algorithm =
+            if config.get("algorithm") == Some("PS256") { Algorithm::PS256 } else { Algorithm::RS256 };
         match rep.provider_id.as_deref() {
-            Some("rsa-generated") => Ok(Self::Generated { algorithm: Algorithm::RS256, bits }),
+            Some("rsa-generated") => Ok(Self::Generated { algorithm, bits }),
+            Some("ecdsa-generated")
+                if config.get("ecdsaEllipticCurveKey").is_some_and(|curve| curve != "P-256") =>
+            {
+                Err(Invalid::new("must be P-256").at("config.ecdsaEllipticCurveKey"))
+            }
+            Some("ecdsa-generated") => Ok(Self::Generated { algorithm: Algorithm::ES256, bits }),
             Some("hmac-generated") => Ok(Self::Generated { algorithm: Algorithm::HS512, bits }),
             Some("rsa") => Ok(Self::Pem {
+                algorithm,
                 key: config
                     .get("privateKey")
                     .ok_or_else(|| Invalid::new("is required").at("config.privateKey"))?
                     .into(),
                 certificate: config.get("certificate").map(String::from),
             }),
-            _ => Err(Invalid::new("must be rsa-generated, rsa or hmac-generated").at("providerId")),
+            _ => Err(Invalid::new("must be rsa-generated, rsa, ecdsa-generated or hmac-generated")
+                .at("providerId")),
         }
     }
 }

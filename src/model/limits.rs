@@ -30,3 +30,5 @@ pub const SOURCES: usize = 100;
 pub const LOGO_BYTES: usize = 64 * 1024;
 /// Of users, and of each other kind of thing, in a private sandbox.
 pub const SANDBOX_THINGS: usize = 500;
+/// How far a client's clock may be from ours.
+pub const CLOCK_LEEWAY_SECONDS: i64 = 15;

@@ -68,11 +68,16 @@ impl Params {
     }
 
     pub fn from_pairs(pairs: impl IntoIterator<Item = (String, Vec<u8>)>) -> Self {
-        let mut values = BTreeMap::new();
+        let mut values = BTreeMap::<String, Result<String, Flaw>>::new();
         for (name, value) in pairs {
             let value = checked(&name, value);
-            // RFC 6749 §3.1: no parameter may be sent twice.
-            values.entry(name).and_modify(|first| *first = Err(Flaw::Repeated)).or_insert(value);
+            match (values.get_mut(&name), value) {
+                (None, value) => drop(values.insert(name, value)),
+                // RFC 8693 §2.1 lets this one come several times.
+                (Some(Ok(earlier)), Ok(value)) if name == "audience" => *earlier += &format!("\n{value}"),
+                // RFC 6749 §3.1: no other may.
+                (Some(first), _) => *first = Err(Flaw::Repeated),
+            }
         }
         Self { values, unreadable: None }
     }
@@ -128,6 +133,16 @@ impl Params {
     /// Whether it was sent at all, even empty or flawed.
     pub fn mentions(&self, name: &str) -> bool {
         self.values.contains_key(name)
+    }
+
+    /// The values of the one parameter that may be repeated.
+    pub fn all(&self, name: &str) -> Vec<String> {
+        self.get(name)
+            .unwrap_or_default()
+            .lines()
+            .filter(|value| !value.is_empty())
+            .map(String::from)
+            .collect()
     }
 
     pub fn owned(&self, name: &str) -> Option<String> {

@@ -10,6 +10,7 @@ use super::exchange::Exchange;
 use super::group::Groups;
 use super::ids::{ClientUid, GroupId, RealmId, RoleId, ScopeId};
 use super::invalid::{At, Invalid};
+use super::reach::Trust;
 use super::realm_settings::{RealmPolicy, RealmSettings};
 use super::rep::TextMap;
 use super::role::{Holder, RoleSet, Roles};
@@ -66,6 +67,15 @@ impl Clients {
         self.by_id.insert(client.id.clone(), client.clone());
         self.by_client_id.insert(client.client_id.clone(), client);
         Ok(())
+    }
+
+    /// For clients that come in place of `old`, from someone who is trusted so far.
+    pub fn vouch(&mut self, old: &Self, trust: Trust) {
+        for client in self.by_client_id.values_mut() {
+            let before = old.get(&client.id).map(|old| &**old);
+            Arc::make_mut(client).vouch(before, trust);
+            self.by_id.insert(client.id.clone(), client.clone());
+        }
     }
 
     pub fn get(&self, id: &ClientUid) -> Option<&Arc<Client>> {

@@ -88,6 +88,8 @@ settings! {
         access_code_lifespan: i64 = 60,
         /// How long a login form stays good.
         access_code_lifespan_login: i64 = 1800,
+        oauth2_device_code_lifespan: i64 = 600,
+        oauth2_device_polling_interval: i64 = 5,
         sso_session_idle_timeout: i64 = 1800,
         sso_session_max_lifespan: i64 = 36_000,
         offline_session_idle_timeout: i64 = 2_592_000,
@@ -179,6 +181,8 @@ impl RealmSettings {
             ("accessTokenLifespanForImplicitFlow", self.access_token_lifespan_for_implicit_flow, 1),
             ("accessCodeLifespan", self.access_code_lifespan, 1),
             ("accessCodeLifespanLogin", self.access_code_lifespan_login, 1),
+            ("oauth2DeviceCodeLifespan", self.oauth2_device_code_lifespan, 1),
+            ("oauth2DevicePollingInterval", self.oauth2_device_polling_interval, 0),
             ("ssoSessionIdleTimeout", self.sso_session_idle_timeout, 1),
             ("ssoSessionMaxLifespan", self.sso_session_max_lifespan, 1),
             ("offlineSessionIdleTimeout", self.offline_session_idle_timeout, 1),
@@ -202,6 +206,7 @@ pub struct RealmPolicy {
     /// Pages carry a banner saying that nothing here is real.
     pub sandbox: bool,
     pub brand: Brand,
+    pub pushed_request_lifespan: i64,
     /// For this long a rotated refresh token may be retried, and gets the same successor.
     pub refresh_grace_seconds: i64,
     /// How long a new signing key is published before it signs.
@@ -233,6 +238,7 @@ impl RealmPolicy {
         Ok(Self {
             sandbox: attributes.flag(SANDBOX)?.unwrap_or(false),
             brand: Brand::parse(attributes)?,
+            pushed_request_lifespan: attributes.number("parRequestUriLifespan", 1)?.unwrap_or(60),
             refresh_grace_seconds,
             requires_second_factor: attributes.flag(REQUIRE_SECOND_FACTOR)?.unwrap_or(false),
             level_names: LevelNames::parse(attributes)?,

@@ -46,6 +46,11 @@ pub enum RedirectFlaw {
 pub struct RedirectUri(String);
 
 impl RedirectUri {
+    /// A page of this server's own.
+    pub fn own(url: String) -> Self {
+        Self(url)
+    }
+
     pub fn check(uri: &str, lists: &[Registered<'_>]) -> Result<Self, RedirectFlaw> {
         let url = parse(uri).ok_or(RedirectFlaw::Malformed)?;
         if !lists.iter().flat_map(Registered::absolute).any(|pattern| matches(&pattern, uri)) {

@@ -1,6 +1,8 @@
 //! Every reason for which a protocol request is turned down.
 //! The text here is for the audit log; what the caller is told is chosen in `web`.
 
+use std::borrow::Cow;
+
 use super::exchange::denial::Denial;
 use super::fault::Fault;
 use super::limits::{PASSWORD_CHARS, PROTOCOL_BODY_BYTES};
@@ -40,6 +42,38 @@ pub enum Refusal {
     TwoClients,
     #[error("the client secret is wrong or missing")]
     WrongClientSecret,
+    #[error("the client's assertion is not accepted: {0}")]
+    BadAssertion(&'static str),
+    #[error("the client's certificate is not accepted: {0}")]
+    BadClientCertificate(String),
+    #[error("{0}")]
+    BadProof(&'static str),
+    #[error("the token must be bound to a client certificate, and none came")]
+    NoCertificate,
+    #[error("the token is bound to a key that its sender has not shown")]
+    NotHolder,
+    #[error("the client must push its authorization requests")]
+    NotPushed,
+    #[error("the request_uri is unknown, used, expired, or another client's")]
+    UnknownPushedRequest,
+    #[error("the client has the device grant switched off")]
+    DeviceGrantOff,
+    #[error("the device code is unknown, used, or another client's")]
+    UnknownDeviceCode,
+    #[error("the device code has expired")]
+    DeviceCodeExpired,
+    #[error("the user code is unknown, used or expired")]
+    UnknownUserCode,
+    #[error("nobody has answered for the device yet")]
+    DevicePending,
+    #[error("the device asks too often")]
+    SlowDown,
+    #[error("the person declined the device")]
+    DeviceDeclined,
+    #[error("{0}")]
+    ExchangeRefused(Cow<'static, str>),
+    #[error("the client is not an audience of the subject token")]
+    NotAudience,
     #[error("the client is bearer-only")]
     BearerOnlyClient,
     #[error("a public client may not introspect")]
@@ -259,7 +293,19 @@ impl Refusal {
             HttpsRequired => "ssl_required",
             UnknownClient(_) | NoClient | TokenClientGone => "client_not_found",
             ClientDisabled => "client_disabled",
-            TwoClients | WrongClientSecret => "invalid_client_credentials",
+            TwoClients | WrongClientSecret | BadAssertion(_) | BadClientCertificate(_) => {
+                "invalid_client_credentials"
+            }
+            BadProof(_) => "invalid_dpop_proof",
+            NoCertificate | NotPushed | UnknownPushedRequest | ExchangeRefused(_) => "invalid_request",
+            NotHolder => "invalid_token",
+            DeviceGrantOff | NotAudience => "not_allowed",
+            UnknownDeviceCode => "invalid_oauth2_device_code",
+            DeviceCodeExpired => "expired_oauth2_device_code",
+            UnknownUserCode => "invalid_oauth2_user_code",
+            DevicePending => "authorization_pending",
+            SlowDown => "slow_down",
+            DeviceDeclined => "access_denied",
             BearerOnlyClient | PublicClientIntrospects | ServiceAccountOff | PublicServiceAccount => {
                 "invalid_client"
             }

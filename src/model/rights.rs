@@ -119,6 +119,10 @@ impl Power {
         Self { everything: true, creates_realms: true, ..Self::default() }
     }
 
+    pub fn only(realm: &str, rights: Rights) -> Self {
+        Self { by_realm: [(realm.to_owned(), rights)].into(), ..Self::default() }
+    }
+
     /// `roles` are roles of `home`, with their composites expanded.
     pub fn of(home: &Realm, roles: &RoleSet<'_>) -> Self {
         let mut power = Self::default();

@@ -8,10 +8,13 @@ use super::client_scope::{Assignment, ClientScope};
 use super::exchange::separation::Kind;
 use super::realm::Realm;
 use super::refusal::Refusal;
+use super::rep::TextMap;
 use super::role::{Holder, RoleSet};
 use super::user::User;
 
 pub const OPENID: &str = "openid";
+/// A login's note: the only clients that its tokens are for, a line each.
+pub const AUDIENCE: &str = "tgix.audience";
 pub const OFFLINE_ACCESS: &str = "offline_access";
 
 /// Scope names that a client may have: `openid` if it was asked for, then client scopes, then choices of role.
@@ -122,6 +125,20 @@ impl<'r> Entitlement<'r> {
             scopes,
             roles,
         }
+    }
+
+    /// After a token exchange that named its audience, no other client's roles count.
+    pub fn narrowed(mut self, realm: &Realm, notes: &TextMap) -> Self {
+        if let Some(audience) = notes.get(AUDIENCE) {
+            let is_named = |id| {
+                realm
+                    .clients
+                    .get(id)
+                    .is_some_and(|client| audience.lines().any(|own| own == client.client_id))
+            };
+            self.roles.retain(|_, role| role.client.as_ref().is_none_or(is_named));
+        }
+        self
     }
 
     /// The `scope` claim.

@@ -1,16 +1,15 @@
 //! The tokens that we issue, as read back once their signature has been verified.
 
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
 use super::Time;
 use super::ids::{GrantId, SessionId};
-use super::key::Algorithm;
 
 /// The payload's `typ`. Each kind is accepted only where that kind is expected.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
 pub enum TokenKind {
-    #[serde(rename = "Bearer")]
+    #[serde(rename = "Bearer", alias = "DPoP")]
     Access,
     #[serde(rename = "ID")]
     Id,
@@ -26,10 +25,6 @@ impl TokenKind {
             Self::Refresh => "Refresh",
             Self::Offline => "Offline",
         }
-    }
-
-    pub fn algorithm(self) -> Algorithm {
-        if self.is_refresh() { Algorithm::HS512 } else { Algorithm::RS256 }
     }
 
     pub fn is_refresh(self) -> bool {
@@ -53,6 +48,35 @@ pub struct Token {
     pub aud: Audience,
     #[serde(default)]
     pub scope: String,
+    #[serde(default)]
+    pub cnf: Binding,
+}
+
+/// The keys that a token is good only together with (RFC 7800).
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Binding {
+    /// A DPoP key's thumbprint.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub jkt: Option<String>,
+    #[serde(rename = "x5t#S256", skip_serializing_if = "Option::is_none")]
+    pub certificate: Option<String>,
+}
+
+impl Binding {
+    pub fn claim(&self) -> Option<(String, serde_json::Value)> {
+        (*self != Self::default()).then(|| ("cnf".to_owned(), serde_json::json!(self)))
+    }
+
+    /// Whether whoever has shown `held` has all of these.
+    pub fn is_within(&self, held: &Self) -> bool {
+        let is_held = |own: &Option<String>, held: &Option<String>| own.is_none() || own == held;
+        is_held(&self.jkt, &held.jkt) && is_held(&self.certificate, &held.certificate)
+    }
+
+    /// The access token's type.
+    pub fn scheme(&self) -> &'static str {
+        if self.jkt.is_some() { "DPoP" } else { "Bearer" }
+    }
 }
 
 #[derive(Debug, Clone, Deserialize)]

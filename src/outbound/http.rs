@@ -131,6 +131,23 @@ impl Outbound {
             .request(method, url))
     }
 
+    /// A client that is down or busy is worth another try. Any other answer is its last word.
+    pub async fn send_logout(&self, (url, trust): (&str, Trust), token: &str) -> Result<(), OutboundError> {
+        match send(
+            with_form(self.request(Method::POST, url, trust)?, [("logout_token", token)]),
+            OUTBOUND_BYTES,
+        )
+        .await?
+        .status
+        {
+            200..300 => Ok(()),
+            status @ (404 | 408 | 429 | 500..) => {
+                Err(OutboundError::Unreachable(format!("the client answered {status}")))
+            }
+            status => Err(refused(format!("the client answered {status}"))),
+        }
+    }
+
     /// A document that changes seldom, kept for ten minutes unless a `fresh` one is wanted.
     pub async fn document(
         &self,

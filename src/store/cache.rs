@@ -25,7 +25,7 @@ pub struct LiveRealm {
 
 impl LiveRealm {
     pub fn rotation_is_due(&self, now: Time) -> bool {
-        let rsa = self.keys.of(None).filter(|parsed| parsed.public.is_some());
+        let rsa = self.keys.of(None).filter(|parsed| parsed.key.settings.algorithm == key::Algorithm::RS256);
         key::rotation_is_due(
             self.policy.key_rotation_days,
             rsa.map(|parsed| parsed.key.created_at).max(),

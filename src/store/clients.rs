@@ -16,6 +16,7 @@ use crate::model::fault::Fault;
 use crate::model::ids::{ClientUid, RealmId, ScopeId};
 use crate::model::invalid::Notes;
 use crate::model::mapper::Mapper;
+use crate::model::reach::Trust;
 use crate::model::realm::Clients;
 use crate::model::rep::TextMap;
 use crate::model::secret::Secret;
@@ -32,6 +33,7 @@ struct Row {
     secret: Option<Vec<u8>>,
     previous_secret: Option<Vec<u8>>,
     previous_secret_expires_at: Option<Time>,
+    trust: Json<Trust>,
 }
 
 #[derive(Queryable, Selectable, Insertable)]
@@ -58,6 +60,7 @@ impl Row {
             settings: Json(client.settings.clone()),
             attributes: Json(client.attributes.clone()),
             mappers: Json(client.mappers.clone()),
+            trust: Json(client.trust),
             secret: client.secret.as_ref().map(seal).transpose()?,
             previous_secret: client
                 .previous_secret
@@ -85,6 +88,7 @@ impl Row {
             settings: self.settings.0,
             attributes: self.attributes.0,
             mappers: self.mappers.0,
+            trust: self.trust.0,
             scopes,
         })
     }

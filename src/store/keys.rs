@@ -90,7 +90,11 @@ pub fn realms_with_retired(tx: &mut Tx<'_>) -> Result<Vec<String>, Fault> {
 /// Each realm that rotates on a schedule: its name, the days between rotations, and when its newest RSA key was made.
 pub fn schedules(tx: &mut Tx<'_>) -> Result<Vec<(String, String, Option<Time>)>, Fault> {
     let own = realm_keys::table
-        .filter(realm_keys::realm_id.eq(realms::id).and(realm_keys::certificate.is_not_null()))
+        .filter(
+            realm_keys::realm_id
+                .eq(realms::id)
+                .and(realm_keys::settings.retrieve_as_text("algorithm").eq("RS256")),
+        )
         .filter(diesel::dsl::not(realm_keys::settings.has_key("dialect")));
     let newest = own.select(diesel::dsl::max(realm_keys::created_at)).single_value();
     let scheduled = realms::table.filter(realms::attributes.has_key(KEY_ROTATION_DAYS));

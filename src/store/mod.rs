@@ -19,6 +19,7 @@ pub mod groups;
 pub mod identity_links;
 pub mod keys;
 mod listener;
+pub mod logouts;
 pub mod moph_accounts;
 pub mod outbox;
 pub mod passwords;

@@ -50,6 +50,7 @@ diesel::table! {
         previous_secret -> Nullable<Bytea>,
         previous_secret_expires_at -> Nullable<Timestamptz>,
         previous_secret_used_at -> Nullable<Timestamptz>,
+        trust -> Jsonb,
     }
 }
 
@@ -226,6 +227,21 @@ diesel::table! {
         created_at -> Timestamptz,
         last_used_at -> Timestamptz,
         expires_at -> Timestamptz,
+    }
+}
+
+diesel::table! {
+    logout_notices (id) {
+        id -> Uuid,
+        realm_id -> Uuid,
+        client_id -> Text,
+        user_id -> Text,
+        sid -> Uuid,
+        session_realm_id -> Nullable<Uuid>,
+        session_id -> Nullable<Uuid>,
+        offline -> Nullable<Bool>,
+        attempts -> Int4,
+        next_try_at -> Timestamptz,
     }
 }
 

@@ -8,11 +8,14 @@ use super::db::Tx;
 use super::schema::tickets;
 use crate::crypto::base64url;
 use crate::model::Time;
+use crate::model::authorization::Pushed;
 use crate::model::console::{ConsoleLogin, Upload};
+use crate::model::device_grant::DeviceRequest;
 use crate::model::fault::Fault;
 use crate::model::ids::{RealmId, UserId};
 use crate::model::mail::MailLink;
 use crate::model::pending::Pending;
+use crate::model::registration::InitialAccess;
 use crate::model::secret::Digest;
 use crate::model::upstream::identity::{Departure, Offer};
 
@@ -43,6 +46,18 @@ impl Ticket for ConsoleLogin {
 
 impl Ticket for Upload {
     const KIND: &str = "upload";
+}
+
+impl Ticket for Pushed {
+    const KIND: &str = "pushed";
+}
+
+impl Ticket for DeviceRequest {
+    const KIND: &str = "device";
+}
+
+impl Ticket for InitialAccess {
+    const KIND: &str = "registration";
 }
 
 pub struct Held<T> {
@@ -82,6 +97,24 @@ pub fn find<T: Ticket>(tx: &mut Tx<'_>, realm: RealmId, key: &Digest) -> Result<
         })
     };
     found.map(open).transpose()
+}
+
+/// As [`find`], for a ticket that has no user whose row could be locked instead.
+pub fn lock<T: Ticket>(tx: &mut Tx<'_>, realm: RealmId, key: &Digest) -> Result<Option<Held<T>>, Fault> {
+    tickets::table.find((realm, T::KIND, &key.0[..])).select(tickets::kind).for_update().execute(tx.pg)?;
+    find(tx, realm, key)
+}
+
+/// Every live one of its kind, with its key.
+pub fn all<T: Ticket>(tx: &mut Tx<'_>, realm: RealmId) -> Result<Vec<(Digest, T)>, Fault> {
+    let own = tickets::table.filter(tickets::realm_id.eq(realm).and(tickets::kind.eq(T::KIND)));
+    let keys = own
+        .select(tickets::digest)
+        .load::<Vec<u8>>(tx.pg)?
+        .into_iter()
+        .filter_map(|key| key.try_into().ok().map(Digest));
+    keys.filter_map(|key| find::<T>(tx, realm, &key).map(|held| Some((key, held?.state))).transpose())
+        .collect()
 }
 
 pub fn delete<T: Ticket>(tx: &mut Tx<'_>, realm: RealmId, key: &Digest) -> Result<(), Fault> {

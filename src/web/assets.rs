@@ -21,6 +21,7 @@ const ASSETS: &[(&str, &str, &[u8])] = assets![
     "style.css" as "text/css; charset=utf-8",
     "page.js" as "text/javascript; charset=utf-8",
     "playground.js" as "text/javascript; charset=utf-8",
+    "frame.js" as "text/javascript; charset=utf-8",
     "emblem.svg" as "image/svg+xml",
     "pattern.svg" as "image/svg+xml",
     "fonts/plex-thai-looped-thai-400.woff2" as "font/woff2",

@@ -73,6 +73,11 @@ pub fn routes(site: Data<Site>) -> impl HttpServiceFactory {
     web::scope("")
         .app_data(site)
         .wrap(from_fn(guard::guard))
+        // RFC 8414 §3.1 puts the issuer's path after the well-known one.
+        .service(resource(
+            &format!("/.well-known/oauth-authorization-server{prefix}/realms/{{realm}}"),
+            [get().to(oidc::configuration)],
+        ))
         .service(prefixed.default_service(web::to(not_found)))
         .route("/", web::get().to(sandbox::to_prefix))
         .default_service(web::to(not_found))

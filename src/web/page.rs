@@ -121,10 +121,15 @@ pub fn render(status: StatusCode, page: &impl Template) -> HttpResponse {
 
 /// `ancestors` is a CSP source list.
 pub fn render_frameable(status: StatusCode, page: &impl Template, ancestors: &str) -> HttpResponse {
+    render_under(status, page, &format!("; frame-ancestors {ancestors}"))
+}
+
+/// `directives` are added to the usual policy. Each begins with a semicolon.
+pub fn render_under(status: StatusCode, page: &impl Template, directives: &str) -> HttpResponse {
     let Ok(html) = page.render() else { return HttpResponse::InternalServerError().finish() };
     HttpResponse::build(status)
         .content_type("text/html; charset=utf-8")
-        .insert_header((header::CONTENT_SECURITY_POLICY, format!("{POLICY}; frame-ancestors {ancestors}")))
+        .insert_header((header::CONTENT_SECURITY_POLICY, format!("{POLICY}{directives}")))
         .body(html)
 }
 

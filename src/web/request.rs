@@ -1,6 +1,7 @@
 //! Reading what a request brings: its realm, its sender, its headers and its parameters.
 
 use std::net::{IpAddr, Ipv4Addr};
+use std::sync::Arc;
 use std::time::Duration;
 
 use actix_web::http::Method;
@@ -10,6 +11,7 @@ use ipnet::IpNet;
 
 use super::Site;
 use crate::flows::Call;
+use crate::flows::possession::Dpop;
 use crate::model::fault::Fault;
 use crate::model::limits::PROTOCOL_BODY_BYTES;
 use crate::model::params::Params;
@@ -40,6 +42,26 @@ pub fn after_scheme<'v>(value: &'v str, scheme: &str) -> Option<&'v str> {
     sent.eq_ignore_ascii_case(scheme).then(|| rest.trim())
 }
 
+pub fn access_token(request: &HttpRequest) -> Option<&str> {
+    authorization(request, "Bearer").or_else(|| authorization(request, "DPoP"))
+}
+
+/// This request's method, and its URL as the world knows it.
+pub fn own_target(request: &HttpRequest, site: &Site) -> (String, String) {
+    (request.method().to_string(), format!("{}{}", site.services.public.origin(), request.path()))
+}
+
+/// `target` is the method and the URL that a proof must be for.
+pub fn dpop(request: &HttpRequest, target: impl FnOnce() -> (String, String)) -> Option<Arc<Dpop>> {
+    let proofs = Vec::from_iter(
+        request.headers().get_all("dpop").map(|proof| proof.to_str().unwrap_or_default().to_owned()),
+    );
+    let access_token = authorization(request, "DPoP").map(String::from);
+    (!proofs.is_empty() || access_token.is_some())
+        .then(target)
+        .map(|(method, url)| Arc::new(Dpop { proofs, method, url, access_token }))
+}
+
 /// `None` when the path names no realm.
 pub async fn call(request: &HttpRequest, site: &Site) -> Result<Option<Call>, Fault> {
     let realm = site.services.db.realm(request.match_info().query("realm")).await?;
@@ -50,6 +72,8 @@ pub async fn call(request: &HttpRequest, site: &Site) -> Result<Option<Call>, Fa
         origin: header(request, "origin").map(String::from),
         dialect: None,
         certificate: super::certificate::of(request, site),
+        dpop: dpop(request, || own_target(request, site)),
+        binding: Default::default(),
     }))
 }
 

@@ -6,6 +6,7 @@ mod accounts;
 mod admin;
 mod console;
 mod exchange;
+mod extensions;
 mod layers;
 mod moph;
 mod moving;

@@ -8,6 +8,7 @@ use super::Result;
 use super::error::AdminError;
 use crate::crypto::jose;
 use crate::flows::bearer::{self, Bearer};
+use crate::flows::possession::Dpop;
 use crate::flows::{Call, Services, client_auth};
 use crate::model::Time;
 use crate::model::event::{Change, Event, Operation};
@@ -19,6 +20,7 @@ use crate::model::realm::MASTER;
 use crate::model::refusal::{Failure, Refusal};
 use crate::model::rights::{Power, Rights};
 use crate::model::token::TokenKind;
+use crate::model::upstream::card::Chain;
 
 pub struct Caller {
     pub power: Power,
@@ -32,8 +34,8 @@ enum Source {
     },
     /// The server itself, or its command line. Names which, for the audit log.
     Local(&'static str),
-    /// Someone who is making a private sandbox, and can do nothing else.
-    Visitor(IpAddr),
+    /// Someone with no account, who is making a private sandbox or registering a client. Names which.
+    Outsider(&'static str, IpAddr, Trust),
 }
 
 /// What a request brings, before any of it is believed.
@@ -41,6 +43,8 @@ pub struct Approach<'a> {
     pub token: Option<&'a str>,
     pub address: IpAddr,
     pub origin: Option<String>,
+    pub certificate: Option<Arc<Chain>>,
+    pub dpop: Option<Arc<Dpop>>,
 }
 
 impl Caller {
@@ -50,7 +54,15 @@ impl Caller {
     }
 
     pub(super) fn visitor(address: IpAddr) -> Self {
-        Self { power: Power::default(), source: Source::Visitor(address) }
+        Self { power: Power::default(), source: Source::Outsider("sandbox", address, Trust::Visitor) }
+    }
+
+    /// The holder of an initial access token.
+    pub(in crate::flows) fn registrant(realm: &str, address: IpAddr, trust: Trust) -> Arc<Self> {
+        Arc::new(Self {
+            power: Power::only(realm, Rights::CREATE_CLIENT),
+            source: Source::Outsider("registration", address, trust),
+        })
     }
 
     /// The user's roles as they are now, cut down to what the token's client may see of them.
@@ -69,7 +81,9 @@ impl Caller {
             address: approach.address,
             origin: approach.origin,
             dialect: None,
-            certificate: None,
+            certificate: approach.certificate,
+            dpop: approach.dpop,
+            binding: Default::default(),
         };
         call.check_realm()?;
         let token =
@@ -97,9 +111,10 @@ impl Caller {
 
     /// How far the hosts that this caller names are trusted.
     pub fn trust(&self) -> Trust {
-        match self.bearer() {
+        match &self.source {
             _ if self.power.everything => Trust::Operator,
-            Some((call, _)) if call.realm.template.is_some() => Trust::Visitor,
+            Source::Outsider(.., trust) => *trust,
+            Source::Token { call, .. } if call.realm.template.is_some() => Trust::Visitor,
             _ => Trust::Tenant,
         }
     }
@@ -118,8 +133,8 @@ impl Caller {
         let mut event = Event::of_change(realm, change, at);
         match &self.source {
             Source::Local(name) => event.detail("source", name),
-            Source::Visitor(address) => {
-                event.detail("source", "sandbox");
+            Source::Outsider(name, address, _) => {
+                event.detail("source", name);
                 event.ip_address = Some(address.to_string());
             }
             Source::Token { call, bearer } => {

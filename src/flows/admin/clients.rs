@@ -56,6 +56,10 @@ impl<'a> Admin<'a, '_> {
     }
 
     pub fn create_client(&mut self, rep: &ClientRep) -> Result<ClientUid> {
+        self.add_client(rep).map(|client| client.id)
+    }
+
+    pub(super) fn add_client(&mut self, rep: &ClientRep) -> Result<Client> {
         self.require(Rights::CREATE_CLIENT)?;
         unsupported::client_guard(rep).map_or(Ok(()), Err)?;
         let mut client = Client::from_rep(rep, self.realm, &mut self.notes)?;
@@ -63,7 +67,7 @@ impl<'a> Admin<'a, '_> {
         store::clients::insert(self.tx, self.realm.id, [&client])?;
         self.settle_service_account(&client)?;
         self.record(Operation::Create, resource(&client), [None, was(&views::client(self.realm, &client))]);
-        Ok(client.id)
+        Ok(client)
     }
 
     /// The lists of client scopes have routes of their own, and are passed over here, as in Keycloak.
@@ -140,6 +144,7 @@ impl<'a> Admin<'a, '_> {
                 ));
             }
         }
+        client.vouch(old, self.caller.trust());
         client.mappers.iter().try_for_each(|mapper| self.check_mapper(mapper))?;
         Ok(ensure_secret(client)?)
     }

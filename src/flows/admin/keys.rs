@@ -50,12 +50,26 @@ impl Mandate {
         self.change(add).await.map(drop)
     }
 
+    /// Does nothing if another request or node has just done it.
+    pub async fn add_signing_key(&self, algorithm: Algorithm) -> Result<()> {
+        let key = self.key_from(KeySource::Generated { algorithm, bits: crypto::keys::RSA_BITS }).await?;
+        let add = move |admin: &mut Admin<'_, '_>| {
+            admin.reconfigured = true;
+            if admin.realm.keys.signing_key(algorithm, admin.tx.now).is_none() {
+                admin.insert_key(&key)
+            } else {
+                Ok(())
+            }
+        };
+        self.change(add).await.map(drop)
+    }
+
     async fn key_from(&self, source: KeySource) -> Result<RealmKey> {
         let now = self.services.db.now();
         let make = move || match source {
             KeySource::Generated { algorithm, bits } => Ok(crypto::keys::generate(algorithm, bits, now)?),
-            KeySource::Pem { key, certificate } => {
-                Ok(crypto::keys::import(&key, certificate.as_deref(), now)?.at("config")?)
+            KeySource::Pem { algorithm, key, certificate } => {
+                Ok(crypto::keys::import(algorithm, &key, certificate.as_deref(), now)?.at("config")?)
             }
         };
         tokio::task::spawn_blocking(make).await.map_err(Fault::internal)?
@@ -79,10 +93,18 @@ impl Mandate {
         let key = self
             .key_from(source.unwrap_or(KeySource::Generated { algorithm: Algorithm::RS256, bits }))
             .await?;
+        let mut others = Vec::new();
+        for algorithm in [Algorithm::PS256, Algorithm::ES256] {
+            if self.realm.keys.iter().any(|own| own.key.settings.algorithm == algorithm) {
+                others.push(self.key_from(KeySource::Generated { algorithm, bits }).await?);
+            }
+        }
         let rotate = move |admin: &mut Admin<'_, '_>| {
-            (!if_due || admin.realm.rotation_is_due(admin.tx.now))
-                .then(|| admin.rotate_to(key, rotation))
-                .transpose()
+            if if_due && !admin.realm.rotation_is_due(admin.tx.now) {
+                return Ok(None);
+            }
+            others.into_iter().try_for_each(|key| admin.rotate_to(key, rotation).map(drop))?;
+            admin.rotate_to(key, rotation).map(Some)
         };
         Ok(self.change(rotate).await?.0)
     }
@@ -100,7 +122,7 @@ impl<'a> Admin<'a, '_> {
 
     /// Among keys that may sign, the highest priority does, once its wait is over.
     pub fn add_key(&mut self, mut key: RealmKey) -> Result<String> {
-        if key.settings.algorithm == Algorithm::RS256 {
+        if key.settings.algorithm != Algorithm::HS512 {
             key.signs_from = after(self.tx.now, self.realm.policy.key_publish_seconds);
             self.notes.add("", format!("the key is published now, and can sign from {}; to hurry that, set active to false on the others", key.signs_from));
         }
@@ -119,7 +141,7 @@ impl<'a> Admin<'a, '_> {
 
     fn rotate_to(&mut self, mut key: RealmKey, rotation: Rotation) -> Result<RealmKey> {
         let earlier: Vec<&RealmKey> =
-            self.keys()?.filter(|old| old.settings.algorithm == Algorithm::RS256).collect();
+            self.keys()?.filter(|old| old.settings.algorithm == key.settings.algorithm).collect();
         key.settings.priority =
             earlier.iter().map(|old| old.settings.priority).max().unwrap_or(key.settings.priority);
         key.signs_from = match rotation {
@@ -185,8 +207,8 @@ impl<'a> Admin<'a, '_> {
 
     /// A realm always has a key that signs and is not on its way out. Withdrawing a successor calls its predecessor back.
     fn keep_a_signer(&mut self, old: &RealmKey, new: Option<&RealmKey>) -> Result<()> {
-        // A dialect gets a new key at its next call.
-        if old.settings.dialect.is_some() {
+        // These are made again when they are next needed.
+        if old.settings.dialect.is_some() || !old.settings.algorithm.is_essential() {
             return Ok(());
         }
         let now: Time = self.tx.now;

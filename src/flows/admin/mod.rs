@@ -13,6 +13,7 @@ pub mod events;
 pub mod exchange;
 pub mod export;
 pub mod groups;
+pub mod initial_access;
 pub mod keys;
 pub mod lockouts;
 pub mod mail;

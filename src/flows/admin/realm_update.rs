@@ -108,6 +108,7 @@ impl Admin<'_, '_> {
             new.user_profile = old.user_profile.clone();
         }
         new.clients = with_changeovers(&new.clients, old)?;
+        new.clients.vouch(&old.clients, self.caller.trust());
         if !has_exchange {
             let mut gone = old.roles.iter().filter(|role| new.roles.get(&role.id).is_none());
             gone.try_for_each(|role| self.refuse_if_separated(role))?;

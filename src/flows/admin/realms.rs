@@ -8,6 +8,7 @@ use super::{Admin, Result, was};
 use crate::flows::Services;
 use crate::flows::realms::{self, RealmPlan, management};
 use crate::model::action::ActionSetting;
+use crate::model::client_proof::{AUTHORITIES, REVOCATION_LISTS};
 use crate::model::event::{Change, Operation};
 use crate::model::fault::Fault;
 use crate::model::invalid::{At, Notes};
@@ -161,6 +162,13 @@ impl Admin<'_, '_> {
             return Err(AdminError::invalid(field, "would lock every administrator out of master"));
         }
         new.policy = RealmPolicy::parse(&new.attributes).at("attributes")?;
+        // Whoever chooses the authorities can be any client that has a certificate.
+        if [AUTHORITIES, REVOCATION_LISTS]
+            .iter()
+            .any(|name| old.attributes.get(name) != new.attributes.get(name))
+        {
+            self.caller.require_all(&old.name)?;
+        }
         check_retention(self.caller, self.usual_retention, old.retention(), new.retention())?;
         if new.name != old.name {
             // A name is an issuer, which applications may still trust from an earlier realm.

@@ -148,6 +148,9 @@ impl Admin<'_, '_> {
         }
         // The proof was of the old address.
         user.email_verified &= user.email == old.email || rep.email_verified.is_some();
+        if old.enabled && !user.enabled {
+            store::logouts::release(self.tx, self.realm.id, &user.id, None)?;
+        }
         if user.enabled && !old.enabled {
             self.lift_lock(&mut user)?;
         }

@@ -61,6 +61,7 @@ impl Journey {
                 .and_then(Action::asked)
                 .filter(|action| call.realm.settings.allows(*action)),
             consent: request.asks_for_consent,
+            device: request.device.clone(),
             upstream: request
                 .action
                 .as_ref()

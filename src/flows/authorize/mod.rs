@@ -17,10 +17,14 @@ use self::journey::{Journey, Progress};
 use super::attempt::{Attempt, audited};
 use super::steps::{Answer, Content, Screen, Submission, Visitor};
 use super::{Call, broker};
+use super::{device, pushed};
 use crate::model::assurance::least_level;
+use crate::model::authorization::USER_CODE;
 use crate::model::authorization::{AuthorizationRequest, EXECUTION, IDP_HINT, PAGE, Prompt, ReplyTo};
 use crate::model::client::Client;
+use crate::model::device_grant::{Verdict, user_code};
 use crate::model::event::EventKind;
+use crate::model::ids::SessionId;
 use crate::model::moph;
 use crate::model::params::Params;
 use crate::model::refusal::{Failure, Refusal};
@@ -72,6 +76,7 @@ pub enum Outcome {
         to: ReplyTo,
         fields: Vec<(&'static str, String)>,
         cookie: Option<Secret>,
+        session: Option<SessionId>,
     },
     Denied {
         to: ReplyTo,
@@ -82,6 +87,7 @@ pub enum Outcome {
         client: Arc<Client>,
         page: FirstPage,
         refusal: Option<Refusal>,
+        login_hint: Option<String>,
     },
     /// Said whether or not there is such an account.
     ResetSent {
@@ -102,33 +108,82 @@ pub async fn authorize(
     visitor: Visitor,
     submission: Option<Submission>,
 ) -> Result<Outcome, Failure> {
-    let params =
+    let carried =
         &if call.dialect.is_some() { params.clone().only(&moph::PARAMETERS) } else { params.clone() };
-    let (mut reply_to, mut page) = (None, None);
+    let (mut reply_to, mut page, mut login_hint, mut origin) = (None, None, None, Origin::Browser);
     let result = audited(call, EventKind::Login, async |attempt| {
-        let journey = Arc::new(Journey { request: parse(attempt, params, &mut reply_to)?, visitor });
+        let params;
+        (params, origin) = resolve(call, carried, &visitor, submission.is_some()).await?;
+        let journey =
+            Arc::new(Journey { request: parse(attempt, &params, origin.clone(), &mut reply_to)?, visitor });
+        login_hint.clone_from(&journey.request.login_hint);
         attempt.unremarkable();
-        dispatch(attempt, journey, (params, submission), &mut page).await
+        dispatch(attempt, journey, (&params, submission), &mut page).await
     })
     .await;
 
     let Some(to) = reply_to else { return Err(result.err().unwrap_or(Refusal::NoClient.into())) };
-    Ok(match (result, page) {
-        (Ok(Some(Progress::Granted(granted))), _) => granted.finish(call, to)?,
+    let outcome = match (result, page) {
+        (Ok(Some(Progress::Granted(granted))), _) => granted.finish(call, to).await?,
         (Ok(Some(Progress::Step { execution, screen })), _) => Outcome::Step { execution, screen },
         (Ok(Some(Progress::Departure(url))), _) => Outcome::Departure(url),
         (Ok(Some(Progress::ResetSent)), _) => Outcome::ResetSent { client: to.client },
-        (Ok(None), page) => {
-            Outcome::Form { client: to.client, page: page.unwrap_or(FirstPage::Login), refusal: None }
-        }
+        (Ok(None), page) => Outcome::Form {
+            client: to.client,
+            page: page.unwrap_or(FirstPage::Login),
+            refusal: None,
+            login_hint,
+        },
         (Err(failure @ (Failure::Fault(_) | Failure::Refused(Refusal::SwitchedOff(_)))), _) => {
             return Err(failure);
         }
         (Err(Failure::Refused(refusal)), Some(page)) if may_try_again(&refusal) => {
-            Outcome::Form { client: to.client, page, refusal: Some(refusal) }
+            Outcome::Form { client: to.client, page, refusal: Some(refusal), login_hint }
         }
         (Err(Failure::Refused(refusal)), _) => Outcome::Denied { to, refusal },
-    })
+    };
+    match (&outcome, origin) {
+        (Outcome::Granted { .. } | Outcome::Denied { .. }, Origin::Pushed) => {
+            pushed::close(call, carried.require("request_uri")?).await?
+        }
+        (Outcome::Denied { refusal: Refusal::Declined, .. }, Origin::Device(code)) => {
+            let realm = call.realm.id;
+            call.services.db.write(move |tx| device::decide(tx, realm, &code, Verdict::Declined)).await?;
+        }
+        _ => {}
+    }
+    Ok(outcome)
+}
+
+/// Who wrote a request's parameters.
+#[derive(Clone, PartialEq, Eq)]
+pub(super) enum Origin {
+    Browser,
+    Pushed,
+    /// With its user code.
+    Device(String),
+}
+
+/// The request that the browser's parameters make up or name. To a named one it adds only where it is in the login.
+async fn resolve(
+    call: &Call,
+    carried: &Params,
+    visitor: &Visitor,
+    is_posted: bool,
+) -> Result<(Params, Origin), Failure> {
+    let (mut params, origin) = match (carried.get(USER_CODE), carried.get("request_uri")) {
+        (Some(code), _) => {
+            (Params::parse(device::open(call, code).await?.query.as_bytes()), Origin::Device(user_code(code)))
+        }
+        (_, Some(uri)) if uri.starts_with(pushed::PREFIX) => {
+            (pushed::open(call, carried, &visitor.browser, is_posted).await?, Origin::Pushed)
+        }
+        _ => return Ok((carried.clone(), Origin::Browser)),
+    };
+    for name in [EXECUTION, PAGE, IDP_HINT].into_iter().filter(|name| carried.get(name).is_some()) {
+        params.set(name, carried.get(name));
+    }
+    Ok((params, origin))
 }
 
 /// Sets `page` as soon as a refusal belongs on one. `None` is that page itself.
@@ -195,32 +250,48 @@ fn may_try_again(refusal: &Refusal) -> bool {
     use Refusal::*;
     !matches!(
         refusal,
-        OtherUserThanHinted | OfflineNotAllowed | Declined | LevelUnreachable | BearerOnlyClient
+        OtherUserThanHinted
+            | UnknownUserCode
+            | OfflineNotAllowed
+            | Declined
+            | LevelUnreachable
+            | BearerOnlyClient
     )
 }
 
 /// Sets `reply_to` as soon as it is safe to send errors there.
-fn parse(
+pub(super) fn parse(
     attempt: &mut Attempt,
     params: &Params,
+    origin: Origin,
     reply_to: &mut Option<ReplyTo>,
 ) -> Result<AuthorizationRequest, Refusal> {
     let call = &attempt.call;
     if let Some(client_id) = params.get("client_id") {
         attempt.event.client(client_id);
     }
-    let to = ReplyTo::parse(params, &call.realm, &call.services.public)?;
+    let device = if let Origin::Device(code) = &origin { Some(code.clone()) } else { None };
+    let to = match device {
+        Some(_) => ReplyTo::for_device(params, &call.realm, &call.urls())?,
+        None => ReplyTo::parse(params, &call.realm, &call.services.public)?,
+    };
     call.check_dialect(&to.client)?;
     let to = reply_to.insert(to);
     attempt.event.uri_detail("redirect_uri", to.redirect_uri.as_str());
-    let mut request = AuthorizationRequest::parse(params, &call.realm, to.clone())?;
+    if to.client.policy.requires_pushed_requests && origin == Origin::Browser {
+        return Err(Refusal::NotPushed);
+    }
+    let mut request = AuthorizationRequest::parse(params, &call.realm, to.clone(), device)?;
     if least_level(&call.realm, &to.client) > 2 {
         return Err(Refusal::LevelUnreachable);
     }
     if let Some(jwt) = params.get("id_token_hint") {
         let hint =
             call.own_token(jwt).filter(|hint| hint.kind == TokenKind::Id && hint.azp == to.client.client_id);
-        request.hinted_subject = hint.ok_or(Refusal::BadHint)?.sub;
+        let is_same = |hint: &crate::model::token::Token| {
+            request.hinted_subject.is_none() || request.hinted_subject == hint.sub
+        };
+        request.hinted_subject = hint.filter(is_same).ok_or(Refusal::BadHint)?.sub;
     }
     Ok(request)
 }

@@ -6,16 +6,18 @@ use crate::flows::Call;
 use crate::flows::attempt::Step;
 use crate::flows::gate::{Pass, Wanted};
 use crate::flows::tokens::Draft;
+use crate::flows::{device, grants};
 use crate::model::after;
 use crate::model::assurance::least_level;
 use crate::model::assurance::{self, LEVEL, LevelNames, Proof};
 use crate::model::authorization::{AuthorizationRequest, ReplyTo};
+use crate::model::device_grant::Verdict;
 use crate::model::fault::Fault;
 use crate::model::grant::{Code, Grant};
 use crate::model::moph::EXPIRED_CODE_SECONDS;
+use crate::model::refusal::{Failure, Refusal};
 use crate::model::secret::Secret;
 use crate::model::session::Session;
-use crate::store;
 
 pub struct Granted {
     /// `kc_action` and its status.
@@ -33,7 +35,7 @@ pub fn grant(
     session: &Session,
     cookie: Option<Secret>,
     action_status: Option<String>,
-) -> Result<Box<Granted>, Fault> {
+) -> Result<Box<Granted>, Failure> {
     let (realm, to, asked) = (&step.call.realm, &request.reply_to, request.response_type);
     let mut grant = Grant::new(session, &to.client, request.scopes.clone(), cookie.is_none(), step.tx.now);
     let proof = Proof::of(&session.notes);
@@ -41,19 +43,35 @@ pub fn grant(
         let level = if proof.is_strong() { 2 } else { 1 };
         grant.login.notes.set(LEVEL, LevelNames::of(realm, &to.client).name(level, &request.levels));
     }
-    let code = asked.code.then(crypto::random_token).transpose()?;
-    if code.is_some() {
-        let expires_at = after(step.tx.now, realm.settings.access_code_lifespan);
+    request.claims.write(&mut grant.login.notes);
+    let mut code = asked.code.then(crypto::random_token).transpose()?;
+    if let Some(code) = &code {
+        let expires_at = match &request.device {
+            Some(user_code) => {
+                let waiting =
+                    device::decide(step.tx, realm.id, user_code, Verdict::Approved(code.expose().clone()))?;
+                waiting.ok_or(Refusal::UnknownUserCode)?.good_until
+            }
+            None => after(step.tx.now, realm.settings.access_code_lifespan),
+        };
         grant.keep_until(after(expires_at, to.client.dialect().map_or(0, |_| EXPIRED_CODE_SECONDS)));
         grant.code = Some(Code {
             redirect_uri: to.redirect_uri.as_str().to_owned(),
             redirect_uri_was_sent: request.redirect_uri_was_sent,
             nonce: request.nonce.clone(),
             challenge: request.challenge.clone(),
+            dpop_jkt: request.dpop_jkt.clone(),
+            is_for_device: request.device.is_some(),
             expires_at,
         });
     }
-    let wanted = Wanted { access: asked.token, id: asked.id_token, refresh: false, implicit: !asked.code };
+    let wanted = Wanted {
+        access: asked.token,
+        id: asked.id_token,
+        refresh: false,
+        implicit: !asked.code,
+        until: None,
+    };
     let mut draft = pass.tokens(session, &mut grant, wanted, step.event);
     draft.bind("nonce", request.nonce.clone());
     draft.bind("c_hash", code.as_ref().map(|code| half_hash(code.expose())));
@@ -62,15 +80,16 @@ pub fn grant(
         proof.0.first().map_or("", |method| if method == assurance::PASSWORD { "password" } else { method });
     step.event.detail("auth_method", if cookie.is_some() { first } else { "cookie" });
     step.event.detail("amr", &proof.0.join(" "));
-    store::grants::insert(step.tx, realm.id, &grant, code.as_ref().map(crypto::digest).as_ref())?;
+    grants::keep(step, &to.client, session, &grant, code.as_ref().map(crypto::digest).as_ref())?;
+    code.take_if(|_| request.device.is_some());
     let name = request.action.as_deref().and_then(|action| action.split(':').next());
     let action = name.map(|name| (name.to_owned(), action_status.unwrap_or_else(|| "error".into())));
     Ok(Box::new(Granted { action, code, draft, cookie }))
 }
 
 impl Granted {
-    pub fn finish(self, call: &Call, to: ReplyTo) -> Result<Outcome, Fault> {
-        let tokens = self.draft.sign(&call.realm.keys)?;
+    pub async fn finish(self, call: &Call, to: ReplyTo) -> Result<Outcome, Fault> {
+        let tokens = self.draft.sign(call).await?;
         let session =
             tokens.session.filter(|_| !to.client.policy.omits_session_state && call.dialect.is_none());
         let bearer = tokens.access_token.is_some();
@@ -88,6 +107,6 @@ impl Granted {
             ("scope", bearer.then_some(tokens.scope)),
         ];
         let fields = fields.into_iter().filter_map(|(name, value)| Some((name, value?))).collect();
-        Ok(Outcome::Granted { to, fields, cookie: self.cookie })
+        Ok(Outcome::Granted { to, fields, cookie: self.cookie, session: tokens.session })
     }
 }

@@ -56,7 +56,7 @@ pub async fn check(call: &Call, inquiry: Inquiry<'_>) -> Result<Permit, Failure>
     audited(call, EventKind::ApiCall, async |attempt| {
         attempt.unremarkable();
         let (realm, now) = (&call.realm.config, attempt.event.at);
-        let api = provider_api(attempt, realm, &inquiry)?;
+        let api = provider_api(attempt, realm, &inquiry).await?;
         let (day, none) = (bangkok_time(now).date(), String::new);
         let mut account = Account {
             realm: realm.id,
@@ -86,21 +86,23 @@ pub async fn check(call: &Call, inquiry: Inquiry<'_>) -> Result<Permit, Failure>
     .await
 }
 
-fn provider_api<'r>(
+async fn provider_api<'r>(
     attempt: &mut Attempt,
     realm: &'r Realm,
     inquiry: &Inquiry<'_>,
-) -> Result<&'r Api, Refusal> {
-    let provider = client_auth::authenticate(attempt, &inquiry.provider, &Params::default());
-    let provider = provider.map_err(|refusal| Denial::BadProvider(refusal.to_string()))?;
-    if provider.settings.public_client {
-        return Err(Denial::BadProvider("it is a public client".into()).into());
-    }
+) -> Result<&'r Api, Failure> {
+    let provider = match client_auth::authenticate(attempt, &inquiry.provider, &Params::default()).await {
+        Err(Failure::Refused(refusal)) => Err(refusal.to_string()),
+        other => Some(other?)
+            .filter(|own| !own.settings.public_client)
+            .ok_or_else(|| "it is a public client".into()),
+    };
+    let provider = provider.map_err(|why| Refusal::from(Denial::BadProvider(why)))?;
     Ok(realm
         .exchange
         .find::<Api>(inquiry.api)
         .filter(|api| api.provider == provider.id)
-        .ok_or(Denial::UnknownApi)?)
+        .ok_or(Refusal::from(Denial::UnknownApi))?)
 }
 
 fn by_key<'r>(

@@ -19,6 +19,7 @@ use crate::model::refusal::Refusal;
 use crate::model::rep::TextMap;
 use crate::model::scopes::{Entitlement, OFFLINE_ACCESS, Scopes};
 use crate::model::session::{AUTH_TIME, Session};
+use crate::model::token::Binding;
 use crate::model::token::TokenKind;
 use crate::model::upstream::PROVIDER_ID_NOTE;
 use crate::model::user::User;
@@ -28,6 +29,7 @@ use crate::model::{Time, after};
 pub struct Pass<'a> {
     subject: Subject<'a>,
     issuer: String,
+    binding: &'a Binding,
     now: Time,
 }
 
@@ -39,11 +41,13 @@ pub struct Wanted {
     pub refresh: bool,
     /// The access token comes straight from the authorization endpoint, with no code beside it.
     pub implicit: bool,
+    /// The access token lasts no longer than this.
+    pub until: Option<Time>,
 }
 
 impl Wanted {
     /// What the token endpoint gives, as far as the scopes and the client allow.
-    pub const ALL: Self = Self { access: true, id: true, refresh: true, implicit: false };
+    pub const ALL: Self = Self { access: true, id: true, refresh: true, implicit: false, until: None };
 }
 
 pub fn check_user(realm: &Realm, user: &User, now: Time) -> Result<(), Refusal> {
@@ -102,15 +106,20 @@ pub fn admit<'a>(
     let realm: &Realm = &call.realm;
     check_user(realm, user, now)?;
     check_login(realm, client, user, notes)?;
-    let entitlement = Entitlement::of(realm, client, user, scopes, now);
+    let entitlement = Entitlement::of(realm, client, user, scopes, now).narrowed(realm, notes);
     if scopes.contains(OFFLINE_ACCESS) && !entitlement.allows_offline() {
         return Err(Refusal::OfflineNotAllowed);
     }
     let subject = Subject { public: &call.services.public, realm, client, user, entitlement };
-    Ok(Pass { subject, issuer: call.urls().issuer, now })
+    Ok(Pass { subject, issuer: call.urls().issuer, binding: &call.binding, now })
 }
 
 impl Pass<'_> {
+    /// The claims of its access token as a service would learn them, for their `aud`.
+    pub fn audience(&self, login: &Login) -> Claims {
+        self.subject.mapped_claims(Target::Introspection, login)
+    }
+
     /// Tokens that no session stands behind: client credentials.
     pub fn sessionless_tokens(&self, login: &Login, event: &mut Event) -> Draft {
         let Subject { realm, client, user, .. } = self.subject;
@@ -127,7 +136,11 @@ impl Pass<'_> {
     pub fn tokens(&self, session: &Session, grant: &mut Grant, wanted: Wanted, event: &mut Event) -> Draft {
         let Subject { realm, client, .. } = self.subject;
         let expires_at = after(self.now, access_token_lifespan(realm, client, wanted.implicit));
-        let expires_at = grant.hard_end(realm, client, session).map_or(expires_at, |end| end.min(expires_at));
+        let expires_at = grant
+            .hard_end(realm, client, session)
+            .into_iter()
+            .chain(wanted.until)
+            .fold(expires_at, Time::min);
         let mut draft = self.draft(expires_at, event);
         if wanted.access {
             draft.access = Some(self.access_token(&grant.login, grant.id.new_token_id(), expires_at, event));
@@ -154,13 +167,17 @@ impl Pass<'_> {
         let scope = self.subject.entitlement.listed();
         event.user(user);
         event.detail("scope", &scope);
-        Draft::new(
+        let mut draft = Draft::new(
             client,
             scope,
             expires_at.timestamp() - self.now.timestamp(),
             realm.not_before(client, user),
             self.now,
-        )
+        );
+        if self.binding.jkt.is_some() {
+            draft.reply.token_type = self.binding.scheme();
+        }
+        draft
     }
 
     fn stamp(
@@ -183,6 +200,8 @@ impl Pass<'_> {
         let mut claims = self.subject.mapped_claims(self.subject.client.access_target(), login);
         self.stamp(&mut claims, TokenKind::Access, id, self.now, Some(expires_at));
         claims.insert("scope".into(), self.subject.entitlement.listed().into());
+        claims.insert("typ".into(), self.binding.scheme().into());
+        claims.extend(self.binding.claim());
         event.token("token_id", id);
         claims
     }
@@ -206,6 +225,8 @@ impl Pass<'_> {
         claims.insert("aud".into(), self.issuer.as_str().into());
         claims.insert("sub".into(), self.subject.user.id.0.as_str().into());
         claims.insert("scope".into(), grant.scopes.0.join(" ").into());
+        // A confidential client's is bound by its authentication, and outlives a change of key (RFC 9449 §5).
+        claims.extend(self.binding.claim().filter(|_| self.subject.client.settings.public_client));
         event.token("refresh_token_id", newest.token_id);
         draft.refresh = Some(claims);
         draft.reply.refresh_expires_in =

@@ -62,7 +62,10 @@ fn exchange<T>(
     let (mut session, mut grant) = spend(step, client, &request.code)?;
     let code = grant.code.clone().ok_or(Refusal::UnknownCode)?;
     request.check(&code, now)?;
-    if !client.settings.standard_flow_enabled {
+    if code.dpop_jkt.is_some() && code.dpop_jkt != call.binding.jkt {
+        return Err(Refusal::BadProof("DPoP Proof public key thumbprint does not match dpop_jkt").into());
+    }
+    if !client.settings.standard_flow_enabled && !code.is_for_device {
         return Err(Refusal::StandardFlowOff.into());
     }
     let user = store::users::by_id(step.tx, realm.id, &session.user)?.ok_or(Refusal::SessionEnded)?;

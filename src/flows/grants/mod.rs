@@ -2,6 +2,7 @@
 
 mod client_credentials;
 pub(super) mod code;
+mod exchange;
 mod password;
 mod refresh;
 
@@ -10,13 +11,17 @@ use super::attempt::{Step, audited};
 use super::client_auth::{self, ClientCredentials};
 use super::gate::{self, Wanted};
 use super::tokens::{Draft, Tokens};
+use super::{device, possession};
 use crate::model::client::Client;
 use crate::model::event::EventKind;
+use crate::model::fault::Fault;
 use crate::model::grant::Grant;
 use crate::model::params::Params;
 use crate::model::refusal::{Failure, Refusal};
+use crate::model::registration::{DEVICE_GRANT, TOKEN_EXCHANGE};
 use crate::model::rep::TextMap;
 use crate::model::scopes::{OFFLINE_ACCESS, Scopes};
+use crate::model::secret::Digest;
 use crate::model::session::Session;
 use crate::model::user::User;
 use crate::store;
@@ -27,11 +32,19 @@ pub enum GrantType {
     Password,
     ClientCredentials,
     RefreshToken,
+    DeviceCode,
+    TokenExchange,
 }
 
 impl GrantType {
-    pub const ALL: [Self; 4] =
-        [Self::AuthorizationCode, Self::Password, Self::ClientCredentials, Self::RefreshToken];
+    pub const ALL: [Self; 6] = [
+        Self::AuthorizationCode,
+        Self::Password,
+        Self::ClientCredentials,
+        Self::RefreshToken,
+        Self::DeviceCode,
+        Self::TokenExchange,
+    ];
 
     pub fn as_str(self) -> &'static str {
         match self {
@@ -39,6 +52,8 @@ impl GrantType {
             Self::Password => "password",
             Self::ClientCredentials => "client_credentials",
             Self::RefreshToken => "refresh_token",
+            Self::DeviceCode => DEVICE_GRANT,
+            Self::TokenExchange => TOKEN_EXCHANGE,
         }
     }
 
@@ -54,6 +69,8 @@ impl GrantType {
             Self::Password => EventKind::Login,
             Self::ClientCredentials => EventKind::ClientLogin,
             Self::RefreshToken => EventKind::RefreshToken,
+            Self::DeviceCode => EventKind::DeviceCodeToToken,
+            Self::TokenExchange => EventKind::TokenExchange,
         }
     }
 }
@@ -62,20 +79,23 @@ pub async fn token(call: &Call, credentials: &ClientCredentials, params: &Params
     let grant_type = GrantType::parse(params);
     let kind = grant_type.as_ref().map_or(EventKind::Login, |grant_type| grant_type.event());
     let draft = audited(call, kind, async |attempt| {
-        let client = client_auth::authenticate(attempt, credentials, params);
+        let client = client_auth::authenticate(attempt, credentials, params).await;
         let (grant_type, client) = (grant_type?, client?);
         attempt.event.detail("grant_type", grant_type.as_str());
         if client.settings.bearer_only {
             return Err(Refusal::BearerOnlyClient.into());
         }
+        attempt.call.binding = possession::binding(call, &client).await?;
         match grant_type {
+            GrantType::DeviceCode => device::poll(attempt, client, params).await,
+            GrantType::TokenExchange => exchange::exchange(attempt, client, params).await,
             GrantType::AuthorizationCode => code::redeem(attempt, client, params).await,
             GrantType::Password => password::sign_in(attempt, client, params).await,
             GrantType::ClientCredentials => client_credentials::sign_in(attempt, client, params).await,
             GrantType::RefreshToken => refresh::renew(attempt, client, params).await,
         }
     });
-    Ok(draft.await?.sign(&call.realm.keys)?)
+    Ok(draft.await?.sign(call).await?)
 }
 
 /// Starts a session that no browser holds, with its one grant.
@@ -95,6 +115,20 @@ fn start_session(
     grant.renew(&call.realm, client, &session, now);
     let draft = pass.tokens(&session, &mut grant, Wanted::ALL, step.event);
     store::sessions::insert(step.tx, call.realm.id, &session, None)?;
-    store::grants::insert(step.tx, call.realm.id, &grant, None)?;
+    keep(step, client, &session, &grant, None)?;
     Ok(draft)
+}
+
+/// Stores a new grant, and notes that its client is to hear of the session's end.
+pub(super) fn keep(
+    step: &mut Step<'_, '_>,
+    client: &Client,
+    session: &Session,
+    grant: &Grant,
+    code: Option<&Digest>,
+) -> Result<(), Fault> {
+    if client.back_channel().or_else(|| client.front_channel()).is_some() {
+        store::logouts::expect(step.tx, step.call.realm.id, session, &client.id)?;
+    }
+    store::grants::insert(step.tx, step.call.realm.id, grant, code)
 }

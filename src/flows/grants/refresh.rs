@@ -22,6 +22,9 @@ pub async fn renew(attempt: &mut Attempt, client: Arc<Client>, params: &Params) 
     if token.is_expired(attempt.event.at) {
         return Err(Refusal::TokenExpired.into());
     }
+    if !token.cnf.is_within(&attempt.call.binding) {
+        return Err(Refusal::NotHolder.into());
+    }
     let scope = params.owned("scope");
     attempt.commit(move |step| rotate(step, &client, &token, scope.as_deref())).await
 }

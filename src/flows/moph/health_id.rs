@@ -16,7 +16,7 @@ use crate::store;
 
 pub async fn token(request: &Request) -> Result<Issued, Failure> {
     let draft = audited(&request.call, EventKind::CodeToToken, async |attempt| {
-        let client = request.authenticate(attempt)?;
+        let client = request.authenticate(attempt).await?;
         if request.params.require("grant_type")? != "authorization_code" {
             return Err(Refusal::UnsupportedGrantType.into());
         }

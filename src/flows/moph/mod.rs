@@ -44,13 +44,13 @@ pub struct Issued {
 }
 
 impl Request {
-    fn authenticate(&self, attempt: &mut Attempt) -> Result<Arc<Client>, Refusal> {
+    async fn authenticate(&self, attempt: &mut Attempt) -> Result<Arc<Client>, Failure> {
         self.params.check()?;
         if !self.credentials.is_complete() {
-            return Err(Refusal::NoClient);
+            return Err(Refusal::NoClient.into());
         }
-        let client = client_auth::authenticate(attempt, &self.credentials, &self.params)?;
-        self.simulate_error(&client).map(|()| client)
+        let client = client_auth::authenticate(attempt, &self.credentials, &self.params).await?;
+        Ok(self.simulate_error(&client).map(|()| client)?)
     }
 
     fn simulate_error(&self, client: &Client) -> Result<(), Refusal> {
@@ -114,7 +114,7 @@ impl Request {
 pub async fn public_key(request: &Request) -> Result<String, Failure> {
     audited(&request.call, EventKind::ClientInfo, async |attempt| {
         attempt.unremarkable();
-        request.authenticate(attempt)?;
+        request.authenticate(attempt).await?;
         Ok(request.key()?.public.as_ref().ok_or_else(|| Fault::internal("the key is not RSA"))?.pem()?)
     })
     .await

@@ -26,7 +26,7 @@ const ORIGIN: &str = "tgix.healthIdGrant";
 /// The token, and the person's username.
 pub async fn token(request: &Request) -> Result<(Issued, String), Failure> {
     let (draft, username) = audited(&request.call, EventKind::TokenExchange, async |attempt| {
-        let client = request.authenticate(attempt)?;
+        let client = request.authenticate(attempt).await?;
         let (token_by, jwt) = (request.params.require("token_by")?, request.params.require("token")?);
         if token_by != "Health ID" {
             return Err(Refusal::InvalidParameter("token_by").into());
@@ -77,7 +77,7 @@ pub async fn profile(request: &Request) -> Result<Value, Failure> {
     };
     audited(call, EventKind::UserInfoRequest, async |attempt| {
         let jwt = request.bearer.as_ref().ok_or(Refusal::NoBearerToken)?;
-        let client = request.authenticate(attempt)?;
+        let client = request.authenticate(attempt).await?;
         let token = request.token_of(Dialect::ProviderId, jwt.expose())?;
         attempt.event.presented(&token);
         if token.azp != client.client_id {

@@ -102,6 +102,7 @@ impl NewRealm {
             self.realm.id = RealmId(Uuid::new_v4());
         }
         self.realm.connections.vouch(&Default::default(), caller.trust());
+        self.realm.clients.vouch(&Default::default(), caller.trust());
         let realm = &self.realm;
         if !store::realms::insert(tx, realm)? {
             return Ok(None);

@@ -16,7 +16,7 @@ use crate::model::secret::Secret;
 use crate::model::user_profile::UserProfile;
 use crate::model::{Time, ids, json, unsupported};
 
-/// They restrict a way of registering clients that does not exist here.
+/// Registration here always takes an initial access token, and has rules of its own.
 const REGISTRATION_POLICIES: &str =
     "org.keycloak.services.clientregistration.policy.ClientRegistrationPolicy";
 
@@ -84,8 +84,14 @@ fn key(rep: &ComponentRep, config: &TextMap, now: Time) -> Result<Option<RealmKe
     let (provider, algorithm) = (rep.provider_id.as_deref().unwrap_or_default(), config.get("algorithm"));
     let is_for_signing = config.get("keyUse").is_none_or(|usage| usage.eq_ignore_ascii_case("sig"));
     let mut key = match (provider, algorithm) {
-        ("rsa-generated" | "rsa", None | Some("RS256")) if is_for_signing => {
-            let read = crypto::keys::import(&secret("privateKey")?, config.get("certificate"), now);
+        ("rsa-generated" | "rsa", None | Some("RS256" | "PS256")) | ("ecdsa-generated", _)
+            if is_for_signing =>
+        {
+            let (algorithm, name) = match provider {
+                "ecdsa-generated" => (Algorithm::ES256, "ecdsaPrivateKey"),
+                _ => (algorithm.and_then(Algorithm::public).unwrap_or(Algorithm::RS256), "privateKey"),
+            };
+            let read = crypto::keys::import(algorithm, &secret(name)?, config.get("certificate"), now);
             read.map_err(|fault| Invalid::new(fault.to_string()))??
         }
         ("hmac-generated", Some("HS512")) => {
@@ -100,7 +106,7 @@ fn key(rep: &ComponentRep, config: &TextMap, now: Time) -> Result<Option<RealmKe
         _ if !is_for_signing || ["hmac", "aes", "rsa-enc"].iter().any(|kind| provider.starts_with(kind)) => {
             return Ok(None);
         }
-        _ => return Err(Invalid::new("only RS256 keys are supported")),
+        _ => return Err(Invalid::new("only RS256, PS256 and ES256 keys are supported")),
     };
     (key.settings.imported, key.settings.priority) = (provider == "rsa", 0);
     key.settings.apply(rep)?;

@@ -48,6 +48,8 @@ pub(super) struct Demands {
     pub action: Option<Action>,
     /// Even if it has been given before.
     pub consent: bool,
+    /// The user code of a device, which the person is always asked about.
+    pub device: Option<String>,
     /// The provider that [`Action::Link`] is for.
     pub upstream: Option<String>,
     /// An identity that waits in this browser, for this request, and its key.

@@ -26,7 +26,9 @@ impl Demands {
     }
 
     fn wants_consent(&self, step: &mut Step<'_, '_>, user: &User, just_given: bool) -> Result<bool, Fault> {
-        let Some(client) = self.client.as_ref().filter(|client| client.settings.consent_required) else {
+        let Some(client) =
+            self.client.as_ref().filter(|client| client.settings.consent_required || self.device.is_some())
+        else {
             return Ok(false);
         };
         let realm = &step.call.realm;

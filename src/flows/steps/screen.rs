@@ -71,6 +71,7 @@ pub enum Content {
         label: Option<String>,
     },
     Consent {
+        device: Option<String>,
         client: Arc<Client>,
         scopes: Vec<ClientScope>,
     },
@@ -151,6 +152,7 @@ impl Walk {
                 let scopes =
                     consent::shown_scopes(realm, &self.demands.scopes).into_iter().cloned().collect();
                 return Ok(Content::Consent {
+                    device: self.demands.device.clone(),
                     client: self.demands.client.clone().ok_or(Refusal::NoClient)?,
                     scopes,
                 });

@@ -59,5 +59,9 @@ texts! {
         ],
         cause_says_what: ["The cause says what was missing.", "ดูสิ่งที่ขาดได้จากสาเหตุ"],
         fix: ["Fix", "วิธีแก้ไข"],
+        check_key_certificate: [
+            "Check the key or the certificate against the client's advanced settings, and the clock.",
+            "ตรวจกุญแจหรือใบรับรองให้ตรงกับการตั้งค่าขั้นสูงของ client และตรวจนาฬิกาของเครื่อง",
+        ],
     }
 }

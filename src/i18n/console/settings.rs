@@ -112,5 +112,6 @@ texts! {
         sign_server: ["Sign in to the server", "ยืนยันตัวตนกับเซิร์ฟเวอร์"],
         smtp_server: ["SMTP server", "เซิร์ฟเวอร์ SMTP"],
         send_me_test: ["Send me a test mail", "ส่งอีเมลทดสอบถึงฉัน"],
+        clients_certificates: ["Clients' certificates", "ใบรับรองของ client"],
     }
 }

@@ -10,10 +10,14 @@ use serde_json::{Map, Value};
 pub use self::name::{ClaimName, JsonType};
 use self::roles::ShownRoles;
 use super::assurance::{LEVEL, LevelNames, Proof};
+use super::claims_request;
 use super::client::Client;
+use super::client_scope::{Assignment, ClientScope};
 use super::grant::Login;
 use super::mapper::{Mapper, Rule, Source, Target};
 use super::realm::Realm;
+use super::role::Holder;
+use super::scopes::AUDIENCE;
 use super::scopes::Entitlement;
 use super::urls::PublicUrl;
 use super::user::User;
@@ -82,7 +86,19 @@ impl Subject<'_> {
     }
 
     pub fn mapped_claims(&self, target: Target, login: &Login) -> Claims {
-        self.claims_by(self.mappers(), target, login)
+        let mut claims = self.claims_by(self.mappers(), target, login);
+        let asked = claims_request::asked(&login.notes, target);
+        // Only what the client could have had by asking for a scope, and where nobody has to consent to that.
+        if !asked.is_empty() && !self.client.settings.consent_required {
+            let is_open =
+                |scope: &&ClientScope| self.realm.roles.held_by(&Holder::Scope(scope.id.clone())).is_empty();
+            let optional = self.realm.scopes_of(self.client, Assignment::Optional).filter(is_open);
+            let offered = self.claims_by(optional.flat_map(|scope| &scope.mappers), target, login);
+            for (name, value) in offered.into_iter().filter(|(name, _)| asked.contains(&name.as_str())) {
+                claims.entry(name).or_insert(value);
+            }
+        }
+        claims
     }
 
     /// Each mapper, with its scope's name unless it is the client's own, and the claims that it has a part in.
@@ -171,7 +187,10 @@ impl Subject<'_> {
             }
         }
         let mut seen = BTreeSet::new();
-        audience.retain(|one| seen.insert(one.clone()));
+        let only = login.notes.get(AUDIENCE).filter(|_| target != Target::IdToken);
+        audience.retain(|one| {
+            seen.insert(one.clone()) && only.is_none_or(|only| only.lines().any(|own| own == one))
+        });
         set_audience(&mut claims, &audience);
         claims
     }

@@ -108,6 +108,7 @@ pub fn read(payload: &[u8]) -> Option<Token> {
     let Fixed { aud, jti, iat, exp } = serde_json::from_slice(payload).ok()?;
     let id = |start: usize| Uuid::try_parse(jti.get(start..start + 32)?).ok();
     Some(Token {
+        cnf: Default::default(),
         kind: TokenKind::Access,
         jti: id(0)?,
         sid: Some(SessionId(id(32)?)),

@@ -204,7 +204,15 @@ fn profile_component(realm: &Realm) -> Value {
 /// With its private half. A dialect's key goes disabled, or Keycloak would sign with it.
 pub fn key_component(key: &RealmKey) -> Value {
     let (settings, material) = (&key.settings, key.material.expose());
-    let is_rsa = settings.algorithm == Algorithm::RS256;
+    let (is_rsa, is_curve) = (
+        matches!(settings.algorithm, Algorithm::RS256 | Algorithm::PS256),
+        settings.algorithm == Algorithm::ES256,
+    );
+    let public = key
+        .certificate
+        .as_deref()
+        .filter(|_| is_curve)
+        .and_then(|der| Some(x509_parser::parse_x509_certificate(der).ok()?.1.public_key().raw.to_vec()));
     let config = to_json(&json!({
         "priority": settings.priority,
         "enabled": settings.enabled && settings.dialect.is_none(),
@@ -214,7 +222,10 @@ pub fn key_component(key: &RealmKey) -> Value {
         "keyUse": is_rsa.then_some("SIG"),
         "privateKey": is_rsa.then(|| BASE64_STANDARD.encode(material)),
         "certificate": key.certificate.as_ref().map(|der| BASE64_STANDARD.encode(der)),
-        "secret": (!is_rsa).then(|| BASE64_URL_SAFE_NO_PAD.encode(material)),
+        "ecdsaPrivateKey": is_curve.then(|| BASE64_STANDARD.encode(material)),
+        "ecdsaPublicKey": public.map(|der| BASE64_STANDARD.encode(der)),
+        "ecdsaEllipticCurveKey": is_curve.then_some("P-256"),
+        "secret": (!is_rsa && !is_curve).then(|| BASE64_URL_SAFE_NO_PAD.encode(material)),
         "tgix.dialect": settings.dialect,
         "tgix.createdAt": key.created_at,
         "tgix.signsFrom": key.signs_from,

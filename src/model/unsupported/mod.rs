@@ -9,7 +9,10 @@ use serde::Deserialize;
 use serde_json::Value;
 
 use super::client::ClientRep;
+use super::client_policy::SIGNING;
+use super::client_proof::Authenticator;
 use super::invalid::{Invalid, Notes};
+use super::key::Algorithm;
 use super::realm_settings::RealmRep;
 use super::rep::{MapperRep, OtherFields, TextMap, is_openid};
 use super::secret::Secret;
@@ -63,7 +66,8 @@ impl Fields {
     }
 
     fn asks_for_text(&self, name: &str, value: &str) -> bool {
-        value != "false" && self.asks_for_something(name, &value.into())
+        let is_ours = SIGNING.contains(&name) && Algorithm::public(value).is_some();
+        value != "false" && !is_ours && self.asks_for_something(name, &value.into())
     }
 
     fn guard_among(&self, fields: &OtherFields) -> Option<Invalid> {
@@ -170,7 +174,12 @@ pub fn client_guard(rep: &ClientRep) -> Option<Invalid> {
 
     let other_protocol =
         (!is_openid(&rep.protocol)).then(|| Invalid::new("is not openid-connect").at("protocol"));
+    let other_proof = rep
+        .client_authenticator_type
+        .as_deref()
+        .filter(|name| Authenticator::named(name).is_none() && rep.public_client != Some(true));
     other_protocol
+        .or(other_proof.map(|_| unenforced("clientAuthenticatorType")))
         .or_else(|| TABLE.client.guard_among(&rep.other))
         .or_else(|| attribute.map(|(name, _)| unenforced(name).at("attributes")))
         .or_else(|| mapper_guard(&rep.protocol_mappers))
@@ -207,6 +216,6 @@ mod tests {
 
     #[test]
     fn the_table_is_readable() {
-        assert!(TABLE.client.guards.contains(&"clientAuthenticatorType".to_owned()));
+        assert!(TABLE.client.guards.contains(&"authenticationFlowBindingOverrides".to_owned()));
     }
 }

@@ -32,7 +32,7 @@ pub enum Route {
 }
 
 pub async fn serve(route: Route, call: Call, request: HttpRequest, payload: Payload) -> HttpResponse {
-    match Owner::by_token(&call, request::authorization(&request, "Bearer")).await {
+    match Owner::by_token(&call, request::access_token(&request)).await {
         Ok(owner) => {
             let response =
                 perform(route, &owner, &request, payload).await.unwrap_or_else(|failure| refusal(&failure));

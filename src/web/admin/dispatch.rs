@@ -35,7 +35,9 @@ pub async fn as_caller(
 ) -> HttpResponse {
     let address = request::address(request, site);
     let approach = Approach {
-        token: request::authorization(request, "Bearer"),
+        token: request::access_token(request),
+        certificate: crate::web::certificate::of(request, site),
+        dpop: request::dpop(request, || request::own_target(request, site)),
         address,
         origin: request::header(request, "origin").map(String::from),
     };

@@ -34,7 +34,7 @@ pub struct Card {
 
 pub enum Part {
     Table(Table),
-    Form(Editor),
+    Form(Box<Editor>),
     /// A form whose fields are the page's parameters, and its button.
     Filter(Vec<Input>, Text),
     Facts(Vec<(Text, Cell)>),
@@ -111,7 +111,7 @@ impl Page {
 
     pub fn editor(&self, id: &str) -> Option<&Editor> {
         let in_parts = self.cards.iter().flat_map(|card| &card.parts).flat_map(|part| match part {
-            Part::Form(editor) => vec![editor],
+            Part::Form(editor) => vec![&**editor],
             Part::Choices(editors) => editors.iter().collect(),
             Part::Table(table) => table.rows.iter().flat_map(|(_, editors)| editors).collect(),
             _ => Vec::new(),
@@ -128,7 +128,7 @@ impl Card {
     }
 
     pub fn form(title: impl Into<String>, editor: Editor) -> Self {
-        Self::new(title).part(Part::Form(editor))
+        Self::new(title).part(Part::Form(editor.into()))
     }
 
     pub fn lead(self, lead: impl Into<String>) -> Self {

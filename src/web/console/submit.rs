@@ -26,7 +26,7 @@ pub struct Flash {
     pub message: Option<String>,
     /// What was asked for in vain.
     pub notes: Vec<String>,
-    /// An API key, or a link to one.
+    /// An API key, a link to one, or an initial access token.
     pub secret: Option<String>,
 }
 
@@ -65,7 +65,8 @@ impl Done {
         };
         if let (Some(flash), Some(Body::Json(body))) = (&mut done.flash, &reply.body) {
             flash.message = body.get("failed").and(body.get("status")).map(text);
-            flash.secret = ["apiKey", "collectionUrl"].iter().find_map(|name| body.get(name)).map(text);
+            flash.secret =
+                ["apiKey", "collectionUrl", "token"].iter().find_map(|name| body.get(name)).map(text);
         }
         done
     }

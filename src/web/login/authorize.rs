@@ -10,6 +10,7 @@ use super::step::StepPage;
 use super::visit::{self, Endpoint, Visit};
 use crate::flows::authorize::{self, FirstPage, Outcome};
 use crate::flows::steps::Submission;
+use crate::model::authorization::USER_CODE;
 use crate::model::authorization::{EXECUTION, PAGE, PARAMETERS, ReplyTo, ResponseMode};
 use crate::model::moph::{self, Dialect};
 use crate::model::params::Params;
@@ -94,7 +95,8 @@ async fn proceed(visit: &mut Visit<'_>, submission: Option<Submission>) -> Resul
         (submission.as_ref().map(|submission| submission.fields.texts()), visit.visitor()?);
     let name = typed.as_ref().and_then(|typed| typed.get("username")).map(String::from);
     match authorize::authorize(&visit.call, &visit.params, visitor, submission).await? {
-        Outcome::Granted { to, fields, cookie } => {
+        Outcome::Granted { to, fields, cookie, session } => {
+            session.into_iter().for_each(|id| visit.show_session(&id.to_string()));
             cookie.iter().for_each(|cookie| visit.signed_in(cookie));
             Ok(reply(visit, &to, fields))
         }
@@ -103,8 +105,8 @@ async fn proceed(visit: &mut Visit<'_>, submission: Option<Submission>) -> Resul
             let description = description.map(|description| ("error_description", description));
             Ok(reply(visit, &to, [("error", error.into_owned())].into_iter().chain(description).collect()))
         }
-        Outcome::Form { client, page: FirstPage::Login, refusal } => {
-            first_pages::login(visit, &client, name, refusal.as_ref().map(Alert::of))
+        Outcome::Form { client, page: FirstPage::Login, refusal, login_hint } => {
+            first_pages::login(visit, &client, (name, login_hint), refusal.as_ref().map(Alert::of))
         }
         Outcome::Form { page, refusal, .. } => first_pages::detour(visit, page, typed, refusal.as_ref()),
         Outcome::Departure(url) => {
@@ -112,7 +114,9 @@ async fn proceed(visit: &mut Visit<'_>, submission: Option<Submission>) -> Resul
             visit.keep_language();
             Ok(page::redirect(StatusCode::SEE_OTHER, url))
         }
-        Outcome::ResetSent { client } => first_pages::login(visit, &client, None, Some(Alert::ResetSent)),
+        Outcome::ResetSent { client } => {
+            first_pages::login(visit, &client, (None, None), Some(Alert::ResetSent))
+        }
         Outcome::Step { execution, screen } => {
             let is_new = visit.params.get(EXECUTION) != Some(execution.expose());
             visit.carry(PAGE, None);
@@ -143,7 +147,10 @@ struct FormPostPage<'a> {
 
 fn reply(visit: &Visit<'_>, to: &ReplyTo, mut fields: Vec<(&'static str, String)>) -> HttpResponse {
     fields.extend(to.state.clone().map(|state| ("state", state)));
-    if visit.call.dialect.is_some() {
+    if visit.params.get(USER_CODE).is_some() {
+        fields.retain(|(name, _)| *name == "error");
+        fields.push(("ui_locales", visit.frame.language.tag().to_owned()));
+    } else if visit.call.dialect.is_some() {
         fields
             .extend(moph::PASSED_BACK.into_iter().filter_map(|name| Some((name, visit.params.owned(name)?))));
     } else if !to.client.policy.omits_issuer {

@@ -197,7 +197,7 @@ fn upstream_buttons(visit: &Visit<'_>) -> Vec<(String, String, String)> {
 pub fn login(
     visit: &mut Visit<'_>,
     client: &Client,
-    typed: Option<String>,
+    (typed, hinted): (Option<String>, Option<String>),
     refused: Option<Alert>,
 ) -> Result<HttpResponse, Failure> {
     // After a refusal the form must stay, even in a browser whose session would answer the request.
@@ -236,7 +236,7 @@ pub fn login(
         action,
         application: visit.frame.client_name(client),
         username_label: username_label(visit),
-        username: typed.or_else(|| visit.params.owned("login_hint")).unwrap_or_default(),
+        username: typed.or(hinted).unwrap_or_default(),
         alert: alert.filter(|alert| !alert.is_notice()).map(|alert| alert.text(&all.login)),
         notice: alert.filter(|alert| alert.is_notice()).map(|alert| alert.text(&all.login)),
         fields_invalid: alert == Some(Alert::WrongCredentials),

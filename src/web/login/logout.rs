@@ -4,6 +4,7 @@ use actix_web::http::{Method, StatusCode};
 use actix_web::web::{Data, Payload};
 use actix_web::{FromRequest, HttpRequest, HttpResponse};
 use askama::Template;
+use url::Url;
 
 use super::visit::{self, Endpoint, Visit};
 use crate::flows::Call;
@@ -50,12 +51,12 @@ async fn proceed(mut visit: Visit<'_>, confirmed: bool) -> HttpResponse {
     let response =
         match logout::from_browser(&visit.call, &visit.params, visit.session_cookie(), confirmed).await {
             Ok(Outcome::Ask) => question(&mut visit),
-            Ok(Outcome::SignedOut { client, redirect }) => {
+            Ok(Outcome::SignedOut { client, redirect, frames }) => {
                 visit.signed_out();
-                Ok(redirect.map_or_else(
-                    || signed_out(&visit, client.as_deref()),
-                    |to| page::redirect(StatusCode::FOUND, to),
-                ))
+                Ok(match redirect {
+                    Some(to) if frames.is_empty() => page::redirect(StatusCode::FOUND, to),
+                    onward => signed_out(&visit, client.as_deref(), &frames, onward),
+                })
             }
             Err(failure) => Err(failure),
         };
@@ -87,10 +88,30 @@ struct SignedOutPage<'a> {
     frame: &'a Frame,
     /// The application's home page, and its name.
     back: Option<(String, &'a str)>,
+    frames: &'a [Url],
+    /// Where the browser goes once the frames have loaded.
+    onward: Option<String>,
 }
 
-fn signed_out(visit: &Visit<'_>, client: Option<&Client>) -> HttpResponse {
+fn signed_out(
+    visit: &Visit<'_>,
+    client: Option<&Client>,
+    frames: &[Url],
+    onward: Option<String>,
+) -> HttpResponse {
     let back = client
         .and_then(|client| Some((client.home_page(&visit.call.services.public)?, client.display_name())));
-    page::render(StatusCode::OK, &SignedOutPage { frame: &visit.frame, back })
+    let shown = SignedOutPage { frame: &visit.frame, back, frames, onward };
+    if frames.is_empty() {
+        return page::render(StatusCode::OK, &shown);
+    }
+    let origins = frames
+        .iter()
+        .map(|url| url.origin().ascii_serialization())
+        .filter(|own| !own.contains([';', ',', '\'']));
+    page::render_under(
+        StatusCode::OK,
+        &shown,
+        &format!("; frame-src {}; frame-ancestors 'none'", Vec::from_iter(origins).join(" ")),
+    )
 }

@@ -2,6 +2,7 @@
 
 mod authorize;
 mod broker;
+mod device;
 pub mod fields;
 mod first_pages;
 mod form_token;
@@ -28,6 +29,8 @@ pub fn routes(config: &mut ServiceConfig) {
     }
     config
         .service(resource("/protocol/openid-connect/registrations", [web::get().to(authorize::register)]))
+        .service(resource("/device", [get().to(device::enter), web::post().to(device::enter)]))
+        .service(resource("/device/status", [get().to(device::status)]))
         .service(resource("/broker/{alias}/endpoint", [web::get().to(broker::arrive)]))
         .service(resource("/login-actions/reset-credentials", [web::get().to(authorize::reset)]))
         .service(resource(

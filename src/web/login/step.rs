@@ -252,7 +252,7 @@ impl<'a> StepPage<'a> {
                     ),
                 )
             }
-            Content::Consent { client, scopes } => {
+            Content::Consent { client, scopes, device } => {
                 let text = &all.consent;
                 let always = if client.dialect().is_some() { text.moph } else { text.identity };
                 let own = client.attributes.get("consent.screen.text").filter(|own| !own.starts_with("${"));
@@ -270,7 +270,9 @@ impl<'a> StepPage<'a> {
                     body: Body::Grants(grants),
                     ..page(
                         &fill(text.title, frame.client_name(client)),
-                        text.lead,
+                        &device.iter().fold(text.lead.to_owned(), |lead, code| {
+                            format!("{} {lead}", fill(all.device.check, code))
+                        }),
                         form("kc-consent-form", Vec::new(), buttons),
                     )
                 }

@@ -28,6 +28,8 @@ use crate::web::{Site, request};
 const SESSION_COOKIE: &str = "tgix_session";
 /// Ties forms to the browser that they were shown to. It proves nothing else.
 const BROWSER_COOKIE: &str = "tgix_browser";
+/// The session's id, for the status iframe's script to read. It proves nothing.
+const STATUS_COOKIE: &str = "tgix_status";
 const TYPED_NAME_COOKIE: &str = "tgix_typed";
 
 /// An endpoint, and the parameters that make up a request to it.
@@ -155,8 +157,7 @@ impl<'r> Visit<'r> {
             && !public.is_https()
             && header("sec-fetch-site") == Some("cross-site");
         let misnamed = site.is_misnamed_in(self.request);
-        let unsupported = ["request", "request_uri"].iter().any(|name| self.params.get(name).is_some());
-        let sound = self.params.check().is_ok() && !unsupported;
+        let sound = self.params.check().is_ok() && self.params.get("request").is_none();
         ((posted_across || misnamed) && sound && self.is_navigation())
             .then(|| page::redirect(StatusCode::SEE_OTHER, self.own_url()))
     }
@@ -169,11 +170,16 @@ impl<'r> Visit<'r> {
         self.set_cookie(SESSION_COOKIE, cookie.expose());
     }
 
+    pub fn show_session(&mut self, id: &str) {
+        self.set_cookie(STATUS_COOKIE, id);
+    }
+
     /// The forms that this browser was shown stop working too.
     pub fn signed_out(&mut self) {
         if self.session_cookie().is_some() {
             self.set_cookie(SESSION_COOKIE, "");
             self.set_cookie(BROWSER_COOKIE, "");
+            self.set_cookie(STATUS_COOKIE, "");
         }
     }
 
@@ -228,7 +234,7 @@ impl<'r> Visit<'r> {
         let secure = self.call.services.public.is_https();
         let mut cookie = Cookie::build(name, value.to_owned())
             .path(self.call.urls().cookie_path())
-            .http_only(true)
+            .http_only(name != STATUS_COOKIE)
             .secure(secure)
             // Silent sign-in from a frame needs None, which browsers allow only with Secure.
             .same_site(if secure { SameSite::None } else { SameSite::Lax })

@@ -8,7 +8,7 @@ use crate::flows::Call;
 use crate::model::client::Client;
 use crate::web::request;
 
-const HEADERS: &str = "Origin, Accept, X-Requested-With, Content-Type, Authorization, client-id, secret-key, X-TGIX-Simulate-Error";
+const HEADERS: &str = "Origin, Accept, X-Requested-With, Content-Type, Authorization, DPoP, client-id, secret-key, X-TGIX-Simulate-Error";
 
 pub async fn preflight(request: HttpRequest) -> HttpResponse {
     let response = HttpResponse::Ok()

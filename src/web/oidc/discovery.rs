@@ -7,9 +7,11 @@ use serde::Serialize;
 use serde_json::json;
 
 use super::cors;
+use crate::crypto::foreign::ALGORITHMS;
 use crate::flows::Call;
 use crate::flows::grants::GrantType;
 use crate::i18n::Language;
+use crate::model::key::Algorithm;
 use crate::model::scopes::OPENID;
 
 fn public(call: &Call, document: impl Serialize) -> HttpResponse {
@@ -38,9 +40,10 @@ pub async fn configuration(call: Call) -> HttpResponse {
     let scopes: BTreeSet<&str> =
         call.realm.scopes.values().map(|scope| scope.name.as_str()).chain([OPENID]).collect();
     let grants: Vec<&str> = GrantType::ALL.map(GrantType::as_str).into_iter().chain(["implicit"]).collect();
-    let with_secret = ["client_secret_basic", "client_secret_post"];
-    let or_without = ["client_secret_basic", "client_secret_post", "none"];
-    let document = json!({
+    let or_without =
+        ["client_secret_basic", "client_secret_post", "private_key_jwt", "tls_client_auth", "none"];
+    let with_secret = &or_without[..4];
+    let mut document = json!({
         "issuer": urls.issuer,
         "authorization_endpoint": urls.protocol("auth"),
         "token_endpoint": urls.protocol("token"),
@@ -54,21 +57,39 @@ pub async fn configuration(call: Call) -> HttpResponse {
             ["code", "id_token", "token", "id_token token", "code id_token", "code token", "code id_token token"],
         "response_modes_supported": ["query", "fragment", "form_post"],
         "subject_types_supported": ["public"],
-        "prompt_values_supported": ["none", "login", "select_account"],
-        "id_token_signing_alg_values_supported": ["RS256"],
+        "prompt_values_supported": ["none", "login", "consent", "select_account", "create"],
+        "id_token_signing_alg_values_supported": Algorithm::PUBLIC,
         "token_endpoint_auth_methods_supported": or_without,
         "revocation_endpoint_auth_methods_supported": or_without,
         "introspection_endpoint_auth_methods_supported": with_secret,
         "code_challenge_methods_supported": ["plain", "S256"],
         "scopes_supported": scopes,
         "claims_supported":
-            ["iss", "sub", "aud", "exp", "iat", "auth_time", "name", "given_name", "family_name", "preferred_username", "email"],
+            ["iss", "sub", "aud", "exp", "iat", "auth_time", "name", "given_name", "family_name", "preferred_username", "email", "acr"],
         "claim_types_supported": ["normal"],
         "ui_locales_supported": Language::ALL.map(Language::tag),
         "authorization_response_iss_parameter_supported": true,
-        "claims_parameter_supported": false,
+        "claims_parameter_supported": true,
         "request_parameter_supported": false,
         "request_uri_parameter_supported": false,
     });
+    let more = json!({
+        "check_session_iframe": urls.protocol("login-status-iframe.html"),
+        "registration_endpoint": urls.join("clients-registrations/openid-connect"),
+        "device_authorization_endpoint": urls.protocol("auth/device"),
+        "pushed_authorization_request_endpoint": urls.protocol("ext/par/request"),
+        "require_pushed_authorization_requests": false,
+        "acr_values_supported": ["0", "1", "2"],
+        "token_endpoint_auth_signing_alg_values_supported": ALGORITHMS,
+        "revocation_endpoint_auth_signing_alg_values_supported": ALGORITHMS,
+        "introspection_endpoint_auth_signing_alg_values_supported": ALGORITHMS,
+        "dpop_signing_alg_values_supported": ALGORITHMS,
+        "tls_client_certificate_bound_access_tokens": true,
+        "frontchannel_logout_supported": true,
+        "frontchannel_logout_session_supported": true,
+        "backchannel_logout_supported": true,
+        "backchannel_logout_session_supported": true,
+    });
+    more.as_object().into_iter().flatten().for_each(|(name, value)| document[name] = value.clone());
     public(&call, document)
 }

@@ -99,6 +99,31 @@ impl OAuthError {
             }
             // A Keycloak quirk: the RFC would have invalid_client here too.
             WrongClientSecret => Self::new(UNAUTHORIZED, "unauthorized_client", BAD_CLIENT),
+            BadAssertion(why) => Self::new(BAD, "invalid_client", why),
+            BadClientCertificate(_) => Self::new(UNAUTHORIZED, "invalid_client", BAD_CLIENT),
+            BadProof(why) => Self::new(BAD, "invalid_dpop_proof", why),
+            NoCertificate => request("Client Certification missing for MTLS HoK Token Binding"),
+            NotHolder => grant("The token is bound to another key"),
+            NotPushed => request("Pushed Authorization Request is only allowed."),
+            UnknownPushedRequest => {
+                Self::new(BAD, "invalid_request_uri", "PAR not found, not issued or used multiple times.")
+            }
+            DeviceGrantOff => Self::new(
+                BAD,
+                "unauthorized_client",
+                "Client is not allowed to initiate OAuth 2.0 Device Authorization Grant. The flow is disabled for the client.",
+            ),
+            UnknownDeviceCode | UnknownUserCode => grant("Device code not valid"),
+            DeviceCodeExpired => Self::new(BAD, "expired_token", "Device code is expired"),
+            DevicePending => {
+                Self::new(BAD, "authorization_pending", "The authorization request is still pending")
+            }
+            SlowDown => Self::new(BAD, "slow_down", "Slow down"),
+            DeviceDeclined => {
+                Self::new(BAD, "access_denied", "The end user denied the authorization request")
+            }
+            ExchangeRefused(why) => request(why),
+            NotAudience => Self::new(FORBIDDEN, "access_denied", "Client is not within the token audience"),
             BearerOnlyClient => Self::new(BAD, "invalid_client", "Bearer-only not allowed"),
             PublicClientIntrospects => Self::new(FORBIDDEN, "invalid_request", "Client not allowed."),
             ForeignOrigin(_) => Self::bare(FORBIDDEN, "Invalid origin"),
@@ -238,12 +263,20 @@ impl OAuthError {
         }
     }
 
+    pub fn at_push(refusal: &Refusal) -> Self {
+        match refusal {
+            Refusal::StandardFlowOff => flow_off("Standard"),
+            other => Self::at_token(other),
+        }
+    }
+
     pub fn at_userinfo(refusal: &Refusal) -> Self {
         use Refusal::*;
         let token = |description| Self::new(UNAUTHORIZED, "invalid_token", description);
         match refusal {
             BadToken | TokenExpired | TokenRevoked | TokenStale | TokenClientGone | SecondFactorRequired
-            | LevelUnreachable => token("Token verification failed"),
+            | LevelUnreachable | NotHolder => token("Token verification failed"),
+            BadProof(why) => Self::new(UNAUTHORIZED, "invalid_dpop_proof", why),
             SessionEnded | GrantEnded => token("user_session_not_found"),
             UserDisabled | SourceDisabled => token("User disabled"),
             other => Self::at_token(other),

@@ -3,6 +3,8 @@
 pub mod cors;
 mod discovery;
 pub mod error;
+mod frames;
+mod registration;
 pub mod token;
 mod userinfo;
 
@@ -13,6 +15,7 @@ use actix_web::{FromRequest, HttpRequest, Route};
 use futures_util::future::LocalBoxFuture;
 
 pub use self::cors::preflight;
+pub use self::discovery::configuration;
 use self::error::OAuthError;
 use super::{Site, get, request, resource};
 use crate::flows::Call;
@@ -26,6 +29,28 @@ pub fn routes(config: &mut ServiceConfig) {
         .service(resource(
             "/protocol/openid-connect/userinfo",
             [get().to(userinfo::userinfo), web::post().to(userinfo::userinfo), options()],
+        ))
+        .service(resource(
+            "/protocol/openid-connect/ext/par/request",
+            [web::post().to(token::push), options()],
+        ))
+        .service(resource("/protocol/openid-connect/auth/device", [web::post().to(token::device), options()]))
+        .service(resource(
+            "/protocol/openid-connect/3p-cookies/{step:step[12]}.html",
+            [get().to(frames::frame)],
+        ))
+        .service(resource(
+            "/protocol/openid-connect/{step:login-status-iframe}.html",
+            [get().to(frames::frame)],
+        ))
+        .service(resource(
+            "/protocol/openid-connect/login-status-iframe.html/init",
+            [get().to(frames::admit)],
+        ))
+        .service(resource("/clients-registrations/openid-connect", [web::post().to(registration::register)]))
+        .service(resource(
+            "/.well-known/oauth-authorization-server",
+            [get().to(discovery::configuration), options()],
         ))
         .service(resource("/protocol/openid-connect/certs", [get().to(discovery::keys), options()]))
         .service(resource(

@@ -80,6 +80,33 @@ pub async fn revoke(call: Call, request: HttpRequest, payload: Payload) -> HttpR
     request.answer(revoked.map(|()| HttpResponse::Ok().finish()), OAuthError::at_revocation)
 }
 
+pub async fn push(call: Call, request: HttpRequest, payload: Payload) -> HttpResponse {
+    let request = ClientRequest::read(call, &request, payload).await;
+    let pushed = flows::pushed::push(&request.call, &request.credentials, &request.params).await;
+    let created =
+        |(uri, seconds)| HttpResponse::Created().json(json!({ "request_uri": uri, "expires_in": seconds }));
+    request.answer(pushed.map(created), OAuthError::at_push)
+}
+
+pub async fn device(call: Call, request: HttpRequest, payload: Payload) -> HttpResponse {
+    let request = ClientRequest::read(call, &request, payload).await;
+    let (started, page) = (
+        flows::device::start(&request.call, &request.credentials, &request.params).await,
+        request.call.urls().join("device"),
+    );
+    let reply = |started: flows::device::Started| {
+        HttpResponse::Ok().json(json!({
+            "device_code": started.device_code,
+            "user_code": started.user_code,
+            "verification_uri": page,
+            "verification_uri_complete": format!("{page}?user_code={}", started.user_code),
+            "expires_in": started.expires_in,
+            "interval": started.interval,
+        }))
+    };
+    request.answer(started.map(reply), OAuthError::at_token)
+}
+
 /// Shares its path with the browser's logout, which reads the form first.
 pub async fn logout(call: Call, request: &HttpRequest, params: Params) -> HttpResponse {
     let request = ClientRequest::new(call, request, params);

@@ -13,8 +13,7 @@ use crate::web::request;
 
 pub async fn userinfo(call: Call, request: HttpRequest, payload: Payload) -> HttpResponse {
     let form = request::form(&request, payload).await;
-    let (client, claims) =
-        flows::userinfo::userinfo(&call, request::authorization(&request, "Bearer"), &form).await;
+    let (client, claims) = flows::userinfo::userinfo(&call, request::access_token(&request), &form).await;
     let response = match claims {
         Ok(claims) => HttpResponse::Ok().json(claims),
         Err(Failure::Refused(Refusal::NoBearerToken)) => challenge(&call, StatusCode::UNAUTHORIZED, ""),
@@ -34,11 +33,13 @@ pub async fn userinfo(call: Call, request: HttpRequest, payload: Payload) -> Htt
 }
 
 fn challenge(call: &Call, status: StatusCode, details: &str) -> HttpResponse {
+    let scheme =
+        if call.dpop.as_ref().is_some_and(|own| own.access_token.is_some()) { "DPoP" } else { "Bearer" };
     HttpResponse::build(status)
         .content_type("text/plain; charset=utf-8")
         .insert_header((
             header::WWW_AUTHENTICATE,
-            format!(r#"Bearer realm="{}"{details}"#, segment(&call.realm.name)),
+            format!(r#"{scheme} realm="{}"{details}"#, segment(&call.realm.name)),
         ))
         .finish()
 }

@@ -92,7 +92,7 @@ pub fn credential(request: &HttpRequest, body: &[u8]) -> Result<Credential, Deni
         in_header.chain(in_query).chain(in_body.map(|body| body.api_key.expose().trim().into())).collect();
     let agree = keys.windows(2).all(|pair| crypto::same_secret(&pair[0], &pair[1]))
         && request.headers().get_all("authorization").count() < 2;
-    match (request::authorization(request, "Bearer"), keys.into_iter().next()) {
+    match (request::access_token(request), keys.into_iter().next()) {
         (None, Some(key)) if agree => Ok(Credential::Key(key)),
         (Some(jwt), None) if agree => Ok(Credential::Token(jwt.into())),
         (_, Some(_)) => Err(Denial::BadKey("one of several credentials")),
@@ -104,4 +104,11 @@ pub fn credential(request: &HttpRequest, body: &[u8]) -> Result<Credential, Deni
         }
         (_, None) => Err(Denial::BadToken("there is none, or more than one".into())),
     }
+}
+
+/// The method and the URL of the call that is asked about, which a DPoP proof must be for.
+pub fn target(request: &HttpRequest) -> (String, String) {
+    let [method, scheme, host, uri] = ["method", "proto", "host", "uri"]
+        .map(|part| only(request, &format!("x-forwarded-{part}")).unwrap_or_default());
+    (method.to_owned(), if host.is_empty() { String::new() } else { format!("{scheme}://{host}{uri}") })
 }

@@ -21,8 +21,13 @@ const UNFIT: &AsciiSet = &CONTROLS.add(b'%').add(b',').add(b' ');
 
 pub async fn verify(request: HttpRequest, site: Data<Site>, payload: Payload) -> HttpResponse {
     let call = match request::call(&request, &site).await {
-        // An Origin here is that of the caller's page, which is the provider's business.
-        Ok(Some(call)) => Call { origin: None, ..call },
+        // An Origin here is that of the caller's page, which is the provider's business. A certificate is the gateway's own.
+        Ok(Some(call)) => Call {
+            origin: None,
+            certificate: None,
+            dpop: request::dpop(&request, || inquiry::target(&request)),
+            ..call
+        },
         Ok(None) => return OAuthError::unknown_realm().response(),
         Err(fault) => return refused(&fault.into()),
     };

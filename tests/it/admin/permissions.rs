@@ -48,6 +48,7 @@ fn things(app: &TestApp) -> Vec<(&'static str, String)> {
     let text = |value: &Value| value.as_str().unwrap().to_owned();
     vec![
         ("{client}", web),
+        ("{access}", admin.create("clients-initial-access", json!({}))),
         ("{alias}", "upstream".into()),
         ("{aliasMapper}", admin.create("identity-provider/instances/upstream/mappers", fixed)),
         ("{directory}", admin.create("components", directory)),

@@ -91,7 +91,9 @@ fn a_clients_refusals_come_with_their_real_cause_and_its_fix() {
     }
     assert!(!public.text("main").contains("officer"));
     assert!(
-        !get(&format!("{}/sandbox/refusals?client=master/admin-cli", app.url)).text("main").contains("admin-cli")
+        !get(&format!("{}/sandbox/refusals?client=master/admin-cli", app.url))
+            .text("main")
+            .contains("admin-cli")
     );
 }
 

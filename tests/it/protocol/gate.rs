@@ -2,15 +2,34 @@
 
 use crate::support::*;
 
-const ALL: [&str; 9] =
-    ["code", "refresh", "offline", "password", "form", "cookie", "implicit", "machine", "introspection"];
+const ALL: [&str; 12] = [
+    "code",
+    "refresh",
+    "offline",
+    "password",
+    "form",
+    "cookie",
+    "implicit",
+    "device",
+    "exchange",
+    "pushed",
+    "machine",
+    "introspection",
+];
 
 /// Sets everything up while all is well, changes the stored state, and lists what still works on a fresh node.
 fn still_working(change: &str) -> Vec<&'static str> {
-    let app = TestApp::start();
+    let app = TestApp::with_web(
+        json!({ "oauth2.device.authorization.grant.enabled": "true", "standard.token.exchange.enabled": "true" }),
+    );
     let (web, browser, newcomer) = (app.client("web"), app.signed_in_browser(), Browser::new());
     let (code, tokens, form) = (web.code(&browser, &[]), web.alice(), newcomer.get(&web.authorize_url(&[])));
     let offline = web.password_grant("alice", &[("scope", "offline_access")]).tokens();
+    let (device, pushed) = (
+        web.start_device(&[]),
+        web.post("ext/par/request", &[("response_type", "code"), ("redirect_uri", CALLBACK)]).json(),
+    );
+    browser.answer_device(&device, "accept");
     app.clock.advance(2);
     app.db.execute(&change.replace("NOW", &app.clock.now().timestamp().to_string()));
 
@@ -28,6 +47,15 @@ fn still_working(change: &str) -> Vec<&'static str> {
         gives(send(login.form(&[("username", "alice"), ("password", "alice-password")])), "code="),
         gives(browser.get(&web.authorize_url(&[])), "code="),
         gives(browser.get(&web.authorize_url(&[("response_type", "token")])), "access_token="),
+        web.poll(&device).status == 200,
+        web.exchange(&tokens.access, &[]).status == 200,
+        gives(
+            browser.get(&web.url(
+                "auth",
+                &[("client_id", "web"), ("request_uri", pushed["request_uri"].as_str().unwrap())],
+            )),
+            "code=",
+        ),
         web.client_credentials().status == 200,
         api.post("token/introspect", &[("token", &tokens.access)]).json()["active"] == true,
     ];
@@ -91,5 +119,5 @@ fn a_not_before_time_stops_whatever_is_older() {
 #[test]
 fn a_flow_switched_off_is_off_for_logins_already_begun() {
     let change = r#"UPDATE clients SET settings = settings || '{"standardFlowEnabled": false}'"#;
-    assert_eq!(still_working(change), all_but(&["code", "form", "cookie"]));
+    assert_eq!(still_working(change), all_but(&["code", "form", "cookie", "pushed"]));
 }

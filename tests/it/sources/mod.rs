@@ -18,13 +18,6 @@ const REFUSED: &str = "cannot sign in here that way";
 const NATIONAL_ID: &str = "1999900000013";
 
 /// `usual` with the fields of `changes`; a null removes one.
-fn patched(mut usual: Value, changes: Value) -> Value {
-    let fields = usual.as_object_mut().unwrap();
-    fields.extend(changes.as_object().unwrap().clone());
-    fields.retain(|_, value| !value.is_null());
-    usual
-}
-
 /// Has client `web` put the login's notes, and the attributes that sources set, into access tokens.
 fn show_notes(realm: &mut Value) {
     let mapper = |kind: &str, key: &str, name: &str, label: &str| {

@@ -98,6 +98,11 @@ impl TestApp {
         Self::with_flags(&[], change)
     }
 
+    /// With these attributes on client `web`.
+    pub fn with_web(attributes: Value) -> Self {
+        Self::with(|realm| entry(&mut realm["clients"], "web")["attributes"] = attributes)
+    }
+
     pub fn with_flags(flags: &[&str], change: impl FnOnce(&mut Value)) -> Self {
         let mut realm = demo_realm();
         change(&mut realm);

@@ -47,6 +47,13 @@ impl Browser {
         self.submit(page, &[("username", username), ("password", &format!("{username}-password"))])
     }
 
+    /// Someone who is signed in presses `button`, `accept` or `cancel`, when asked about a device.
+    #[track_caller]
+    pub fn answer_device(&self, device: &serde_json::Value, button: &str) -> Reply {
+        let question = self.follow(self.get(device["verification_uri_complete"].as_str().unwrap()));
+        self.submit(&question, &[(button, "yes")])
+    }
+
     #[track_caller]
     pub fn sign_in(&self, url: &str, username: &str) -> Reply {
         self.submit_login(&self.get(url), username)

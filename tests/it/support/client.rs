@@ -133,6 +133,28 @@ impl Client {
         self.introspect(token)["active"].as_bool().unwrap()
     }
 
+    #[track_caller]
+    pub fn start_device(&self, changes: Pairs<'_>) -> Value {
+        self.post("auth/device", &merged(&[("scope", "openid")], changes)).ok()
+    }
+
+    pub fn poll(&self, device: &Value) -> Reply {
+        let code = device["device_code"].as_str().unwrap();
+        self.post(
+            "token",
+            &[("grant_type", "urn:ietf:params:oauth:grant-type:device_code"), ("device_code", code)],
+        )
+    }
+
+    pub fn exchange(&self, token: &str, changes: Pairs<'_>) -> Reply {
+        let usual = [
+            ("grant_type", "urn:ietf:params:oauth:grant-type:token-exchange"),
+            ("subject_token_type", "urn:ietf:params:oauth:token-type:access_token"),
+            ("subject_token", token),
+        ];
+        self.post("token", &merged(&usual, changes))
+    }
+
     pub fn revoke(&self, token: &str) -> Reply {
         self.post("revoke", &[("token", token)])
     }

@@ -8,6 +8,7 @@ mod browser;
 mod client;
 mod database;
 mod mailbox;
+mod own_key;
 mod process;
 mod reply;
 mod stand_in;
@@ -26,6 +27,7 @@ pub use self::browser::*;
 pub use self::client::*;
 pub use self::database::*;
 pub use self::mailbox::*;
+pub use self::own_key::*;
 pub use self::process::*;
 pub use self::reply::*;
 pub use self::stand_in::*;
@@ -36,6 +38,18 @@ pub type Pairs<'a> = &'a [(&'a str, &'a str)];
 pub fn merged<'a>(usual: Pairs<'a>, changes: Pairs<'a>) -> Vec<(&'a str, &'a str)> {
     let kept = usual.iter().filter(|(name, _)| !changes.iter().any(|(changed, _)| changed == name));
     kept.chain(changes).filter(|(_, value)| !value.is_empty()).copied().collect()
+}
+
+/// `changes` replace the fields of the same name; a null removes one.
+pub fn patched(mut usual: Value, changes: Value) -> Value {
+    let fields = usual.as_object_mut().unwrap();
+    fields.extend(changes.as_object().unwrap().clone());
+    fields.retain(|_, value| !value.is_null());
+    usual
+}
+
+pub fn sha256(bytes: impl AsRef<[u8]>) -> String {
+    base64url(openssl::sha::sha256(bytes.as_ref()))
 }
 
 pub fn base64url(bytes: impl AsRef<[u8]>) -> String {

@@ -5,6 +5,7 @@ use utoipa::ToSchema;
 use crate::flows::admin::error::{AdminError, Thing};
 use crate::model::client::Client;
 use crate::model::limits::USUAL_PAGE;
+use crate::model::registration::InitialAccessRep;
 use crate::model::rep::views;
 use crate::model::rights::Rights;
 use crate::model::secret::Secret;
@@ -12,6 +13,7 @@ use crate::web::admin::openapi::described;
 use crate::web::admin::operation::Table;
 use crate::web::admin::query::{Kind, PAGE};
 use crate::web::admin::reply::Created;
+use crate::web::admin::reply::CreatedWith;
 
 #[derive(Serialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
@@ -24,7 +26,7 @@ struct SecretRep {
     last_used: Option<i64>,
 }
 
-described!(SecretRep);
+described!(SecretRep, InitialAccessRep);
 
 fn secret(value: Option<&Secret>) -> SecretRep {
     SecretRep {
@@ -78,6 +80,26 @@ pub fn add(table: &mut Table) {
     });
     table.add("DELETE /clients/{client}", manage, "Delete a client", |admin, at, ()| {
         admin.delete_client(at.get("client"))
+    });
+
+    let path = "/clients-initial-access";
+    table.add(
+        &format!("GET {path}"),
+        view,
+        "List initial access tokens, for dynamic registration",
+        |admin, _, ()| admin.initial_accesses(),
+    );
+    table.add(
+        &format!("POST {path}"),
+        manage,
+        "Make one; the answer shows it, this once",
+        move |admin, _, rep| {
+            let made = admin.create_initial_access(&rep)?;
+            Ok(CreatedWith(Created::at(path, &made.id), made))
+        },
+    );
+    table.add(&format!("DELETE {path}/{{access}}"), manage, "Delete one", |admin, at, ()| {
+        admin.delete_initial_access(at.get("access"))
     });
 
     let path = "/clients/{client}/client-secret";

@@ -59,7 +59,7 @@ fn shown(parsed: &ParsedKey, now: Time) -> KeyRep {
             (true, false) => "PASSIVE",
             (true, true) => "ACTIVE",
         },
-        kind: if parsed.public.is_some() { "RSA" } else { "OCT" },
+        kind: parsed.public.as_ref().map_or("OCT", |public| public.kty),
         algorithm: format!("{:?}", key.settings.algorithm),
         usage: "SIG",
         public_key: parsed.public.as_ref().map(|public| public.base64()),
@@ -78,8 +78,9 @@ pub fn add(table: &mut Table) {
     let (view, manage) = (Rights::VIEW_REALM, Rights::MANAGE_REALM);
     table.add("GET /keys", view, "List keys, and say which sign", |admin, _, ()| {
         let (ring, now) = (&admin.realm.keys, admin.now());
-        let signing = [Algorithm::RS256, Algorithm::HS512]
+        let signing = Algorithm::PUBLIC
             .into_iter()
+            .chain([Algorithm::HS512])
             .filter_map(|algorithm| ring.signing_key(algorithm, now));
         let active = signing.map(|parsed| shown(parsed, now)).map(|key| (key.algorithm, key.kid)).collect();
         Ok(KeysRep { active, keys: ring.of(None).map(|parsed| shown(parsed, now)).collect() })

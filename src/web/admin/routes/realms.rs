@@ -55,7 +55,8 @@ pub fn add(table: &mut Table) {
     });
     table.add_async("GET /admin/serverinfo", Need::AnyAdmin, "Describe the server", |request, ()| {
         let mappers = KINDS.map(|kind| json!({ "id": kind }));
-        let key_providers = ["rsa-generated", "rsa", "hmac-generated"].map(|id| json!({ "id": id }));
+        let key_providers =
+            ["rsa-generated", "rsa", "ecdsa-generated", "hmac-generated"].map(|id| json!({ "id": id }));
         let info = json!({
             "systemInfo": {
                 "version": KEYCLOAK_VERSION,

@@ -43,6 +43,8 @@ pub fn general(desk: &Desk<'_>, path: &str, client: &Value) -> Vec<Card> {
         flag("publicClient", t.clients.public),
         flag("standardFlowEnabled", "Authorization code"),
         flag("serviceAccountsEnabled", "Client credentials"),
+        flag("attributes/oauth2.device.authorization.grant.enabled", "Device authorization"),
+        flag("attributes/standard.token.exchange.enabled", "Token exchange"),
         flag("directAccessGrantsEnabled", t.clients.password_grant_risky),
         flag("implicitFlowEnabled", t.clients.implicit_flow_risky),
         flag("bearerOnly", t.clients.only_receives_tokens),
@@ -75,7 +77,42 @@ pub fn advanced(desk: &Desk<'_>, path: &str, client: &Value) -> Vec<Card> {
         national_id(desk),
         lines("attributes/tgix.healthIdClients", t.clients.health_id_clients),
     ];
+    let ways = [
+        ("client-secret", "Client secret"),
+        ("client-jwt", "private_key_jwt"),
+        ("client-x509", t.clients.client_certificate),
+    ];
+    let proof = vec![
+        choice("clientAuthenticatorType", t.clients.proves_who, ways),
+        line("attributes/jwks.url", t.clients.url_public_keys),
+        area("attributes/jwks.string", t.clients.keys_themselves_jwk),
+        line("attributes/x509.subjectdn", t.clients.subject_certificate).hint(t.clients.such_cn_portal),
+    ];
+    // Keycloak has a switch beside each of the two.
+    let proof = form(proof).adjusting(|body| {
+        for name in ["jwks.url", "jwks.string"] {
+            if let Some(is_set) = body["attributes"].get(name).map(|value| value != "") {
+                body["attributes"][format!("use.{name}")] = is_set.to_string().into();
+            }
+        }
+    });
+    let signature = |name, label| choice(name, label, words("RS256 PS256 ES256"));
+    let protection = vec![
+        flag("attributes/require.pushed.authorization.requests", t.clients.require_pushed_authorization),
+        flag("attributes/dpop.bound.access.tokens", t.clients.require_dpop),
+        flag("attributes/tls.client.certificate.bound.access.tokens", t.clients.bind_tokens_clients),
+        signature("attributes/access.token.signed.response.alg", t.clients.signature_access_tokens),
+        signature("attributes/id.token.signed.response.alg", t.clients.signature_id_tokens),
+    ];
+    let logout = vec![
+        line("attributes/backchannel.logout.url", t.clients.back_channel_url),
+        flag("frontchannelLogout", t.clients.tell_browser_too),
+        line("attributes/frontchannel.logout.url", t.clients.front_channel_url),
+    ];
     vec![
+        Card::form(t.clients.client_authentication, proof),
+        Card::form(t.clients.protection_requests_tokens, form(protection)),
+        Card::form(t.clients.when_session_ends, form(logout)),
         Card::form(t.words.lifetimes_seconds, form(tokens)).lead(t.words.empty_realms_own),
         Card::form(t.clients.health_id_provider, form(dialect)),
         Card::form(t.clients.attributes, form(vec![desk.others("attributes")])),

@@ -14,7 +14,39 @@ pub async fn list(desk: &Desk<'_>) -> Result<Page> {
         });
     let create = Editor::button(t.clients.new_client, "POST", "clients").leading_to(desk.url("new-client"));
     let lead = t.clients.applications_systems_ask;
-    Ok(Page::new(t.words.clients).lead(lead).action(create).card(desk.results(table)))
+    Ok(Page::new(t.words.clients)
+        .lead(lead)
+        .action(create)
+        .card(desk.results(table))
+        .card(registration(desk).await?))
+}
+
+async fn registration(desk: &Desk<'_>) -> Result<Card> {
+    let (t, path) = (desk.t, "clients-initial-access");
+    let table = Table::whole(
+        &[t.words.created, t.words.until, t.clients.clients_left],
+        items(&desk.peek(path).await?),
+        |own| {
+            let [made, lasts] =
+                ["timestamp", "expiration"].map(|name| own[name].as_i64().unwrap_or(0) * 1000);
+            let delete =
+                desk.delete(&format!("{path}/{}", id(own)), &own["id"], t.clients.clients_has_registered);
+            (
+                vec![
+                    desk.when(&json!(made)),
+                    desk.when(&json!((lasts > 0).then_some(made + lasts))),
+                    plain(&own["remainingCount"]),
+                ],
+                vec![delete],
+            )
+        },
+    );
+    let inputs = vec![
+        number("count", t.clients.clients_left).usually("1"),
+        number("expiration", t.clients.seconds_lasts).usually("86400"),
+    ];
+    let card = Card::new(t.clients.dynamic_registration).lead(t.clients.whoever_has_initial);
+    Ok(card.action(Editor::dialog(t.clients.new_initial_access, "POST", path, inputs)).table(table))
 }
 
 pub async fn show(desk: &Desk<'_>, key: &str, tab: &str) -> Result<Page> {
@@ -65,7 +97,7 @@ async fn connect(desk: &Desk<'_>, path: &str, client: &Value) -> Result<Vec<Card
     let mut facts =
         vec![("Issuer", Cell::Code(urls.issuer.clone())), (t.words.client_id, code(&client["clientId"]))];
     let mut card = Card::new(t.clients.credentials);
-    if client["publicClient"] != true {
+    if client["publicClient"] != true && client["clientAuthenticatorType"] == "client-secret" {
         facts.push(("Client secret", Cell::Folded(t.words.show.into(), secret.clone())));
         let overlap = number("overlapSeconds", t.words.seconds_which_old).usually("0");
         let renew = Editor::danger(

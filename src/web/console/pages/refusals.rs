@@ -13,6 +13,9 @@ pub fn fix(t: &Console, error: &str, reason: &str) -> Text {
     match error {
         _ if is(&[CodeRedirectDiffers]) => t.refusals.send_token_request,
         "invalid_redirect_uri" => t.refusals.register_uri_client,
+        "invalid_client_credentials" if !is(&[WrongClientSecret, TwoClients]) => {
+            t.refusals.check_key_certificate
+        }
         "invalid_client_credentials" => t.refusals.copy_clients_present,
         _ if is(&[CodeReplayed]) => t.refusals.code_works_once,
         _ if is(&[CodeExpired, UnknownCode, CodeOfOtherClient]) => t.refusals.exchange_code_once,
@@ -23,6 +26,7 @@ pub fn fix(t: &Console, error: &str, reason: &str) -> Text {
             ServiceAccountOff,
             PublicServiceAccount,
             RefreshTokensOff,
+            DeviceGrantOff,
             BearerOnlyClient,
         ]) =>
         {

@@ -148,6 +148,21 @@ fn security(desk: &Desk<'_>, realm: &Value) -> Vec<Card> {
             "attack-detection/brute-force/users",
         )),
         Card::form(t.settings.passwords_second_factors, Editor::edit(desk, "", realm, factors)),
+        Card::form(
+            t.settings.clients_certificates,
+            Editor::edit(
+                desk,
+                "",
+                realm,
+                vec![
+                    area(
+                        "attributes/tgix.clientCertificateAuthorities",
+                        t.sources.certificate_authorities_pem,
+                    ),
+                    area("attributes/tgix.clientCertificateRevocationLists", t.sources.revocation_lists_pem),
+                ],
+            ),
+        ),
     ]
 }
 
@@ -159,6 +174,7 @@ fn tokens(desk: &Desk<'_>, realm: &Value) -> Vec<Card> {
         ("ssoSessionMaxLifespan", t.words.session_most),
         ("offlineSessionIdleTimeout", t.settings.offline_session_while),
         ("accessCodeLifespan", "Authorization code"),
+        ("oauth2DeviceCodeLifespan", "Device code"),
         ("accessCodeLifespanLogin", t.settings.login_page),
         ("actionTokenGeneratedByUserLifespan", t.settings.link_person_asks),
         ("actionTokenGeneratedByAdminLifespan", t.settings.link_administrator_mails),

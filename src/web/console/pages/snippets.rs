@@ -74,7 +74,9 @@ pub fn all(urls: &RealmUrls, client: &Value, secret: &str) -> Vec<Part> {
     let is_on = |name: &str| client[name] == true;
     let style = match client["attributes"]["tgix.dialect"].as_str() {
         Some("health-id") => Style::HealthId,
-        None if is_on("bearerOnly") => return Vec::new(),
+        None if is_on("bearerOnly") || client["clientAuthenticatorType"] != "client-secret" => {
+            return Vec::new();
+        }
         None if is_on("standardFlowEnabled") => {
             if is_on("publicClient") {
                 Style::Public

@@ -1,5 +1,7 @@
 //! Client authentication (RFC 6749 §2.3), shared by every endpoint that a client calls directly.
 
+mod assertion;
+
 use std::sync::Arc;
 
 use base64::Engine;
@@ -9,9 +11,10 @@ use super::Call;
 use super::attempt::Attempt;
 use crate::crypto;
 use crate::model::client::Client;
+use crate::model::client_proof::{AUTHORITIES, Authenticator, REVOCATION_LISTS};
 use crate::model::params::{Params, form_decode};
 use crate::model::realm::Realm;
-use crate::model::refusal::Refusal;
+use crate::model::refusal::{Failure, Refusal};
 use crate::model::secret::Secret;
 
 /// What a request says about its client. Each id and secret is a list of readings, any of which may be meant.
@@ -19,6 +22,7 @@ use crate::model::secret::Secret;
 pub struct ClientCredentials {
     ids: Vec<Vec<String>>,
     secrets: Vec<Vec<Secret>>,
+    assertion: Option<String>,
 }
 
 impl ClientCredentials {
@@ -37,6 +41,11 @@ impl ClientCredentials {
         // NHSO's guide prints its curl line with a space after the id and after the secret.
         let readings = |raw: &str| vec![raw.to_owned(), raw.trim().to_owned()];
         credentials.add(params.get("client_id").map(readings), params.get("client_secret").map(readings));
+        credentials.assertion = params
+            .owned("client_assertion")
+            .filter(|_| params.get("client_assertion_type") == Some(assertion::TYPE));
+        credentials
+            .add(credentials.assertion.as_deref().and_then(assertion::subject).map(|id| vec![id]), None);
         credentials
     }
 
@@ -73,12 +82,12 @@ impl ClientCredentials {
     }
 }
 
-/// Also refuses a request with a flawed parameter.
-pub(super) fn authenticate(
+/// A client is held to the one way that it is set up for. Also refuses a request with a flawed parameter.
+pub(super) async fn authenticate(
     attempt: &mut Attempt,
     credentials: &ClientCredentials,
     params: &Params,
-) -> Result<Arc<Client>, Refusal> {
+) -> Result<Arc<Client>, Failure> {
     let claimed = credentials.claimed(&attempt.call.realm);
     match &claimed {
         Ok(client) => attempt.event.client(&client.client_id),
@@ -88,11 +97,25 @@ pub(super) fn authenticate(
     params.check()?;
     let client = claimed?;
     if !client.settings.enabled {
-        return Err(Refusal::ClientDisabled);
+        return Err(Refusal::ClientDisabled.into());
     }
-    if !client.settings.public_client
-        && !client.secret.as_ref().is_some_and(|secret| credentials.prove(secret))
-    {
+    let client = &client.clone();
+    match client.authenticator() {
+        _ if client.settings.public_client => {}
+        Some(Authenticator::Secret) => by_secret(attempt, credentials, client)?,
+        Some(Authenticator::Assertion) => {
+            assertion::check(&attempt.call, client, credentials.assertion.as_deref()).await?
+        }
+        Some(Authenticator::Certificate) => by_certificate(&attempt.call, client)?,
+        None => return Err(Refusal::WrongClientSecret.into()),
+    }
+    attempt.call.check_dialect(client)?;
+    check_origin(&attempt.call, client)?;
+    Ok(client.clone())
+}
+
+fn by_secret(attempt: &mut Attempt, credentials: &ClientCredentials, client: &Client) -> Result<(), Refusal> {
+    if !client.secret.as_ref().is_some_and(|secret| credentials.prove(secret)) {
         let previous =
             client.previous_secret(attempt.event.at).filter(|previous| credentials.prove(&previous.secret));
         if previous.ok_or(Refusal::WrongClientSecret)?.is_worth_noting(attempt.event.at) {
@@ -100,9 +123,24 @@ pub(super) fn authenticate(
         }
         attempt.event.detail("client_secret", "previous");
     }
-    attempt.call.check_dialect(client)?;
-    check_origin(&attempt.call, client)?;
-    Ok(client.clone())
+    Ok(())
+}
+
+/// RFC 8705 §2.1.
+fn by_certificate(call: &Call, client: &Client) -> Result<(), Refusal> {
+    let (refuse, attributes) =
+        (|why: &str| Refusal::BadClientCertificate(why.to_owned()), &call.realm.attributes);
+    let chain = call.certificate.as_ref().ok_or_else(|| refuse("none came"))?;
+    let authorities =
+        attributes.get(AUTHORITIES).ok_or_else(|| refuse(&format!("the realm has no {AUTHORITIES}")))?;
+    let path =
+        crypto::certificate::subjects(chain, authorities, attributes.get(REVOCATION_LISTS), call.now());
+    let (path, rule) = (path.map_err(|flaw| refuse(&flaw.to_string()))?, &client.policy.certificate);
+    if rule.as_ref().is_some_and(|rule| rule.admits(&path)) {
+        Ok(())
+    } else {
+        Err(refuse("its subject is not the client's"))
+    }
 }
 
 pub(super) fn check_origin(call: &Call, client: &Client) -> Result<(), Refusal> {
