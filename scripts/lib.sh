@@ -67,6 +67,8 @@ want_test_tools() {
   want nodejs has node
   want npm has npm
   want openssl has openssl
+  want default-jdk-headless has javac
+  want maven has mvn
   # Debian's python3 has the venv module, but not the part of it that installs pip.
   want python3-venv python3 -c 'import ensurepip, venv'
 }
@@ -111,12 +113,12 @@ require_rust() {
 # Debian 12 packages Node.js 18, which Playwright refuses. A newer one then goes under target/.
 require_node() {
   local private
-  at_least "$(node -p process.versions.node)" 20 && return
+  at_least "$(node -p process.versions.node)" 20.10 && return
   private=$(target_dir)/node
   if [[ ! -x $private/node_modules/.bin/node ]]; then
     say "Node.js $(node --version) is too old for the tests; installing Node.js 22 from npm into $private"
     npm install --prefix "$private" --no-audit --no-fund "node-$(node -p 'process.platform + "-" + process.arch')@22" >&2 ||
-      fail "Node.js 20 or later is needed. Install it from https://nodejs.org, then run this again."
+      fail "Node.js 20.10 or later is needed. Install it from https://nodejs.org, then run this again."
   fi
   PATH=$private/node_modules/.bin:$PATH
 }
@@ -160,11 +162,35 @@ require_nginx() {
   nginx -v || fail "the unpacked nginx does not run." "Install nginx with its auth_request module, then run this again."
 }
 
+# Always Debian's own, whatever Apache this machine has. Sets TGIX_TEST_APACHE to where it is.
+require_apache() {
+  local libraries
+  TGIX_TEST_APACHE=${TGIX_TEST_APACHE:-$(target_dir)/apache}
+  export TGIX_TEST_APACHE
+  [[ -f $TGIX_TEST_APACHE/usr/lib/apache2/modules/mod_auth_openidc.so ]] && return
+  apt-cache show libapache2-mod-auth-openidc >/dev/null 2>&1 || update_package_lists
+  mapfile -t libraries < <(missing_libraries libapache2-mod-auth-openidc)
+  unpack apache apache2-bin libapache2-mod-auth-openidc "${libraries[@]}"
+  TGIX_TEST_APACHE=$(target_dir)/apache
+}
+
+# The build also runs checkstyle, and fails on any warning from javac.
+build_spring_example() {
+  local found
+  found=$(javac -version 2>&1 | sed -n 's/^javac //p')
+  at_least "$found" 17 || fail "JDK 17 or later is needed for the tests, and this is $found."
+  say "Building examples/spring-boot"
+  # A short build ends sooner without the optimizing compiler.
+  MAVEN_OPTS="-XX:TieredStopAtLevel=1 -XX:+UseSerialGC ${MAVEN_OPTS:-}" \
+    mvn --batch-mode --quiet --file "$root/examples/spring-boot/pom.xml" package >&2
+}
+
 install_node_modules() {
   require_node
   [[ $root/node_modules/.package-lock.json -nt $root/package-lock.json ]] && return
   say "Installing the tests' npm packages"
-  (cd "$root" && npm ci --no-audit --no-fund >&2)
+  # keycloak-connect has an optional dependency that would download a browser's driver.
+  (cd "$root" && npm ci --omit=optional --ignore-scripts --no-audit --no-fund >&2)
 }
 
 # Puts pytest and ruff on PATH, from a virtual environment under target/.

@@ -1,5 +1,6 @@
 // An operator's work, by clicks and typing alone.
 import assert from "node:assert/strict";
+import { administer } from "../support/admin.js";
 import { enterAsOperator, fact, fillIn, menu, open, pick, press, tab } from "./support/console.js";
 import { neighbour, server, test } from "./support/stage.js";
 import { follow, PASSWORD, submitLogin } from "./support/steps.js";
@@ -114,4 +115,49 @@ test("a staff list is previewed before it is imported, and a logo applies at onc
     assert.equal(await page.locator(".brand img").evaluate((image) => image.naturalWidth), 37);
     assert.equal(await page.locator(".masthead").evaluate((own) => getComputedStyle(own).backgroundColor), "rgb(20, 83, 45)");
   }
+});
+
+test("a client's keys, protections and logout URLs are set in the console, which shows them again", async (page) => {
+  await enterAsOperator(page, server.url);
+  await open(page, "ministry");
+  await createClient(page, "Server to server", { "Client ID": "strict" });
+  await tab(page, "Settings");
+  await fillIn(page, { "Device authorization": true, "Token exchange": true });
+  await tab(page, "Advanced");
+  const [keys, back, front] = ["keys", "back-channel", "front-channel"].map((path) => `${neighbour.origin}/${path}`);
+  const forms = [
+    { "It proves who it is by": "client-jwt", "URL of its public keys": keys, "Subject of its certificate": "CN=strict" },
+    { "Require pushed authorization requests": true, "Require DPoP": true, "Bind tokens to the client's certificate": true, "Signature of access tokens": "ES256", "Signature of ID tokens": "PS256" },
+    { "Back-channel URL": back, "Tell it in the browser too": true, "Front-channel URL": front },
+  ];
+  for (const fields of forms) await fillIn(page, fields);
+  for (const [label, value] of forms.flatMap(Object.entries)) {
+    const field = page.getByLabel(label, { exact: true });
+    assert.equal(await (value === true ? field.isChecked() : field.inputValue()), value, label);
+  }
+
+  const [client] = await administer(server.url, "GET", "clients?clientId=strict", undefined, "ministry");
+  assert.deepEqual([client.clientAuthenticatorType, client.frontchannelLogout], ["client-jwt", true]);
+  assert.deepEqual(client.attributes, {
+    ...client.attributes,
+    "oauth2.device.authorization.grant.enabled": "true",
+    "standard.token.exchange.enabled": "true",
+    "use.jwks.url": "true",
+    "jwks.url": keys,
+    "x509.subjectdn": "CN=strict",
+    "require.pushed.authorization.requests": "true",
+    "dpop.bound.access.tokens": "true",
+    "tls.client.certificate.bound.access.tokens": "true",
+    "access.token.signed.response.alg": "ES256",
+    "id.token.signed.response.alg": "PS256",
+    "backchannel.logout.url": back,
+    "frontchannel.logout.url": front,
+  });
+
+  await menu(page, "Clients");
+  await press(page, "New initial access token");
+  await fillIn(page, { "Clients left": "1" });
+  const headers = { authorization: `Bearer ${await page.locator("#shown-once").innerText()}`, "content-type": "application/json" };
+  const body = JSON.stringify({ grant_types: ["client_credentials"] });
+  assert.equal((await fetch(`${neighbour.issuer}/clients-registrations/openid-connect`, { method: "POST", headers, body })).status, 201);
 });

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
-import { neighbour, stranger, test } from "./support/stage.js";
+import { administer } from "../support/admin.js";
+import { neighbour, server, stranger, test } from "./support/stage.js";
 import { follow, submitLogin } from "./support/steps.js";
 
 async function signIn(page) {
@@ -42,4 +43,38 @@ test("with nowhere to return to, the signed-out page links to the application", 
   await follow(page, "#backToApplication");
   assert.equal(page.url(), `${stranger.origin}/`);
   assert.equal(await isSignedIn(page), false);
+});
+
+/** Signs in to `stranger` and to a client that wants a frame at each application. Gives `stranger`'s ID token. */
+async function signInWithFrames(page, name) {
+  const { id_token } = await signIn(page);
+  for (const application of [neighbour, stranger]) {
+    const client_id = `${name}-${application.clientId}`;
+    const attributes = { "frontchannel.logout.url": `${application.origin}/front-channel` };
+    await administer(server.url, "POST", "clients", { ...application.client, clientId: client_id, frontchannelLogout: true, attributes }, "ministry");
+    await application.send(page, application.authorizeUrl({ client_id }));
+    await application.arrival(page);
+  }
+  return id_token;
+}
+
+test("each front-channel frame loads, and then the browser returns to the application", async (page) => {
+  const id_token_hint = await signInWithFrames(page, "told");
+  const { sid, iss } = JSON.parse(Buffer.from(id_token_hint.split(".")[1], "base64url"));
+  // A browser that did not wait would leave before this frame's request is sent.
+  await page.route(`${neighbour.origin}/front-channel?*`, (route) => setTimeout(() => route.continue(), 500));
+  await page.goto(stranger.logoutUrl({ id_token_hint, state: "bye" }), { waitUntil: "commit" });
+  assert.deepEqual((await stranger.arrival(page, "/signed-out")).params, { state: "bye" });
+  const notice = { method: "GET", path: "/front-channel", params: { sid, iss } };
+  assert.deepEqual([neighbour.arrivals, stranger.arrivals], [[notice], [notice]]);
+  assert.equal(await isSignedIn(page), false);
+});
+
+test("a frame that never loads holds the browser for five seconds only", async (page) => {
+  const id_token_hint = await signInWithFrames(page, "silent");
+  await page.route(`${neighbour.origin}/front-channel?*`, () => {});
+  await page.clock.install();
+  await page.goto(stranger.logoutUrl({ id_token_hint }), { waitUntil: "domcontentloaded" });
+  await page.clock.fastForward(5000);
+  await page.waitForURL(`${stranger.origin}/signed-out`, { timeout: 4000, waitUntil: "commit" });
 });

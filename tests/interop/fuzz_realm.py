@@ -189,6 +189,8 @@ class FuzzRealm:
                 return self.api_key()
             case "separation":
                 return self.ensure("tgix/separations", "name", "purse", **self.separation())
+            case "access":
+                return self.call("POST", f"/{REALM}/clients-initial-access", {})["id"]
             case "protocol":
                 return "openid-connect"
             case "provider":
@@ -248,6 +250,8 @@ class FuzzRealm:
                 return {"realm": fresh}
             case [_, "clients"]:
                 return {"clientId": fresh}
+            case [_, "clients-initial-access"]:
+                return {"count": 2, "expiration": 60}
             case [_, "users"]:
                 return {"username": fresh}
             case [_, "reset-password"]:

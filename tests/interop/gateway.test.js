@@ -6,6 +6,7 @@ import { text } from "node:stream/consumers";
 import { after, test as nodeTest } from "node:test";
 import { api } from "../../examples/gateway/api.js";
 import { accessToken, administer } from "../support/admin.js";
+import { dpopKey } from "../support/dpop.js";
 import { listen, startGateway } from "../support/nginx.js";
 import { startServer } from "../support/server.js";
 
@@ -110,6 +111,26 @@ test("manager may GET /products, and officer gets 403", async (call) => {
   says(await call("GET /products/2", officer), 200, SUCCESS);
   says(await call("GET /products/99", officer), 404, "Not Found");
   assert.deepEqual(arrived(), ["GET /products", "GET /products/2", "GET /products/99"]);
+});
+
+test("a DPoP-bound token needs a new proof of its key, for this gateway's URL", async (call, gateway) => {
+  const [prove, endpoint] = [await dpopKey(), `${server.url}/realms/tgix/protocol/openid-connect/token`];
+  const body = new URLSearchParams({ grant_type: "client_credentials", client_id: "sample-consumer", client_secret: "sandbox-secret" });
+  const issued = await fetch(endpoint, { method: "POST", body, headers: { dpop: await prove("POST", endpoint) } });
+  const token = (await issued.json()).access_token;
+  const proven = async (url, by = prove) => ({ authorization: `DPoP ${token}`, dpop: await by("GET", url, token) });
+  const sound = await proven(`${gateway.url}/products`);
+  says(await call("GET /products?page=1", sound), 200, SUCCESS);
+  for (const headers of [
+    sound,
+    { authorization: `Bearer ${token}` },
+    await proven(`${gateway.url}/products`, await dpopKey()),
+    await proven(`${gateway.url}/products/1`),
+    { ...(await proven("http://other.example/products")), host: "other.example", "x-forwarded-host": "other.example" },
+  ]) {
+    says(await call("GET /products", headers), 401, BAD_TOKEN);
+  }
+  assert.deepEqual(arrived(), ["GET /products?page=1"]);
 });
 
 test("a write needs a token, and its body reaches the API", async (call) => {

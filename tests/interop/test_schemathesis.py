@@ -23,6 +23,8 @@ EXAMPLES = int(os.environ.get("TGIX_FUZZ_EXAMPLES", "10"))
 CONFORMANCE = [status_code_conformance, content_type_conformance, response_schema_conformance]
 # These connect to a host that the request, or an earlier one, names.
 EXCLUDED = ("/testSMTPConnection", "/testLDAPConnection", "/identity-provider/import-config", "/{directory}/sync")
+# The server would connect to these: at a login, at a session's end, and when a client sends an assertion.
+ADDRESSES = ("connectionUrl", "backchannel.logout.url", "jwks.url")
 
 
 def generate(operation, seed):
@@ -72,20 +74,34 @@ def steer(case, realm, chance):
 
 
 def confine(value, mail_server):
-    """The body with the test's own mail server in place of any other, and with no directory's address.
+    """The body with the test's own mail server in place of any other, and with none of `ADDRESSES`.
 
-    A login would connect to a directory. Only a browser's visit connects to an identity provider, and there is none.
+    Only a browser's visit connects to an identity provider, and there is none.
     """
     if isinstance(value, list):
         return [confine(item, mail_server) for item in value]
     if isinstance(value, dict):
-        kept = {name: own for name, own in value.items() if name != "connectionUrl"}
+        kept = {name: own for name, own in value.items() if name not in ADDRESSES}
         return {name: mail_server if name == "smtpServer" else confine(own, mail_server) for name, own in kept.items()}
     return value
 
 
 def some_fields(body, chance):
     return dict(chance.sample(list(body.items()), min(len(body), chance.randint(0, 3))))
+
+
+def test_no_body_names_a_host_but_the_mail_server():
+    attributes = {"backchannel.logout.url": "/out", "jwks.url": "https://keys.example", "use.jwks.url": "true"}
+    body = {
+        "smtpServer": {"host": "mail.example"},
+        "clients": [{"attributes": attributes}],
+        "components": {"storage": [{"config": {"connectionUrl": ["ldaps://directory.example"]}}]},
+    }
+    assert confine(body, {"host": "127.0.0.1"}) == {
+        "smtpServer": {"host": "127.0.0.1"},
+        "clients": [{"attributes": {"use.jwks.url": "true"}}],
+        "components": {"storage": [{"config": {}}]},
+    }
 
 
 def test_generated_requests(server, mailbox):

@@ -120,6 +120,14 @@ const PAGES = {
     },
   },
   consent: { shows: "#kc-consent-form", reach: (page, agency) => givePassword(page, agency, {}, agency.consentUrl) },
+  "device-code": { shows: "#device_user_code", reach: (page, agency) => page.goto(`${agency.issuer}/device`) },
+  "device-code-wrong": { shows: "#input-error", reach: (page, agency) => page.goto(`${agency.issuer}/device?user_code=BBBB-BBBB`) },
+  "device-question": {
+    shows: "#kc-consent-form",
+    reach: async (page, agency) => givePassword(page, agency, {}, (await agency.startDevice()).verification_uri_complete),
+  },
+  "device-connected": { shows: "h1", reach: (page, agency) => page.goto(`${agency.issuer}/device/status`) },
+  "device-declined": { shows: "h1", reach: (page, agency) => page.goto(`${agency.issuer}/device/status?error=access_denied`) },
   "link-confirm": {
     shows: "#kc-confirm-form",
     async reach(page, agency) {

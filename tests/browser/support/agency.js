@@ -16,6 +16,14 @@ const REALM = {
   passwordPolicy: "length(12) and notUsername",
 };
 
+const KIOSK = {
+  clientId: "kiosk",
+  name: "Queue Kiosk",
+  publicClient: true,
+  standardFlowEnabled: false,
+  attributes: { "oauth2.device.authorization.grant.enabled": "true" },
+};
+
 /** The key of the authenticator app in `WITH_APP`. */
 export const SEED = "a-seed-of-twenty-bytes";
 /** For `addUser`. */
@@ -38,7 +46,7 @@ export async function startAgency({ clients = [], flags = [] } = {}) {
   const url = `http://localhost:${port}`;
   const issuer = `${url}/realms/${REALM.realm}`;
   const asking = { clientId: "library", name: "e-Library", consentRequired: true, redirectUris: [`${issuer}/account/`] };
-  const realm = { ...REALM, smtpServer: mailbox.settings, clients: [asking, ...clients] };
+  const realm = { ...REALM, smtpServer: mailbox.settings, clients: [asking, KIOSK, ...clients] };
   const server = await startServer({ realm, port, flags: ["--public-url", url, ...flags] }).catch(async (error) => {
     await mailbox.stop();
     throw error;
@@ -59,6 +67,19 @@ export async function startAgency({ clients = [], flags = [] } = {}) {
     return user;
   }
 
+  /** @type {(endpoint: string, form: Record<string, string>) => Promise<any>} */
+  async function asKiosk(endpoint, form) {
+    const body = new URLSearchParams({ client_id: KIOSK.clientId, ...form });
+    return (await fetch(`${issuer}/protocol/openid-connect/${endpoint}`, { method: "POST", body })).json();
+  }
+
+  /** What a device is told to show, and its way to ask for its tokens. */
+  async function startDevice() {
+    const device = await asKiosk("auth/device", { scope: "openid" });
+    const form = { grant_type: "urn:ietf:params:oauth:grant-type:device_code", device_code: device.device_code };
+    return { ...device, poll: () => asKiosk("token", form) };
+  }
+
   const request = new URLSearchParams({ client_id: asking.clientId, response_type: "code", redirect_uri: asking.redirectUris[0] });
   return {
     url,
@@ -70,6 +91,7 @@ export async function startAgency({ clients = [], flags = [] } = {}) {
     log: server.log,
     admin,
     addUser,
+    startDevice,
     async stop() {
       await server.stop();
       await mailbox.stop();

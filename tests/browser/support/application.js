@@ -8,7 +8,7 @@ const SECRET = "application-secret";
 export class Application {
   /** The realm's issuer, set once the server is up. */
   issuer = "";
-  /** Every request for /callback or /signed-out. */
+  /** Every request for /callback, /signed-out or /front-channel. */
   arrivals = [];
 
   static async start(clientId, host) {
@@ -23,7 +23,7 @@ export class Application {
   async #answer(request, response) {
     const { pathname: path, search } = new URL(request.url, this.origin);
     const params = Object.fromEntries(new URLSearchParams(request.method === "POST" ? await text(request) : search));
-    if (["/callback", "/signed-out"].includes(path)) this.arrivals.push({ method: request.method, path, params });
+    if (["/callback", "/signed-out", "/front-channel"].includes(path)) this.arrivals.push({ method: request.method, path, params });
     response.setHeader("content-type", "text/html; charset=utf-8");
     response.end(`<!DOCTYPE html><title>${this.clientId}</title><link rel="icon" href="data:,">`);
   }
