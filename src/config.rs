@@ -90,9 +90,13 @@ pub struct ServeConfig {
     #[arg(long, env = "TGIX_TLS_CERT", value_name = "FILE", requires = "tls_key")]
     pub(crate) tls_cert: Option<PathBuf>,
 
-    /// The certificate's PEM private key
+    /// The certificate's PEM private key. Both files are read again when they change
     #[arg(long, env = "TGIX_TLS_KEY", value_name = "FILE", requires = "tls_cert")]
     pub(crate) tls_key: Option<PathBuf>,
+
+    /// Accept a public URL with plain HTTP that is not on loopback. Passwords and tokens then cross the network in clear
+    #[arg(long, env = "TGIX_ALLOW_HTTP", value_parser = BoolishValueParser::new())]
+    allow_http: bool,
 
     /// An address or network whose X-Forwarded-For header is believed. Repeatable
     #[arg(long, env = "TGIX_TRUSTED_PROXY", value_name = "NETWORK", value_delimiter = ',', value_parser = network)]
@@ -119,10 +123,39 @@ pub struct ServeConfig {
     pub(crate) admin_password: Option<Secret>,
 
     #[command(flatten)]
+    pub(crate) traffic: TrafficConfig,
+
+    #[command(flatten)]
     pub(crate) private_sandboxes: SandboxConfig,
 
     #[command(flatten)]
     pub(crate) store: StoreConfig,
+}
+
+#[derive(Debug, Clone, Args)]
+#[command(next_help_heading = "Traffic")]
+pub(crate) struct TrafficConfig {
+    /// Serve /health and /metrics at this address and port, over plain HTTP, and no longer in public
+    #[arg(long, env = "TGIX_PRIVATE_LISTEN", value_name = "ADDRESS")]
+    pub private_listen: Option<String>,
+
+    /// Most requests in progress; more are answered at once with 503 and Retry-After
+    #[arg(long, env = "TGIX_MAX_REQUESTS", value_name = "N", default_value_t = 1024)]
+    #[arg(value_parser = clap::value_parser!(u32).range(1..=1_000_000))]
+    pub max_requests: u32,
+
+    /// Seconds that an idle connection is kept; longer than a proxy in front keeps its own
+    #[arg(long, env = "TGIX_KEEP_ALIVE", value_name = "SECONDS", default_value_t = 75)]
+    #[arg(value_parser = clap::value_parser!(u16).range(1..))]
+    pub keep_alive: u16,
+
+    /// Seconds after SIGTERM in which readiness fails and requests are still taken, for a load balancer to notice
+    #[arg(long, env = "TGIX_SHUTDOWN_DELAY", value_name = "SECONDS", default_value_t = 0)]
+    pub shutdown_delay: u16,
+
+    /// Log a line for each request: its id, route, status, time and address
+    #[arg(long, env = "TGIX_LOG_REQUESTS", value_parser = BoolishValueParser::new())]
+    pub log_requests: bool,
 }
 
 #[derive(Debug, Clone, Args)]
@@ -151,6 +184,22 @@ pub(crate) struct SandboxConfig {
 }
 
 impl ServeConfig {
+    pub(crate) fn check_transport(&self, public: &PublicUrl) -> Result<(), String> {
+        if !public.is_https() && !public.is_loopback() && !self.allow_http {
+            return Err(format!(
+                "the public URL {} is plain HTTP, and not on loopback; give an https --public-url, \
+                 with --tls-cert or behind a --trusted-proxy, or else --allow-http",
+                public.origin()
+            ));
+        }
+        if public.is_https() && self.tls_cert.is_none() && self.trusted_proxy.is_empty() {
+            tracing::warn!(
+                "a proxy must be serving HTTPS, but none is listed in --trusted-proxy, so all its visitors count as one address"
+            );
+        }
+        Ok(())
+    }
+
     /// Use is read from the audit log, so no idle time can be longer than that is kept.
     pub(crate) fn sandbox_policy(&self) -> SandboxPolicy {
         let own = &self.private_sandboxes;

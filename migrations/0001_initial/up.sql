@@ -3,11 +3,19 @@
 
 CREATE TABLE installation (
     only_row boolean PRIMARY KEY DEFAULT true CHECK (only_row),
-    -- Sealed. Opening it proves that the master key is the right one.
-    audit_key bytea NOT NULL,
+    -- The data key, which seals the other secrets, and the audit key. They are sealed under the master key.
+    keys bytea NOT NULL,
+    -- New with each data key.
+    key_id uuid NOT NULL,
     -- How many audit chains were ever started, and a MAC over that number.
     audit_chains integer NOT NULL,
     audit_seal bytea NOT NULL
+);
+
+-- When some node last took its turn at each background job.
+CREATE TABLE job_turns (
+    name text PRIMARY KEY,
+    taken_at timestamptz NOT NULL
 );
 
 CREATE TABLE realms (

@@ -5,8 +5,9 @@ use std::path::PathBuf;
 use clap::{Args, Subcommand};
 use serde_json::json;
 
-use crate::app::{StartError, Storage};
+use crate::app::{Place, StartError, Storage};
 use crate::config::StoreConfig;
+use crate::crypto::master_key::KeyFile;
 use crate::flows::admin::keys::Rotation;
 use crate::model::key::KeySource;
 use crate::model::limits::LIFETIME_SECONDS;
@@ -16,6 +17,7 @@ use crate::store;
 #[derive(Subcommand)]
 pub enum Command {
     Rotate(Rotate),
+    RotateMaster(RotateMaster),
 }
 
 /// Publish a new signing key, which takes over after a wait; nobody is signed out
@@ -79,6 +81,42 @@ impl Rotate {
         }
         if self.json {
             println!("{:#}", json!(report));
+        }
+        Ok(())
+    }
+}
+
+/// Replace the master key, while servers run; nobody is signed out
+#[derive(Args)]
+pub struct RotateMaster {
+    /// The old key has leaked: also seal every secret anew, so that it opens no later copy of the data. Stop all nodes first
+    #[arg(long)]
+    compromised: bool,
+
+    /// Report in JSON
+    #[arg(long)]
+    json: bool,
+
+    #[command(flatten)]
+    store: StoreConfig,
+}
+
+impl RotateMaster {
+    pub fn run(self) -> Result<(), StartError> {
+        let (place, dir) = (Place::of_data(&self.store)?, self.store.keys_dir());
+        let (old, new) =
+            (store::setup::rotate_master_key(&place.url, &dir, self.compromised)?, KeyFile::current(&dir).0);
+        if self.json {
+            println!(
+                "{:#}",
+                json!({ "masterKey": new.to_string_lossy(), "oldMasterKey": old.to_string_lossy(), "sealedAnew": self.compromised })
+            );
+        } else {
+            println!(
+                "The new master key is {}. Keep a copy, and give it to every other node before that next starts.",
+                new.display()
+            );
+            println!("The old one is {}. Only earlier backups need it.", old.display());
         }
         Ok(())
     }

@@ -2,20 +2,18 @@
 
 mod admin;
 mod audit;
+mod backup;
 mod keys;
+mod log;
 mod output;
 mod realm_export;
 mod realm_import;
 mod serve;
 mod users;
 
-use std::io::IsTerminal;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
-use tracing::Level;
-use tracing_subscriber::filter::Targets;
-use tracing_subscriber::prelude::*;
 
 use crate::app::{StartError, Storage};
 use crate::config::ServeConfig;
@@ -29,6 +27,17 @@ use crate::flows::admin::error::{AdminError, Clash};
 struct CommandLine {
     #[command(subcommand)]
     command: Command,
+
+    /// How the log on standard error is written
+    #[arg(
+        long,
+        env = "TGIX_LOG_FORMAT",
+        value_name = "FORMAT",
+        global = true,
+        default_value = "text",
+        help_heading = "Log"
+    )]
+    log_format: log::Format,
 }
 
 #[derive(Subcommand)]
@@ -40,7 +49,7 @@ enum Command {
     /// Staff lists
     #[command(subcommand)]
     Users(users::Command),
-    /// Signing keys
+    /// Signing keys, and the master key
     #[command(subcommand)]
     Keys(keys::Command),
     /// Administrators
@@ -49,6 +58,8 @@ enum Command {
     /// The audit log
     #[command(subcommand)]
     Audit(audit::Command),
+    Backup(backup::Backup),
+    Restore(backup::Restore),
 }
 
 #[derive(Subcommand)]
@@ -59,13 +70,14 @@ enum RealmCommand {
 
 /// Runs the command that the process's arguments name.
 pub fn run() -> ExitCode {
-    let command = CommandLine::parse().command;
-    let log = tracing_subscriber::fmt::layer().with_writer(std::io::stderr).with_target(false);
-    let wanted = Targets::new().with_target("tgix_idp", Level::INFO).with_default(Level::WARN);
-    tracing_subscriber::registry().with(log.with_ansi(std::io::stderr().is_terminal())).with(wanted).init();
+    let CommandLine { command, log_format } = CommandLine::parse();
+    log::start(log_format);
     let result = actix_web::rt::System::new().block_on(async {
         match command {
-            Command::Serve(config) => serve::run(*config).await,
+            Command::Serve(config) => serve::run(*config, log_format).await,
+            Command::Backup(backup) => backup.run(),
+            Command::Restore(restore) => restore.run(),
+            Command::Keys(keys::Command::RotateMaster(rotate)) => rotate.run(),
             Command::Realm(RealmCommand::Import(import)) => import.run().await,
             Command::Realm(RealmCommand::Export(export)) => export.run().await,
             Command::Users(users::Command::Import(import)) => import.run().await,
@@ -78,7 +90,10 @@ pub fn run() -> ExitCode {
     match result {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
-            eprintln!("error: {error}");
+            match log_format {
+                log::Format::Text => eprintln!("error: {error}"),
+                log::Format::Json => tracing::error!("{error}"),
+            }
             ExitCode::FAILURE
         }
     }

@@ -22,6 +22,10 @@ impl Output {
         Ok(Self { writer: BufWriter::new(Box::new(file)), paths: Some((draft, path.to_owned())) })
     }
 
+    pub fn is_standard(&self) -> bool {
+        self.paths.is_none()
+    }
+
     pub fn finish(mut self) -> io::Result<()> {
         self.writer.flush()?;
         self.paths.iter().try_for_each(|(draft, path)| {

@@ -1,16 +1,28 @@
 //! `serve`: runs the server until it is told to stop.
 
+use nix::sys::resource::{Resource, getrlimit, setrlimit};
 use tokio::signal::unix::{SignalKind, signal};
 
+use super::log::Format;
 use crate::app::{Server, StartError};
 use crate::clock::Clock;
 use crate::config::ServeConfig;
 use crate::web::Site;
 
-pub async fn run(config: ServeConfig) -> Result<(), StartError> {
+pub async fn run(config: ServeConfig, log: Format) -> Result<(), StartError> {
+    // Each connection takes two, and the usual soft limit is 1,024.
+    if let Ok((_, most)) = getrlimit(Resource::RLIMIT_NOFILE) {
+        setrlimit(Resource::RLIMIT_NOFILE, most.min(1 << 20), most).unwrap_or_default();
+    }
     let server = Server::start(config, Clock::default()).await?;
     let (mut interrupt, mut terminate) = (signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?);
-    println!("{}", greeting(&server.site, &server.address().to_string()));
+    let private =
+        server.private_address.map(|own| format!("; health and metrics on {own}")).unwrap_or_default();
+    let greeting = greeting(&server.site, &format!("{}{private}", server.address()));
+    match log {
+        Format::Text => println!("{greeting}"),
+        Format::Json => tracing::info!("{}", greeting.trim().lines().next().unwrap_or_default()),
+    }
     let drain = tokio::select! {
         _ = interrupt.recv() => false,
         _ = terminate.recv() => true,

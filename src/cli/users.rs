@@ -70,7 +70,7 @@ impl Import {
         read.map_err(|error| format!("cannot read {name}: {error}"))?;
         let storage = Storage::for_command(&self.store)?;
         let mandate = super::mandate(&storage, &self.realm).await?;
-        let list = StaffList::read(&bytes, storage.services.db.now())
+        let list = StaffList::read(&bytes, STAFF_LIST_BYTES, storage.services.db.now())
             .map_err(|invalid| format!("{name}: {invalid}"))?;
         drop(bytes);
         let options = StaffOptions { dry_run: self.dry_run, skip_bad_rows: self.skip_bad_rows };

@@ -5,6 +5,7 @@ pub mod foreign;
 pub mod id_token;
 pub mod jose;
 pub mod keys;
+pub mod master_key;
 pub mod otp;
 pub mod password;
 pub mod recovery;

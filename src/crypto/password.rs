@@ -100,7 +100,7 @@ struct Hasher {
 
 impl Hasher {
     fn hash(&mut self, password: &Secret) -> Result<PasswordHash, Fault> {
-        let mut hash = PasswordHash { salt: random_bytes::<16>()?.to_vec(), ..decoy() };
+        let mut hash = PasswordHash { salt: random_bytes::<16>()?.to_vec(), ..PasswordHash::blank() };
         hash.value = self.derive(&text::normalized(password.expose()), &hash)?;
         Ok(hash)
     }
@@ -108,7 +108,7 @@ impl Hasher {
     /// One visible password can arrive as different bytes, so it is normalised first.
     /// Keycloak does not normalise, so for its hashes the bytes as typed are tried too.
     fn verify(&mut self, password: &Secret, stored: Option<&PasswordHash>) -> Result<Verdict, Fault> {
-        let decoy = decoy();
+        let decoy = PasswordHash::blank();
         let hash = stored.unwrap_or(&decoy);
         let (typed, normal) = (password.expose(), text::normalized(password.expose()));
         let mut matches =
@@ -166,10 +166,6 @@ impl Hasher {
     }
 }
 
-fn decoy() -> PasswordHash {
-    PasswordHash { function: HashFunction::CURRENT, salt: vec![0; 16], value: vec![0; 32] }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -177,7 +173,7 @@ mod tests {
     #[test]
     fn an_unknown_user_costs_as_much_as_a_wrong_password() {
         let stored = Hasher::default().hash(&"right".into()).unwrap();
-        assert_eq!(stored.function, decoy().function);
+        assert_eq!(stored.function, PasswordHash::blank().function);
         for guess in ["wrong", "cafe\u{301}"] {
             let runs = [Some(&stored), None].map(|stored| {
                 let mut hasher = Hasher::default();

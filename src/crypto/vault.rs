@@ -1,12 +1,5 @@
-//! The master key: sealing secrets at rest, and the keyed hashes derived from it.
+//! Sealing secrets at rest, and keyed hashes.
 
-use std::fs;
-use std::io::{self, Write};
-use std::os::unix::fs::{DirBuilderExt, OpenOptionsExt, PermissionsExt};
-use std::path::{Path, PathBuf};
-
-use base64::Engine;
-use base64::prelude::BASE64_STANDARD;
 use openssl::hash::MessageDigest;
 use openssl::pkey::{PKey, Private};
 use openssl::sign::Signer;
@@ -15,29 +8,8 @@ use openssl::symm::{Cipher, decrypt_aead, encrypt_aead};
 use super::random_bytes;
 use crate::model::fault::Fault;
 
-const FILE_NAME: &str = "master.key";
 const NONCE_BYTES: usize = 12;
 const TAG_BYTES: usize = 16;
-
-#[derive(Debug, thiserror::Error)]
-pub enum MasterKeyError {
-    #[error(
-        "the master key {0} is missing, and this database holds secrets sealed under it; \
-         restore the file, or point --keys-dir at the directory that has it"
-    )]
-    Missing(PathBuf),
-    #[error(
-        "the master key {0} is not the one that this database was set up with; \
-         point --keys-dir at the directory that has the right one"
-    )]
-    Wrong(PathBuf),
-    #[error("the master key {0} is damaged: it should hold 32 bytes in base64")]
-    Damaged(PathBuf),
-    #[error("cannot use the master key {0}: {1}")]
-    Io(PathBuf, io::Error),
-    #[error(transparent)]
-    Fault(#[from] Fault),
-}
 
 /// An HMAC-SHA256 key.
 #[derive(Clone)]
@@ -66,35 +38,9 @@ pub struct Vault {
 }
 
 impl Vault {
-    pub fn path(keys_dir: &Path) -> PathBuf {
-        keys_dir.join(FILE_NAME)
-    }
-
-    pub fn open(keys_dir: &Path) -> Result<Self, MasterKeyError> {
-        let path = Self::path(keys_dir);
-        let text = fs::read(&path).map_err(|error| match error.kind() {
-            io::ErrorKind::NotFound => MasterKeyError::Missing(path.clone()),
-            _ => MasterKeyError::Io(path.clone(), error),
-        })?;
-        if fs::metadata(&path).is_ok_and(|file| file.permissions().mode() & 0o007 != 0) {
-            tracing::warn!("every user of this machine can reach {}; run chmod 600 on it", path.display());
-        }
-        let bytes = BASE64_STANDARD.decode(text.trim_ascii()).ok().filter(|bytes| bytes.len() == 32);
-        let master = MacKey::new(&bytes.ok_or(MasterKeyError::Damaged(path))?)?;
-        Ok(Self {
-            sealing_key: master.mac(&[b"sealing"])?,
-            form_key: MacKey::new(&master.mac(&[b"forms"])?)?,
-        })
-    }
-
-    /// For an empty database only. A key that is already there is kept.
-    pub fn open_or_create(keys_dir: &Path) -> Result<Self, MasterKeyError> {
-        let path = Self::path(keys_dir);
-        if !path.exists() {
-            let text = format!("{}\n", BASE64_STANDARD.encode(random_bytes::<32>()?));
-            create(keys_dir, &path, &text).map_err(|error| MasterKeyError::Io(path, error))?;
-        }
-        Self::open(keys_dir)
+    pub fn new(key: &[u8; 32]) -> Result<Self, Fault> {
+        let key = MacKey::new(key)?;
+        Ok(Self { sealing_key: key.mac(&[b"sealing"])?, form_key: MacKey::new(&key.mac(&[b"forms"])?)? })
     }
 
     /// AES-256-GCM. `place` names the row that the secret belongs in; it opens nowhere else.
@@ -131,34 +77,17 @@ impl Vault {
     }
 }
 
-/// The file appears whole or not at all, and never replaces another.
-fn create(keys_dir: &Path, path: &Path, text: &str) -> io::Result<()> {
-    fs::DirBuilder::new().recursive(true).mode(0o700).create(keys_dir)?;
-    let draft = keys_dir.join(format!("{FILE_NAME}.{}", uuid::Uuid::new_v4()));
-    let mut file = fs::OpenOptions::new().write(true).create_new(true).mode(0o600).open(&draft)?;
-    let linked = file
-        .write_all(text.as_bytes())
-        .and_then(|()| file.sync_all())
-        .and_then(|()| fs::hard_link(&draft, path));
-    fs::remove_file(&draft)?;
-    match linked {
-        Err(error) if error.kind() != io::ErrorKind::AlreadyExists => Err(error),
-        _ => fs::File::open(keys_dir)?.sync_all(),
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
 
     #[test]
     fn a_sealed_secret_opens_only_in_its_place_and_under_its_key() {
-        let (ours, theirs) = (tempfile::tempdir().unwrap(), tempfile::tempdir().unwrap());
-        let vault = Vault::open_or_create(ours.path()).unwrap();
+        let vault = Vault::new(&[1; 32]).unwrap();
         let sealed = vault.seal("client a", b"secret").unwrap();
-        assert_eq!(Vault::open(ours.path()).unwrap().unseal("client a", &sealed).unwrap(), b"secret");
+        assert_eq!(Vault::new(&[1; 32]).unwrap().unseal("client a", &sealed).unwrap(), b"secret");
         assert!(vault.unseal("client b", &sealed).is_err());
         assert!(vault.unseal("client a", &sealed[..20]).is_err());
-        assert!(Vault::open_or_create(theirs.path()).unwrap().unseal("client a", &sealed).is_err());
+        assert!(Vault::new(&[2; 32]).unwrap().unseal("client a", &sealed).is_err());
     }
 }

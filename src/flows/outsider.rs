@@ -1,5 +1,6 @@
 //! Storing a user as a directory or an upstream provider describes them.
 
+use crate::model::limits::{SANDBOX_BYTES, SANDBOX_THINGS};
 use crate::model::mail::MailLink;
 use crate::model::realm::Realm;
 use crate::model::refusal::{Failure, Refusal};
@@ -31,7 +32,7 @@ pub fn save(
     if let Some(breach) = realm.static_breach_by(user, tx.now) {
         return Err(Refusal::RolesKeptApart(breach).into());
     }
-    let Some(old) = old else { return Ok(store::users::insert(tx, realm, std::slice::from_ref(user))?) };
+    let Some(old) = old else { return add(tx, realm, user) };
     if user.profile_differs(old) || user.origin != old.origin {
         store::users::update(tx, realm, user)?;
     }
@@ -53,4 +54,15 @@ pub fn save(
         realm.id,
         user.groups.iter().filter(|id| !old.groups.contains(id)).map(|id| (&user.id, id)),
     )?)
+}
+
+/// Stores a user whom no administrator made.
+pub fn add(tx: &mut Tx<'_>, realm: &Realm, user: &User) -> Result<(), Failure> {
+    if realm.template.is_some() {
+        let held = store::footprint::of(tx, realm.id)?;
+        if held.users >= SANDBOX_THINGS as i64 || held.bytes >= SANDBOX_BYTES as i64 {
+            return Err(Refusal::SwitchedOff("registration in a full sandbox").into());
+        }
+    }
+    Ok(store::users::insert(tx, realm, std::slice::from_ref(user))?)
 }

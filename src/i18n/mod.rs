@@ -6,6 +6,7 @@ pub mod errors;
 mod landing;
 pub mod login;
 pub mod mail;
+mod reasons;
 pub mod steps;
 
 use chrono::{Datelike, Timelike};

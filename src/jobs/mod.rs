@@ -1,4 +1,4 @@
-//! Work that every node does in the background. Each job is safe to run on several nodes at once.
+//! Work in the background. Nodes take turns at it, and no job is harmed by another that overruns its turn.
 
 mod directories;
 mod keys;
@@ -11,18 +11,26 @@ use std::time::Duration;
 use crate::flows::Services;
 use crate::flows::admin::error::AdminError;
 use crate::flows::admin::sandboxes;
+use crate::store::{db, job_turns};
 
-const INTERVAL: Duration = Duration::from_secs(30);
+const INTERVAL_SECONDS: u64 = 30;
+
+async fn take_turns(services: &Services, name: &'static str, job: impl AsyncFn() -> Result<(), AdminError>) {
+    loop {
+        // A second less, or the node whose turn it was would come too early for the next.
+        let turn = services.db.write(|tx| job_turns::take(tx, name, INTERVAL_SECONDS as i64 - 1)).await;
+        // A database that is down is reported by its listener.
+        if turn.unwrap_or(false)
+            && let Err(error) = job().await
+        {
+            tracing::warn!("{name} will be tried again: {error}");
+        }
+        tokio::time::sleep(Duration::from_secs(INTERVAL_SECONDS)).await;
+    }
+}
 
 pub async fn run(services: Arc<Services>) {
-    let housekeeping = async {
-        loop {
-            if let Err(fault) = keep_house(&services).await {
-                tracing::warn!("background jobs will try again: {fault}");
-            }
-            tokio::time::sleep(INTERVAL).await;
-        }
-    };
+    let housekeeping = take_turns(&services, "housekeeping", async || keep_house(&services).await);
     let counting = async {
         loop {
             tokio::time::sleep(Duration::from_secs(1)).await;
@@ -31,12 +39,11 @@ pub async fn run(services: Arc<Services>) {
     };
     // Apart from the others, which a slow directory must not hold up.
     let rechecking = async {
-        loop {
-            tokio::time::sleep(INTERVAL).await;
-            drop(directories::recheck(&services).await);
-        }
+        tokio::time::sleep(Duration::from_secs(INTERVAL_SECONDS)).await;
+        take_turns(&services, "checking directories", async || Ok(directories::recheck(&services).await?))
+            .await;
     };
-    tokio::join!(housekeeping, rechecking, counting, outbox::run(&services));
+    db::as_job(async { tokio::join!(housekeeping, rechecking, counting, outbox::run(&services)) }).await;
 }
 
 pub async fn store_counts(services: &Services) {

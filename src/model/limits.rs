@@ -19,7 +19,8 @@ pub const GATEWAY_BODY_BYTES: usize = 1024 * 1024;
 pub const WORKPLACES: usize = 50;
 pub const STAFF_LIST_BYTES: usize = 64 * 1024 * 1024;
 pub const STAFF_LIST_ROWS: usize = 200_000;
-pub const UNPACKED_WORKBOOK_BYTES: u64 = 512 * 1024 * 1024;
+/// A workbook may unpack to this many times the limit on its file.
+pub const UNPACKING: usize = 8;
 pub const PASSWORD_HISTORY: usize = 50;
 /// Authenticator apps and keys of one user.
 pub const FACTORS: usize = 20;
@@ -30,5 +31,8 @@ pub const SOURCES: usize = 100;
 pub const LOGO_BYTES: usize = 64 * 1024;
 /// Of users, and of each other kind of thing, in a private sandbox.
 pub const SANDBOX_THINGS: usize = 500;
+pub const SANDBOX_BYTES: usize = 4 * 1024 * 1024;
+/// What its changes may add to the audit log in a day.
+pub const SANDBOX_LOG_BYTES: usize = 16 * 1024 * 1024;
 /// How far a client's clock may be from ours.
 pub const CLOCK_LEEWAY_SECONDS: i64 = 15;

@@ -72,6 +72,11 @@ impl HashFunction {
 }
 
 impl PasswordHash {
+    /// Of the current kind, and of no password.
+    pub fn blank() -> Self {
+        Self { function: HashFunction::CURRENT, salt: vec![0; 16], value: vec![0; 32] }
+    }
+
     pub fn secret_data(&self) -> Secret {
         let [value, salt] = [&self.value, &self.salt].map(|bytes| BASE64_STANDARD.encode(bytes));
         Secret::new(

@@ -55,14 +55,14 @@ struct State {
     realms: HashMap<String, (Arc<LiveRealm>, Instant)>,
     /// When each realm last changed, and to which version, so that a load which a change overtook is not kept.
     changes: HashMap<RealmId, (Instant, i64)>,
-    cleared_at: Option<Instant>,
+    doubted_at: Option<Instant>,
     heard_at: Option<Instant>,
 }
 
 impl State {
     fn overtook(&self, realm: &Realm, began_at: Instant) -> bool {
         began_at.elapsed() >= LONGEST_LOAD
-            || self.cleared_at.is_some_and(|at| at >= began_at)
+            || self.doubted_at.is_some_and(|at| at >= began_at)
             || self
                 .changes
                 .get(&realm.id)
@@ -86,17 +86,18 @@ impl Cache {
         let began_at = Instant::now();
         let realm = load().await?.map(Arc::new);
         let mut state = self.write();
+        state.realms.remove(name);
         if let Some(realm) = realm.as_ref().filter(|realm| !state.overtook(realm, began_at)) {
             state.realms.insert(name.to_owned(), (realm.clone(), began_at));
         }
         Ok(realm)
     }
 
-    fn get(&self, name: &str) -> Option<Arc<LiveRealm>> {
+    pub fn get(&self, name: &str) -> Option<Arc<LiveRealm>> {
         let state = self.read();
         let (realm, loaded_at) = state.realms.get(name)?;
         let known_good_at = state.heard_at.map_or(*loaded_at, |heard_at| heard_at.max(*loaded_at));
-        (known_good_at.elapsed() < TRUST).then(|| realm.clone())
+        (known_good_at.elapsed() < TRUST && state.doubted_at < Some(*loaded_at)).then(|| realm.clone())
     }
 
     /// Forgets the realm unless it is at `version` already.
@@ -108,10 +109,13 @@ impl Cache {
         state.realms.retain(|_, (realm, _)| realm.id != id || realm.version >= version);
     }
 
-    pub fn clear(&self) {
-        let mut state = self.write();
-        state.realms.clear();
-        state.cleared_at = Some(Instant::now());
+    pub fn doubt_all(&self) {
+        self.write().doubted_at = Some(Instant::now());
+    }
+
+    /// However old it is, so long as no change to it was heard of.
+    pub fn last_known(&self, name: &str) -> Option<Arc<LiveRealm>> {
+        self.read().realms.get(name).map(|(realm, _)| realm.clone())
     }
 
     /// Every change up to `moment` has been passed on.

@@ -10,7 +10,6 @@ use crate::model::exchange::agreement::Agreement;
 use crate::model::exchange::api::Api;
 use crate::model::exchange::separation::Separation;
 use crate::model::fault::Fault;
-use crate::model::ids::RealmId;
 use crate::model::realm::Realm;
 
 /// The point that [`undo`] goes back to.
@@ -90,18 +89,4 @@ pub fn replace_exchange(tx: &mut Tx<'_>, old: &Realm, new: &Realm) -> Result<(),
     records::<Api>(tx, old, new)?;
     records::<Agreement>(tx, old, new)?;
     records::<Separation>(tx, old, new)
-}
-
-/// The largest of the realm's counts of clients, scopes, roles, groups, keys and exchange records.
-pub fn most_of_a_kind(tx: &mut Tx<'_>, realm: RealmId) -> Result<i64, Fault> {
-    use diesel::prelude::*;
-
-    use super::schema::{client_scopes, clients, exchange_records, groups, realm_keys, roles};
-    macro_rules! counts {
-        ($($table:ident),*) => { [$($table::table.filter($table::realm_id.eq(realm)).count().get_result::<i64>(tx.pg)?),*] };
-    }
-    Ok(counts![clients, client_scopes, roles, groups, realm_keys, exchange_records]
-        .into_iter()
-        .max()
-        .unwrap_or(0))
 }

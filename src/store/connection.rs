@@ -1,51 +1,84 @@
-//! Connections to PostgreSQL: opening them, pooling them, and reading their errors.
+//! Connections to PostgreSQL: opening them, and reading their errors.
 //! libpq's messages name the server's address, so none is passed on.
-
-use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
-use std::time::{Duration, Instant};
 
 use diesel::connection::SimpleConnection;
 use diesel::prelude::*;
-use diesel::r2d2::R2D2Connection;
 use diesel::result::{DatabaseErrorKind, Error};
 
-use super::audit::Chain;
 use super::columns::current_setting;
 use crate::model::fault::Fault;
 use crate::model::secret::Secret;
 
 pub const UNREACHABLE: &str = "no server answers at its address";
+pub const READ_ONLY: &str = "it is read-only";
+/// The advisory lock that every connection which uses the data key shares.
+pub const KEYS_LOCK: &str = "hashtext('tgix-idp keys')";
+/// Of several hosts, libpq takes the primary; and it notices within seconds a host that has vanished.
+const DEFAULTS: &str = "target_session_attrs=read-write connect_timeout=2 keepalives_idle=5 keepalives_interval=1 \
+                        keepalives_count=5 tcp_user_timeout=10000 fallback_application_name=tgix-idp";
+/// Every query is short, and compiling one costs more than running it. A node that vanishes must not keep its locks.
+const SETTINGS: &str = "SET jit = off; SET tcp_keepalives_idle = 10; SET tcp_keepalives_interval = 2; SET tcp_keepalives_count = 5";
+
+/// They go first, since libpq takes the last value of each name.
+fn with_defaults(url: &str) -> String {
+    if !url.starts_with("postgres://") && !url.starts_with("postgresql://") {
+        return format!("{DEFAULTS} {url}");
+    }
+    // A password may have a question mark in it.
+    let credentials = url.find("://").map_or(0, |start| start + 3);
+    let host = url[credentials..].find(['@', '/']).map_or(credentials, |end| {
+        if url[credentials + end..].starts_with('@') { credentials + end } else { credentials }
+    });
+    let (base, own) =
+        url[host..].find('?').map_or((url, ""), |at| (&url[..host + at], &url[host + at + 1..]));
+    format!("{base}?{}&{own}", DEFAULTS.replace(' ', "&")).trim_end_matches('&').to_owned()
+}
 
 pub fn connect(url: &Secret) -> Result<PgConnection, Fault> {
-    let mut pg = PgConnection::establish(url.expose()).map_err(|error| {
+    let mut pg = PgConnection::establish(&with_defaults(url.expose())).map_err(|error| {
         let message = error.to_string();
         let says = |words: &[&str]| words.iter().any(|word| message.contains(word));
         Fault::Unavailable(if says(&["authentication failed", "no password", "pg_hba.conf"]) {
             "it refused the user name or the password"
         } else if says(&["does not exist"]) {
             "the database or the user does not exist"
+        } else if says(&["read-only"]) {
+            READ_ONLY
+        } else if says(&["certificate", "does not support SSL"]) {
+            "the TLS handshake failed; check sslmode, sslrootcert and the host's name"
         } else if says(&["invalid", "missing \"=\"", "in URI"]) {
             "its URL is malformed; expected postgres://user:password@host/name"
-        } else if says(&["SSL", "certificate"]) {
-            "the TLS handshake failed"
         } else {
             UNREACHABLE
         })
     })?;
-    // Every query is short, and compiling one costs more than running it.
-    pg.batch_execute("SET jit = off")?;
+    pg.batch_execute(SETTINGS)?;
     Ok(pg)
 }
 
 pub fn require_writable(pg: &mut PgConnection) -> Result<(), Fault> {
     match diesel::select(current_setting("transaction_read_only")).get_result::<String>(pg)?.as_str() {
         "off" => Ok(()),
-        _ => Err(READ_ONLY),
+        _ => Err(Fault::Unavailable(READ_ONLY)),
     }
 }
 
-const READ_ONLY: Fault = Fault::Unavailable("it is read-only");
+/// Hands a query's rows over a few at a time. It needs a transaction.
+pub fn in_batches<T: QueryableByName<diesel::pg::Pg> + 'static, E: From<Error>>(
+    pg: &mut PgConnection,
+    query: &str,
+    size: usize,
+    mut take: impl FnMut(&mut PgConnection, Vec<T>) -> Result<(), E>,
+) -> Result<(), E> {
+    pg.batch_execute(&format!("DECLARE batches NO SCROLL CURSOR FOR {query}"))?;
+    loop {
+        let rows: Vec<T> = diesel::sql_query(format!("FETCH {size} FROM batches")).load(pg)?;
+        if rows.is_empty() {
+            return Ok(pg.batch_execute("CLOSE batches")?);
+        }
+        take(pg, rows)?;
+    }
+}
 
 impl From<Error> for Fault {
     fn from(error: Error) -> Self {
@@ -57,7 +90,7 @@ impl From<Error> for Fault {
             Error::DatabaseError(ForeignKeyViolation | SerializationFailure, _) => {
                 Fault::Busy("another request changed the same data")
             }
-            Error::DatabaseError(ReadOnlyTransaction, _) => READ_ONLY,
+            Error::DatabaseError(ReadOnlyTransaction, _) => Fault::Unavailable(READ_ONLY),
             Error::DatabaseError(ClosedConnection | UnableToSendCommand, _)
             | Error::BrokenTransactionManager => Fault::Unavailable("the connection was lost"),
             Error::DatabaseError(_, info) if info.message().contains("connection") => {
@@ -72,50 +105,23 @@ impl From<Error> for Fault {
     }
 }
 
-pub struct Pooled {
-    pub pg: PgConnection,
-    /// The audit chain that this connection alone appends to. It starts with its first event.
-    pub chain: Option<Chain>,
-    pub used_at: Instant,
-    pub failed: bool,
-    outages_seen: u64,
-}
+#[cfg(test)]
+mod tests {
+    use super::*;
 
-pub struct Manager {
-    pub url: Secret,
-    /// Rises whenever any connection is found dead, since the others then probably are too.
-    pub outages: Arc<AtomicU64>,
-}
-
-impl r2d2::ManageConnection for Manager {
-    type Connection = Pooled;
-    type Error = Fault;
-
-    fn connect(&self) -> Result<Pooled, Fault> {
-        let outages_seen = self.outages.load(Ordering::SeqCst);
-        Ok(Pooled {
-            pg: connect(&self.url)?,
-            chain: None,
-            used_at: Instant::now(),
-            failed: false,
-            outages_seen,
-        })
-    }
-
-    /// A ping at every checkout would cost a busy server 7% of its tokens, so only doubtful connections get one.
-    fn is_valid(&self, pooled: &mut Pooled) -> Result<(), Fault> {
-        let outages = self.outages.load(Ordering::SeqCst);
-        if pooled.outages_seen != outages || pooled.used_at.elapsed() > Duration::from_secs(1) {
-            pooled.pg.batch_execute("SHOW transaction_read_only")?;
-            pooled.outages_seen = outages;
+    #[test]
+    fn defaults_come_before_the_urls_own_settings() {
+        let defaults = DEFAULTS.replace(' ', "&");
+        for (url, expected) in [
+            ("postgres://a,b/db", format!("postgres://a,b/db?{defaults}")),
+            (
+                "postgres://u:p?w@a/db?connect_timeout=9",
+                format!("postgres://u:p?w@a/db?{defaults}&connect_timeout=9"),
+            ),
+            ("postgresql:///db?user=u@x", format!("postgresql:///db?{defaults}&user=u@x")),
+            ("host=a", format!("{DEFAULTS} host=a")),
+        ] {
+            assert_eq!(with_defaults(url), expected);
         }
-        Ok(())
-    }
-
-    fn has_broken(&self, pooled: &mut Pooled) -> bool {
-        if pooled.failed {
-            self.outages.fetch_add(1, Ordering::SeqCst);
-        }
-        pooled.failed || pooled.pg.is_broken()
     }
 }

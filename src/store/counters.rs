@@ -13,15 +13,20 @@ use crate::model::ids::RealmId;
 
 /// Adds one, and returns the count. A period of `seconds` begins with its first addition.
 pub fn add(tx: &mut Tx<'_>, realm: RealmId, name: &str, seconds: i64) -> Result<i64, Fault> {
+    add_many(tx, realm, name, 1, seconds)
+}
+
+pub fn add_many(tx: &mut Tx<'_>, realm: RealmId, name: &str, more: i64, seconds: i64) -> Result<i64, Fault> {
     let (digest, is_running) = (sha256(name.as_bytes()), counters::expires_at.gt(tx.now));
     let row = (
         counters::realm_id.eq(realm),
         counters::digest.eq(&digest[..]),
-        counters::count.eq(1),
+        counters::count.eq(more),
         counters::expires_at.eq(after(tx.now, seconds)),
     );
     let next = (
-        counters::count.eq(case_when(is_running, counters::count + 1).otherwise(excluded(counters::count))),
+        counters::count
+            .eq(case_when(is_running, counters::count + more).otherwise(excluded(counters::count))),
         counters::expires_at
             .eq(case_when(is_running, counters::expires_at).otherwise(excluded(counters::expires_at))),
     );

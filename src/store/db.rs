@@ -2,18 +2,18 @@
 //! so no query holds up an async worker.
 
 use std::sync::Arc;
-use std::sync::atomic::AtomicU64;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use diesel::connection::{AnsiTransactionManager, TransactionManager};
 use diesel::prelude::*;
 use tokio::sync::Semaphore;
 
-use super::cache::{Cache, LiveRealm};
-use super::connection::{self, Manager, Pooled};
+use super::cache::LiveRealm;
 use super::group_commit::GroupCommit;
-use super::setup::Installation;
-use super::{audit, listener, realms};
+use super::installation::Installation;
+use super::link::Link;
+use super::pool::{IS_FOR_JOB, Pool};
+use super::stats::Stats;
+use super::{listener, realms};
 use crate::clock::Clock;
 use crate::crypto::vault::Vault;
 use crate::model::Time;
@@ -22,14 +22,25 @@ use crate::model::fault::{Fault, MayBeFault};
 use crate::model::ids::RealmId;
 use crate::model::secret::Secret;
 
-/// How long a request waits for its turn, and then for a connection, before it is told to retry.
+/// How long a request waits for its turn before it is told to retry.
 const TURN_TIMEOUT: Duration = Duration::from_secs(10);
-const CONNECT_TIMEOUT: Duration = Duration::from_secs(2);
+/// How long a realm's public documents wait for the database, if they are known from before.
+const PATIENCE: Duration = Duration::from_millis(500);
+
+tokio::task_local! {
+    static JOB: ();
+}
+
+/// Has the statements of `work` counted apart from those of requests.
+pub async fn as_job<T>(work: impl Future<Output = T>) -> T {
+    JOB.scope((), work).await
+}
 
 pub struct Db {
     pool: Arc<Pool>,
     /// One per connection, which bounds the blocking threads too.
     turns: Arc<Semaphore>,
+    connections: usize,
     group_commit: GroupCommit,
 }
 
@@ -38,7 +49,7 @@ pub struct Tx<'a> {
     pub(super) pg: &'a mut PgConnection,
     pub(super) installation: &'a Installation,
     pub now: Time,
-    events: Vec<Event>,
+    pub(super) events: Vec<Event>,
     pub(super) changed_realms: Vec<(RealmId, i64)>,
 }
 
@@ -46,6 +57,11 @@ impl Tx<'_> {
     /// The event is written last, in the same commit.
     pub fn record(&mut self, event: Event) {
         self.events.push(event);
+    }
+
+    /// About how much room the events so far will take.
+    pub fn recorded_bytes(&self) -> usize {
+        self.events.iter().map(|event| 500 + event.details.values().map(String::len).sum::<usize>()).sum()
     }
 
     pub(super) fn vault(&self) -> &Vault {
@@ -60,22 +76,12 @@ impl Db {
         installation: Installation,
         clock: Clock,
     ) -> Result<Self, Fault> {
-        let outages = Arc::new(AtomicU64::new(0));
-        let cache = Arc::new(Cache::default());
-        listener::start(url.clone(), Arc::downgrade(&cache), outages.clone())?;
-        let connections_pool = r2d2::Pool::builder()
-            // One more for the group commit, so that it never waits behind requests.
-            .max_size(connections + 1)
-            .min_idle(Some(0))
-            // Each new connection starts an audit chain, so sound ones are kept.
-            .idle_timeout(None)
-            .max_lifetime(None)
-            .connection_timeout(CONNECT_TIMEOUT)
-            .error_handler(Box::new(r2d2::NopErrorHandler))
-            .build_unchecked(Manager { url, outages });
-        let pool = Arc::new(Pool { connections: connections_pool, installation, clock, cache });
-        let turns = Arc::new(Semaphore::new(connections as usize));
-        Ok(Self { group_commit: GroupCommit::start(pool.clone())?, pool, turns })
+        // One more for the group commit, so that it never waits behind requests.
+        let pool =
+            Arc::new(Pool::new(Link::new(url, installation.key_id), connections + 1, installation, clock));
+        listener::start(pool.link.clone(), Arc::downgrade(&pool.cache))?;
+        let (connections, group_commit) = (connections as usize, GroupCommit::start(pool.clone())?);
+        Ok(Self { turns: Arc::new(Semaphore::new(connections)), connections, group_commit, pool })
     }
 
     pub fn now(&self) -> Time {
@@ -120,6 +126,7 @@ impl Db {
 
     /// Commits an event that has no transaction of its own, together with any others that are waiting.
     pub async fn record(&self, event: Event) -> Result<(), Fault> {
+        self.require_writable()?;
         self.group_commit.record(event).await
     }
 
@@ -132,76 +139,45 @@ impl Db {
         self.pool.cache.get_or_load(name, load).await
     }
 
-    pub async fn require_writable(&self) -> Result<(), Fault> {
-        self.read(|tx| connection::require_writable(tx.pg)).await
+    /// For what gives nothing out but public documents, and so goes on while the database is down.
+    pub async fn realm_or_last_known(&self, name: &str) -> Result<Option<Arc<LiveRealm>>, Fault> {
+        if let Some(fresh) = self.pool.cache.get(name) {
+            return Ok(Some(fresh));
+        }
+        let Some(known) = self.pool.cache.last_known(name) else { return self.realm(name).await };
+        match tokio::time::timeout(PATIENCE, self.realm(name)).await {
+            Ok(Ok(realm)) => Ok(realm),
+            _ => Ok(Some(known)),
+        }
+    }
+
+    /// As it was found within the last moment. It sends nothing, so a busy node is not taken for a broken one.
+    pub fn require_writable(&self) -> Result<(), Fault> {
+        self.pool.link.check()
+    }
+
+    pub fn stats(&self) -> &Stats {
+        &self.pool.stats
+    }
+
+    /// Those in use, and all.
+    pub fn connections(&self) -> [usize; 2] {
+        [self.connections - self.turns.available_permits(), self.connections]
     }
 
     async fn in_turn<T: Send + 'static>(
         &self,
         work: impl FnOnce(&Pool) -> Result<T, Fault> + Send + 'static,
     ) -> Result<T, Fault> {
+        self.require_writable()?;
         let turn = tokio::time::timeout(TURN_TIMEOUT, self.turns.clone().acquire_owned()).await;
         let turn = turn.map_err(|_| Fault::Busy("every database connection is in use"))?;
-        let pool = self.pool.clone();
+        let (pool, is_for_job) = (self.pool.clone(), JOB.try_get().is_ok());
         let task = tokio::task::spawn_blocking(move || {
             let _turn = turn;
+            IS_FOR_JOB.set(is_for_job);
             work(&pool)
         });
         task.await.map_err(Fault::internal)?
-    }
-}
-
-pub(super) struct Pool {
-    connections: r2d2::Pool<Manager>,
-    pub installation: Installation,
-    clock: Clock,
-    cache: Arc<Cache>,
-}
-
-impl Pool {
-    fn tx<'a>(&'a self, pg: &'a mut PgConnection) -> Tx<'a> {
-        Tx {
-            pg,
-            installation: &self.installation,
-            now: self.clock.now(),
-            events: Vec::new(),
-            changed_realms: Vec::new(),
-        }
-    }
-
-    /// A connection that turns out dead or read-only is dropped, not returned to the pool.
-    pub fn with_connection<T>(&self, work: impl FnOnce(&mut Pooled) -> Result<T, Fault>) -> Result<T, Fault> {
-        let mut pooled = self.connections.get().map_err(|_| Fault::Unavailable(connection::UNREACHABLE))?;
-        let result = work(&mut pooled);
-        pooled.failed |= matches!(result, Err(Fault::Unavailable(_)));
-        pooled.used_at = Instant::now();
-        result
-    }
-
-    /// The outer error is the transaction's own, and the inner one the work's.
-    pub fn transaction<T, E: MayBeFault>(
-        &self,
-        begin: &str,
-        work: impl FnOnce(&mut Tx<'_>) -> Result<T, E>,
-    ) -> Result<Result<T, E>, Fault> {
-        self.with_connection(|pooled| {
-            AnsiTransactionManager::begin_transaction_sql(&mut pooled.pg, begin)?;
-            let mut tx = self.tx(&mut pooled.pg);
-            let result = work(&mut tx);
-            let Tx { mut events, changed_realms, .. } = tx;
-            if let Err(error) = &result {
-                pooled.failed = matches!(error.as_fault(), Some(Fault::Unavailable(_)));
-                AnsiTransactionManager::rollback_transaction(&mut pooled.pg)?;
-                return Ok(result);
-            }
-            // Until the commit is known to have succeeded, nobody knows where the chain ends.
-            let committed =
-                audit::append(&mut pooled.pg, &self.installation, pooled.chain.take(), &mut events).and_then(
-                    |chain| Ok(AnsiTransactionManager::commit_transaction(&mut pooled.pg).map(|()| chain)?),
-                );
-            changed_realms.into_iter().for_each(|(realm, version)| self.cache.changed(realm, version));
-            pooled.chain = committed?;
-            Ok(result)
-        })
     }
 }

@@ -6,7 +6,7 @@ use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 use tokio::sync::oneshot;
 
 use super::audit;
-use super::db::Pool;
+use super::pool::Pool;
 use crate::model::event::Event;
 use crate::model::fault::Fault;
 
@@ -44,6 +44,7 @@ fn work(pool: &Pool, waiting: &Receiver<Waiting>) {
         let result = pool.with_connection(|pooled| {
             pooled.chain =
                 audit::append(&mut pooled.pg, &pool.installation, pooled.chain.take(), &mut events)?;
+            pool.stats.committed(&events);
             Ok(())
         });
         for reply in replies {

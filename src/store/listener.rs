@@ -1,6 +1,7 @@
 //! Hears, by `LISTEN`, of realms that other nodes have changed, and tells the cache.
+//! Its connection also shows whether the database is there and writable.
 
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::Ordering;
 use std::sync::{Arc, Weak};
 use std::time::{Duration, Instant};
 
@@ -11,15 +12,16 @@ use diesel::sql_types::Text;
 use super::cache::Cache;
 use super::connection;
 use super::db::Tx;
+use super::link::Link;
 use crate::model::fault::Fault;
 use crate::model::ids::RealmId;
-use crate::model::secret::Secret;
 
 const CHANNEL: &str = "realm_changed";
 /// Diesel cannot block on a notification, but asking for one costs no round trip.
 const POLL: Duration = Duration::from_millis(50);
 /// A connection that died in silence shows only when something is sent over it.
 const HEARTBEAT: Duration = Duration::from_millis(400);
+const RETRY: Duration = Duration::from_millis(200);
 
 /// Tells every node, once the transaction commits, that the realm is now at `version`.
 pub(super) fn announce(tx: &mut Tx<'_>, realm: RealmId, version: i64) -> Result<(), Fault> {
@@ -30,13 +32,13 @@ pub(super) fn announce(tx: &mut Tx<'_>, realm: RealmId, version: i64) -> Result<
 }
 
 /// The thread ends when the cache is dropped.
-pub fn start(url: Secret, cache: Weak<Cache>, outages: Arc<AtomicU64>) -> Result<(), Fault> {
-    let mut pg = subscribe(&url)?;
+pub fn start(link: Arc<Link>, cache: Weak<Cache>) -> Result<(), Fault> {
+    let mut pg = subscribe(&link)?;
     let run = move || {
-        while let Err(fault) = relay(&mut pg, &cache) {
+        while let Err(fault) = relay(&mut pg, &link, &cache) {
             tracing::warn!("{fault}; reconnecting");
-            outages.fetch_add(1, Ordering::SeqCst);
-            let Some(fresh) = resubscribe(&url, &cache) else { return };
+            link.outages.fetch_add(1, Ordering::SeqCst);
+            let Some(fresh) = resubscribe(&link, &cache) else { return };
             pg = fresh;
             tracing::info!("the database is back");
         }
@@ -44,31 +46,41 @@ pub fn start(url: Secret, cache: Weak<Cache>, outages: Arc<AtomicU64>) -> Result
     std::thread::Builder::new().name("listener".into()).spawn(run).map(drop).map_err(Fault::internal)
 }
 
-fn subscribe(url: &Secret) -> Result<PgConnection, Fault> {
-    let mut pg = connection::connect(url)?;
+fn subscribe(link: &Link) -> Result<PgConnection, Fault> {
+    let mut pg = link.connect()?;
     pg.batch_execute(&format!("LISTEN {CHANNEL}"))?;
     Ok(pg)
 }
 
-fn resubscribe(url: &Secret, cache: &Weak<Cache>) -> Option<PgConnection> {
+fn resubscribe(link: &Link, cache: &Weak<Cache>) -> Option<PgConnection> {
+    let mut said = String::new();
     loop {
-        let subscribed = subscribe(url);
-        let cache = cache.upgrade()?;
-        if let Ok(pg) = subscribed {
-            // Anything may have changed while nobody was listening.
-            cache.clear();
-            return Some(pg);
+        let (subscribed, cache) = (subscribe(link), cache.upgrade()?);
+        match subscribed {
+            Ok(pg) => {
+                // Anything may have changed while nobody was listening.
+                cache.doubt_all();
+                link.report(Ok(()));
+                return Some(pg);
+            }
+            Err(fault) => {
+                if std::mem::replace(&mut said, fault.to_string()) != said {
+                    tracing::error!("{fault}");
+                }
+                link.report(Err(fault));
+            }
         }
-        std::thread::park_timeout(HEARTBEAT);
+        std::thread::park_timeout(RETRY);
     }
 }
 
-fn relay(pg: &mut PgConnection, cache: &Weak<Cache>) -> Result<(), Fault> {
+fn relay(pg: &mut PgConnection, link: &Link, cache: &Weak<Cache>) -> Result<(), Fault> {
     let mut beat_at = Instant::now();
     while let Some(cache) = cache.upgrade() {
         if beat_at.elapsed() >= HEARTBEAT {
             beat_at = Instant::now();
-            pg.batch_execute("SHOW transaction_read_only")?;
+            connection::require_writable(pg)?;
+            link.report(Ok(()));
         }
         for notification in pg.notifications_iter() {
             let payload = notification?.payload;
@@ -77,7 +89,7 @@ fn relay(pg: &mut PgConnection, cache: &Weak<Cache>) -> Result<(), Fault> {
                 .and_then(|(id, version)| Some((id.parse().ok()?, version.parse().ok()?)));
             match change {
                 Some((id, version)) => cache.changed(RealmId(id), version),
-                None => cache.clear(),
+                None => cache.doubt_all(),
             }
         }
         cache.heard_until(beat_at);

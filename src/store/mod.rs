@@ -1,6 +1,7 @@
 //! Every query, the realm cache, and the private PostgreSQL cluster.
 
 pub mod audit;
+pub mod backup;
 pub mod cache;
 pub mod client_scopes;
 pub mod clients;
@@ -13,16 +14,21 @@ pub mod counters;
 pub mod credentials;
 pub mod db;
 pub mod exchange;
+pub mod footprint;
 pub mod grants;
 mod group_commit;
 pub mod groups;
 pub mod identity_links;
+pub mod installation;
+pub mod job_turns;
 pub mod keys;
+mod link;
 mod listener;
 pub mod logouts;
 pub mod moph_accounts;
 pub mod outbox;
 pub mod passwords;
+mod pool;
 pub mod realms;
 pub mod revoked_tokens;
 pub mod role_holders;
@@ -31,6 +37,7 @@ mod schema;
 pub mod session_search;
 pub mod sessions;
 pub mod setup;
+pub mod stats;
 pub mod sweep;
 pub mod tickets;
 pub mod usage;

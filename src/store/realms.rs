@@ -162,7 +162,9 @@ pub fn count_private_sandboxes(tx: &mut Tx<'_>) -> Result<i64, Fault> {
 pub fn idle_sandboxes(tx: &mut Tx<'_>, since: Time) -> Result<Vec<String>, Fault> {
     let uses = audit_events::table
         .filter(audit_events::realm_id.eq(realms::id).and(audit_events::admin.eq_any([false, true])))
-        .filter(audit_events::at.gt(since).and(audit_events::error.is_null()));
+        .filter(audit_events::at.gt(since).and(audit_events::error.is_null()))
+        // What the server does by itself has no address.
+        .filter(audit_events::ip_address.is_not_null());
     let private = realms::table.filter(realms::template.is_not_null());
     Ok(private.filter(diesel::dsl::not(diesel::dsl::exists(uses))).select(realms::name).load(tx.pg)?)
 }
@@ -180,4 +182,8 @@ pub fn outlines(
     }
     let query = query.order(realms::name).offset(page.first as i64).limit(page.max as i64);
     query.select(Row::as_select()).load(tx.pg)?.into_iter().map(|row| row.into_outline(tx)).collect()
+}
+
+pub fn master_id(tx: &mut Tx<'_>) -> Result<RealmId, Fault> {
+    Ok(realms::table.filter(realms::name.eq(crate::model::realm::MASTER)).select(realms::id).first(tx.pg)?)
 }

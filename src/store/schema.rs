@@ -3,9 +3,17 @@
 diesel::table! {
     installation (only_row) {
         only_row -> Bool,
-        audit_key -> Bytea,
+        keys -> Bytea,
+        key_id -> Uuid,
         audit_chains -> Int4,
         audit_seal -> Bytea,
+    }
+}
+
+diesel::table! {
+    job_turns (name) {
+        name -> Text,
+        taken_at -> Timestamptz,
     }
 }
 

@@ -1,23 +1,24 @@
-//! Preparing a database for use: migrations, and proof that the master key is the right one.
+//! Preparing a database for use: waiting for it, checking it, and migrating it.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use diesel::connection::SimpleConnection;
+use diesel::dsl::sql;
 use diesel::migration::MigrationSource;
 use diesel::pg::Pg;
 use diesel::prelude::*;
+use diesel::sql_types::{Bool, Integer, Text};
 use diesel_migrations::{EmbeddedMigrations, MigrationHarness, embed_migrations};
 
-use super::schema::installation;
-use super::{audit, connection};
-use crate::crypto::random_bytes;
-use crate::crypto::vault::{MacKey, MasterKeyError, Vault};
+use super::connection;
+use super::installation::{self, Installation};
+use crate::crypto::master_key::MasterKeyError;
 use crate::model::fault::Fault;
 use crate::model::secret::Secret;
 
 const MIGRATIONS: EmbeddedMigrations = embed_migrations!();
-const AUDIT_KEY_PLACE: &str = "the audit key";
+const OLDEST_POSTGRESQL: i32 = 14;
 const RETRY: Duration = Duration::from_millis(500);
 
 #[derive(Debug, thiserror::Error)]
@@ -28,55 +29,79 @@ pub enum SetupError {
     MasterKey(#[from] MasterKeyError),
     #[error("cannot migrate the database: {0}")]
     Migration(String),
-    #[error("the database was written by a newer release (it has migration {0}); run that release")]
+    #[error("the data was written by a newer release (it has migration {0}); run that release")]
     Newer(String),
     #[error("the database's encoding is {0}; create it with ENCODING 'UTF8'")]
     Encoding(String),
+    #[error("the database runs PostgreSQL {0}, and {OLDEST_POSTGRESQL} or later is needed")]
+    OldPostgresql(i32),
     #[error("this database holds no tgix-idp data; start the server on it first")]
     Empty,
+    #[error("a server or a command is using this database; stop every node first")]
+    InUse,
 }
 
-/// The keys that all nodes on one database share.
-pub struct Installation {
-    pub vault: Vault,
-    /// Random and sealed, not derived, so that the audit log survives a change of master key.
-    pub(super) audit_key: MacKey,
-}
-
-/// A server waits for as long as it takes the database to appear, and sets up an empty one. Other commands do neither.
-pub fn prepare(url: &Secret, keys_dir: &Path, as_server: bool) -> Result<Installation, SetupError> {
-    let mut pg = if as_server { wait_for(url)? } else { connection::connect(url)? };
-    let encoding: String = diesel::select(super::columns::current_setting("server_encoding"))
-        .get_result(&mut pg)
-        .map_err(Fault::from)?;
+/// A connection that holds the lock under which nodes that start together take turns.
+/// A server waits for as long as it takes the database to appear.
+pub(super) fn begin(url: &Secret, waits: bool) -> Result<PgConnection, SetupError> {
+    let mut pg = if waits { wait_for(url)? } else { connection::connect(url)? };
+    let facts = (
+        sql::<Text>("current_setting('server_encoding')"),
+        sql::<Integer>("current_setting('server_version_num')::integer / 10000"),
+        sql::<Bool>(
+            "coalesce((SELECT NOT (ssl OR inet_server_addr() << '127.0.0.0/8' OR inet_server_addr() = '::1') FROM pg_stat_ssl WHERE pid = pg_backend_pid()), false)",
+        ),
+    );
+    let (encoding, major, is_exposed): (String, i32, bool) =
+        diesel::select(facts).get_result(&mut pg).map_err(Fault::from)?;
     if encoding != "UTF8" {
         return Err(SetupError::Encoding(encoding));
+    } else if major < OLDEST_POSTGRESQL {
+        return Err(SetupError::OldPostgresql(major));
+    } else if is_exposed {
+        tracing::warn!("the connection to the database is not encrypted; add sslmode=verify-full to its URL");
     }
-    // Nodes that start together take turns. The lock goes when the connection does.
     pg.batch_execute("SET client_min_messages = error; SELECT pg_advisory_lock(hashtext('tgix-idp setup'))")
         .map_err(Fault::from)?;
-    let is_set_up = diesel::dsl::sql::<diesel::sql_types::Bool>("to_regclass('installation') IS NOT NULL");
-    if !as_server && !diesel::select(is_set_up).get_result::<bool>(&mut pg).map_err(Fault::from)? {
+    Ok(pg)
+}
+
+pub(super) fn is_set_up(pg: &mut PgConnection) -> Result<bool, Fault> {
+    Ok(diesel::select(sql::<Bool>("to_regclass('installation') IS NOT NULL")).get_result(pg)?)
+}
+
+/// As [`begin`], on a database that is set up and that this release can read.
+pub(super) fn begin_on_data(url: &Secret) -> Result<PgConnection, SetupError> {
+    let mut pg = begin(url, false)?;
+    if !is_set_up(&mut pg)? {
         return Err(SetupError::Empty);
     }
-    migrate(&mut pg)?;
-    let sealed: Option<Vec<u8>> =
-        installation::table.select(installation::audit_key).first(&mut pg).optional().map_err(Fault::from)?;
-    let Some(sealed) = sealed else { return Ok(install(&mut pg, Vault::open_or_create(keys_dir)?)?) };
-    let vault = Vault::open(keys_dir)?;
-    let key =
-        vault.unseal(AUDIT_KEY_PLACE, &sealed).map_err(|_| MasterKeyError::Wrong(Vault::path(keys_dir)))?;
-    Ok(Installation { vault, audit_key: MacKey::new(&key)? })
+    check_known(&applied(&mut pg)?).map(|()| pg)
+}
+
+/// Only a server sets up an empty database.
+pub fn prepare(url: &Secret, keys_dir: &Path, as_server: bool) -> Result<Installation, SetupError> {
+    let mut pg = if as_server { begin(url, true)? } else { begin_on_data(url)? };
+    migrate(&mut pg, None)?;
+    installation::open(&mut pg, keys_dir)
+}
+
+/// See [`installation::rotate_master`].
+pub fn rotate_master_key(url: &Secret, keys_dir: &Path, reseal: bool) -> Result<PathBuf, SetupError> {
+    let mut pg = begin_on_data(url)?;
+    migrate(&mut pg, None)?;
+    installation::rotate_master(&mut pg, keys_dir, reseal)
 }
 
 fn wait_for(url: &Secret) -> Result<PgConnection, Fault> {
     let mut attempts = 0_u64;
     loop {
         match connection::connect(url) {
-            Err(fault @ Fault::Unavailable(connection::UNREACHABLE)) if attempts.is_multiple_of(20) => {
-                tracing::warn!("{fault}; waiting for it");
+            Err(fault @ Fault::Unavailable(connection::UNREACHABLE | connection::READ_ONLY)) => {
+                if attempts.is_multiple_of(20) {
+                    tracing::warn!("{fault}; waiting for it");
+                }
             }
-            Err(Fault::Unavailable(connection::UNREACHABLE)) => {}
             other => return other,
         }
         attempts += 1;
@@ -84,26 +109,26 @@ fn wait_for(url: &Secret) -> Result<PgConnection, Fault> {
     }
 }
 
-fn migrate(pg: &mut PgConnection) -> Result<(), SetupError> {
-    let failed = |error: Box<dyn std::error::Error + Send + Sync>| SetupError::Migration(error.to_string());
-    let known = MigrationSource::<Pg>::migrations(&MIGRATIONS).map_err(failed)?;
-    let applied = pg.applied_migrations().map_err(failed)?;
-    if let Some(unknown) =
-        applied.iter().find(|version| !known.iter().any(|own| own.name().version() == **version))
-    {
-        return Err(SetupError::Newer(unknown.to_string()));
-    }
-    pg.run_pending_migrations(MIGRATIONS).map(drop).map_err(failed)
+fn failed(error: Box<dyn std::error::Error + Send + Sync>) -> SetupError {
+    SetupError::Migration(error.to_string())
 }
 
-fn install(pg: &mut PgConnection, vault: Vault) -> Result<Installation, Fault> {
-    let key = random_bytes::<32>()?;
-    let audit_key = MacKey::new(&key)?;
-    let row = (
-        installation::audit_key.eq(vault.seal(AUDIT_KEY_PLACE, &key)?),
-        installation::audit_chains.eq(0),
-        installation::audit_seal.eq(audit::count_seal(&audit_key, 0)?),
-    );
-    diesel::insert_into(installation::table).values(row).execute(pg)?;
-    Ok(Installation { vault, audit_key })
+pub(super) fn applied(pg: &mut PgConnection) -> Result<Vec<String>, SetupError> {
+    Ok(pg.applied_migrations().map_err(failed)?.iter().map(ToString::to_string).collect())
+}
+
+pub(super) fn check_known(versions: &[String]) -> Result<(), SetupError> {
+    let known = MigrationSource::<Pg>::migrations(&MIGRATIONS).map_err(failed)?;
+    let unknown = versions
+        .iter()
+        .find(|version| !known.iter().any(|own| own.name().version().to_string() == **version));
+    unknown.map_or(Ok(()), |version| Err(SetupError::Newer(version.clone())))
+}
+
+/// Runs the pending migrations, or `only` those of them.
+pub(super) fn migrate(pg: &mut PgConnection, only: Option<&[String]>) -> Result<(), SetupError> {
+    check_known(&applied(pg)?)?;
+    let mut pending = pg.pending_migrations(MIGRATIONS).map_err(failed)?;
+    pending.retain(|own| only.is_none_or(|only| only.contains(&own.name().version().to_string())));
+    pg.run_migrations(&pending).map(drop).map_err(failed)
 }

@@ -1,12 +1,9 @@
 //! The client certificate of a request: from our own TLS listener, or from a trusted proxy's header.
 
-use std::any::Any;
 use std::sync::Arc;
 
-use actix_tls::accept::openssl::TlsStream;
 use actix_web::HttpRequest;
 use actix_web::dev::Extensions;
-use actix_web::rt::net::TcpStream;
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
 use percent_encoding::percent_decode_str;
@@ -15,10 +12,7 @@ use super::Site;
 use crate::model::upstream::card::Chain;
 
 /// Notes the certificate that a connection's handshake proved.
-pub fn on_connect(connection: &dyn Any, data: &mut Extensions) {
-    let Some(tls) = connection.downcast_ref::<TlsStream<TcpStream>>().map(|stream| stream.ssl()) else {
-        return;
-    };
+pub fn note(tls: &openssl::ssl::SslRef, data: &mut Extensions) {
     if let Some(own) = tls.peer_certificate() {
         let all = [&*own].into_iter().chain(tls.peer_cert_chain().into_iter().flatten());
         data.insert(Arc::new(all.filter_map(|certificate| certificate.to_der().ok()).collect::<Chain>()));
@@ -27,8 +21,7 @@ pub fn on_connect(connection: &dyn Any, data: &mut Extensions) {
 
 /// A proxy's own certificate is not its visitor's, and anyone else's header is only words.
 pub fn of(request: &HttpRequest, site: &Site) -> Option<Arc<Chain>> {
-    let peer = request.peer_addr()?.ip().to_canonical();
-    if !site.trusted_proxies.iter().any(|network| network.contains(&peer)) {
+    if !site.is_from_proxy(request) {
         return request.conn_data::<Arc<Chain>>().cloned();
     }
     // With two, the proxy has added its own to one that the visitor sent.

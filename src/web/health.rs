@@ -1,15 +1,21 @@
-//! Probes for load balancers and orchestrators.
+//! Probes for load balancers and orchestrators, and the metrics.
 
 use actix_web::HttpResponse;
 use actix_web::web::{Data, ServiceConfig};
 use serde_json::json;
 
-use super::{Site, get, resource};
+use super::{Site, get, metrics, resource};
+
+const PATHS: [&str; 3] = ["/health/live", "/health/ready", "/metrics"];
 
 pub fn routes(config: &mut ServiceConfig) {
-    config
-        .service(resource("/health/live", [get().to(live)]))
-        .service(resource("/health/ready", [get().to(ready)]));
+    for (path, route) in PATHS.into_iter().zip([get().to(live), get().to(ready), get().to(metrics::show)]) {
+        config.service(resource(path, [route]));
+    }
+}
+
+pub fn is_probe(site: &Site, path: &str) -> bool {
+    path.strip_prefix(site.services.public.prefix()).is_some_and(|rest| PATHS.contains(&rest))
 }
 
 async fn live() -> HttpResponse {
@@ -17,8 +23,9 @@ async fn live() -> HttpResponse {
 }
 
 async fn ready(site: Data<Site>) -> HttpResponse {
-    match site.services.db.require_writable().await {
-        Ok(()) => live().await,
-        Err(_) => HttpResponse::ServiceUnavailable().json(json!({ "status": "DOWN" })),
+    if site.services.db.require_writable().is_ok() && !site.admission.is_draining() {
+        live().await
+    } else {
+        HttpResponse::ServiceUnavailable().json(json!({ "status": "DOWN" }))
     }
 }

@@ -5,12 +5,14 @@ mod admin;
 mod assets;
 mod brand;
 mod certificate;
+mod connection;
 mod console;
 mod cookies;
 mod form;
 mod guard;
 mod health;
 mod login;
+mod metrics;
 mod moph;
 mod oidc;
 mod page;
@@ -29,7 +31,9 @@ use actix_web::web::{self, Data};
 use actix_web::{HttpRequest, HttpResponse, Resource, Route};
 use ipnet::IpNet;
 
-pub use self::certificate::on_connect;
+pub use self::connection::on_connect;
+pub use self::guard::Admission;
+pub use self::metrics::Metrics;
 use self::oidc::error::OAuthError;
 pub use self::sandbox::SandboxRealm;
 use crate::flows::Services;
@@ -42,9 +46,20 @@ pub struct Site {
     /// No public URL was configured, so it is the listen address.
     pub public_url_is_default: bool,
     pub sandbox: Vec<SandboxRealm>,
+    pub admission: Admission,
+    pub metrics: Metrics,
+    pub logs_requests: bool,
+    /// The probes and the metrics are on a listener of their own.
+    pub has_private_listener: bool,
 }
 
 impl Site {
+    fn is_from_proxy(&self, request: &HttpRequest) -> bool {
+        request.peer_addr().is_some_and(|peer| {
+            self.trusted_proxies.iter().any(|own| own.contains(&peer.ip().to_canonical()))
+        })
+    }
+
     /// Whether a browser calls us localhost while our URLs, and so our cookies, have another name.
     fn is_misnamed_in(&self, request: &HttpRequest) -> bool {
         let is_other =
@@ -64,7 +79,7 @@ pub fn routes(site: Data<Site>) -> impl HttpServiceFactory {
         .configure(moph::routes)
         .default_service(web::to(not_found));
     let prefixed = web::scope(&prefix)
-        .configure(health::routes)
+        .configure(if site.has_private_listener { |_: &mut _| {} } else { health::routes })
         .service(realm)
         .configure(admin::routes)
         .configure(console::routes)
@@ -81,6 +96,10 @@ pub fn routes(site: Data<Site>) -> impl HttpServiceFactory {
         .service(prefixed.default_service(web::to(not_found)))
         .route("/", web::get().to(sandbox::to_prefix))
         .default_service(web::to(not_found))
+}
+
+pub fn private_routes(site: Data<Site>) -> impl HttpServiceFactory {
+    web::scope("").app_data(site).configure(health::routes)
 }
 
 /// A resource that answers other methods in Keycloak's words.

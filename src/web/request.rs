@@ -16,8 +16,12 @@ use crate::model::fault::Fault;
 use crate::model::limits::PROTOCOL_BODY_BYTES;
 use crate::model::params::Params;
 use crate::model::refusal::Refusal;
+use crate::store::cache::LiveRealm;
 
-const BODY_TIMEOUT: Duration = Duration::from_secs(30);
+/// How long a slow client gets to send, or to read, this much.
+pub fn time_to_send(bytes: usize) -> Duration {
+    Duration::from_secs(10 + (bytes / (128 * 1024)) as u64)
+}
 
 pub fn header<'r>(request: &'r HttpRequest, name: &str) -> Option<&'r str> {
     request.headers().get(name)?.to_str().ok()
@@ -65,7 +69,11 @@ pub fn dpop(request: &HttpRequest, target: impl FnOnce() -> (String, String)) ->
 /// `None` when the path names no realm.
 pub async fn call(request: &HttpRequest, site: &Site) -> Result<Option<Call>, Fault> {
     let realm = site.services.db.realm(request.match_info().query("realm")).await?;
-    Ok(realm.map(|realm| Call {
+    Ok(realm.map(|realm| call_to(realm, request, site)))
+}
+
+pub fn call_to(realm: Arc<LiveRealm>, request: &HttpRequest, site: &Site) -> Call {
+    Call {
         services: site.services.clone(),
         realm,
         address: address(request, site),
@@ -74,7 +82,7 @@ pub async fn call(request: &HttpRequest, site: &Site) -> Result<Option<Call>, Fa
         certificate: super::certificate::of(request, site),
         dpop: dpop(request, || own_target(request, site)),
         binding: Default::default(),
-    }))
+    }
 }
 
 pub fn address(request: &HttpRequest, site: &Site) -> IpAddr {
@@ -112,7 +120,7 @@ pub fn query(request: &HttpRequest) -> Params {
 }
 
 pub async fn body(payload: Payload, limit: usize) -> Result<actix_web::web::Bytes, Refusal> {
-    match tokio::time::timeout(BODY_TIMEOUT, payload.to_bytes_limited(limit)).await {
+    match tokio::time::timeout(time_to_send(limit), payload.to_bytes_limited(limit)).await {
         Ok(Ok(Ok(bytes))) => Ok(bytes),
         Ok(Err(_)) => Err(Refusal::BodyTooLarge),
         _ => Err(Refusal::BodyBroken),

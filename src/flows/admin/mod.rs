@@ -27,6 +27,7 @@ pub mod realms;
 pub mod rescue;
 pub mod role_mappings;
 pub mod roles;
+mod sandbox_limits;
 pub mod sandboxes;
 pub mod sessions;
 pub mod staff;
@@ -94,9 +95,11 @@ impl Mandate {
                 store::realms::lock(tx, &mandate.realm)?.filter(|realm| realm.name == mandate.realm.name);
             let realm = realm.ok_or(AdminError::NotFound(Thing::Realm))?;
             let mut admin = mandate.admin(tx, &realm);
+            admin.footprint = admin.sandbox_footprint()?;
             let outcome = work(&mut admin)?;
             admin.keep_separations()?;
-            admin.keep_sandbox_small()?;
+            admin.keep_sandbox_small(0)?;
+            admin.keep_sandbox_log_small()?;
             if admin.reconfigured {
                 store::realms::publish_change(admin.tx, realm.id)?;
             }
@@ -117,6 +120,7 @@ impl Mandate {
             notes: Notes::default(),
             reconfigured: false,
             widened: Widened::Nobody,
+            footprint: None,
         }
     }
 }
@@ -132,6 +136,8 @@ pub struct Admin<'a, 'tx> {
     notes: Notes,
     reconfigured: bool,
     widened: Widened,
+    /// Of a private sandbox, before the change.
+    footprint: Option<store::footprint::Footprint>,
 }
 
 /// Who may have gained a role by the change so far.

@@ -10,7 +10,8 @@ use crate::model::client::ClientRep;
 use crate::model::event::Operation;
 use crate::model::ids::{self, UserId};
 use crate::model::invalid::{At, Notes};
-use crate::model::password::NewPassword;
+use crate::model::limits::SANDBOX_THINGS;
+use crate::model::password::{NewPassword, PasswordHash};
 use crate::model::realm::{MASTER, Realm};
 use crate::model::realm_settings::RealmRep;
 use crate::model::rep::export::{self, Secrets};
@@ -134,10 +135,17 @@ impl Mandate {
         dry_run: bool,
     ) -> Result<(PartialImportResults, Notes)> {
         self.caller.require_all(&self.realm.name)?;
-        for rep in import.users.iter_mut().flatten().flat_map(|user| user.credentials.iter_mut().flatten()) {
+        let credentials = Vec::from_iter(
+            import.users.iter_mut().flatten().flat_map(|user| user.credentials.iter_mut().flatten()),
+        );
+        if self.realm.template.is_some() && credentials.len() > SANDBOX_THINGS {
+            return Err(super::sandbox_limits::too_many());
+        }
+        for rep in credentials {
             let is_password = rep.kind.as_deref().is_none_or(|kind| kind == "password");
             let clear = rep.value.as_ref().filter(|value| is_password && !unsupported::is_placeholder(value));
             if let Some(Ok(clear)) = clear.map(NewPassword::clear) {
+                let clear = if dry_run { NewPassword::Hashed(PasswordHash::blank()) } else { clear };
                 let hash = self.services.passwords.settle(clear, None, self.services.db.now()).await?.hash;
                 (rep.secret_data, rep.credential_data) =
                     (Some(hash.secret_data()), Some(hash.credential_data().to_string()));
@@ -149,6 +157,7 @@ impl Mandate {
             let results = admin.partial_import(import)?;
             admin.keep_separations()?;
             if dry_run {
+                admin.keep_sandbox_small(0)?;
                 store::configuration::undo(admin.tx)?;
             } else {
                 admin.record(Operation::Action, ("REALM", "partialImport"), [None, was(&results)]);

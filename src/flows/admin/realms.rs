@@ -12,6 +12,7 @@ use crate::model::client_proof::{AUTHORITIES, REVOCATION_LISTS};
 use crate::model::event::{Change, Operation};
 use crate::model::fault::Fault;
 use crate::model::invalid::{At, Notes};
+use crate::model::reach::Trust;
 use crate::model::realm::{MASTER, Realm};
 use crate::model::realm_settings::{RealmPolicy, RealmRep, SslRequired};
 use crate::model::rep::views;
@@ -93,6 +94,12 @@ pub async fn create(services: &Services, caller: &Arc<Caller>, rep: RealmRep) ->
 pub(super) fn check_retention(caller: &Caller, usual: i64, before: [i64; 2], after: [i64; 2]) -> Result<()> {
     let [before, after] =
         [before, after].map(|periods| periods.map(|seconds| if seconds == 0 { usual } else { seconds }));
+    if caller.trust() == Trust::Visitor && after != before {
+        return Err(AdminError::invalid(
+            "",
+            "a private sandbox keeps events for as long as the operator does",
+        ));
+    }
     if before.into_iter().zip(after).any(|(before, after)| after < before) && !caller.power.everything {
         return Err(AdminError::Forbidden(format!(
             "admin in realm {MASTER}, to keep events for a shorter time"

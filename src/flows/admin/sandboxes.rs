@@ -14,15 +14,13 @@ use crate::flows::Services;
 use crate::flows::realms::{NewRealm, RealmPlan, prepare};
 use crate::model::exchange::api_key::{PREFIX_CHARS, SECRET_CHARS};
 use crate::model::fault::{Fault, MayBeFault};
-use crate::model::limits::SANDBOX_THINGS;
 use crate::model::realm::Realm;
-use crate::model::search::UserFilter;
 use crate::model::secret::Secret;
 use crate::model::{after, json};
 use crate::store::db::Tx;
 use crate::store::{self, counters};
 
-const DAY: i64 = 86_400;
+pub(super) const DAY: i64 = 86_400;
 /// Wrong invitation codes from one address, and resets of one sandbox, in a day.
 const TRIES: i64 = 20;
 pub const ADMIN: &str = "admin";
@@ -197,21 +195,5 @@ impl Mandate {
             Ok(new.store(admin.tx, admin.caller)?)
         };
         self.change(replace).await.map(|_| handover)
-    }
-}
-
-impl Admin<'_, '_> {
-    /// Runs after every change, on the realm as that change leaves it.
-    pub(super) fn keep_sandbox_small(&mut self) -> Result<()> {
-        if self.realm.template.is_none() {
-            return Ok(());
-        }
-        let users = store::user_search::count(self.tx, self.realm.id, &UserFilter::default())?;
-        let most = store::configuration::most_of_a_kind(self.tx, self.realm.id)?.max(users);
-        if most > SANDBOX_THINGS as i64 {
-            let reason = format!("a private sandbox may hold {SANDBOX_THINGS} things of each kind");
-            return Err(AdminError::invalid("", reason));
-        }
-        Ok(())
     }
 }

@@ -157,6 +157,7 @@ impl Admin<'_, '_> {
         if report.bad_rows > 0 && !options.skip_bad_rows {
             return Err(AdminError::BadRows(to_json(&report)));
         }
+        self.keep_sandbox_small(created.len())?;
         report.stored = !options.dry_run;
         if report.stored {
             self.store_staff(&created, &updated)?;

@@ -6,7 +6,7 @@ use super::first_factor::execution;
 use super::journey::{Journey, Progress, is_granted};
 use crate::flows::attempt::{Attempt, Step};
 use crate::flows::steps::{Answer, profile};
-use crate::flows::{directory, lockout};
+use crate::flows::{directory, lockout, outsider};
 use crate::model::assurance::{self, Proof};
 use crate::model::event::EventKind;
 use crate::model::fault::Fault;
@@ -62,7 +62,7 @@ fn create(step: &mut Step<'_, '_>, answer: &Answer) -> Result<User, Failure> {
     if realm.static_breach_by(&user, step.tx.now).is_some() {
         return Err(Refusal::SwitchedOff("registration").into());
     }
-    store::users::insert(step.tx, realm, std::slice::from_ref(&user))?;
+    outsider::add(step.tx, realm, &user)?;
     store::passwords::insert(step.tx, realm.id, &[(user.id.clone(), password)])?;
     step.event.user(&user);
     step.note(EventKind::Register, &[]);

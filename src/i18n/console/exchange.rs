@@ -7,7 +7,7 @@ texts! {
         requested: ["Requested", "รออนุมัติ"],
         active: ["Active", "มีผลบังคับ"],
         outside_dates: ["Outside its dates", "นอกช่วงเวลาที่กำหนด"],
-        suspended: ["Suspended", "ระงับ"],
+        suspended: ["Suspended", "ถูกระงับ"],
         ended: ["Ended", "สิ้นสุดแล้ว"],
         calls_allowed_minute: ["Calls allowed in a minute", "จำนวนครั้งที่เรียกได้ต่อนาที"],
         number_signed_document: ["Number of the signed document", "เลขที่หนังสือข้อตกลง"],

@@ -10,7 +10,7 @@ texts! {
         kind_such_login: ["Kind, such as LOGIN", "ประเภท เช่น LOGIN"],
         only_refusals: ["Only refusals", "เฉพาะที่ถูกปฏิเสธ"],
         logins_tokens: ["Logins and tokens", "การเข้าสู่ระบบและโทเคน"],
-        changes: ["Changes", "การแก้ไข"],
+        changes: ["Changes", "การเปลี่ยนแปลง"],
         file_no_longer: [
             "The file is no longer here. Upload it again.",
             "ไฟล์นี้ไม่อยู่ในระบบแล้ว โปรดอัปโหลดอีกครั้ง",
@@ -58,7 +58,7 @@ texts! {
         last_days: ["The last {} days", "{} วันล่าสุด"],
         share: ["Share", "สัดส่วน"],
         calls_per_agreement: ["Calls per agreement", "การเรียกใช้ตามข้อตกลง"],
-        where_hint: ["Where", "ที่"],
+        where_hint: ["Where", "รายการ"],
         needs_attention: ["Needs attention", "สิ่งที่ควรตรวจสอบ"],
         applications: ["For applications", "สำหรับแอปพลิเคชัน"],
         agreement_waiting_approval: ["This agreement is waiting for approval.", "ข้อตกลงนี้รอการอนุมัติ"],

@@ -6,7 +6,7 @@ texts! {
     pub struct Settings of Text {
         algorithm: ["Algorithm", "อัลกอริทึม"],
         signs_from: ["Signs from", "เริ่มลงนาม"],
-        retires: ["Retires", "ปลดระวาง"],
+        retires: ["Retires", "เลิกใช้เมื่อ"],
         signs: ["Signs", "ใช้ลงนาม"],
         only_verifies: ["Only verifies", "ใช้ตรวจสอบเท่านั้น"],
         every_token_signed: [
@@ -26,7 +26,7 @@ texts! {
         rotate: ["Rotate", "เปลี่ยนกุญแจ"],
         bring_rsa_key: ["Bring an RSA key", "นำเข้ากุญแจ RSA"],
         schedule: ["Schedule", "กำหนดการ"],
-        appearance: ["Appearance", "รูปลักษณ์"],
+        appearance: ["Appearance", "การแสดงผล"],
         login: ["Login", "การเข้าสู่ระบบ"],
         security: ["Security", "ความปลอดภัย"],
         tokens: ["Tokens", "โทเคน"],

@@ -30,7 +30,7 @@ texts! {
         attribute_directory: ["Attribute in the directory", "แอตทริบิวต์ในไดเรกทอรี"],
         groups_our_groups: ["Its groups to our groups", "กลุ่มต้นทางเป็นกลุ่มของเรา"],
         groups_our_roles: ["Its groups to our roles", "กลุ่มต้นทางเป็นบทบาทของเรา"],
-        fixed_group: ["Fixed group", "กลุ่มคงที่"],
+        fixed_group: ["Fixed group", "กลุ่มที่กำหนดตายตัว"],
         department_provincial_administrations: [
             "The Department of Provincial Administration's digital ID.",
             "ระบบพิสูจน์และยืนยันตัวตนของกรมการปกครอง",

@@ -17,7 +17,6 @@ pub use self::columns::Column;
 use self::rows::Reader;
 use super::Time;
 use super::invalid::Invalid;
-use super::limits::STAFF_LIST_BYTES;
 
 /// One person. A cell that is empty says nothing.
 #[derive(Debug, Default, Clone, PartialEq)]
@@ -53,12 +52,12 @@ pub struct StaffList {
 
 impl StaffList {
     /// The bytes say what kind of file it is, since names mislead. An error is about the file as a whole.
-    pub fn read(bytes: &[u8], now: Time) -> Result<Self, Invalid> {
+    pub fn read(bytes: &[u8], limit: usize, now: Time) -> Result<Self, Invalid> {
         match bytes {
-            _ if bytes.len() > STAFF_LIST_BYTES => {
-                Err(Invalid::new("the file is larger than 64 MiB; split it"))
+            _ if bytes.len() > limit => {
+                Err(Invalid::new(format!("the file is larger than {} MiB; split it", limit >> 20)))
             }
-            [b'P', b'K', 3, 4, ..] => workbook::read(bytes, now),
+            [b'P', b'K', 3, 4, ..] => workbook::read(bytes, limit, now),
             [0xd0, 0xcf, 0x11, 0xe0, ..] => Err(Invalid::new(
                 "this is an old .xls workbook, or one with a password; save it as .xlsx, without one",
             )),
@@ -79,7 +78,11 @@ mod tests {
     use super::*;
 
     fn read(bytes: &[u8]) -> Result<StaffList, Invalid> {
-        StaffList::read(bytes, Time::from_timestamp(1_800_000_000, 0).unwrap())
+        StaffList::read(
+            bytes,
+            crate::model::limits::STAFF_LIST_BYTES,
+            Time::from_timestamp(1_800_000_000, 0).unwrap(),
+        )
     }
 
     proptest! {

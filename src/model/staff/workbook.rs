@@ -8,7 +8,7 @@ use super::StaffList;
 use super::rows::Reader;
 use crate::model::Time;
 use crate::model::invalid::Invalid;
-use crate::model::limits::UNPACKED_WORKBOOK_BYTES;
+use crate::model::limits::UNPACKING;
 
 const COLUMNS: usize = 256;
 /// More than any cell may hold, so that the cell is refused and not cut short.
@@ -19,15 +19,14 @@ fn damaged(cause: impl std::fmt::Display) -> Invalid {
 }
 
 /// Unpacks it all, since the sizes that an archive declares may lie.
-fn check_size(bytes: &[u8]) -> Result<(), Invalid> {
-    let (mut archive, mut left) =
-        (zip::ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?, UNPACKED_WORKBOOK_BYTES);
+fn check_size(bytes: &[u8], limit: usize) -> Result<(), Invalid> {
+    let (mut archive, mut left) = (zip::ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?, limit as u64);
     for i in 0..archive.len() {
         let size = io::copy(&mut archive.by_index(i).map_err(damaged)?.take(left + 1), &mut io::sink())
             .map_err(damaged)?;
-        left = left
-            .checked_sub(size)
-            .ok_or_else(|| Invalid::new("the workbook is larger than 512 MiB unpacked; split it"))?;
+        left = left.checked_sub(size).ok_or_else(|| {
+            Invalid::new(format!("the workbook is larger than {} MiB unpacked; split it", limit >> 20))
+        })?;
     }
     Ok(())
 }
@@ -66,8 +65,8 @@ fn read_sheet(workbook: &mut Xlsx<Cursor<&[u8]>>, name: &str, reader: &mut Reade
 }
 
 /// Reads the first visible sheet that has a header.
-pub fn read(bytes: &[u8], now: Time) -> Result<StaffList, Invalid> {
-    check_size(bytes)?;
+pub fn read(bytes: &[u8], limit: usize, now: Time) -> Result<StaffList, Invalid> {
+    check_size(bytes, limit * UNPACKING)?;
     let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
     let sheets = workbook.sheets_metadata().iter();
     let visible =

@@ -14,8 +14,8 @@ use diesel::query_builder::{AstPass, QueryFragment, QueryId};
 use diesel::sql_types::{Array, BigInt, Bool, Bytea, Integer, Jsonb, Nullable, Text, Timestamptz};
 
 use super::columns::Json;
+use super::installation::Installation;
 use super::schema::{audit_chains, installation};
-use super::setup::Installation;
 use crate::crypto::vault::MacKey;
 use crate::model::event::Event;
 use crate::model::fault::Fault;

@@ -14,6 +14,18 @@ const VERSIONED: [(&str, &str); 5] = [
 
 /// The directory of the given major version, or of the newest when any will do.
 pub fn bin_dir(wanted: Option<u32>) -> Option<PathBuf> {
+    all()
+        .into_iter()
+        .filter(|(version, _)| wanted.is_none_or(|wanted| wanted == *version))
+        .max()
+        .map(|(_, dir)| dir)
+}
+
+pub fn newest() -> Option<u32> {
+    all().into_iter().map(|(version, _)| version).max()
+}
+
+fn all() -> Vec<(u32, PathBuf)> {
     let on_path = std::env::var_os("PATH").map(|path| std::env::split_paths(&path).collect::<Vec<_>>());
     let versioned = VERSIONED.iter().flat_map(|(parent, prefix)| {
         let entries = std::fs::read_dir(parent).into_iter().flatten().flatten();
@@ -22,8 +34,7 @@ pub fn bin_dir(wanted: Option<u32>) -> Option<PathBuf> {
     });
     let candidates =
         on_path.into_iter().flatten().chain(versioned).filter(|dir| dir.join("initdb").is_file());
-    let found = candidates.filter_map(|dir| Some((major_version(&dir)?, dir)));
-    found.filter(|(version, _)| wanted.is_none_or(|wanted| wanted == *version)).max().map(|(_, dir)| dir)
+    candidates.filter_map(|dir| Some((major_version(&dir)?, dir))).collect()
 }
 
 /// Reads `postgres (PostgreSQL) 15.18 (Debian …)`.

@@ -30,7 +30,11 @@ pub enum ClusterError {
          macOS:          brew install postgresql"
     )]
     NotInstalled,
-    #[error("the data in {0} was written by PostgreSQL {1}, which is not installed; install that version")]
+    #[error(
+        "the data in {0} was written by PostgreSQL {1}, which is not installed, and no other version can read it.\n  \
+         Install postgresql-{1} to go on as before. To move to a newer version, then run `tgix-idp backup FILE`,\n  \
+         and `tgix-idp restore FILE` with a new --data-dir and the same --keys-dir"
+    )]
     OtherVersion(PathBuf, u32),
     #[error("PostgreSQL cannot run as root, and this machine has neither a postgres nor a nobody user")]
     NoUser,

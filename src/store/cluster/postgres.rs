@@ -88,6 +88,13 @@ impl Home {
     /// Makes the cluster under another name first, so that an interrupted run leaves nothing half made.
     pub fn initialise(&self) -> Result<(), ClusterError> {
         if self.path.join("data").exists() {
+            if let Some((own, newest)) =
+                self.version().zip(installed::newest()).filter(|(own, newest)| own < newest)
+            {
+                tracing::info!(
+                    "the data is in PostgreSQL {own}; backup, and restore into a new --data-dir, move it to {newest}"
+                );
+            }
             return Ok(());
         }
         let draft = self.path.join("data.new");

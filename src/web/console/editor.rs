@@ -66,6 +66,15 @@ fn short_hash(text: &str) -> String {
     crypto::base64url(&crypto::sha256(text.as_bytes())[..9])
 }
 
+/// The start of a [`pair_mark`].
+fn name_mark(name: &str) -> String {
+    format!(",{}.", short_hash(name))
+}
+
+fn pair_mark(name: &str, values: &[String]) -> String {
+    name_mark(name) + &short_hash(&values.join("\n"))
+}
+
 fn part<'v>(whole: &'v Value, path: &str) -> &'v Value {
     if path.is_empty() { whole } else { whole.pointer(&format!("/{path}")).unwrap_or(&Value::Null) }
 }
@@ -209,7 +218,17 @@ impl Editor {
 
     /// The form carries this back, so that a field that nobody touched does not undo someone else's change.
     pub fn fingerprints(&self) -> String {
-        self.inputs.iter().map(|input| short_hash(&input.canonical(&self.shown(input))) + " ").collect()
+        let of = |input: &Input| {
+            let shown = self.shown(input);
+            let pairs = if input.shape == Shape::Pairs {
+                parse_pairs(&shown).unwrap_or_default()
+            } else {
+                Default::default()
+            };
+            let marks: String = pairs.iter().map(|(name, values)| pair_mark(name, values)).collect();
+            format!("{}{marks} ", short_hash(&input.canonical(&shown)))
+        };
+        self.inputs.iter().map(of).collect()
     }
 
     pub fn request_body(&self, posted: &Posted) -> std::result::Result<Value, Invalid> {
@@ -225,7 +244,8 @@ impl Editor {
                 }
                 _ => posted.text(&input.name),
             };
-            let is_untouched = seen.next() == Some(&short_hash(&input.canonical(&typed)));
+            let marks = seen.next().unwrap_or_default();
+            let is_untouched = marks.starts_with(&short_hash(&input.canonical(&typed)));
             let is_idle = if self.source.is_null() {
                 typed.trim().is_empty() && input.shape != Shape::Flag
             } else {
@@ -234,7 +254,7 @@ impl Editor {
             if input.required && typed.trim().is_empty() && input.shape != Shape::File {
                 return Err(Invalid::new("is required").at(input.name.replace('/', ".")));
             } else if !is_idle {
-                self.put(&mut body, input, &typed).at(input.name.replace('/', "."))?;
+                self.put(&mut body, input, &typed, marks).at(input.name.replace('/', "."))?;
             }
         }
         self.adjust.iter().for_each(|adjust| adjust(&mut body));
@@ -249,14 +269,24 @@ impl Editor {
         }
     }
 
-    fn put(&self, body: &mut Value, input: &Input, typed: &str) -> std::result::Result<(), Invalid> {
+    /// Of a map, only the entries that the person saw and then removed, or typed, are changed.
+    fn put(
+        &self,
+        body: &mut Value,
+        input: &Input,
+        typed: &str,
+        marks: &str,
+    ) -> std::result::Result<(), Invalid> {
         let place = part_mut(body, &input.name);
         if input.shape == Shape::Pairs {
-            let gone = parse_pairs(&self.shown(input))?.into_keys().map(|name| (name, Vec::new()));
+            let (mut typed, mut gone) = (parse_pairs(typed)?, parse_pairs(&self.shown(input))?);
+            gone.retain(|name, _| marks.contains(&name_mark(name)) && !typed.contains_key(name));
+            typed.retain(|name, values| !marks.contains(&pair_mark(name, values)));
+            let gone = gone.into_keys().map(|name| (name, Vec::new()));
             if !place.is_object() {
                 *place = json!({});
             }
-            gone.chain(parse_pairs(typed)?).for_each(|(name, values)| place[name] = self.in_map(values));
+            gone.chain(typed).for_each(|(name, values)| place[name] = self.in_map(values));
             return Ok(());
         }
         *place = match input.read(typed)? {

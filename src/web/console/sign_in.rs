@@ -117,7 +117,8 @@ impl Door<'_> {
                 ("redirect_uri", &*(self.root() + CALLBACK)),
                 ("ui_locales", self.frame.language.tag()),
             ])
-            .extend_pairs(afresh.then_some(("prompt", "login")))
+            // Whoever is signed in to a private sandbox is usually its test user.
+            .extend_pairs((afresh || self.call.realm.template.is_some()).then_some(("prompt", "login")))
             .finish();
         let status =
             if self.request.method() == Method::POST { StatusCode::SEE_OTHER } else { StatusCode::FOUND };

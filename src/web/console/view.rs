@@ -70,7 +70,7 @@ fn culprit<'e>(inputs: &'e [Input], invalid: &Invalid) -> Option<&'e Input> {
     within.max_by_key(|input| input.name.len()).or_else(by_last_name)
 }
 
-/// The API's own sentences are English, and are shown as they are after a line in the page's language.
+/// The API's own sentences are English. The rarer ones are shown as they are.
 pub fn explain(desk: &Desk<'_>, inputs: &[Input], error: &AdminError) -> String {
     let (t, all) = (desk.t, desk.frame.text);
     let with_detail = |lead: &str| format!("{lead} ({})", wording(error));
@@ -80,7 +80,8 @@ pub fn explain(desk: &Desk<'_>, inputs: &[Input], error: &AdminError) -> String 
             Some(input) if matches!(input.shape, Shape::Json | Shape::Pairs) => {
                 format!("{}: {invalid}", input.label)
             }
-            Some(input) => format!("{}: {}", input.label, invalid.reason),
+            Some(input) => format!("{}: {}", input.label, desk.frame.language.reason(&invalid.reason)),
+            None if invalid.path.is_empty() => desk.frame.language.reason(&invalid.reason),
             None => invalid.to_string(),
         },
         AdminError::Policy(rule) => fill(all.mistakes.password_needs, fields::rule(all, rule)),

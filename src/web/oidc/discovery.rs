@@ -6,7 +6,7 @@ use actix_web::HttpResponse;
 use serde::Serialize;
 use serde_json::json;
 
-use super::cors;
+use super::{PublicCall, cors};
 use crate::crypto::foreign::ALGORITHMS;
 use crate::flows::Call;
 use crate::flows::grants::GrantType;
@@ -18,7 +18,7 @@ fn public(call: &Call, document: impl Serialize) -> HttpResponse {
     cors::for_anyone(HttpResponse::Ok().insert_header(("Cache-Control", "no-cache")).json(document), call)
 }
 
-pub async fn realm(call: Call) -> HttpResponse {
+pub async fn realm(PublicCall(call): PublicCall) -> HttpResponse {
     let urls = call.urls();
     let description = json!({
         "realm": call.realm.name,
@@ -30,12 +30,12 @@ pub async fn realm(call: Call) -> HttpResponse {
     public(&call, description)
 }
 
-pub async fn keys(call: Call) -> HttpResponse {
+pub async fn keys(PublicCall(call): PublicCall) -> HttpResponse {
     public(&call, json!({ "keys": call.realm.keys.published(call.now()) }))
 }
 
 /// Lists only what works. The `false` entries are there because their defaults would claim otherwise.
-pub async fn configuration(call: Call) -> HttpResponse {
+pub async fn configuration(PublicCall(call): PublicCall) -> HttpResponse {
     let urls = call.urls();
     let scopes: BTreeSet<&str> =
         call.realm.scopes.values().map(|scope| scope.name.as_str()).chain([OPENID]).collect();

@@ -58,6 +58,14 @@ impl OAuthError {
         Self::bare(status, format!("HTTP {status}"))
     }
 
+    pub fn unavailable() -> Self {
+        Self::new(
+            StatusCode::SERVICE_UNAVAILABLE,
+            "temporarily_unavailable",
+            "The server cannot answer now; try again",
+        )
+    }
+
     pub fn unknown_realm() -> Self {
         Self::bare(StatusCode::NOT_FOUND, "Realm does not exist")
     }
@@ -320,11 +328,7 @@ impl From<&Fault> for OAuthError {
     fn from(fault: &Fault) -> Self {
         tracing::error!("{fault}");
         if fault.is_passing() {
-            Self::new(
-                StatusCode::SERVICE_UNAVAILABLE,
-                "temporarily_unavailable",
-                "The server cannot answer now; try again",
-            )
+            Self::unavailable()
         } else {
             Self::new(StatusCode::INTERNAL_SERVER_ERROR, "server_error", "The server's log has the cause")
         }

@@ -78,3 +78,24 @@ impl FromRequest for Call {
         })
     }
 }
+
+/// A call for a realm's public documents, which are served while the database is down.
+pub struct PublicCall(Call);
+
+impl FromRequest for PublicCall {
+    type Error = OAuthError;
+    type Future = LocalBoxFuture<'static, Result<Self, OAuthError>>;
+
+    fn from_request(request: &HttpRequest, _: &mut Payload) -> Self::Future {
+        let request = request.clone();
+        Box::pin(async move {
+            let site = request
+                .app_data::<Data<Site>>()
+                .ok_or_else(|| OAuthError::from(&Fault::internal("no site")))?;
+            let realm = site.services.db.realm_or_last_known(request.match_info().query("realm")).await;
+            let realm =
+                realm.map_err(|fault| OAuthError::from(&fault))?.ok_or_else(OAuthError::unknown_realm)?;
+            Ok(Self(request::call_to(realm, &request, site)))
+        })
+    }
+}

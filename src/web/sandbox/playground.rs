@@ -101,11 +101,9 @@ pub async fn show(request: HttpRequest, site: Data<Site>) -> HttpResponse {
     let private: Option<Preset> = jar(&site).unseal(&request, COOKIE);
     let describe = |preset: &Preset| {
         let refusals = match private.as_ref().filter(|own| own.realm == preset.realm) {
-            Some(own) => format!(
-                "{}{}/audit?refused=on",
-                crate::web::console::console_path(public, &own.realm),
-                own.realm
-            ),
+            Some(own) => {
+                format!("{}{}/refusals?", crate::web::console::console_path(public, &own.realm), own.realm)
+            }
             None => public.join(&format!("/sandbox/refusals?ui_locales={}", frame.language.tag())),
         };
         json!({ "preset": preset, "issuer": public.realm(&preset.realm).issuer, "refusals": refusals })

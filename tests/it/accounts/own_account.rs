@@ -144,7 +144,7 @@ fn view_profile_alone_changes_nothing_and_no_role_sees_nothing() {
 
 #[test]
 fn on_a_public_host_nobody_can_take_over_a_shared_account() {
-    let app = TestApp::with_flags(&["--public-url", "http://idp.example"], |realm| {
+    let app = TestApp::with_flags(&["--public-url", "http://idp.example", "--allow-http"], |realm| {
         realm["attributes"] = json!({ "tgix.sharedAccounts": "true" })
     });
     let browser = Browser::new();

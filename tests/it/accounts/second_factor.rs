@@ -135,7 +135,8 @@ fn acr_values_steps_a_session_up_under_a_new_cookie() {
     );
     assert_eq!(assurance(&web.refresh(&before.refresh).tokens()), assurance(&before));
     web.code(&browser, &[("acr_values", "gold"), ("prompt", "none")]);
-    let old_cookie = first.header("set-cookie").unwrap().split(';').next().unwrap();
+    let line = first.session_cookie();
+    let old_cookie = line.split(';').next().unwrap();
     assert_eq!(
         send(HTTP.get(web.authorize_url(&[("prompt", "none")])).header("Cookie", old_cookie)).param("error"),
         "login_required"

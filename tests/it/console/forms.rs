@@ -159,6 +159,10 @@ fn an_agreement_goes_from_request_to_a_working_key_and_to_suspension() {
     let check = || {
         let request = HTTP
             .get(format!("{}/tgix/apis/records/verify", app.issuer("demo")))
+            .header(
+                "x-provider-authorization",
+                format!("Basic {}", openssl::base64::encode_block(b"api:api-secret")),
+            )
             .header("authorization", format!("Apikey {key}"));
         send(request.header("x-forwarded-uri", "/records/1").header("x-forwarded-method", "GET")).status
     };
@@ -232,4 +236,25 @@ fn lists_search_and_page() {
         "user03"
     );
     console.open("demo/users?q=%25").saying("Nothing to show");
+}
+
+#[test]
+fn a_box_of_attributes_leaves_alone_what_it_did_not_show() {
+    let app = TestApp::with(|realm| {
+        entry(&mut realm["users"], "bob")["attributes"] =
+            json!({ "one": ["1"], "same": ["1"], "gone": ["1"] })
+    });
+    let console = Console::operator(&app);
+    let page = console.open("demo/users/bob-id");
+    app.admin().set(
+        "users/bob-id",
+        json!({ "attributes": { "one": ["1"], "same": ["2"], "gone": ["1"], "added": ["2"] } }),
+    );
+    console.press(&page, "Save", &[("attributes", "one=3\nsame=1")]).done();
+    assert_eq!(
+        app.admin().get("users/bob-id").ok()["attributes"],
+        json!({ "one": ["3"], "same": ["2"], "added": ["2"] })
+    );
+    let thai = console.open("demo/users/bob-id?kc_locale=th");
+    console.press(&thai, "บันทึก", &[("email", "x")]).expect_alert("ไม่ใช่ที่อยู่อีเมล");
 }

@@ -162,3 +162,76 @@ fn a_sandbox_stays_small_and_reaches_no_server_unless_the_operator_allows_it() {
         );
     }
 }
+
+#[test]
+fn a_sandbox_cannot_cost_the_other_realms_much() {
+    let app = TestApp::sandbox();
+    let own = Sandbox::on(try_to_make(&app, "tgix", ""));
+    let api = own.api(&app);
+    let refused =
+        |reply: Reply, words: &str| assert!(reply.status == 400 && reply.body.contains(words), "{reply:?}");
+    refused(
+        api.put(&own.path(""), json!({ "adminEventsExpiration": 0, "eventsExpiration": i32::MAX })),
+        "keeps events",
+    );
+    let secret = json!({ "value": openssl::base64::encode_block(&[1; 64]), "salt": openssl::base64::encode_block(&[2; 16]) }).to_string();
+    for kind in ["password", "password-history"] {
+        let costly = json!({ "type": kind, "secretData": secret, "credentialData": r#"{"algorithm":"pbkdf2-sha512","hashIterations":5000000}"# });
+        refused(
+            api.post(
+                &own.path("/partialImport"),
+                json!({ "users": [{ "username": "slow", "credentials": [costly] }] }),
+            ),
+            "no hashes",
+        );
+    }
+    let many: Value = (0..500).map(|n| person(&format!("u{n}"))).collect();
+    refused(api.post(&own.path("/partialImport?dryRun=true"), json!({ "users": many })), "500 things");
+    let list: String = (0..500).map(|n| format!("u{n}\n")).collect();
+    refused(
+        send(api.request("POST", &own.path("/tgix/staff?dryRun=true")).body(format!("username\n{list}"))),
+        "500 things",
+    );
+
+    let client = api.create(&own.path("/clients"), json!({ "clientId": "big" }));
+    app.db.execute("UPDATE clients SET attributes = jsonb_build_object('x', repeat('x', 4 << 20)) WHERE client_id = 'big'");
+    refused(api.post(&own.path("/roles"), json!({ "name": "more" })), "4 MiB");
+    api.delete(&own.path(&format!("/clients/{client}"))).expect_status(204);
+    app.db.execute("UPDATE counters SET count = 16 << 20 WHERE count > 500");
+    refused(api.post(&own.path("/roles"), json!({ "name": "more" })), "of changes a day");
+}
+
+#[test]
+fn a_full_sandbox_registers_nobody_and_its_schedule_does_not_keep_it_alive() {
+    let app = TestApp::launch(&["--sandbox", "--sandbox-idle-days", "2"]);
+    let own = Sandbox::on(try_to_make(&app, "tgix", ""));
+    let (api, browser) = (own.api(&app), Browser::new());
+    api.set(
+        &own.path(""),
+        json!({ "registrationAllowed": true, "attributes": { "tgix.keyRotationDays": "1" } }),
+    );
+    let held = app.db.count(&format!("users JOIN realms r ON r.id = realm_id WHERE r.name = '{}'", own.name));
+    api.post(
+        &own.path("/partialImport"),
+        json!({ "users": (held..500).map(|n| json!({ "username": format!("u{n}") })).collect::<Value>() }),
+    )
+    .ok();
+    let url = own
+        .client(&app, "test_client")
+        .authorize_url(&[("redirect_uri", "http://localhost:3000/cb"), ("prompt", "create")]);
+    let fields = [
+        ("username", "more"),
+        ("email", "more@agency.example"),
+        ("firstName", "A"),
+        ("lastName", "B"),
+        ("password", "a long password"),
+        ("password-confirm", "a long password"),
+    ];
+    browser.submit(&browser.get(&url), &fields);
+    assert!(format!("{:?}", app.events(&own.name)).contains("full sandbox"));
+    for _ in 0..2 {
+        app.clock.advance(86_500);
+        app.node.run_jobs();
+    }
+    get(&app.issuer(&own.name)).expect_status(404);
+}

@@ -14,7 +14,7 @@ fn a_client_chooses_the_algorithm_of_each_kind_of_token() {
 
     assert!(app.run(&["keys", "rotate", "--realm", "demo", "--wait", "0"]).status.success());
     let kid = |jwt: &str| jwt_header(jwt)["kid"].clone();
-    app.clock.advance(2);
+    app.clock.advance(200);
     eventually("the new key signs", || kid(&web.alice().access) != kid(&tokens.access));
     assert_ne!(kid(&web.alice().id), kid(&tokens.id));
     assert_eq!(verified(&web, &tokens.id)["azp"], "web");

@@ -78,8 +78,8 @@ fn the_database_holds_no_secret_in_the_clear_and_the_log_no_national_id() {
     web.password_grant("1999900000013", &[("password", "bob-password")]).ok();
     app.client("1999900000013\nforged line").client_credentials();
 
-    let (dump, cookie) =
-        (app.db.dump(), answer.header("set-cookie").unwrap().split(['=', ';']).nth(1).unwrap());
+    let (dump, line) = (app.db.dump(), answer.session_cookie());
+    let cookie = line.split(['=', ';']).nth(1).unwrap();
     let rsa_key_marker = "2a864886f70d010101050004820";
     assert!(dump.contains("alice@agency.example") && !dump.contains(rsa_key_marker));
     for secret in [

@@ -84,8 +84,16 @@ fn readiness_follows_a_writable_database_and_logins_resume_unaided() {
     becomes(200);
     assert!(!own.path().join("postgres").exists());
 
+    let documents = || {
+        [".well-known/openid-configuration", "protocol/openid-connect/certs"]
+            .map(|path| get(&format!("{}/{path}", client.issuer)).ok())
+    };
+    let before = documents();
     drop(cluster);
     becomes(503);
+    std::thread::sleep(std::time::Duration::from_millis(1100));
+    assert_eq!(documents(), before);
+    get(&format!("{base}/realms/never-loaded")).expect_status(503);
     let refusal = sign_in();
     assert!(refusal.header("retry-after").is_some() && refusal.json()["error"] == "temporarily_unavailable");
     get(&format!("{base}/health/live")).ok();
@@ -109,4 +117,36 @@ fn a_database_from_a_newer_release_is_refused() {
     assert!(
         Node::start(&db.url, &db.keys_dir, &[], Clock::default()).err().unwrap().contains("newer release")
     );
+}
+
+#[test]
+fn a_change_on_one_node_holds_on_another_within_a_second() {
+    let app = TestApp::start();
+    let (admin, node, tokens) = (app.admin(), app.second_node(), app.client("web").alice());
+    let [web, api] =
+        ["web", "api"].map(|id| Client { issuer: node.url() + "/realms/demo", ..app.client(id) });
+    assert!(api.is_active(&tokens.access));
+    admin.set(&admin.client("web"), json!({ "enabled": false }));
+    // Not a matter of speed: a node that has not heard from the database for a second asks it.
+    std::thread::sleep(std::time::Duration::from_secs(1));
+    assert!(!api.is_active(&tokens.access));
+    web.client_credentials().expect_status(401);
+}
+
+#[test]
+fn of_nodes_that_come_for_a_job_together_one_runs_it() {
+    let app = TestApp::start();
+    eventually("the first node has had its turn", || app.db.count("job_turns") == 1);
+    app.db.execute(
+        "CREATE TABLE turns (name text);
+         CREATE FUNCTION note() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN INSERT INTO turns VALUES (NEW.name); RETURN NEW; END $$;
+         CREATE TRIGGER note AFTER UPDATE ON job_turns FOR EACH ROW EXECUTE FUNCTION note();
+         CREATE TABLE tries (name text);
+         CREATE FUNCTION try() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN INSERT INTO tries VALUES (NEW.name); RETURN NEW; END $$;
+         CREATE TRIGGER try BEFORE INSERT ON job_turns FOR EACH ROW EXECUTE FUNCTION try()",
+    );
+    app.clock.advance(30);
+    let _nodes = in_parallel(3, |_| app.second_node());
+    eventually("each has come", || app.db.count("tries WHERE name = 'housekeeping'") >= 3);
+    assert_eq!(app.db.count("turns WHERE name = 'housekeeping'"), 1);
 }

@@ -127,7 +127,7 @@ fn what_cannot_be_honoured_is_reported_and_never_weakens_a_login() {
     let (db, dir) = (Database::prepared(), tempfile::tempdir().unwrap());
     let mut realm = changed("/loginTheme", json!("ministry"));
     entry(&mut realm["clients"], "other")["attributes"] =
-        json!({ "tls.client.certificate.bound.access.tokens": "true" });
+        json!({ "id.token.encrypted.response.alg": "RSA-OAEP" });
     entry(&mut realm["clients"], "api")["secret"] = json!("**********");
     entry(&mut realm["clients"], "web")["redirectUris"] = json!(["*"]);
     entry(&mut realm["clients"], "web")["protocolMappers"] =
@@ -147,7 +147,7 @@ fn what_cannot_be_honoured_is_reported_and_never_weakens_a_login() {
     let issuer = format!("{}/realms/demo", server.ready());
     for note in [
         "loginTheme: is not supported",
-        "clients[1].attributes.tls.client.certificate.bound.access.tokens: is a protection that is not supported, so client other is disabled",
+        "clients[1].attributes.id.token.encrypted.response.alg: is a protection that is not supported, so client other is disabled",
         "clients[3].secret: is a mask",
         "clients[0].redirectUris[0]: a wildcard covers only the end of a path",
         "clients[0].protocolMappers[0]: mappers of kind oidc-script-based-protocol-mapper",

@@ -1,6 +1,10 @@
 mod audit;
+mod backup;
 mod crowd;
 mod database;
 mod import;
+mod master_key;
 mod process;
 mod tls;
+mod traffic;
+mod watching;

@@ -113,6 +113,7 @@ fn bad_settings_are_named() {
     let (dir, taken) = (tempfile::tempdir().unwrap(), std::net::TcpListener::bind("127.0.0.1:0").unwrap());
     for (flags, complaint) in [
         (["--public-url", "idp.example"], "must be an http or https URL"),
+        (["--public-url", "http://idp.example"], "--allow-http"),
         (["--trusted-proxy", "everyone"], "expected an address"),
         (["--import", "/no/such/realm.json"], "cannot read /no/such/realm.json"),
         (["--listen", &taken.local_addr().unwrap().to_string()], "choose another address with --listen"),
@@ -136,9 +137,8 @@ fn a_second_server_shares_the_private_cluster_and_takes_it_over() {
 
 #[test]
 fn two_hundred_logins_at_once_all_succeed_in_bounded_memory() {
-    let (db, dir) = (Database::prepared(), tempfile::tempdir().unwrap());
-    let flags = ["--database-url", &db.url, "--keys-dir", db.keys_dir.to_str().unwrap()];
-    let mut server = Process::spawn(&mut serve_command(dir.path(), &flags));
+    let db = Database::prepared();
+    let mut server = db.serve(&[]);
     let base = server.ready();
     let statuses = in_parallel(220, |n| match n {
         0..200 => admin_sign_in(&base, ADMIN_PASSWORD).status,

@@ -48,3 +48,26 @@ fn https_is_served_from_tls_1_2_up() {
         );
     }
 }
+
+#[test]
+fn a_renewed_certificate_is_served_without_a_restart_and_a_broken_one_is_not() {
+    let (authority, db) = (Authority::new(), Database::prepared());
+    let [certificate, key] = authority.server();
+    let mut server = db.serve(&["--tls-cert", &certificate, "--tls-key", &key]);
+    let base = server.ready();
+    let served = || {
+        let mut connector = SslConnector::builder(SslMethod::tls_client()).unwrap();
+        connector.set_ca_file(authority.path("ca.crt")).unwrap();
+        let stream = connector
+            .build()
+            .connect("127.0.0.1", TcpStream::connect(base.trim_start_matches("https://")).unwrap());
+        String::from_utf8(stream.unwrap().ssl().peer_certificate().unwrap().to_pem().unwrap()).unwrap()
+    };
+    let first = served();
+    std::fs::write(&certificate, authority.issue("other", "/CN=other", "-extensions server -days 5"))
+        .unwrap();
+    eventually("the mismatch is reported", || server.output().contains("old TLS certificate stays"));
+    assert_eq!(served(), first);
+    authority.server();
+    eventually("the new one is served", || served() == authority.read("server.crt"));
+}

@@ -76,7 +76,7 @@ fn a_double_click_gives_one_session_and_two_good_answers() {
     let web = app.client("web");
     let form = browser.get(&web.authorize_url(&[]));
     let answers = in_parallel(2, |_| browser.submit_login(&form, "alice"));
-    assert_eq!(answers[0].header("set-cookie"), answers[1].header("set-cookie"));
+    assert_eq!(answers[0].session_cookie(), answers[1].session_cookie());
     assert_eq!(app.db.count("sessions"), 1);
     for answer in answers {
         web.redeem(&answer.param("code"), &[]).ok();
@@ -110,13 +110,7 @@ fn a_form_works_only_in_its_own_browser_and_for_its_own_request() {
 fn cookies_are_host_only_hidden_from_scripts_and_new_at_each_login() {
     let (app, browser) = (TestApp::start(), Browser::new());
     let web = app.client("web");
-    let cookie = || {
-        browser
-            .sign_in(&web.authorize_url(&[("prompt", "login")]), "alice")
-            .header("set-cookie")
-            .unwrap()
-            .to_owned()
-    };
+    let cookie = || browser.sign_in(&web.authorize_url(&[("prompt", "login")]), "alice").session_cookie();
     let (first, second) = (cookie(), cookie());
     assert!(
         first.starts_with("tgix_session=") && first.ends_with("; HttpOnly; SameSite=Lax; Path=/realms/demo/"),

@@ -10,7 +10,7 @@ use diesel::prelude::*;
 use serde_json::Value;
 use tgix_idp::{Clock, PrivateCluster};
 
-use super::Node;
+use super::{BINARY, Node, Process, command, serve_command};
 
 pub const ADMIN_PASSWORD: &str = "admin-password-marker";
 
@@ -68,6 +68,28 @@ impl Database {
         let name = format!("test_{}", NEXT.fetch_add(1, Ordering::SeqCst));
         execute(&SHARED.cluster.url("postgres"), &format!("CREATE DATABASE {name} TEMPLATE {template}"));
         Self { url: SHARED.cluster.url(&name), keys_dir: SHARED.dir.join("keys"), name }
+    }
+
+    /// With a copy of the master key that a test may change.
+    pub fn with_own_key(mut self, dir: &Path) -> Self {
+        fs::copy(self.keys_dir.join("master.key"), dir.join("master.key")).unwrap();
+        self.keys_dir = dir.to_owned();
+        self
+    }
+
+    /// Runs the binary on it, and returns what that said.
+    pub fn run(&self, arguments: &[&str]) -> Result<String, String> {
+        let mut own = command(BINARY, arguments);
+        let output =
+            own.args(["--database-url", &self.url]).arg("--keys-dir").arg(&self.keys_dir).output().unwrap();
+        let said = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
+        if output.status.success() { Ok(said) } else { Err(said) }
+    }
+
+    /// The binary, serving it.
+    pub fn serve(&self, flags: &[&str]) -> Process {
+        let storage = ["--database-url", &self.url, "--keys-dir", self.keys_dir.to_str().unwrap()];
+        Process::spawn(&mut serve_command(&self.keys_dir, &[&storage, flags].concat()))
     }
 
     pub fn connect(&self) -> PgConnection {

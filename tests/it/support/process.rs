@@ -63,8 +63,12 @@ impl Process {
         self.output()
     }
 
-    pub fn signal(&mut self, signal: Signal) -> ExitStatus {
+    pub fn tell(&self, signal: Signal) {
         kill(Pid::from_raw(self.child.id().cast_signed()), signal).unwrap();
+    }
+
+    pub fn signal(&mut self, signal: Signal) -> ExitStatus {
+        self.tell(signal);
         self.wait()
     }
 

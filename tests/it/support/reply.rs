@@ -41,6 +41,12 @@ impl Reply {
         self.headers.get(name).map(|value| value.to_str().unwrap())
     }
 
+    /// The whole `Set-Cookie` line of the login's cookie.
+    pub fn session_cookie(&self) -> String {
+        let mut all = self.headers.get_all("set-cookie").iter().map(|line| line.to_str().unwrap());
+        all.find(|line| line.starts_with("tgix_session=")).unwrap().to_owned()
+    }
+
     #[track_caller]
     pub fn expect_status(self, status: u16) -> Self {
         assert_eq!(self.status, status, "{self:?}");

@@ -58,7 +58,8 @@ pub fn add(table: &mut Table) {
                         dry_run: query.is("dryRun")?,
                         skip_bad_rows: query.is("skipBadRows")?,
                     };
-                    let list = actix_web::web::block(move || StaffList::read(&bytes, now))
+                    let limit = request.caller.body_limit(STAFF_LIST_BYTES);
+                    let list = actix_web::web::block(move || StaffList::read(&bytes, limit, now))
                         .await
                         .map_err(Fault::internal)??;
                     request.mandate().await?.change(move |admin| admin.import_staff(list, options)).await

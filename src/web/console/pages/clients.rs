@@ -49,6 +49,14 @@ async fn registration(desk: &Desk<'_>) -> Result<Card> {
     Ok(card.action(Editor::dialog(t.clients.new_initial_access, "POST", path, inputs)).table(table))
 }
 
+/// For the playground, which knows a client only by its client id.
+pub async fn refusals_of(desk: &Desk<'_>) -> Result<Page> {
+    match desk.mandate()?.realm.clients.named(desk.asked("client")) {
+        Some(client) => show(desk, &client.id.0, "refusals").await,
+        None => list(desk).await,
+    }
+}
+
 pub async fn show(desk: &Desk<'_>, key: &str, tab: &str) -> Result<Page> {
     let (t, path) = (desk.t, format!("clients/{key}"));
     let client = desk.get(&path).await?;

@@ -37,6 +37,7 @@ pub(super) async fn build(desk: &Desk<'_>) -> Result<Page> {
         _ if steps.is_empty() => realms::list(desk).boxed_local(),
         _ if steps.len() > 4 => return Err(NO_SUCH_PAGE),
         ("", _) => overview::show(desk).boxed_local(),
+        ("refusals", "") => clients::refusals_of(desk).boxed_local(),
         ("clients", "") => clients::list(desk).boxed_local(),
         ("clients", _) => clients::show(desk, id, tab).boxed_local(),
         ("new-client", _) => new_client::show(desk).boxed_local(),

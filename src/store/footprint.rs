@@ -1,0 +1,58 @@
+//! How much a realm holds. It reads every row, so it is for small realms.
+
+use diesel::prelude::*;
+use diesel::sql_types::{BigInt, Jsonb, Text, Uuid};
+
+use super::columns::Json;
+use super::db::Tx;
+use crate::model::credential::OLD_PASSWORD;
+use crate::model::fault::Fault;
+use crate::model::ids::RealmId;
+use crate::model::password::PasswordHash;
+
+const TABLES: [&str; 10] = [
+    "clients",
+    "client_scopes",
+    "roles",
+    "groups",
+    "realm_keys",
+    "exchange_records",
+    "users",
+    "credentials",
+    "moph_accounts",
+    "identity_links",
+];
+
+#[derive(Clone, Copy, QueryableByName)]
+pub struct Footprint {
+    #[diesel(sql_type = BigInt)]
+    pub users: i64,
+    /// The rows of the kind that has most.
+    #[diesel(sql_type = BigInt)]
+    pub most: i64,
+    #[diesel(sql_type = BigInt)]
+    pub bytes: i64,
+    /// Passwords, old ones too, that are not hashed as we would.
+    #[diesel(sql_type = BigInt)]
+    pub foreign_hashes: i64,
+}
+
+pub fn of(tx: &mut Tx<'_>, realm: RealmId) -> Result<Footprint, Fault> {
+    let sizes = TABLES.map(|table| {
+        format!("SELECT count(*), sum(octet_length(t::text)) FROM {table} t WHERE realm_id = $1")
+    });
+    let sql = format!(
+        "SELECT max(count) AS most, coalesce(sum(sum), 0)::bigint AS bytes,
+             (SELECT count(*) FROM users WHERE realm_id = $1) AS users,
+             (SELECT count(*) FROM passwords WHERE realm_id = $1 AND hash -> 'function' <> $2)
+             + (SELECT count(*) FROM credentials WHERE realm_id = $1 AND kind = $3 AND data <> $4) AS foreign_hashes
+         FROM ({} UNION ALL SELECT 0, octet_length(t::text) FROM realms t WHERE id = $1) sizes",
+        sizes.join(" UNION ALL ")
+    );
+    let own = PasswordHash::blank();
+    let query = diesel::sql_query(sql).bind::<Uuid, _>(realm.0).bind::<Jsonb, _>(Json(own.function));
+    Ok(query
+        .bind::<Text, _>(OLD_PASSWORD)
+        .bind::<Text, _>(own.credential_data().to_string())
+        .get_result(tx.pg)?)
+}
