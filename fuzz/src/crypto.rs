@@ -1,0 +1,62 @@
+//! Stands in for the server's `crypto` where the realm planner calls it. OpenSSL's parsers are not ours to fuzz.
+
+use crate::model::fault::Fault;
+
+pub fn random_account_number() -> Result<String, Fault> {
+    Ok((1_000_000_000_000_000 + uuid::Uuid::new_v4().as_u128() % 8_000_000_000_000_000).to_string())
+}
+
+pub mod certificate {
+    use crate::model::invalid::Invalid;
+    use crate::model::upstream::card::Policy;
+
+    pub fn check_policy(_: &Policy) -> Result<(), Invalid> {
+        Ok(())
+    }
+}
+
+pub mod keys {
+    use crate::model::Time;
+    use crate::model::fault::Fault;
+    use crate::model::invalid::Invalid;
+    use crate::model::key::{Algorithm, KeySettings, RealmKey};
+    use crate::model::secret::Secret;
+
+    pub fn import(
+        algorithm: Algorithm,
+        key: &Secret,
+        _certificate: Option<&str>,
+        now: Time,
+    ) -> Result<Result<RealmKey, Invalid>, Fault> {
+        Ok(Ok(new_key(algorithm, true, key.expose().clone(), Vec::new(), now)))
+    }
+
+    pub fn new_key(
+        algorithm: Algorithm,
+        imported: bool,
+        kid: String,
+        material: Vec<u8>,
+        now: Time,
+    ) -> RealmKey {
+        let name = String::new();
+        RealmKey {
+            id: kid.clone(),
+            kid,
+            settings: KeySettings {
+                name,
+                algorithm,
+                priority: 100,
+                enabled: true,
+                active: true,
+                imported,
+                dialect: None,
+            },
+            material: Secret::new(material),
+            certificate: None,
+            created_at: now,
+            signs_from: now,
+            signs_until: None,
+            retires_at: None,
+        }
+    }
+}

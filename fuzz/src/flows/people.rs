@@ -1,0 +1,40 @@
+//! Stands in for the planner's `People`, which is bound to the store. It calls the same readers.
+
+use crate::model::Time;
+use crate::model::consent::Consent;
+use crate::model::credential::{Credential, Link};
+use crate::model::ids::UserId;
+use crate::model::invalid::{Invalid, Notes};
+use crate::model::moph::person::Account;
+use crate::model::password::NewPassword;
+use crate::model::realm::Realm;
+use crate::model::rep::UserRep;
+use crate::model::user::User;
+
+#[derive(Default)]
+pub struct People {
+    pub users: Vec<User>,
+    pub accounts: Vec<(UserId, Account)>,
+}
+
+impl People {
+    pub fn add(&mut self, rep: &UserRep, realm: &Realm, now: Time, notes: &mut Notes) -> Result<(), Invalid> {
+        let user = User::from_rep(rep, realm, now, notes)?;
+        notes.each("credentials", &rep.credentials, |rep, _| {
+            let rep = rep.modernized();
+            match rep.kind.as_deref().unwrap_or("password") {
+                "password" => NewPassword::from_rep(&rep).map(drop),
+                _ => Credential::from_rep(&rep, now).map(drop),
+            }
+        })?;
+        notes.each("federatedIdentities", &rep.federated_identities, |rep, _| Link::from_rep(rep))?;
+        notes.each("clientConsents", &rep.client_consents, |rep, _| Consent::from_rep(rep, realm, now))?;
+        realm.static_breach_by(&user, now).map_or(Ok(()), |breach| Err(Invalid::new(breach)))?;
+        self.users.push(user);
+        Ok(())
+    }
+
+    pub fn add_service_accounts(&mut self, _: &Realm, _: Time) -> Result<(), Invalid> {
+        Ok(())
+    }
+}
