@@ -9,6 +9,7 @@ mod output;
 mod realm_export;
 mod realm_import;
 mod serve;
+mod speed;
 mod users;
 
 use std::process::ExitCode;
@@ -60,6 +61,7 @@ enum Command {
     Audit(audit::Command),
     Backup(backup::Backup),
     Restore(backup::Restore),
+    Speed(speed::Speed),
 }
 
 #[derive(Subcommand)]
@@ -77,6 +79,7 @@ pub fn run() -> ExitCode {
             Command::Serve(config) => serve::run(*config, log_format).await,
             Command::Backup(backup) => backup.run(),
             Command::Restore(restore) => restore.run(),
+            Command::Speed(speed) => speed.run().await,
             Command::Keys(keys::Command::RotateMaster(rotate)) => rotate.run(),
             Command::Realm(RealmCommand::Import(import)) => import.run().await,
             Command::Realm(RealmCommand::Export(export)) => export.run().await,

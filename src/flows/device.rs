@@ -15,7 +15,7 @@ use crate::model::device_grant::{self, CODE_LETTERS, DeviceRequest, LETTERS, Ver
 use crate::model::event::EventKind;
 use crate::model::fault::Fault;
 use crate::model::ids::RealmId;
-use crate::model::lockout::ADDRESS_SECONDS;
+use crate::model::lockout::{ADDRESS_SECONDS, sender};
 use crate::model::params::Params;
 use crate::model::refusal::{Failure, Refusal};
 use crate::model::secret::Digest;
@@ -90,7 +90,8 @@ pub async fn start(call: &Call, credentials: &ClientCredentials, sent: &Params) 
 
 /// The request that waits under this code. The code is short, so wrong ones are counted.
 pub(super) async fn open(call: &Call, user_code: &str) -> Result<DeviceRequest, Failure> {
-    let (realm, key, guesses) = (call.realm.clone(), key(user_code), format!("user codes {}", call.address));
+    let (realm, key, guesses) =
+        (call.realm.clone(), key(user_code), format!("user codes {}", sender(call.address)));
     let find = move |tx: &mut Tx<'_>| {
         if counters::get(tx, realm.id, &guesses)? >= realm.policy.address_request_limit {
             return Ok::<_, Fault>(Err(Refusal::AddressLimited));

@@ -148,7 +148,7 @@ texts! {
         title: ["Connect a device", "เชื่อมต่ออุปกรณ์"],
         lead: [
             "Type the code that your device shows. Never type one that someone has sent you.",
-            "กรอกรหัสที่แสดงบนอุปกรณ์ของท่าน อย่ากรอกรหัสที่ผู้อื่นส่งมาให้",
+            "กรอกรหัสที่แสดงบนอุปกรณ์ของท่านเองเท่านั้น หากผู้อื่นส่งรหัสมาให้ โปรดปิดหน้านี้",
         ],
         code: ["Code", "รหัส"],
         wrong: [
@@ -156,9 +156,11 @@ texts! {
             "รหัสไม่ถูกต้อง ถูกใช้ไปแล้ว หรือหมดอายุ โปรดตรวจสอบที่อุปกรณ์อีกครั้ง",
         ],
         check: [
-            "Allow this only if a device in front of you shows {}.",
-            "โปรดอนุญาตเฉพาะเมื่ออุปกรณ์ที่อยู่กับท่านแสดงรหัส {}",
+            "Allow this only if a device in front of you shows this code:",
+            "โปรดอนุญาตเฉพาะเมื่ออุปกรณ์ที่อยู่กับท่านแสดงรหัสนี้",
         ],
+        form: ["Eight letters, such as BCDF-GHJK", "ตัวอักษร 8 ตัว เช่น BCDF-GHJK"],
+        again: ["Type another code", "กรอกรหัสอื่น"],
         connected: ["Your device is connected", "เชื่อมต่ออุปกรณ์แล้ว"],
         not_connected: ["The device was not connected", "ไม่ได้เชื่อมต่ออุปกรณ์"],
         go_back: [

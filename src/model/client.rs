@@ -210,10 +210,15 @@ impl Client {
         self.logout_url(FRONT_CHANNEL).filter(|_| self.settings.frontchannel_logout)
     }
 
-    /// URLs keep the trust of whoever chose them, as a connection's do.
+    /// URLs keep the trust of whoever chose them, as a connection's do. Where two people chose, the lesser counts.
     pub fn vouch(&mut self, old: Option<&Self>, trust: Trust) {
-        let called = |own: &Self| (own.back_channel(), own.attributes.get(JWKS_URL).map(String::from));
-        self.trust = old.filter(|old| called(old) == called(self)).map_or(trust, |old| old.trust);
+        let called = |own: &Self| [own.back_channel(), own.attributes.get(JWKS_URL).map(String::from)];
+        let (before, kept) = old.map_or((Default::default(), trust), |old| (called(old), old.trust));
+        let of_each = called(self)
+            .into_iter()
+            .zip(before)
+            .filter_map(|(url, before)| Some(if Some(url?) == before { kept } else { trust }));
+        self.trust = of_each.min().unwrap_or(kept);
     }
 
     pub fn dialect(&self) -> Option<Dialect> {

@@ -66,6 +66,17 @@ impl ClientPolicy {
     pub fn parse(attributes: &TextMap, notes: &mut Notes) -> Result<Self, Invalid> {
         let on = |name| Ok(attributes.flag(name)?.unwrap_or(false));
         let lifetime = |name, least| Ok(attributes.number(name, least)?.filter(|seconds| *seconds != 0));
+        for name in
+            [BACK_CHANNEL, FRONT_CHANNEL, super::client_proof::JWKS_URL, "logoUri", "policyUri", "tosUri"]
+        {
+            // Keycloak takes a logo as a data: URI, and we never show it.
+            let is_image = |url: &&str| name == "logoUri" && url.starts_with("data:image/");
+            attributes
+                .get(name)
+                .filter(|url| !is_image(url))
+                .map_or(Ok(()), redirect::check_scheme)
+                .map_err(|flaw| flaw.at(name))?;
+        }
         for name in [BACK_CHANNEL, FRONT_CHANNEL] {
             let is_web = |url: &str| {
                 url.starts_with('/')

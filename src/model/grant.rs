@@ -40,6 +40,9 @@ pub struct Login {
     /// It came from the single sign-on cookie, with nothing typed.
     pub by_cookie: bool,
     pub notes: TextMap,
+    /// The ids of the grants that it was exchanged from, and of their clients. It is revoked with any of them.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub sources: Vec<String>,
 }
 
 impl Login {
@@ -52,7 +55,7 @@ impl Login {
             notes.set("clientHost", address);
             notes.set("clientAddress", address);
         }
-        Self { by_cookie: false, notes }
+        Self { notes, ..Self::default() }
     }
 }
 
@@ -92,7 +95,7 @@ impl Grant {
             offline: session.offline,
             client: client.id.clone(),
             scopes,
-            login: Login { by_cookie, notes: session.notes.clone() },
+            login: Login { by_cookie, notes: session.notes.clone(), sources: Vec::new() },
             code: None,
             refresh: None,
             created_at: now,

@@ -4,9 +4,12 @@ use serde::de::DeserializeOwned;
 use serde_json::Value;
 
 use super::invalid::{At, Invalid};
-use super::limits::JSON_DEPTH;
+use super::limits::{JSON_COMMAS, JSON_DEPTH};
 
 pub fn parse(bytes: &[u8]) -> Result<Value, Invalid> {
+    if bytes.len() > JSON_COMMAS && bytes.iter().filter(|byte| **byte == b',').count() > JSON_COMMAS {
+        return Err(Invalid::new(format!("has more than {JSON_COMMAS} values; split it")));
+    }
     let value = serde_json::from_slice(bytes).map_err(|error| {
         if error.to_string().starts_with("recursion limit") {
             too_deep()

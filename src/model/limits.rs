@@ -6,6 +6,9 @@ pub const JWT_PARAMETER_BYTES: usize = 16 * 1024;
 pub const PASSWORD_CHARS: usize = 1024;
 pub const NAME_CHARS: usize = 255;
 pub const JSON_DEPTH: usize = 64;
+/// Of a JSON document and of a staff list. Each value takes tens of bytes in memory, however short it is.
+pub const JSON_COMMAS: usize = 4_000_000;
+pub const STAFF_LIST_SEPARATORS: usize = 16_000_000;
 pub const CLAIM_DEPTH: usize = 16;
 pub const LIFETIME_SECONDS: i64 = i32::MAX as i64;
 pub const GROUP_DEPTH: usize = 25;

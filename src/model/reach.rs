@@ -6,15 +6,15 @@ use ipnet::IpNet;
 use serde::{Deserialize, Serialize};
 
 /// Who chose the host.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Trust {
+    /// A visitor to the sandbox, who may reach nothing unless the operator makes them a tenant.
+    Visitor,
     /// A realm's own administrator, who must not see into the operator's network.
     #[default]
     Tenant,
     /// The operator, or an administrator of everything.
     Operator,
-    /// A visitor to the sandbox, who may reach nothing unless the operator makes them a tenant.
-    Visitor,
 }
 
 #[derive(Debug, PartialEq, Eq)]

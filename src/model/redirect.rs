@@ -208,7 +208,7 @@ impl<'a> Loopback<'a> {
     }
 }
 
-fn check_scheme(text: &str) -> Result<(), Invalid> {
+pub fn check_scheme(text: &str) -> Result<(), Invalid> {
     if text.len() > PARAMETER_BYTES {
         return Err(Invalid::new(format!("is longer than {PARAMETER_BYTES} bytes")));
     }

@@ -120,6 +120,19 @@ pub fn read(sent: &Value) -> Result<ClientRep, Invalid> {
     {
         return Err(Invalid::new("must be absolute URIs, with no wildcard or fragment").at("redirect_uris"));
     }
+    if !given("post_logout_redirect_uris")
+        .is_none_or(|uris| attribute(uris).split("##").all(|uri| uri.is_empty() || is_exact(&uri.to_owned())))
+    {
+        return Err(Invalid::new("must be absolute URIs, with no wildcard or fragment")
+            .at("post_logout_redirect_uris"));
+    }
+    // Front-Channel Logout 1.0 §2.
+    let origin = |uri: &str| url::Url::parse(uri).ok().map(|url| url.origin());
+    if given("frontchannel_logout_uri")
+        .is_some_and(|uri| !own.redirect_uris.iter().any(|own| origin(own) == origin(&attribute(uri))))
+    {
+        return Err(Invalid::new("must have the origin of a redirect URI").at("frontchannel_logout_uri"));
+    }
     let mut attributes = TextMap(
         ATTRIBUTES
             .iter()

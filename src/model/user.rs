@@ -13,6 +13,9 @@ use super::realm::Realm;
 use super::rep::{Attributes, UserRep};
 use super::{Time, text, unsupported};
 
+pub const NOT_AN_ADDRESS: &str = "is not an email address";
+pub const FIXED_USERNAME: &str = "cannot be changed unless the realm has editUsernameAllowed";
+
 #[derive(Debug, Clone)]
 pub struct User {
     /// The `sub` claim.
@@ -185,6 +188,6 @@ pub fn email(address: &str) -> Result<Option<String>, Invalid> {
         |part: &str| !part.is_empty() && !part.contains(|c: char| c.is_whitespace() || "@<>,;\"".contains(c));
     match address.split_once('@') {
         Some((local, domain)) if plain(local) && plain(domain) => Ok(Some(address)),
-        _ => Err(Invalid::new("is not an email address")),
+        _ => Err(Invalid::new(NOT_AN_ADDRESS)),
     }
 }

@@ -111,9 +111,12 @@ pub fn spend_code(tx: &mut Tx<'_>, realm: RealmId, grant: &Grant) -> Result<bool
     Ok(diesel::update(unspent).set(grants::code_spent.eq(true)).execute(tx.pg)? == 1)
 }
 
-/// Ends one family of tokens.
+/// Ends one family of tokens, and those that came of it by exchange.
 pub fn revoke(tx: &mut Tx<'_>, realm: RealmId, grant: &Grant) -> Result<(), Fault> {
-    diesel::delete(grants::table.find((realm, grant.session, grant.id))).execute(tx.pg)?;
+    let of_session =
+        grants::table.filter(grants::realm_id.eq(realm).and(grants::session_id.eq(grant.session)));
+    let is_derived = grants::login.retrieve_as_object("sources").has_key(grant.id.0.to_string());
+    diesel::delete(of_session.filter(grants::id.eq(grant.id).or(is_derived))).execute(tx.pg)?;
     Ok(())
 }
 
@@ -130,7 +133,8 @@ pub fn revoke_for_client(
             .and(grants::session_id.eq(session.id))
             .and(grants::offline.eq(session.offline)),
     );
-    diesel::delete(of_session.filter(grants::client_id.eq(client))).execute(tx.pg)?;
+    let is_derived = grants::login.retrieve_as_object("sources").has_key(&client.0);
+    diesel::delete(of_session.filter(grants::client_id.eq(client).or(is_derived))).execute(tx.pg)?;
     Ok(diesel::select(diesel::dsl::exists(of_session)).get_result(tx.pg)?)
 }
 

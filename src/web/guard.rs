@@ -10,23 +10,45 @@ use actix_web::http::header::{self, HeaderName, HeaderValue};
 use actix_web::http::{ConnectionType, StatusCode};
 use actix_web::middleware::Next;
 use actix_web::web::Data;
-use tokio::sync::Semaphore;
+use tokio::sync::{Semaphore, SemaphorePermit};
 use tracing::Instrument;
 
 use super::oidc::error::OAuthError;
 use super::{Site, connection, health, metrics, request};
+use crate::model::fault::Fault;
+use crate::model::limits::ADMIN_BODY_BYTES;
 
 const REQUEST_ID: &str = "x-request-id";
 
 pub struct Admission {
     places: Semaphore,
+    uploads: Semaphore,
     limit: usize,
     draining: AtomicBool,
 }
 
 impl Admission {
     pub fn new(limit: usize) -> Self {
-        Self { places: Semaphore::new(limit), limit, draining: AtomicBool::new(false) }
+        Self {
+            places: Semaphore::new(limit),
+            uploads: Semaphore::new(2),
+            limit,
+            draining: AtomicBool::new(false),
+        }
+    }
+
+    /// A large upload takes many times its size in memory, so few are worked on at once.
+    pub async fn turn_to_upload(
+        &self,
+        request: &HttpRequest,
+        limit: usize,
+    ) -> Result<Option<SemaphorePermit<'_>>, Fault> {
+        let length = request::header(request, "content-length").and_then(|length| length.parse().ok());
+        if length.unwrap_or(limit).min(limit) <= ADMIN_BODY_BYTES {
+            return Ok(None);
+        }
+        let turn = tokio::time::timeout(request::time_to_send(0), self.uploads.acquire()).await;
+        turn.map(Result::ok).map_err(|_| Fault::Busy("other large uploads are being worked on"))
     }
 
     pub fn in_progress(&self) -> usize {
@@ -125,7 +147,9 @@ fn is_canonical(path: &str) -> bool {
     !path.contains(';')
         && !path.contains("//")
         && !path.split('/').any(|segment| matches!(segment, "." | ".."))
-        && escapes
-            .into_iter()
-            .all(|byte| byte.is_some_and(|byte| !byte.is_ascii_alphanumeric() && !byte.is_ascii_control()))
+        && escapes.into_iter().all(|byte| {
+            byte.is_some_and(|byte| {
+                !byte.is_ascii_alphanumeric() && !b"-._".contains(&byte) && !byte.is_ascii_control()
+            })
+        })
 }

@@ -7,6 +7,7 @@ mod admin;
 mod console;
 mod exchange;
 mod extensions;
+mod guarantees;
 mod layers;
 mod moph;
 mod moving;

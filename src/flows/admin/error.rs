@@ -31,6 +31,7 @@ pub enum Thing {
 
 #[derive(Debug)]
 pub enum Clash {
+    Link,
     Realm(String),
     Client(String),
     ClientScope(String),

@@ -14,6 +14,7 @@ use crate::flows::Services;
 use crate::flows::realms::{NewRealm, RealmPlan, prepare};
 use crate::model::exchange::api_key::{PREFIX_CHARS, SECRET_CHARS};
 use crate::model::fault::{Fault, MayBeFault};
+use crate::model::lockout::sender;
 use crate::model::realm::Realm;
 use crate::model::secret::Secret;
 use crate::model::{after, json};
@@ -112,14 +113,6 @@ async fn copy(
     Ok((prepare(services, plan).await?, handover))
 }
 
-/// One subscriber has a whole /64.
-fn network(address: IpAddr) -> IpAddr {
-    match address {
-        IpAddr::V6(address) => IpAddr::V6((address.to_bits() >> 64 << 64).into()),
-        address => address,
-    }
-}
-
 /// `template` is a realm's name and its file.
 pub async fn create(
     services: &Arc<Services>,
@@ -127,7 +120,7 @@ pub async fn create(
     address: IpAddr,
     invitation: Secret,
 ) -> std::result::Result<Handover, Declined> {
-    let (policy, master, from) = (&services.sandboxes, realms::master(services).await?.id, network(address));
+    let (policy, master, from) = (&services.sandboxes, realms::master(services).await?.id, sender(address));
     let (total, per_address) = (policy.total, policy.per_address);
     let is_invited = policy.invitation.as_ref().is_none_or(|code| crypto::same_secret(code, &invitation));
     let admit = move |tx: &mut Tx<'_>| {

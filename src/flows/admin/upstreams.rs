@@ -9,6 +9,7 @@ use crate::flows::realms::check_upstream;
 use crate::model::connections::Connections;
 use crate::model::credential::Link;
 use crate::model::event::Operation;
+use crate::model::fault::Fault;
 use crate::model::invalid::{At, Invalid};
 use crate::model::limits::SOURCES;
 use crate::model::mapped;
@@ -189,7 +190,10 @@ impl<'a> Admin<'a, '_> {
                 if user.service_account_of.is_some() {
                     return Err(AdminError::invalid("", "a service account cannot be linked"));
                 }
-                store::identity_links::insert(self.tx, realm.id, &[(user.id.clone(), link.clone())])?;
+                match store::identity_links::insert(self.tx, realm.id, &[(user.id.clone(), link.clone())]) {
+                    Err(Fault::Duplicate(_)) => return Err(AdminError::Conflict(Clash::Link)),
+                    other => other?,
+                }
             }
             None if store::identity_links::delete(self.tx, realm.id, alias, Some(&user.id))? => {
                 store::sessions::end_through(self.tx, realm.id, &user.id, alias, None)?;

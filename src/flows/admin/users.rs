@@ -14,6 +14,7 @@ use crate::model::mail::MailLink;
 use crate::model::rep::{UserRep, views};
 use crate::model::rights::Rights;
 use crate::model::search::{Page, UserFilter};
+use crate::model::user::FIXED_USERNAME;
 use crate::model::user::User;
 use crate::store;
 
@@ -141,10 +142,7 @@ impl Admin<'_, '_> {
                 || user.service_account_of.is_some()
                 || user.origin.is_some())
         {
-            return Err(AdminError::invalid(
-                "username",
-                "cannot be changed unless the realm has editUsernameAllowed",
-            ));
+            return Err(AdminError::invalid("username", FIXED_USERNAME));
         }
         // The proof was of the old address.
         user.email_verified &= user.email == old.email || rep.email_verified.is_some();

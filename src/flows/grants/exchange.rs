@@ -22,6 +22,8 @@ const ACCESS: &str = "urn:ietf:params:oauth:token-type:access_token";
 const REFRESH: &str = "urn:ietf:params:oauth:token-type:refresh_token";
 const ID: &str = "urn:ietf:params:oauth:token-type:id_token";
 
+const LONGEST_CHAIN: usize = 8;
+
 struct Request {
     token: Token,
     subject: Bearer,
@@ -84,6 +86,12 @@ pub async fn exchange(attempt: &mut Attempt, client: Arc<Client>, params: &Param
     if scopes.contains(OFFLINE_ACCESS) {
         return Err(refuse("Scope offline_access not allowed for token exchange"));
     }
+    if subject.client.id == client.id {
+        scopes = scopes.within(&subject.scopes);
+    }
+    if subject.login.sources.len() >= 2 * LONGEST_CHAIN {
+        return Err(refuse(format!("A token can be exchanged {LONGEST_CHAIN} times in a row")));
+    }
     scopes.0.extend((wanted == ID && !scopes.contains(OPENID)).then(|| OPENID.to_owned()));
     let request = Request { token, subject, scopes, audience: params.all("audience"), wanted };
     attempt.commit(move |step| issue(step, &client, request)).await
@@ -104,7 +112,9 @@ fn session(step: &mut Step<'_, '_>, request: &Request) -> Result<Session, Failur
     let grant = store::grants::by_id(step.tx, realm.id, id, request.token.grant())?;
     let session =
         grant.map(|grant| store::sessions::lock(step.tx, realm.id, id, grant.offline)).transpose()?;
-    session.flatten().filter(|own| own.is_alive(realm, now)).ok_or_else(|| refuse("Invalid token"))
+    // It may have been revoked while the lock was waited for.
+    let stands = store::grants::by_id(step.tx, realm.id, id, request.token.grant())?.is_some();
+    session.flatten().filter(|own| stands && own.is_alive(realm, now)).ok_or_else(|| refuse("Invalid token"))
 }
 
 fn issue(step: &mut Step<'_, '_>, client: &Client, request: Request) -> Result<Draft, Failure> {
@@ -124,6 +134,7 @@ fn issue(step: &mut Step<'_, '_>, client: &Client, request: Request) -> Result<D
     }
     let mut grant = Grant::new(&session, client, request.scopes.clone(), false, now);
     grant.login = request.subject.login.clone();
+    grant.login.sources.extend([request.token.grant().0.to_string(), request.subject.client.id.0.clone()]);
     claims_request::forget(&mut grant.login.notes);
     // A client that has narrowed its own token cannot widen it again.
     grant.login.notes.0.retain(|name, _| name != AUDIENCE || request.subject.client.id == client.id);

@@ -5,6 +5,7 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_874};
 use super::StaffList;
 use super::rows::{Reader, TITLE_ROWS, header_score};
 use crate::model::invalid::Invalid;
+use crate::model::limits::STAFF_LIST_SEPARATORS;
 
 /// A last line of our own. If it is not read as one, a quote has swallowed it.
 const END: &str = "\u{1}end";
@@ -56,6 +57,11 @@ fn records(text: &str, delimiter: u8) -> impl Iterator<Item = (usize, Vec<String
 
 pub fn read(bytes: &[u8], mut reader: Reader) -> Result<StaffList, Invalid> {
     let text = decode(bytes)?;
+    if text.bytes().filter(|byte| matches!(byte, b'\t' | b';' | b',')).count() > STAFF_LIST_SEPARATORS {
+        return Err(Invalid::new(format!(
+            "the list has more than {STAFF_LIST_SEPARATORS} cells; remove empty columns, or split it"
+        )));
+    }
     let score = |delimiter: &u8| {
         records(&text, *delimiter).take(TITLE_ROWS).map(|(_, cells)| header_score(&cells)).max()
     };

@@ -38,6 +38,9 @@ pub async fn serve(route: Route, call: Call, request: HttpRequest, payload: Payl
                 perform(route, &owner, &request, payload).await.unwrap_or_else(|failure| refusal(&failure));
             cors::for_client(response, &call, Some(&owner.client))
         }
+        Err(Failure::Refused(foreign @ Refusal::ForeignOrigin(_))) => {
+            OAuthError::at_token(&foreign).response()
+        }
         // It says nothing that a page on any origin may not know.
         Err(failure) => cors::for_anyone(refusal(&failure), &call),
     }

@@ -81,7 +81,9 @@ async fn perform(
     authorize(operation, &caller, realm)?;
     let segments = request.match_info().iter().map(|(name, raw)| At::segment(name, raw)).collect();
     let at = At { segments, query: Query::parse(request.query_string())? };
-    let body = read_body(payload, caller.body_limit(operation.body_limit)).await?;
+    let limit = caller.body_limit(operation.body_limit);
+    let _turn = site.admission.turn_to_upload(request, limit).await?;
+    let body = read_body(payload, limit).await?;
     let (reply, notes) =
         (operation.handler)(Request { services: site.services.clone(), caller, at }, body).await?;
     Ok(reply.response(&site.services.public, realm, &notes))

@@ -5,8 +5,10 @@ use actix_web::http::{StatusCode, header};
 use serde_json::json;
 
 use crate::flows::admin::error::{AdminError, Clash, Thing};
+use crate::model::invalid::Invalid;
 use crate::model::password_policy::Rule;
 use crate::model::refusal::Refusal;
+use crate::model::user::{FIXED_USERNAME, NOT_AN_ADDRESS};
 use crate::web::oidc::error::OAuthError;
 
 pub fn response(error: &AdminError) -> HttpResponse {
@@ -26,6 +28,8 @@ pub fn response(error: &AdminError) -> HttpResponse {
         AdminError::Invalid(invalid) if invalid.path.is_empty() => {
             HttpResponse::BadRequest().json(json!({ "errorMessage": invalid.reason }))
         }
+        AdminError::Invalid(invalid) if let Some(key) = message_key(invalid) => HttpResponse::BadRequest()
+            .json(json!({ "field": invalid.path, "errorMessage": key, "params": [invalid.path] })),
         AdminError::Invalid(invalid) => HttpResponse::BadRequest()
             .json(json!({ "field": invalid.path, "errorMessage": invalid.to_string() })),
         AdminError::Policy(rule) => {
@@ -43,6 +47,15 @@ pub fn response(error: &AdminError) -> HttpResponse {
             HttpResponse::PayloadTooLarge().json(json!({ "errorMessage": error.to_string() }))
         }
         AdminError::Fault(fault) => OAuthError::from(fault).response(),
+    }
+}
+
+/// Keycloak answers these with a key, which clients look up.
+fn message_key(invalid: &Invalid) -> Option<&'static str> {
+    match (invalid.path.as_str(), invalid.reason.as_str()) {
+        ("email", NOT_AN_ADDRESS) => Some("error-invalid-email"),
+        ("username", FIXED_USERNAME) => Some("error-user-attribute-read-only"),
+        _ => None,
     }
 }
 
@@ -108,6 +121,7 @@ fn taken(clash: &Clash) -> String {
         Clash::TopGroup(name) => format!("Top level group named '{name}' already exists."),
         Clash::SiblingGroup(name) => format!("Sibling group named '{name}' already exists."),
         Clash::Upstream(alias) => format!("Identity Provider {alias} already exists"),
+        Clash::Link => "User is already linked with provider".into(),
         Clash::Mapper => "Protocol mapper exists with same name".into(),
         Clash::Separation(breach) => format!("Not allowed: {breach}"),
         Clash::Imported(sentence) => sentence.clone(),

@@ -105,6 +105,8 @@ async fn work(desk: &mut Desk<'_>, payload: Payload) -> Result<HttpResponse> {
     let (request, services) = (desk.door.request, &desk.door.call.services);
     let takes_files = !desk.caller.power.is_none() && desk.steps.get(1).is_none_or(|step| step == "import");
     let limit = desk.caller.body_limit(if takes_files { REALM_BODY_BYTES } else { ADMIN_BODY_BYTES });
+    let (site, is_posted) = (desk.door.site, request.method() == Method::POST);
+    let _turn = site.admission.turn_to_upload(request, if is_posted { limit } else { 0 }).await?;
     let posted = match *request.method() {
         Method::POST => Some(Posted::read(request, payload, limit).await?),
         _ => None,

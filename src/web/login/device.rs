@@ -53,7 +53,11 @@ async fn look_up(visit: &Visit<'_>, typed: Option<&str>) -> Result<HttpResponse,
     }
     let field = Field {
         invalid: typed.is_some(),
-        ..Field::new(Kind::Text, FIELD, text.code).required().focused().with(typed.unwrap_or_default())
+        ..Field::new(Kind::Text, FIELD, text.code)
+            .hint(text.form)
+            .required()
+            .focused()
+            .with(typed.unwrap_or_default())
     };
     let buttons = vec![Button::main("kc-submit", "login", all.steps.proceed)];
     let form = Form::new(all, "kc-user-verify-device-user-code-form", &visit.own_url(), vec![field], buttons);
@@ -66,9 +70,13 @@ pub async fn status(request: HttpRequest, site: Data<Site>) -> HttpResponse {
     match Visit::begin(&request, &site, &STATUS, request::query(&request)).await {
         Ok(visit) => {
             let text = &visit.frame.text.device;
-            let title = if visit.params.mentions("error") { text.not_connected } else { text.connected };
-            let response =
-                page::render(StatusCode::OK, &StepPage::new(&visit.frame, title, text.go_back, Vec::new()));
+            let has_failed = visit.params.mentions("error");
+            let (title, sign) =
+                if has_failed { (text.not_connected, "problem") } else { (text.connected, "done") };
+            let mut shown = StepPage::new(&visit.frame, title, text.go_back, Vec::new());
+            (shown.sign, shown.way_back) =
+                (Some(sign), has_failed.then(|| (visit.call.urls().join(ENTRY.path), text.again)));
+            let response = page::render(StatusCode::OK, &shown);
             visit.finish(response)
         }
         Err(page) => page,

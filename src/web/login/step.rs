@@ -34,6 +34,10 @@ pub struct StepPage<'a> {
     title: String,
     lead: String,
     username: Option<String>,
+    /// The code that a device shows.
+    device: Option<String>,
+    /// `done` or `problem`, for a page that ends something.
+    pub sign: Option<&'static str>,
     body: Body,
     forms: Vec<Form>,
     pub alert: Option<String>,
@@ -56,6 +60,8 @@ impl<'a> StepPage<'a> {
             title: title.to_owned(),
             lead: lead.to_owned(),
             username: None,
+            device: None,
+            sign: None,
             body: Body::Nothing,
             forms,
             alert: None,
@@ -268,11 +274,10 @@ impl<'a> StepPage<'a> {
                 ];
                 Self {
                     body: Body::Grants(grants),
+                    device: device.clone(),
                     ..page(
                         &fill(text.title, frame.client_name(client)),
-                        &device.iter().fold(text.lead.to_owned(), |lead, code| {
-                            format!("{} {lead}", fill(all.device.check, code))
-                        }),
+                        text.lead,
                         form("kc-consent-form", Vec::new(), buttons),
                     )
                 }

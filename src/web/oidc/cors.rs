@@ -24,7 +24,11 @@ pub fn for_anyone(response: HttpResponse, call: &Call) -> HttpResponse {
     share(response, call.origin.as_deref())
 }
 
+/// A 401 that names no client says nothing that any page may not know, and a script must be able to tell it from a network error.
 pub fn for_client(response: HttpResponse, call: &Call, client: Option<&Client>) -> HttpResponse {
+    if client.is_none() && response.status() == actix_web::http::StatusCode::UNAUTHORIZED {
+        return for_anyone(response, call);
+    }
     let allowed =
         |origin: &&str| client.is_some_and(|client| client.allows_origin(origin, &call.services.public));
     share(response, call.origin.as_deref().filter(allowed))

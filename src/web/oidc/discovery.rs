@@ -43,6 +43,7 @@ pub async fn configuration(PublicCall(call): PublicCall) -> HttpResponse {
     let or_without =
         ["client_secret_basic", "client_secret_post", "private_key_jwt", "tls_client_auth", "none"];
     let with_secret = &or_without[..4];
+    let prompts = ["none", "login", "consent", "select_account", "create"];
     let mut document = json!({
         "issuer": urls.issuer,
         "authorization_endpoint": urls.protocol("auth"),
@@ -57,7 +58,7 @@ pub async fn configuration(PublicCall(call): PublicCall) -> HttpResponse {
             ["code", "id_token", "token", "id_token token", "code id_token", "code token", "code id_token token"],
         "response_modes_supported": ["query", "fragment", "form_post"],
         "subject_types_supported": ["public"],
-        "prompt_values_supported": ["none", "login", "consent", "select_account", "create"],
+        "prompt_values_supported": prompts[..4 + usize::from(call.realm.settings.registration_allowed)],
         "id_token_signing_alg_values_supported": Algorithm::PUBLIC,
         "token_endpoint_auth_methods_supported": or_without,
         "revocation_endpoint_auth_methods_supported": or_without,
@@ -65,7 +66,7 @@ pub async fn configuration(PublicCall(call): PublicCall) -> HttpResponse {
         "code_challenge_methods_supported": ["plain", "S256"],
         "scopes_supported": scopes,
         "claims_supported":
-            ["iss", "sub", "aud", "exp", "iat", "auth_time", "name", "given_name", "family_name", "preferred_username", "email", "acr"],
+            ["iss", "sub", "aud", "exp", "iat", "auth_time", "name", "given_name", "family_name", "preferred_username", "email", "acr", "azp", "nonce"],
         "claim_types_supported": ["normal"],
         "ui_locales_supported": Language::ALL.map(Language::tag),
         "authorization_response_iss_parameter_supported": true,

@@ -6,6 +6,7 @@ use actix_web::{HttpRequest, HttpResponse};
 
 use super::cors;
 use super::error::OAuthError;
+use crate::crypto::foreign::ALGORITHMS;
 use crate::flows::{self, Call};
 use crate::model::refusal::{Failure, Refusal};
 use crate::model::urls::segment;
@@ -33,13 +34,16 @@ pub async fn userinfo(call: Call, request: HttpRequest, payload: Payload) -> Htt
 }
 
 fn challenge(call: &Call, status: StatusCode, details: &str) -> HttpResponse {
-    let scheme =
-        if call.dpop.as_ref().is_some_and(|own| own.access_token.is_some()) { "DPoP" } else { "Bearer" };
+    let (scheme, algorithms) = if call.dpop.as_ref().is_some_and(|own| own.access_token.is_some()) {
+        ("DPoP", format!(r#", algs="{}""#, ALGORITHMS.join(" ")))
+    } else {
+        ("Bearer", String::new())
+    };
     HttpResponse::build(status)
         .content_type("text/plain; charset=utf-8")
         .insert_header((
             header::WWW_AUTHENTICATE,
-            format!(r#"{scheme} realm="{}"{details}"#, segment(&call.realm.name)),
+            format!(r#"{scheme} realm="{}"{details}{algorithms}"#, segment(&call.realm.name)),
         ))
         .finish()
 }

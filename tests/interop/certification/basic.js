@@ -11,6 +11,8 @@ import { call, CALLBACK, discovery, register, SECOND } from "./provider.js";
 
 /** What an ID token may have though nobody asked for it. */
 const PROTOCOL_CLAIMS = "iss sub aud exp iat nbf jti auth_time nonce acr amr azp sid at_hash c_hash s_hash".split(" ");
+/** The suite warns of these two. Keycloak's adapters read them. */
+const KEYCLOAK_CLAIMS = ["typ", "session_state"];
 
 const strings = (names) => Object.fromEntries(names.split(" ").map((name) => [name, "string"]));
 /** OpenID Connect Core §5.1 and §5.4. */
@@ -78,7 +80,7 @@ function codes() {
     const bits = counts.reduce((sum, count) => sum - count * Math.log2(count / code.length), 0);
     assert.ok(bits >= 128, `${code} has ${bits} bits`);
     assert.ok(Number.isInteger(tokens.expires_in) && tokens.expires_in > 0);
-    assert.deepEqual(Object.keys(claims).filter((name) => !PROTOCOL_CLAIMS.includes(name)), [], "claims that nobody asked for");
+    assert.deepEqual(Object.keys(claims).filter((name) => !PROTOCOL_CLAIMS.includes(name)), KEYCLOAK_CLAIMS, "claims that nobody asked for");
   });
 
   module("server-client-secret-post", () => signIn({}, { secretInBody: true }));

@@ -120,6 +120,11 @@ fn an_agencys_admin_cannot_have_keys_fetched_from_a_private_address_or_store_a_p
         "invalid_client",
         "Unable to load public key",
     );
+    app.admin().set(
+        &admin.client("web"),
+        json!({ "attributes": { "backchannel.logout.url": host.url.clone() + "/out" } }),
+    );
+    present(&app.url, &assertion(&app, &key, json!({}))).expect_status(400);
     assert!(host.heard("/keys").is_empty());
     let private = json!({ "use.jwks.url": "false", "use.jwks.string": "true", "jwks.string": json!({ "keys": [key.private()] }).to_string() });
     assert!(

@@ -72,6 +72,8 @@ fn bad_metadata_is_refused_by_name_and_spends_nothing() {
         ("token_endpoint_auth_method", json!("private_key_jwt")),
         ("subject_type", json!("pairwise")),
         ("client_name", json!(7)),
+        ("post_logout_redirect_uris", json!(["https://app.example/*"])),
+        ("frontchannel_logout_uri", json!("https://else.example/out")),
     ] {
         let refusal = register(&app, "demo", &token, json!({ name: value })).expect_status(400);
         assert!(

@@ -99,3 +99,27 @@ fn a_chain_of_exchanges_does_not_outlive_a_systems_token() {
     app.clock.advance(100);
     assert_eq!(web.exchange(&first.access, &[]).tokens().claims()["exp"], first.claims()["exp"]);
 }
+
+#[test]
+fn what_was_exchanged_is_revoked_with_its_source_and_never_grows() {
+    let app = app();
+    let (web, middle, api, admin) = (app.client("web"), app.client("middle"), app.client("api"), app.admin());
+    let browser = app.signed_in_browser();
+    let bystander = app.client("other").enter(&browser, &[]).access;
+    let ways: [&dyn Fn(&str, &Tokens) -> Reply; 3] =
+        [&|_, first| web.revoke(&first.refresh), &|code, _| web.redeem(code, &[]), &|_, _| {
+            admin.delete("users/alice-id/consents/web")
+        }];
+    for end in ways {
+        let code = web.code(&browser, &[]);
+        let first = web.redeem(&code, &[]).tokens();
+        let third = middle
+            .exchange(&middle.exchange(&first.access, &[]).tokens().access, &[("scope", "phone")])
+            .tokens();
+        assert!(api.is_active(&third.access) && !third.body["scope"].as_str().unwrap().contains("phone"));
+        end(&code, &first);
+        assert_eq!([&third.access, &bystander].map(|token| api.is_active(token)), [false, true]);
+    }
+    let last = (0..8).fold(web.alice().access, |token, _| middle.exchange(&token, &[]).tokens().access);
+    middle.exchange(&last, &[]).refused(400, "invalid_request", "A token can be exchanged 8 times in a row");
+}

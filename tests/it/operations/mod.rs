@@ -5,6 +5,7 @@ mod database;
 mod import;
 mod master_key;
 mod process;
+mod round_trips;
 mod tls;
 mod traffic;
 mod watching;

@@ -22,6 +22,7 @@ fn a_clients_own_origins_can_read_answers_and_errors() {
     app.clock.advance(300);
     replies.extend([
         userinfo().expect_status(401),
+        token_from(&app.client("nobody"), "https://app.example", "wrong").expect_status(401),
         token_from(&web, "https://app.example", "wrong").expect_status(401),
     ]);
     for reply in replies {

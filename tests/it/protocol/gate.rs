@@ -121,3 +121,19 @@ fn a_flow_switched_off_is_off_for_logins_already_begun() {
     let change = r#"UPDATE clients SET settings = settings || '{"standardFlowEnabled": false}'"#;
     assert_eq!(still_working(change), all_but(&["code", "form", "cookie", "pushed"]));
 }
+
+#[test]
+fn a_lock_stops_new_tokens() {
+    let lock =
+        r#"UPDATE users SET failures = '{"locked_until": "2999-01-01T00:00:00Z"}' WHERE username = 'alice'"#;
+    assert_eq!(still_working(lock), ["machine", "introspection"]);
+}
+
+#[test]
+fn a_login_is_worth_nothing_without_its_provider_or_its_directory() {
+    let provider = r#"UPDATE sessions SET notes = notes || '{"tgix.provider": "gone"}';
+                      UPDATE grants SET login = jsonb_set(login, '{notes,tgix.provider}', '"gone"')"#;
+    assert_eq!(still_working(provider), ["password", "form", "machine"]);
+    let directory = r#"UPDATE users SET origin = '{"directory": "gone"}' WHERE username = 'alice'"#;
+    assert_eq!(still_working(directory), ["machine"]);
+}

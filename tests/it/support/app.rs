@@ -2,7 +2,7 @@
 
 use std::net::SocketAddr;
 use std::path::Path;
-use std::sync::mpsc;
+use std::sync::{LazyLock, mpsc};
 use std::thread::JoinHandle;
 
 use clap::Parser;
@@ -69,6 +69,11 @@ pub struct TestApp {
     pub url: String,
 }
 
+/// Making one for each test would take a third of the run.
+static KEY: LazyLock<String> = LazyLock::new(|| {
+    openssl::base64::encode_block(&openssl::rsa::Rsa::generate(2048).unwrap().private_key_to_der().unwrap())
+});
+
 /// The realm that most tests use. See `demo.json`.
 pub fn demo_realm() -> Value {
     serde_json::from_str(include_str!("demo.json")).unwrap()
@@ -106,6 +111,9 @@ impl TestApp {
     pub fn with_flags(flags: &[&str], change: impl FnOnce(&mut Value)) -> Self {
         let mut realm = demo_realm();
         change(&mut realm);
+        if realm["components"]["org.keycloak.keys.KeyProvider"].is_null() {
+            realm["components"]["org.keycloak.keys.KeyProvider"] = json!([{ "providerId": "rsa-generated", "config": { "privateKey": [*KEY], "priority": ["100"] } }]);
+        }
         let file = tempfile::NamedTempFile::new().unwrap();
         std::fs::write(&file, realm.to_string()).unwrap();
         Self::launch(&[flags, &["--import", file.path().to_str().unwrap()]].concat())

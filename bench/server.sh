@@ -1,20 +1,12 @@
 # shellcheck shell=bash
-# Shared by the benchmarks: a sandbox server on core 0, with PostgreSQL and wrk on core 1.
+# For bench/import: a server on core 0, with its private PostgreSQL on core 1.
 # TGIX_BENCH_BINARY names a program to measure in place of a fresh release build.
 
 # shellcheck source=scripts/lib.sh
 source "$(dirname "${BASH_SOURCE[0]}")/../scripts/lib.sh"
 export LC_ALL=C
 
-connections=32
 admin_password="the operator's own password"
-
-# read_arguments [ROUNDS [SECONDS]]
-read_arguments() {
-  rounds=${1:-5} seconds=${2:-10}
-  [[ $rounds =~ ^[1-9][0-9]?$ && $seconds =~ ^[1-9][0-9]?$ ]] ||
-    fail "usage: bench/${0##*/} [ROUNDS [SECONDS]], each from 1 to 99"
-}
 
 # Installs what is wanted, builds, and leaves the server running at $url until the script ends.
 set_up() {
@@ -24,7 +16,6 @@ set_up() {
     want_build_tools
   fi
   want_postgresql
-  want wrk has wrk
   want procps has pgrep
   install_missing
   { taskset -c 0 true && taskset -c 1 true; } || fail "this needs Linux, with cores 0 and 1"
@@ -71,28 +62,4 @@ clean_up() {
   rm -rf "$work"
 }
 
-# load SECONDS PATH [WRK_OPTION...]: sets $rate and $answered, or fails if any request did.
-load() {
-  local report
-  report=$(taskset -c 1 wrk -t1 -c"$connections" -d"$1s" "${@:3}" "$url$2") || fail "wrk failed:" "$report"
-  if grep -Eq 'Non-2xx|Socket errors|Failures: [1-9]' <<<"$report"; then
-    fail "not every request got a 2xx answer:" "$report"
-  fi
-  rate=$(awk '$1 == "Requests/sec:" { print $2 }' <<<"$report")
-  answered=$(awk '/ requests in / { print $1 }' <<<"$report")
-  [[ -n $rate && $answered -gt 0 ]] || fail "no request was answered:" "$report"
-}
-
-median() {
-  printf '%s\n' "$@" | sort -g | awk '{ v[NR] = $1 } END { print (v[int((NR + 1) / 2)] + v[int(NR / 2) + 1]) / 2 }'
-}
-
-row() { awk 'BEGIN { printf "%-8s %10.0f %14.0f %7.2f\n", ARGV[1], ARGV[2], ARGV[3], ARGV[2] / ARGV[3] }' "$@"; }
-
-heading() { printf '\n%-8s %10s %14s %7s\n' round "$1" "$2" ratio; }
-
 processor() { sed -n '/^model name/ { s/.*: //p; q }' /proc/cpuinfo; }
-
-peak_memory() {
-  awk '$1 == "VmHWM:" { printf "\nPeak RSS of the server, without PostgreSQL: %.1f MiB\n", $2 / 1024 }' "/proc/$server/status"
-}

@@ -1,0 +1,64 @@
+//! How many statements each kind of request sends to the database. One more is a cost to every request of its kind.
+
+use crate::support::*;
+
+/// The least of a few runs, since a connection's first event also starts its audit chain.
+fn statements<T>(app: &TestApp, prepare: impl Fn() -> T, request: impl Fn(T) -> Reply) -> u64 {
+    let count = || {
+        let text = get(&format!("{}/metrics", app.url)).body;
+        text.lines()
+            .find_map(|line| line.strip_prefix(r#"tgix_database_statements_total{for="requests"} "#))
+            .unwrap()
+            .parse::<u64>()
+            .unwrap()
+    };
+    let run = |_| {
+        let (input, before) = (prepare(), count());
+        assert!(request(input).status < 400);
+        count() - before
+    };
+    (0..5).map(run).min().unwrap()
+}
+
+#[test]
+fn each_request_keeps_to_its_count() {
+    let app = TestApp::with(|realm| realm["revokeRefreshToken"] = json!(true));
+    let (web, browser) = (app.client("web"), app.signed_in_browser());
+    let (token, url) = (web.alice().access, web.authorize_url(&[]));
+    let plain = |request: &dyn Fn() -> Reply| statements(&app, || (), |()| request());
+    let form = || {
+        let browser = Browser::new();
+        (browser.get(&url), browser)
+    };
+    let counts = json!({
+        "discovery": plain(&|| get(&(app.issuer("demo") + "/.well-known/openid-configuration"))),
+        "keys": plain(&|| get(&web.endpoint("certs"))),
+        "login page": plain(&|| get(&url)),
+        "client credentials": plain(&|| web.client_credentials()),
+        "userinfo": plain(&|| web.userinfo(&token)),
+        "introspection": plain(&|| web.post("token/introspect", &[("token", &token)])),
+        "password grant": plain(&|| web.password_grant("alice", &[])),
+        "single sign-on": plain(&|| browser.get(&url)),
+        "login form": statements(&app, form, |(page, browser)| browser.submit_login(&page, "alice")),
+        "code": statements(&app, || web.code(&browser, &[]), |code| web.redeem(&code, &[])),
+        "refresh": statements(&app, || web.alice().refresh, |token| web.refresh(&token)),
+    });
+    assert_eq!(
+        counts,
+        json!({
+            "discovery": 0, "keys": 0, "login page": 0, "client credentials": 1, "userinfo": 1, "introspection": 1,
+            "password grant": 9, "single sign-on": 7, "login form": 10, "code": 9, "refresh": 7,
+        })
+    );
+}
+
+#[test]
+fn the_speed_of_hashing_is_reported() {
+    let output = command(BINARY, &["speed", "--seconds", "1", "--json"]).output().unwrap();
+    assert!(
+        serde_json::from_slice::<Value>(&output.stdout).unwrap()["passwordsPerSecondPerCore"]
+            .as_f64()
+            .unwrap()
+            > 0.0
+    );
+}
