@@ -12,6 +12,7 @@ from prometheus_client.openmetrics.parser import text_string_to_metric_families
 ROOT = Path(__file__).parents[2]
 # The server here has no certificate.
 ONLY_WITH_TLS = {"tgix_tls_certificate_expiry_timestamp_seconds": set()}
+ADDED_BY_PROMETHEUS = {"instance", "job"}
 
 
 @pytest.fixture(scope="module")
@@ -40,7 +41,8 @@ def test_the_samples_use_only_metrics_and_labels_that_exist(labels_by_metric):
         assert metrics <= labels_by_metric.keys(), query
         grouped = re.findall(r"\w+", " ".join(re.findall(r"by \((.*?)\)", query)))
         matched = re.findall(r'(\w+)[=!][=~]?"', query)
-        assert {*grouped, *matched} <= {label for metric in metrics for label in labels_by_metric[metric]}, query
+        labels = ADDED_BY_PROMETHEUS.union(*(labels_by_metric[metric] for metric in metrics))
+        assert {*grouped, *matched} <= labels, query
 
 
 def test_the_manual_lists_every_metric_and_no_other(labels_by_metric):
