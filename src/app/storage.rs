@@ -56,6 +56,12 @@ pub(crate) struct Storage {
     _place: Place,
 }
 
+impl Drop for Storage {
+    fn drop(&mut self) {
+        self.services.db.expect_end();
+    }
+}
+
 impl Storage {
     /// For a command that works on existing data.
     pub fn for_command(config: &StoreConfig) -> Result<Self, StartError> {

@@ -53,7 +53,7 @@ impl Backup {
     pub fn run(self) -> Result<(), StartError> {
         let (place, mut output) = (Place::of_data(&self.store)?, Output::open(Some(&self.file))?);
         let (report, is_piped) =
-            (backup::write(&place.url, &self.store.keys_dir(), &mut output.writer)?, output.is_standard());
+            (backup::write(&place.url, &self.store.keys_dir(), &mut output.writer)?, output.is_stream());
         output.finish()?;
         let said = if self.json {
             format!("{:#}", json!({ "madeAt": report.made_at, "rows": report.rows, "note": NOTE }))

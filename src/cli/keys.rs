@@ -116,7 +116,10 @@ impl RotateMaster {
                 "The new master key is {}. Keep a copy, and give it to every other node before that next starts.",
                 new.display()
             );
-            println!("The old one is {}. Only earlier backups need it.", old.display());
+            println!(
+                "The old one is {}. Earlier backups need it, and so does any other database that used this directory.",
+                old.display()
+            );
         }
         Ok(())
     }

@@ -74,7 +74,8 @@ enum RealmCommand {
 pub fn run() -> ExitCode {
     let CommandLine { command, log_format } = CommandLine::parse();
     log::start(log_format);
-    let result = actix_web::rt::System::new().block_on(async {
+    let system = actix_web::rt::System::new();
+    let result = system.block_on(async {
         match command {
             Command::Serve(config) => serve::run(*config, log_format).await,
             Command::Backup(backup) => backup.run(),
@@ -90,6 +91,8 @@ pub fn run() -> ExitCode {
             Command::Audit(audit::Command::Verify(verify)) => verify.run().await,
         }
     });
+    // Dropping it would wait for any thread that a hung database holds.
+    std::mem::forget(system);
     match result {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {

@@ -16,13 +16,22 @@ impl Output {
         let Some(path) = path.filter(|path| *path != "-" && *path != "/dev/stdout") else {
             return Ok(Self { writer: BufWriter::new(Box::new(io::stdout())), paths: None });
         };
+        let unwritable = |error| format!("cannot write {}: {error}", path.display());
+        if path.file_name().is_some_and(|name| name.to_string_lossy().starts_with("master.key")) {
+            return Err(format!("{} is the name of a master key; choose another", path.display()));
+        }
+        // A pipe or a device must be written to, not replaced.
+        if fs::metadata(path).is_ok_and(|found| !found.is_file()) {
+            let stream = File::options().write(true).open(path).map_err(unwritable)?;
+            return Ok(Self { writer: BufWriter::new(Box::new(stream)), paths: None });
+        }
         let draft = path.with_added_extension(format!("{}.part", std::process::id()));
         let file = File::options().write(true).create_new(true).mode(0o600).open(&draft);
-        let file = file.map_err(|error| format!("cannot write {}: {error}", path.display()))?;
+        let file = file.map_err(unwritable)?;
         Ok(Self { writer: BufWriter::new(Box::new(file)), paths: Some((draft, path.to_owned())) })
     }
 
-    pub fn is_standard(&self) -> bool {
+    pub fn is_stream(&self) -> bool {
         self.paths.is_none()
     }
 

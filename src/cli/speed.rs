@@ -6,6 +6,7 @@ use clap::Args;
 use serde_json::json;
 
 use crate::app::StartError;
+use crate::clock::Clock;
 use crate::crypto::password::PasswordPool;
 use crate::model::password::NewPassword;
 
@@ -25,7 +26,7 @@ impl Speed {
     pub async fn run(self) -> Result<(), StartError> {
         let (pool, began, mut hashes) = (PasswordPool::start()?, Instant::now(), 0.0);
         while began.elapsed() < Duration::from_secs(self.seconds) {
-            pool.settle(NewPassword::Clear("a password".into()), None, chrono::Utc::now()).await?;
+            pool.settle(NewPassword::Clear("a password".into()), None, Clock::default().now()).await?;
             hashes += 1.0;
         }
         let rate = hashes / began.elapsed().as_secs_f64();

@@ -42,6 +42,14 @@ impl Deref for LiveRealm {
     }
 }
 
+#[derive(Clone, Copy, serde::Serialize, serde::Deserialize)]
+pub struct Change {
+    pub realm: RealmId,
+    pub version: i64,
+    /// Its keys as they were must not be published any more, even while the database is down.
+    pub withdraws: bool,
+}
+
 #[derive(Default)]
 pub struct Cache {
     state: RwLock<State>,
@@ -52,7 +60,8 @@ pub struct Cache {
 
 #[derive(Default)]
 struct State {
-    realms: HashMap<String, (Arc<LiveRealm>, Instant)>,
+    /// Each with when it was loaded, unless it has changed since.
+    realms: HashMap<String, (Arc<LiveRealm>, Option<Instant>)>,
     /// When each realm last changed, and to which version, so that a load which a change overtook is not kept.
     changes: HashMap<RealmId, (Instant, i64)>,
     doubted_at: Option<Instant>,
@@ -86,9 +95,11 @@ impl Cache {
         let began_at = Instant::now();
         let realm = load().await?.map(Arc::new);
         let mut state = self.write();
-        state.realms.remove(name);
+        if realm.is_none() {
+            state.realms.remove(name);
+        }
         if let Some(realm) = realm.as_ref().filter(|realm| !state.overtook(realm, began_at)) {
-            state.realms.insert(name.to_owned(), (realm.clone(), began_at));
+            state.realms.insert(name.to_owned(), (realm.clone(), Some(began_at)));
         }
         Ok(realm)
     }
@@ -96,24 +107,29 @@ impl Cache {
     pub fn get(&self, name: &str) -> Option<Arc<LiveRealm>> {
         let state = self.read();
         let (realm, loaded_at) = state.realms.get(name)?;
+        let loaded_at = loaded_at.as_ref()?;
         let known_good_at = state.heard_at.map_or(*loaded_at, |heard_at| heard_at.max(*loaded_at));
         (known_good_at.elapsed() < TRUST && state.doubted_at < Some(*loaded_at)).then(|| realm.clone())
     }
 
-    /// Forgets the realm unless it is at `version` already.
-    pub fn changed(&self, id: RealmId, version: i64) {
+    /// Has the realm loaded anew unless it is at `version` already.
+    pub fn changed(&self, Change { realm: id, version, withdraws }: Change) {
         let mut state = self.write();
         let highest = state.changes.get(&id).map_or(version, |(_, earlier)| version.max(*earlier));
         state.changes.retain(|_, (at, _)| at.elapsed() < LONGEST_LOAD);
         state.changes.insert(id, (Instant::now(), highest));
-        state.realms.retain(|_, (realm, _)| realm.id != id || realm.version >= version);
+        state.realms.retain(|_, (realm, loaded_at)| {
+            let is_outdated = realm.id == id && realm.version < version;
+            loaded_at.take_if(|_| is_outdated);
+            !(is_outdated && withdraws)
+        });
     }
 
     pub fn doubt_all(&self) {
         self.write().doubted_at = Some(Instant::now());
     }
 
-    /// However old it is, so long as no change to it was heard of.
+    /// However old it is, so long as none of its keys is known to be withdrawn.
     pub fn last_known(&self, name: &str) -> Option<Arc<LiveRealm>> {
         self.read().realms.get(name).map(|(realm, _)| realm.clone())
     }

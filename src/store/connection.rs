@@ -40,12 +40,12 @@ pub fn connect(url: &Secret) -> Result<PgConnection, Fault> {
         let says = |words: &[&str]| words.iter().any(|word| message.contains(word));
         Fault::Unavailable(if says(&["authentication failed", "no password", "pg_hba.conf"]) {
             "it refused the user name or the password"
+        } else if says(&["certificate", "does not support SSL"]) {
+            "the TLS handshake failed; check sslmode, sslrootcert and the host's name"
         } else if says(&["does not exist"]) {
             "the database or the user does not exist"
         } else if says(&["read-only"]) {
             READ_ONLY
-        } else if says(&["certificate", "does not support SSL"]) {
-            "the TLS handshake failed; check sslmode, sslrootcert and the host's name"
         } else if says(&["invalid", "missing \"=\"", "in URI"]) {
             "its URL is malformed; expected postgres://user:password@host/name"
         } else {
@@ -60,6 +60,18 @@ pub fn require_writable(pg: &mut PgConnection) -> Result<(), Fault> {
     match diesel::select(current_setting("transaction_read_only")).get_result::<String>(pg)?.as_str() {
         "off" => Ok(()),
         _ => Err(Fault::Unavailable(READ_ONLY)),
+    }
+}
+
+/// A primary whose synchronous standby has gone says that it is writable, and finishes no commit.
+pub fn require_commits(pg: &mut PgConnection) -> Result<(), Fault> {
+    let is_stuck = diesel::dsl::sql::<diesel::sql_types::Bool>(
+        "EXISTS (SELECT FROM pg_stat_get_activity(NULL) WHERE wait_event = 'SyncRep' AND query_start < now() - interval '5 s')",
+    );
+    if diesel::select(is_stuck).get_result(pg)? {
+        Err(Fault::Unavailable("its commits are waiting for a standby"))
+    } else {
+        Ok(())
     }
 }
 

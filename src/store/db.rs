@@ -7,7 +7,7 @@ use std::time::Duration;
 use diesel::prelude::*;
 use tokio::sync::Semaphore;
 
-use super::cache::LiveRealm;
+use super::cache::{Change, LiveRealm};
 use super::group_commit::GroupCommit;
 use super::installation::Installation;
 use super::link::Link;
@@ -19,7 +19,6 @@ use crate::crypto::vault::Vault;
 use crate::model::Time;
 use crate::model::event::Event;
 use crate::model::fault::{Fault, MayBeFault};
-use crate::model::ids::RealmId;
 use crate::model::secret::Secret;
 
 /// How long a request waits for its turn before it is told to retry.
@@ -50,7 +49,8 @@ pub struct Tx<'a> {
     pub(super) installation: &'a Installation,
     pub now: Time,
     pub(super) events: Vec<Event>,
-    pub(super) changed_realms: Vec<(RealmId, i64)>,
+    pub(super) changed_realms: Vec<Change>,
+    pub(super) withdraws_keys: bool,
 }
 
 impl Tx<'_> {
@@ -126,8 +126,7 @@ impl Db {
 
     /// Commits an event that has no transaction of its own, together with any others that are waiting.
     pub async fn record(&self, event: Event) -> Result<(), Fault> {
-        self.require_writable()?;
-        self.group_commit.record(event).await
+        self.pool.link.unless_down(self.group_commit.record(event)).await
     }
 
     /// The realm's configuration, from the cache when it is there.
@@ -156,6 +155,10 @@ impl Db {
         self.pool.link.check()
     }
 
+    pub fn expect_end(&self) {
+        self.pool.link.is_closing.store(true, std::sync::atomic::Ordering::SeqCst);
+    }
+
     pub fn stats(&self) -> &Stats {
         &self.pool.stats
     }
@@ -169,15 +172,19 @@ impl Db {
         &self,
         work: impl FnOnce(&Pool) -> Result<T, Fault> + Send + 'static,
     ) -> Result<T, Fault> {
-        self.require_writable()?;
-        let turn = tokio::time::timeout(TURN_TIMEOUT, self.turns.clone().acquire_owned()).await;
-        let turn = turn.map_err(|_| Fault::Busy("every database connection is in use"))?;
-        let (pool, is_for_job) = (self.pool.clone(), JOB.try_get().is_ok());
-        let task = tokio::task::spawn_blocking(move || {
-            let _turn = turn;
-            IS_FOR_JOB.set(is_for_job);
-            work(&pool)
-        });
-        task.await.map_err(Fault::internal)?
+        self.pool
+            .link
+            .unless_down(async {
+                let turn = tokio::time::timeout(TURN_TIMEOUT, self.turns.clone().acquire_owned()).await;
+                let turn = turn.map_err(|_| Fault::Busy("every database connection is in use"))?;
+                let (pool, is_for_job) = (self.pool.clone(), JOB.try_get().is_ok());
+                let task = tokio::task::spawn_blocking(move || {
+                    let _turn = turn;
+                    IS_FOR_JOB.set(is_for_job);
+                    work(&pool)
+                });
+                task.await.map_err(Fault::internal)?
+            })
+            .await
     }
 }

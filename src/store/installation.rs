@@ -10,6 +10,7 @@ use uuid::Uuid;
 use super::schema::installation;
 use super::setup::SetupError;
 use super::{BATCH, audit, connection};
+use crate::clock::Clock;
 use crate::crypto::master_key::{KeyFile, MasterKeyError};
 use crate::crypto::random_bytes;
 use crate::crypto::vault::{MacKey, Vault};
@@ -76,7 +77,7 @@ pub(super) fn keys(sealed: &[u8], file: &KeyFile) -> Result<Keys, MasterKeyError
     }
     let keys = file.successor().open().ok().and_then(|next| Keys::open(&next, sealed));
     let keys = keys.ok_or_else(|| MasterKeyError::Wrong(file.0.clone()))?;
-    file.give_way(chrono::Utc::now()).map(|_| keys)
+    file.give_way(Clock::default().now()).map(|_| keys)
 }
 
 /// Makes the keys, and the master key too if need be, in a database that has none.
@@ -128,7 +129,7 @@ pub(super) fn rotate_master(
         }
         keys.store_under(pg, &master)
     })?;
-    Ok(file.give_way(chrono::Utc::now())?)
+    Ok(file.give_way(Clock::default().now())?)
 }
 
 fn seal_anew(

@@ -69,6 +69,7 @@ pub(super) fn load(tx: &mut Tx<'_>, realm: RealmId) -> Result<Vec<RealmKey>, Fau
 
 /// Stores its settings and its schedule.
 pub fn update(tx: &mut Tx<'_>, realm: RealmId, key: &RealmKey) -> Result<(), Fault> {
+    tx.withdraws_keys = true;
     let schedule = (realm_keys::signs_until.eq(key.signs_until), realm_keys::retires_at.eq(key.retires_at));
     diesel::update(realm_keys::table.find((realm, &key.id)))
         .set((realm_keys::settings.eq(Json(&key.settings)), schedule))
@@ -77,6 +78,7 @@ pub fn update(tx: &mut Tx<'_>, realm: RealmId, key: &RealmKey) -> Result<(), Fau
 }
 
 pub fn delete(tx: &mut Tx<'_>, realm: RealmId, id: &str) -> Result<(), Fault> {
+    tx.withdraws_keys = true;
     diesel::delete(realm_keys::table.find((realm, id))).execute(tx.pg)?;
     Ok(())
 }

@@ -1,6 +1,6 @@
 //! A node's way to its database, and whether that is open now. The listener finds out; everyone else asks here.
 
-use std::sync::atomic::AtomicU64;
+use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::sync::{PoisonError, RwLock};
 use std::time::{Duration, Instant};
 
@@ -19,13 +19,21 @@ pub struct Link {
     key_id: uuid::Uuid,
     /// Rises whenever any connection is found dead, since the others then probably are too.
     pub outages: AtomicU64,
+    /// The process is ending, so a lost connection is no news.
+    pub is_closing: AtomicBool,
     /// When it was last found writable, or why it is not.
     finding: RwLock<Result<Instant, Fault>>,
 }
 
 impl Link {
     pub fn new(url: Secret, key_id: uuid::Uuid) -> Self {
-        Self { url, key_id, outages: AtomicU64::new(0), finding: RwLock::new(Ok(Instant::now())) }
+        Self {
+            url,
+            key_id,
+            outages: AtomicU64::new(0),
+            is_closing: AtomicBool::new(false),
+            finding: RwLock::new(Ok(Instant::now())),
+        }
     }
 
     /// A node that missed a change of the data key must seal nothing under the old one.
@@ -40,6 +48,17 @@ impl Link {
 
     pub fn report(&self, finding: Result<(), Fault>) {
         *self.finding.write().unwrap_or_else(PoisonError::into_inner) = finding.map(|()| Instant::now());
+    }
+
+    /// Gives up on `work` once the database counts as down. What it was committing may yet be stored.
+    pub async fn unless_down<T>(&self, work: impl Future<Output = Result<T, Fault>>) -> Result<T, Fault> {
+        let mut work = std::pin::pin!(work);
+        loop {
+            self.check()?;
+            if let Ok(outcome) = tokio::time::timeout(Duration::from_millis(500), &mut work).await {
+                return outcome;
+            }
+        }
     }
 
     pub fn check(&self) -> Result<(), Fault> {

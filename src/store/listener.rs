@@ -9,7 +9,7 @@ use diesel::connection::SimpleConnection;
 use diesel::prelude::*;
 use diesel::sql_types::Text;
 
-use super::cache::Cache;
+use super::cache::{Cache, Change};
 use super::connection;
 use super::db::Tx;
 use super::link::Link;
@@ -26,8 +26,9 @@ const RETRY: Duration = Duration::from_millis(200);
 /// Tells every node, once the transaction commits, that the realm is now at `version`.
 pub(super) fn announce(tx: &mut Tx<'_>, realm: RealmId, version: i64) -> Result<(), Fault> {
     let notify = diesel::sql_query("SELECT pg_notify($1, $2)").bind::<Text, _>(CHANNEL);
-    notify.bind::<Text, _>(format!("{realm} {version}")).execute(tx.pg)?;
-    tx.changed_realms.push((realm, version));
+    let change = Change { realm, version, withdraws: tx.withdraws_keys };
+    notify.bind::<Text, _>(serde_json::to_string(&change).map_err(Fault::internal)?).execute(tx.pg)?;
+    tx.changed_realms.push(change);
     Ok(())
 }
 
@@ -35,7 +36,9 @@ pub(super) fn announce(tx: &mut Tx<'_>, realm: RealmId, version: i64) -> Result<
 pub fn start(link: Arc<Link>, cache: Weak<Cache>) -> Result<(), Fault> {
     let mut pg = subscribe(&link)?;
     let run = move || {
-        while let Err(fault) = relay(&mut pg, &link, &cache) {
+        while let Err(fault) = relay(&mut pg, &link, &cache)
+            && !link.is_closing.load(Ordering::SeqCst)
+        {
             tracing::warn!("{fault}; reconnecting");
             link.outages.fetch_add(1, Ordering::SeqCst);
             let Some(fresh) = resubscribe(&link, &cache) else { return };
@@ -48,6 +51,7 @@ pub fn start(link: Arc<Link>, cache: Weak<Cache>) -> Result<(), Fault> {
 
 fn subscribe(link: &Link) -> Result<PgConnection, Fault> {
     let mut pg = link.connect()?;
+    connection::require_commits(&mut pg)?;
     pg.batch_execute(&format!("LISTEN {CHANNEL}"))?;
     Ok(pg)
 }
@@ -75,21 +79,21 @@ fn resubscribe(link: &Link, cache: &Weak<Cache>) -> Option<PgConnection> {
 }
 
 fn relay(pg: &mut PgConnection, link: &Link, cache: &Weak<Cache>) -> Result<(), Fault> {
-    let mut beat_at = Instant::now();
+    let (mut beat_at, mut beats) = (Instant::now(), 0_u64);
     while let Some(cache) = cache.upgrade() {
         if beat_at.elapsed() >= HEARTBEAT {
             beat_at = Instant::now();
             connection::require_writable(pg)?;
+            beats += 1;
+            if beats.is_multiple_of(4) {
+                connection::require_commits(pg)?;
+            }
             link.report(Ok(()));
         }
         for notification in pg.notifications_iter() {
-            let payload = notification?.payload;
-            let change = payload
-                .split_once(' ')
-                .and_then(|(id, version)| Some((id.parse().ok()?, version.parse().ok()?)));
-            match change {
-                Some((id, version)) => cache.changed(RealmId(id), version),
-                None => cache.doubt_all(),
+            match serde_json::from_str(&notification?.payload) {
+                Ok(change) => cache.changed(change),
+                Err(_) => cache.doubt_all(),
             }
         }
         cache.heard_until(beat_at);

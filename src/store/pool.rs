@@ -57,13 +57,23 @@ impl Pool {
             now: self.clock.now(),
             events: Vec::new(),
             changed_realms: Vec::new(),
+            withdraws_keys: false,
         }
+    }
+
+    fn check_out(&self) -> Result<r2d2::PooledConnection<Manager>, Fault> {
+        for _ in 0..10 {
+            self.link.check()?;
+            if let Ok(pooled) = self.connections.get_timeout(CONNECT_TIMEOUT / 10) {
+                return Ok(pooled);
+            }
+        }
+        Err(Fault::Unavailable(connection::UNREACHABLE))
     }
 
     /// A connection that turns out dead or read-only is dropped, not returned to the pool.
     pub fn with_connection<T>(&self, work: impl FnOnce(&mut Pooled) -> Result<T, Fault>) -> Result<T, Fault> {
-        self.link.check()?;
-        let mut pooled = self.connections.get().map_err(|_| Fault::Unavailable(connection::UNREACHABLE))?;
+        let mut pooled = self.check_out()?;
         STATEMENTS.set(0);
         let result = work(&mut pooled);
         self.stats.sent(STATEMENTS.get(), IS_FOR_JOB.get());
@@ -93,7 +103,7 @@ impl Pool {
                 audit::append(&mut pooled.pg, &self.installation, pooled.chain.take(), &mut events).and_then(
                     |chain| Ok(AnsiTransactionManager::commit_transaction(&mut pooled.pg).map(|()| chain)?),
                 );
-            changed_realms.into_iter().for_each(|(realm, version)| self.cache.changed(realm, version));
+            changed_realms.into_iter().for_each(|change| self.cache.changed(change));
             pooled.chain = committed?;
             self.stats.committed(&events);
             Ok(result)

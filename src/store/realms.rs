@@ -101,6 +101,7 @@ pub fn update(tx: &mut Tx<'_>, realm: &Realm) -> Result<(), Fault> {
 
 pub fn delete(tx: &mut Tx<'_>, realm: RealmId) -> Result<(), Fault> {
     diesel::delete(realms::table.find(realm)).execute(tx.pg)?;
+    tx.withdraws_keys = true;
     listener::announce(tx, realm, i64::MAX)
 }
 

@@ -43,8 +43,6 @@ class Load:
         self.stage, self.proxy, self.ledger = stage, stage.proxy, Ledger()
         self.over = threading.Event()
         self.admin_token, self.admin_token_at = self.proxy.admin_token(), time.monotonic()
-        # A node forgets a realm that changes, and cannot load it again in an outage. So roles go to another.
-        self.is_ok(self.proxy.admin("", {"realm": "changing"}, token=self.admin_token))
 
     @contextmanager
     def running(self) -> Iterator[None]:
@@ -91,7 +89,7 @@ class Load:
             except RuntimeError:
                 return
         name = uuid.uuid4().hex
-        for path, body in (("/drill/users", {"username": name}), ("/changing/roles", {"name": name})):
+        for path, body in (("/drill/users", {"username": name}), ("/drill/roles", {"name": name})):
             if self.is_ok(reply := self.proxy.admin(path, body, token=self.admin_token)):
                 self.ledger.created.append(reply.headers["Location"].partition("/admin/realms")[2])
 

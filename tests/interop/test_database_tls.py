@@ -55,7 +55,7 @@ def test_verify_full_connects(database, tmp_path):
     assert database.query("SELECT name FROM realms ORDER BY name") == ["agency", "master"]
 
 
-@pytest.mark.parametrize("wrong", [{"authority": "other"}, {"host": "other.example"}])
+@pytest.mark.parametrize("wrong", [{"authority": "other"}, {"authority": "missing"}, {"host": "other.example"}])
 def test_a_server_that_cannot_be_verified_stops_the_start(database, wrong):
     done = run([BINARY, "serve", "--listen=127.0.0.1:0", *storage(database, **wrong)])
     assert done.returncode == 1

@@ -18,6 +18,7 @@ use self::file::{FORMAT, Header, KIND, Piece, Pieces};
 use super::installation::{self, Keys};
 use super::setup::{self, SetupError};
 use super::{BATCH, connection};
+use crate::clock::Clock;
 use crate::crypto::master_key::{KeyFile, MasterKeyError};
 use crate::crypto::vault::Vault;
 use crate::model::Time;
@@ -105,7 +106,7 @@ pub fn write(url: &Secret, keys_dir: &Path, file: impl Write) -> Result<Report, 
             format: FORMAT,
             note: NOTE.into(),
             id: uuid::Uuid::new_v4(),
-            made_at: chrono::Utc::now(),
+            made_at: Clock::default().now(),
             release: env!("CARGO_PKG_VERSION").into(),
             migrations,
             keys: BASE64_STANDARD.encode(sealed),

@@ -2,6 +2,8 @@
 
 use super::*;
 
+type Ending<'a> = &'a dyn Fn(&Browser, &Tokens);
+
 struct Stage {
     app: TestApp,
     site: StandIn,
@@ -41,7 +43,7 @@ fn every_way_that_a_session_ends_sends_one_notice() {
     let stage = Stage::new();
     let (app, web) = (&stage.app, stage.app.client("web"));
     let admin = || app.admin();
-    let ways: [(&str, &dyn Fn(&Browser, &Tokens)); 8] = [
+    let ways: [(&str, Ending<'_>); 8] = [
         ("browser", &|browser, tokens| {
             drop(browser.get(&web.url("logout", &[("id_token_hint", &tokens.id)])))
         }),

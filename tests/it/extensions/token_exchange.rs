@@ -106,7 +106,8 @@ fn what_was_exchanged_is_revoked_with_its_source_and_never_grows() {
     let (web, middle, api, admin) = (app.client("web"), app.client("middle"), app.client("api"), app.admin());
     let browser = app.signed_in_browser();
     let bystander = app.client("other").enter(&browser, &[]).access;
-    let ways: [&dyn Fn(&str, &Tokens) -> Reply; 3] =
+    type Ending<'a> = &'a dyn Fn(&str, &Tokens) -> Reply;
+    let ways: [Ending<'_>; 3] =
         [&|_, first| web.revoke(&first.refresh), &|code, _| web.redeem(code, &[]), &|_, _| {
             admin.delete("users/alice-id/consents/web")
         }];

@@ -164,8 +164,9 @@ fn workbook(length: usize) -> Vec<u8> {
     let mut list = rust_xlsxwriter::Workbook::new();
     list.add_worksheet().write_column(0, 0, ["username", "last"]).unwrap();
     let bytes = list.save_to_buffer().unwrap();
+    let mut parts = ZipArchive::new(Cursor::new(&bytes)).unwrap();
     let missing =
-        length - ZipArchive::new(Cursor::new(&bytes)).unwrap().decompressed_size().unwrap() as usize;
+        length - (0..parts.len()).map(|n| parts.by_index(n).unwrap().size() as usize).sum::<usize>();
     let (mut whole, mut rest) = (packed_zeros(MIB), packed_zeros(missing % MIB));
     let mut archive = ZipWriter::new_append(Cursor::new(bytes)).unwrap();
     for n in 0..missing / MIB {

@@ -138,3 +138,24 @@ fn data_of_a_postgresql_that_is_not_installed_is_explained() {
     let said = Process::spawn(&mut serve_command(dir.path(), &[])).failure();
     assert!(said.contains("written by PostgreSQL 7") && said.contains("tgix-idp restore"), "{said}");
 }
+
+#[test]
+fn a_backup_has_every_table_goes_into_a_pipe_and_never_onto_the_key() {
+    let dir = tempfile::tempdir().unwrap();
+    let (db, pipe) = (Database::prepared().with_own_key(dir.path()), dir.path().join("pipe"));
+    assert!(
+        db.run(&["backup", dir.path().join("master.key").to_str().unwrap()])
+            .unwrap_err()
+            .contains("master key")
+    );
+    nix::unistd::mkfifo(&pipe, nix::sys::stat::Mode::S_IRWXU).unwrap();
+    let reader = std::thread::spawn({
+        let pipe = pipe.clone();
+        move || fs::read(pipe).unwrap()
+    });
+    let report: Value =
+        serde_json::from_str(&db.run(&["backup", pipe.to_str().unwrap(), "--json"]).unwrap()).unwrap();
+    assert!(!pipe.is_file() && reader.join().unwrap().len() > 1000);
+    let left_out = Vec::from_iter(db.tables().into_iter().filter(|table| report["rows"][table].is_null()));
+    assert_eq!(left_out, ["__diesel_schema_migrations"]);
+}

@@ -4,6 +4,14 @@ use tgix_idp::{Clock, PrivateCluster};
 
 use crate::support::*;
 
+#[expect(
+    clippy::disallowed_methods,
+    reason = "a node trusts its cache for a real second, however slow the machine is"
+)]
+fn let_a_second_pass() {
+    std::thread::sleep(std::time::Duration::from_secs(1));
+}
+
 #[test]
 fn a_login_begun_on_one_node_ends_on_another_and_so_does_its_session() {
     let (app, browser) = (TestApp::start(), Browser::new());
@@ -91,7 +99,7 @@ fn readiness_follows_a_writable_database_and_logins_resume_unaided() {
     let before = documents();
     drop(cluster);
     becomes(503);
-    std::thread::sleep(std::time::Duration::from_millis(1100));
+    let_a_second_pass();
     assert_eq!(documents(), before);
     get(&format!("{base}/realms/never-loaded")).expect_status(503);
     let refusal = sign_in();
@@ -127,8 +135,7 @@ fn a_change_on_one_node_holds_on_another_within_a_second() {
         ["web", "api"].map(|id| Client { issuer: node.url() + "/realms/demo", ..app.client(id) });
     assert!(api.is_active(&tokens.access));
     admin.set(&admin.client("web"), json!({ "enabled": false }));
-    // Not a matter of speed: a node that has not heard from the database for a second asks it.
-    std::thread::sleep(std::time::Duration::from_secs(1));
+    let_a_second_pass();
     assert!(!api.is_active(&tokens.access));
     web.client_credentials().expect_status(401);
 }
@@ -149,4 +156,36 @@ fn of_nodes_that_come_for_a_job_together_one_runs_it() {
     let _nodes = in_parallel(3, |_| app.second_node());
     eventually("each has come", || app.db.count("tries WHERE name = 'housekeeping'") >= 3);
     assert_eq!(app.db.count("turns WHERE name = 'housekeeping'"), 1);
+}
+
+#[test]
+fn keys_are_published_through_an_outage_unless_one_was_withdrawn_just_before() {
+    let app = TestApp::start();
+    let (admin, keys) =
+        (app.admin(), |realm| get(&format!("{}/protocol/openid-connect/certs", app.issuer(realm))));
+    let before = keys("demo").ok();
+    admin.create("roles", json!({ "name": "later" }));
+    keys("tgix").ok();
+    assert!(app.run(&["keys", "rotate", "--realm", "tgix", "--compromised"]).status.success());
+    let_a_second_pass();
+    app.db.shut_out_nodes();
+    eventually("it is not ready", || get(&format!("{}/health/ready", app.url)).status == 503);
+    assert_eq!((keys("demo").ok(), keys("tgix").status), (before, 503));
+}
+
+#[test]
+fn a_primary_that_waits_for_a_lost_standby_counts_as_down() {
+    let (data, own) = (tempfile::tempdir().unwrap(), tempfile::tempdir().unwrap());
+    let _cluster = PrivateCluster::start(data.path()).unwrap();
+    let url = format!("host={}/postgres user=tgix dbname=postgres", data.path().display());
+    let mut server = Process::spawn(serve_command(own.path(), &[]).env("DATABASE_URL", &url));
+    let base = server.ready();
+    let stranger = Client::new(&format!("{base}/realms/master"), "nobody", "");
+    for (standby, statuses) in [("lost", [503, 503]), ("", [401, 200])] {
+        execute(&url, &format!("ALTER SYSTEM SET synchronous_standby_names = '{standby}'"));
+        execute(&url, "SELECT pg_reload_conf()");
+        eventually("answers and readiness follow", || {
+            [stranger.client_credentials().status, get(&format!("{base}/health/ready")).status] == statuses
+        });
+    }
 }

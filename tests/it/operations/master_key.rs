@@ -91,8 +91,7 @@ fn after_a_leak_every_secret_is_sealed_anew_and_still_opens() {
 #[test]
 fn a_node_that_missed_a_change_of_keys_serves_nothing() {
     let app = TestApp::start();
-    app.db.execute("UPDATE installation SET key_id = gen_random_uuid()");
-    app.db.execute("SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname = current_database() AND pid <> pg_backend_pid()");
+    app.db.shut_out_nodes();
     eventually("it is not ready", || get(&format!("{}/health/ready", app.url)).status == 503);
     app.client("web").client_credentials().expect_status(503);
 }

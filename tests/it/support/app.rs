@@ -112,7 +112,7 @@ impl TestApp {
         let mut realm = demo_realm();
         change(&mut realm);
         if realm["components"]["org.keycloak.keys.KeyProvider"].is_null() {
-            realm["components"]["org.keycloak.keys.KeyProvider"] = json!([{ "providerId": "rsa-generated", "config": { "privateKey": [*KEY], "priority": ["100"] } }]);
+            realm["components"]["org.keycloak.keys.KeyProvider"] = json!([{ "name": "rsa-generated", "providerId": "rsa-generated", "config": { "privateKey": [*KEY], "priority": ["100"] } }]);
         }
         let file = tempfile::NamedTempFile::new().unwrap();
         std::fs::write(&file, realm.to_string()).unwrap();

@@ -92,6 +92,12 @@ impl Database {
         Process::spawn(&mut serve_command(&self.keys_dir, &[&storage, flags].concat()))
     }
 
+    /// As if the keys had been sealed anew behind their backs.
+    pub fn shut_out_nodes(&self) {
+        self.execute("UPDATE installation SET key_id = gen_random_uuid()");
+        self.execute("SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname = current_database() AND pid <> pg_backend_pid()");
+    }
+
     pub fn connect(&self) -> PgConnection {
         PgConnection::establish(&self.url).unwrap()
     }
