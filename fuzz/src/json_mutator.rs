@@ -41,9 +41,9 @@ pub fn mutated(input: &[u8], seed: u32) -> Option<Vec<u8>> {
     let mut document: Value = serde_json::from_slice(input).ok()?;
     let (mut dice, mut all) = (Dice(seed.into()), Vec::new());
     pointers(&document, String::new(), &mut all);
-    let other = document.pointer(dice.pick(&all))?.clone();
+    let other = document.pointer(dice.pick(&all).as_str())?.clone();
     let number = *dice.pick(&[0, 1, -1, i32::MAX.into(), 1 << 31, 1 << 53, i64::MAX, i64::MIN]);
-    let value = document.pointer_mut(dice.pick(&all))?;
+    let value = document.pointer_mut(dice.pick(&all).as_str())?;
     match (dice.below(8), &mut *value) {
         (0, _) => *value = other,
         (1, _) => *value = Value::Null,
