@@ -27,7 +27,8 @@ COPIES = {
 }
 LOOK_UPS: dict[str, Callable[[int], str]] = {
     "name": lambda n: f"username=user{n}&exact=true",
-    "prefix": lambda n: f"search=user{str(n)[: 1 + n % 6]}&max=20",
+    "prefix": lambda n: f"search=user{str(n)[:4]}&max=20",
+    "a prefix that a ninth of all users have": lambda n: f"search=user{str(n)[0]}&max=20",
     "attribute": lambda n: f"q=staffNumber:s{n}",
 }
 

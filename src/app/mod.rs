@@ -67,6 +67,11 @@ impl Server {
             (listener.local_addr()?, private.as_ref().map(TcpListener::local_addr).transpose()?);
         let public = config.public_url.clone().map_or_else(|| own_url(address, tls.is_some()).parse(), Ok)?;
         config.check_transport(&public)?;
+        if config.public_url.is_none() && tls.is_none() && !address.ip().is_loopback() {
+            tracing::warn!(
+                "other machines can reach {address} over plain HTTP; give --public-url, or listen on loopback"
+            );
+        }
 
         let storage = Storage::open(&config.store, public, clock, Some((outbound, config.sandbox_policy())))?;
         let services = storage.services.clone();

@@ -142,6 +142,12 @@ mod tests {
 
     use super::*;
 
+    #[test]
+    fn a_pattern_cannot_escape_its_anchors() {
+        assert!(text::whole_match("CN=portal)|(x").is_err());
+        assert!(!text::whole_match("CN=portal|x").unwrap().is_match("CN=portal-other"));
+    }
+
     proptest! {
         #![proptest_config(crate::model::seeded())]
 

@@ -28,11 +28,15 @@ pub fn ascii_digits(text: &str) -> String {
 
 /// An administrator's regular expression, which must match all of a text. Its size is bounded.
 pub fn whole_match(pattern: &str) -> Result<regex_lite::Regex, Invalid> {
-    let whole = format!("^(?:{})$", label(pattern)?);
-    regex_lite::RegexBuilder::new(&whole)
-        .size_limit(1 << 18)
-        .build()
-        .map_err(|error| Invalid::new(error.to_string()))
+    let build = |pattern: &str| {
+        regex_lite::RegexBuilder::new(pattern)
+            .size_limit(1 << 18)
+            .build()
+            .map_err(|error| Invalid::new(error.to_string()))
+    };
+    // By itself first, or `a)|(b` would close our group and escape the anchors.
+    let own = label(pattern)?;
+    build(&own).and_then(|_| build(&format!("^(?:{own})$")))
 }
 
 /// One line of at most 255 characters. It may be empty.

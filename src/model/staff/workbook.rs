@@ -11,6 +11,8 @@ use crate::model::invalid::Invalid;
 use crate::model::limits::UNPACKING;
 
 const COLUMNS: usize = 256;
+/// Many sheets can name one large part.
+const SHEETS: usize = 8;
 /// More than any cell may hold, so that the cell is refused and not cut short.
 const CELL_CHARS: usize = 16 * 1024 + 1;
 
@@ -48,23 +50,35 @@ fn text(value: &DataRef<'_>) -> String {
     }
 }
 
-fn read_sheet(workbook: &mut Xlsx<Cursor<&[u8]>>, name: &str, reader: &mut Reader) -> Result<(), Invalid> {
+/// `room` is for the text of all cells, since any number of them can name one long text.
+fn read_sheet(
+    workbook: &mut Xlsx<Cursor<&[u8]>>,
+    name: &str,
+    reader: &mut Reader,
+    room: &mut usize,
+) -> Result<(), Invalid> {
     let mut cells = workbook.worksheet_cells_reader(name).map_err(damaged)?;
     let (mut row, mut texts) = (0, Vec::new());
     while let Some(cell) = cells.next_cell().map_err(damaged)? {
         let (own_row, column) = (cell.get_position().0 as usize + 1, cell.get_position().1 as usize);
-        if own_row != row {
+        if own_row < row {
+            return Err(damaged(format_args!("row {own_row} comes after row {row}")));
+        } else if own_row != row {
             reader.take(std::mem::replace(&mut row, own_row), &std::mem::take(&mut texts))?;
         }
         if column < COLUMNS {
-            texts.resize(texts.len().max(column + 1), String::new());
-            texts[column] = text(cell.get_value());
+            let (own, added) = (text(cell.get_value()), (column + 1).saturating_sub(texts.len()));
+            *room = room
+                .checked_sub(own.len() + added)
+                .ok_or_else(|| Invalid::new("the workbook holds more text than a file may; split it"))?;
+            texts.resize(texts.len() + added, String::new());
+            texts[column] = own;
         }
     }
     reader.take(row, &texts)
 }
 
-/// Reads the first visible sheet that has a header.
+/// Reads the first visible sheet that has a header, among the first few.
 pub fn read(bytes: &[u8], limit: usize, now: Time) -> Result<StaffList, Invalid> {
     check_size(bytes, limit * UNPACKING)?;
     let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
@@ -72,9 +86,10 @@ pub fn read(bytes: &[u8], limit: usize, now: Time) -> Result<StaffList, Invalid>
     let visible =
         sheets.filter(|sheet| sheet.typ == SheetType::WorkSheet && sheet.visible == SheetVisible::Visible);
     let names: Vec<String> = visible.map(|sheet| sheet.name.clone()).collect();
-    for name in &names {
+    let mut room = limit;
+    for name in names.iter().take(SHEETS) {
         let mut reader = Reader::new(now);
-        read_sheet(&mut workbook, name, &mut reader)?;
+        read_sheet(&mut workbook, name, &mut reader, &mut room)?;
         if reader.has_header() {
             let mut list = reader.finish()?;
             list.notes.extend(
@@ -87,4 +102,29 @@ pub fn read(bytes: &[u8], limit: usize, now: Time) -> Result<StaffList, Invalid>
         }
     }
     Reader::new(now).finish()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn rows_that_go_backwards_are_refused() {
+        // Cells A1, A2, A3 and A2 again, which would pass for one row and not for a duplicate.
+        let bytes =
+            std::fs::read(concat!(env!("CARGO_MANIFEST_DIR"), "/fuzz/seeds/workbook/row-twice")).unwrap();
+        assert!(
+            read(&bytes, 1 << 20, Time::UNIX_EPOCH).err().unwrap().reason.contains("row 2 comes after row 3")
+        );
+    }
+
+    #[test]
+    fn a_text_counts_for_every_cell_that_shares_it() {
+        let mut workbook = rust_xlsxwriter::Workbook::new();
+        let column = ["username".to_owned()].into_iter().chain(vec!["x".repeat(1000); 30]);
+        workbook.add_worksheet().write_column(0, 0, column).unwrap();
+        let bytes = workbook.save_to_buffer().unwrap();
+        let within = |limit| read(&bytes, limit, Time::UNIX_EPOCH).map(drop);
+        assert!(within(31_000).is_ok() && within(30_000).unwrap_err().reason.contains("more text"));
+    }
 }
