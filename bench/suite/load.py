@@ -1,4 +1,4 @@
-"""Load: wrk for a request that is always the same, and threads for those that follow from an answer."""
+"""Load: wrk for single requests, and threads for a browser's several steps."""
 
 import statistics
 import time
@@ -82,7 +82,10 @@ def client_credentials(server: Server, seconds: int) -> Round:
 
 
 def refresh(server: Server, seconds: int) -> Round:
-    return verified(server, act([signed_in(server) for _ in range(12)], seconds, Actor.refresh))
+    # wrk spends one on a trial of the script.
+    tokens = [signed_in(server).tokens["refresh_token"] for _ in range(CONNECTIONS + 1)]
+    form = urlencode(CLIENT | {"grant_type": "refresh_token", "refresh_token": ""})
+    return verified(server, repeat(server, seconds, f"{server.actor().base}/token", FORM, "id_token", form, *tokens))
 
 
 def login(server: Server, seconds: int) -> Round:

@@ -7,19 +7,20 @@ import tempfile
 from contextlib import ExitStack
 from pathlib import Path
 
+import imports
 import report
 import scale
 import soak
 import speed
 from machine import Bench, Postgres
 
-PARTS = {"speed": speed.measure, "scale": scale.measure, "soak": soak.measure}
+PARTS = {"speed": speed.measure, "scale": scale.measure, "soak": soak.measure, "imports": imports.measure}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="bench/run")
     parser.add_argument(
-        "parts", nargs="*", metavar="PART", help="speed, scale or soak [default: all, in about 40 minutes]"
+        "parts", nargs="*", metavar="PART", help="speed, scale, soak or imports [default: all, in about 40 minutes]"
     )
     parser.add_argument("--rounds", type=int, default=3, choices=range(1, 21), metavar="N")
     parser.add_argument("--seconds", type=int, default=6, choices=range(1, 61), metavar="N", help="of each round")
@@ -27,7 +28,7 @@ def main() -> None:
         "--warm-up", type=int, default=120, metavar="N", help="most seconds that Keycloak gets, each time"
     )
     parser.add_argument("--alone", action="store_true", help="leave out Keycloak and oidc-provider")
-    parser.add_argument("--users", type=int, default=1_000_000, metavar="N", help="of the large database")
+    parser.add_argument("--users", type=int, default=1_000_000, metavar="N", help="at scale; a tenth are imported")
     parser.add_argument("--soak-seconds", type=int, default=600, metavar="N")
     parser.add_argument("--chart", type=Path, metavar="FILE", help="draw the rates as SVG")
     for name in ("--archive", "--program"):
