@@ -211,16 +211,16 @@ impl ServeConfig {
         }
     }
 
-    /// The first administrator's password, if the operator chose one.
     pub(crate) fn admin_password(&self) -> Result<Option<&Secret>, String> {
-        let Some(password) = self.admin_password.as_ref().filter(|password| !password.expose().is_empty())
-        else {
-            return Ok(None);
-        };
-        NewPassword::clear(password)
-            .map(|_| Some(password))
-            .map_err(|invalid| format!("TGIX_ADMIN_PASSWORD {invalid}"))
+        chosen_admin_password(self.admin_password.as_ref())
     }
+}
+
+/// The first administrator's password, if the operator chose one.
+pub(crate) fn chosen_admin_password(given: Option<&Secret>) -> Result<Option<&Secret>, String> {
+    let chosen = given.filter(|password| !password.expose().is_empty());
+    let checked = chosen.map(NewPassword::clear).transpose();
+    checked.map(|_| chosen).map_err(|invalid| format!("TGIX_ADMIN_PASSWORD {invalid}"))
 }
 
 fn network(text: &str) -> Result<IpNet, String> {

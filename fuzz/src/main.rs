@@ -10,6 +10,9 @@ mod document;
 #[rustfmt::skip]
 #[path = "../../src/model/mod.rs"]
 mod model;
+#[rustfmt::skip]
+#[path = "../../src/import/variables.rs"]
+mod variables;
 
 mod crypto;
 mod flows;

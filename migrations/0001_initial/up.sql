@@ -150,11 +150,12 @@ CREATE TABLE users (
     FOREIGN KEY (realm_id, service_account_of) REFERENCES clients ON DELETE CASCADE
 );
 CREATE UNIQUE INDEX users_email_key ON users (realm_id, email) WHERE email_is_unique;
-CREATE INDEX ON users (realm_id, email);
 CREATE INDEX ON users (realm_id) WHERE failures IS NOT NULL;
 CREATE INDEX ON users (realm_id, id) WHERE origin IS NOT NULL;
-CREATE INDEX ON users (realm_id, first_name_key);
-CREATE INDEX ON users (realm_id, last_name_key);
+-- With the username, so that a search can pass over later pages' matches without reading their rows.
+CREATE INDEX ON users (realm_id, email, username);
+CREATE INDEX ON users (realm_id, first_name_key, username);
+CREATE INDEX ON users (realm_id, last_name_key, username);
 CREATE INDEX ON users USING gin (attributes jsonb_path_ops);
 CREATE INDEX ON users (left(attributes -> 'personalId' ->> 0, 32), realm_id);
 CREATE UNIQUE INDEX ON users (realm_id, service_account_of) WHERE service_account_of IS NOT NULL;
@@ -200,7 +201,7 @@ CREATE TABLE consents (
 );
 CREATE INDEX ON consents (realm_id, client_id);
 
--- Logins that are under way, and mailed links. Each is found by the digest of a secret that its holder has.
+-- Expiring state, such as logins under way and mailed links. Each is found by the digest of a secret that its holder has.
 CREATE TABLE tickets (
     realm_id uuid NOT NULL,
     kind text NOT NULL,

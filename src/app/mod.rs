@@ -119,7 +119,7 @@ impl Server {
         self.address
     }
 
-    /// Runs the background jobs now, rather than at their next turn.
+    /// For tests: runs the background jobs now, rather than at their next turn.
     pub async fn run_jobs(&self) -> Result<(), Box<dyn Error + Send + Sync>> {
         Ok(jobs::run_once(&self.storage.services).await?)
     }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::StartError;
 use crate::clock::Clock;
-use crate::config::StoreConfig;
+use crate::config::{StoreConfig, chosen_admin_password};
 use crate::crypto;
 use crate::crypto::password::PasswordPool;
 use crate::flows::Services;
@@ -108,14 +108,12 @@ impl Storage {
 
 /// Does what the first start would, for a command that comes before it.
 pub(crate) async fn install(config: &StoreConfig) -> Result<Storage, StartError> {
-    let chosen = std::env::var("TGIX_ADMIN_PASSWORD")
-        .ok()
-        .filter(|password| !password.trim().is_empty())
-        .map(Secret::new);
+    let given = std::env::var("TGIX_ADMIN_PASSWORD").ok().map(Secret::new);
+    let chosen = chosen_admin_password(given.as_ref())?;
     let storage =
         Storage::open(config, "http://localhost".parse()?, Clock::default(), Some(Default::default()))?;
     // Standard output is for the command's report.
-    set_up_master(&storage.services, chosen.as_ref()).await?.iter().for_each(|news| eprintln!("{news}\n"));
+    set_up_master(&storage.services, chosen).await?.iter().for_each(|news| eprintln!("{news}\n"));
     Ok(storage)
 }
 

@@ -1,4 +1,4 @@
-//! `keys rotate`.
+//! `keys rotate` and `keys rotate-master`.
 
 use std::path::PathBuf;
 

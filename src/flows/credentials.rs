@@ -117,5 +117,6 @@ pub fn ways_in(tx: &mut Tx<'_>, realm: &Realm, user: &User) -> Result<usize, Fau
     let links = store::identity_links::of_user(tx, realm.id, &user.id)?.into_iter();
     let usable =
         links.filter(|link| realm.connections.upstream(&link.provider).is_some_and(|own| own.signs_in()));
-    Ok(usize::from(has_password) + passkeys.count() + usable.count())
+    let takes_passkeys = realm.settings.web_authn_policy_passwordless_passkeys_enabled;
+    Ok(usize::from(has_password) + passkeys.filter(|_| takes_passkeys).count() + usable.count())
 }

@@ -3,7 +3,7 @@
 use crate::crypto;
 use crate::i18n::{Language, Text, fill};
 use crate::model::fault::Fault;
-use crate::model::mail::{Mail, MailLink, Message};
+use crate::model::mail::{Mail, MailLink};
 use crate::model::realm::Realm;
 use crate::model::urls::PublicUrl;
 use crate::model::user::User;
@@ -44,7 +44,7 @@ pub fn compose(realm: &Realm, user: &User, write: impl Fn(Language) -> (Text, Ve
 }
 
 fn post(tx: &mut Tx<'_>, realm: &Realm, mail: Option<Mail>, until: Time) -> Result<(), Fault> {
-    mail.map_or(Ok(()), |mail| outbox::add(tx, realm.id, &Message::Mail(mail), until))
+    mail.map_or(Ok(()), |mail| outbox::add(tx, realm.id, &mail, until))
 }
 
 pub fn can_reach(realm: &Realm, user: &User) -> bool {

@@ -8,6 +8,7 @@ pub mod authorize;
 pub mod bearer;
 pub mod broker;
 pub mod client_auth;
+pub mod client_registration;
 pub mod console;
 mod credentials;
 pub mod device;
@@ -27,7 +28,6 @@ mod password_check;
 pub mod possession;
 pub mod pushed;
 pub mod realms;
-pub mod registration;
 pub mod revoke;
 pub mod steps;
 pub mod tokens;
@@ -48,8 +48,7 @@ use crate::model::moph::Dialect;
 use crate::model::realm_settings::SslRequired;
 use crate::model::refusal::Refusal;
 use crate::model::secret::Secret;
-use crate::model::token::Binding;
-use crate::model::token::Token;
+use crate::model::token::{Binding, Token, TokenKind};
 use crate::model::upstream::card::Chain;
 use crate::model::urls::{PublicUrl, RealmUrls};
 use crate::outbound::Outbound;
@@ -132,6 +131,10 @@ impl Call {
     /// A token that this realm signed and issued. It may still be expired, revoked or of the wrong kind.
     fn own_token(&self, jwt: &str) -> Option<Token> {
         self.realm.keys.verify(jwt, self.now()).filter(|token| token.iss == self.urls().issuer)
+    }
+
+    fn access_token(&self, jwt: &str) -> Option<Token> {
+        self.own_token(jwt).filter(|token| token.kind == TokenKind::Access)
     }
 }
 

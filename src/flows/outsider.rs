@@ -3,7 +3,7 @@
 use crate::model::limits::{SANDBOX_BYTES, SANDBOX_THINGS};
 use crate::model::mail::MailLink;
 use crate::model::realm::Realm;
-use crate::model::refusal::{Failure, Refusal};
+use crate::model::refusal::{Failure, Refusal, Trouble};
 use crate::model::user::User;
 use crate::store;
 use crate::store::db::Tx;
@@ -30,7 +30,7 @@ pub fn save(
         store::tickets::delete_all::<MailLink>(tx, realm.id, Some(&user.id))?;
     }
     if let Some(breach) = realm.static_breach_by(user, tx.now) {
-        return Err(Refusal::RolesKeptApart(breach).into());
+        return Err(Refusal::Upstream(Trouble::Refused, breach).into());
     }
     let Some(old) = old else { return add(tx, realm, user) };
     if user.profile_differs(old) || user.origin != old.origin {

@@ -62,25 +62,33 @@ impl Checked {
     pub fn confirm(self, step: &mut Step<'_, '_>, fingerprint: Option<String>) -> Result<User, Failure> {
         let (realm, now) = (&step.call.realm, step.tx.now);
         let found = self.outside.as_ref().ok().and_then(Option::as_ref);
-        let (user, current) =
-            match found.and_then(|found| Some((realm.connections.directory(&found.directory)?, found))) {
-                Some((own, found)) => (directory::adopt(step.tx, realm, own, &found.entry)?, None),
-                None => {
-                    let id = self.user.unwrap_or_else(|| UserId(String::new()));
-                    (
-                        store::users::lock(step.tx, realm.id, &id)?,
-                        store::passwords::of_user(step.tx, realm.id, &id)?,
-                    )
-                }
-            };
+        let adopted = found
+            .and_then(|found| Some((realm.connections.directory(&found.directory)?, found)))
+            .map(|(own, found)| directory::adopt(step.tx, realm, own, &found.entry));
+        // Why a directory's entry cannot be taken in is told only to someone who has its password.
+        let (adopted, withheld) = match adopted.transpose() {
+            Err(Failure::Refused(refusal)) => (None, Some(refusal)),
+            other => (other?, None),
+        };
+        let (user, current) = match adopted {
+            Some(user) => (user, None),
+            None => {
+                let id = self.user.unwrap_or_else(|| UserId(String::new()));
+                (
+                    store::users::lock(step.tx, realm.id, &id)?,
+                    store::passwords::of_user(step.tx, realm.id, &id)?,
+                )
+            }
+        };
         user.iter().for_each(|user| step.event.user(user));
+        let is_bound =
+            found.is_some_and(|found| found.bound) && !user.as_ref().is_some_and(|own| own.is_locked(now));
+        if let Some(refusal) = withheld.filter(|_| is_bound) {
+            return Err(refusal.into());
+        }
         let current = current.filter(|current| Some(current.id) == self.right);
         let mut user = match user {
-            Some(user)
-                if (current.is_some() || found.is_some_and(|found| found.bound)) && !user.is_locked(now) =>
-            {
-                user
-            }
+            Some(user) if (current.is_some() || is_bound) && !user.is_locked(now) => user,
             mut user => {
                 let known =
                     |user: &User| if user.is_locked(now) { Refusal::Locked } else { Refusal::WrongPassword };

@@ -5,8 +5,6 @@ use std::sync::Arc;
 use serde::Serialize;
 
 use super::admin::Mandate;
-use super::admin::caller::Caller;
-use super::admin::error::AdminError;
 use super::{Call, Services};
 use crate::crypto::half_hash;
 use crate::model::Time;
@@ -117,18 +115,7 @@ pub(super) async fn able_to_sign(
 ) -> Result<Arc<LiveRealm>, Fault> {
     let mut realm = realm.clone();
     for algorithm in algorithms.iter().filter(|own| !own.is_essential()) {
-        if realm.keys.signing_key(*algorithm, services.db.now()).is_none() {
-            let mandate = Mandate { services: services.clone(), caller: Caller::local("first use"), realm };
-            mandate.add_signing_key(*algorithm).await.map_err(|error| match error {
-                AdminError::Fault(fault) => fault,
-                other => Fault::internal(other),
-            })?;
-            realm = services
-                .db
-                .realm(&mandate.realm.name)
-                .await?
-                .ok_or_else(|| Fault::internal("the realm is gone"))?;
-        }
+        realm = Mandate::ensure_key(services, &realm, *algorithm, None).await?;
     }
     Ok(realm)
 }

@@ -12,7 +12,6 @@ use crate::model::mapper::Target;
 use crate::model::params::Params;
 use crate::model::refusal::{Failure, Refusal};
 use crate::model::scopes::OPENID;
-use crate::model::token::TokenKind;
 
 /// Also returns the token's client when that is known, so that its web origins can read a refusal too.
 pub async fn userinfo(
@@ -29,8 +28,7 @@ pub async fn userinfo(
             (None, None) => return Err(Refusal::NoBearerToken.into()),
             (Some(_), Some(_)) => return Err(Refusal::TwoBearerTokens.into()),
         };
-        let token =
-            call.own_token(jwt).filter(|token| token.kind == TokenKind::Access).ok_or(Refusal::BadToken)?;
+        let token = call.access_token(jwt).ok_or(Refusal::BadToken)?;
         attempt.event.presented(&token);
         client = call.realm.clients.named(&token.azp).cloned();
         let bearer = bearer::check(call, &token).await?;

@@ -24,8 +24,8 @@ texts! {
         try_sign_in: ["Try signing in to", "ลองเข้าสู่ระบบ"],
         get_token: ["Get a token from a terminal", "ขอโทเคนจากบรรทัดคำสั่ง"],
         redirects: [
-            "Redirect URIs may be anything under http://localhost:3000/, or on a loopback address with any port.",
-            "Redirect URI ใช้ได้ทุก path ภายใต้ http://localhost:3000/ และที่อยู่ loopback ทุกพอร์ต",
+            "Redirect URIs may be any http address on localhost, 127.0.0.1 or [::1], with any port.",
+            "Redirect URI เป็นที่อยู่ http ใดก็ได้บน localhost, 127.0.0.1 หรือ [::1] ทุกพอร์ต",
         ],
         callback_title: ["You are signed in", "เข้าสู่ระบบสำเร็จ"],
         callback: [

@@ -10,12 +10,12 @@ use std::rc::Rc;
 use serde_json::Value;
 use serde_json::value::RawValue;
 
+use super::variables::{Author, fill_in};
 use crate::model::invalid::{At, Invalid};
 use crate::model::json;
 use crate::model::realm_settings::RealmRep;
 
-/// The server's own secrets, which no file may ask for.
-const PRIVATE_VARIABLES: [&str; 2] = ["DATABASE_URL", "TGIX_ADMIN_PASSWORD"];
+const EXPORT_MARK: &str = "keycloakVersion";
 
 enum Source {
     Memory(String),
@@ -85,9 +85,10 @@ impl Document {
         let mut raw: BTreeMap<String, &RawValue> = shallow(text, "an object")?;
         let users: Option<Vec<&RawValue>> =
             raw.remove("users").map_or(Ok(None), |users| shallow(users.get(), "a list")).at("users")?;
+        let author = if raw.contains_key(EXPORT_MARK) { Author::Anyone } else { Author::Operator };
         let parse = |(name, value): (String, &RawValue)| {
             let mut value = json::parse(value.get().as_bytes()).at(&name)?;
-            fill_in(&mut value);
+            fill_in(&mut value, author);
             Ok((name, value))
         };
         let range = |user: &RawValue| {
@@ -108,7 +109,7 @@ impl Document {
     }
 
     pub fn is_export(&self) -> bool {
-        self.fields.contains_key("keycloakVersion")
+        self.fields.contains_key(EXPORT_MARK)
     }
 
     /// Whether it lists roles. A console export may not, and then its service accounts say which there are.
@@ -133,66 +134,11 @@ impl Document {
         self.users.iter().enumerate().map(move |(i, range)| {
             let read = self.source.parse(range.clone()).and_then(|mut user| {
                 if !of_export {
-                    fill_in(&mut user);
+                    fill_in(&mut user, Author::Operator);
                 }
                 json::typed(user)
             });
             read.at(format_args!("users[{i}]"))
         })
-    }
-}
-
-fn fill_in(value: &mut Value) {
-    match value {
-        Value::String(text) if text.contains("${") => {
-            *text = substituted(text, |name| {
-                std::env::var(name).ok().filter(|_| !PRIVATE_VARIABLES.contains(&name))
-            });
-        }
-        Value::Array(items) => items.iter_mut().for_each(fill_in),
-        Value::Object(fields) => fields.values_mut().for_each(fill_in),
-        _ => {}
-    }
-}
-
-/// Replaces `${NAME}`, `${env.NAME}` and `${NAME:default}`. Only a name in capitals counts, which
-/// leaves alone Keycloak's own `${role_admin}`, `${authBaseUrl}` and `${vault.key}`.
-fn substituted(text: &str, variable: impl Fn(&str) -> Option<String>) -> String {
-    let filled = |part: &str| {
-        let (inside, rest) = part.split_once('}')?;
-        let (name, default) =
-            inside.split_once(':').map_or((inside, None), |(name, default)| (name, Some(default)));
-        let name = name.strip_prefix("env.").unwrap_or(name);
-        let is_name = name.starts_with(|c: char| c.is_ascii_uppercase())
-            && name.bytes().all(|byte| byte.is_ascii_uppercase() || byte.is_ascii_digit() || byte == b'_');
-        Some(is_name.then(|| variable(name).or(default.map(String::from)))?? + rest)
-    };
-    let mut parts = text.split("${");
-    let start = parts.next().unwrap_or_default().to_owned();
-    parts.fold(start, |done, part| done + &filled(part).unwrap_or_else(|| format!("${{{part}")))
-}
-
-#[cfg(test)]
-mod tests {
-    use proptest::prelude::*;
-
-    use super::*;
-
-    #[test]
-    fn only_names_in_capitals_are_replaced() {
-        let variable = |name: &str| ["HOST", "username"].contains(&name).then(|| "a${HOST}".to_owned());
-        assert_eq!(
-            substituted("${HOST}/${env.HOST} ${PORT:80} ${PORT} ${username} ${vault.HOST} ${HOST", variable),
-            "a${HOST}/a${HOST} 80 ${PORT} ${username} ${vault.HOST} ${HOST"
-        );
-    }
-
-    proptest! {
-        #![proptest_config(crate::model::seeded())]
-
-        #[test]
-        fn with_nothing_to_put_in_a_text_stays_as_it_is(text in r"(\$|\{|\}|\$\{|A|a|_|env\.|ก){0,12}") {
-            prop_assert_eq!(substituted(&text, |_| None), text);
-        }
     }
 }

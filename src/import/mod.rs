@@ -3,3 +3,4 @@
 mod document;
 pub mod realm_files;
 pub mod sandbox;
+mod variables;

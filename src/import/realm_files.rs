@@ -84,9 +84,14 @@ pub fn read_all(paths: &[PathBuf], now: Time) -> Result<Vec<RealmFile>, ImportEr
 /// Each realm's configuration and service accounts, as the files have them, for an update.
 pub fn read_configurations(path: &Path) -> Result<Vec<RealmRep>, ImportError> {
     let (mut reps, mut accounts): (Vec<RealmRep>, Vec<(Option<String>, UserRep)>) = Default::default();
-    for path in json_files(path)? {
+    let mut paths = json_files(path)?;
+    paths.sort_by_key(|path| holds_users(path));
+    for path in paths {
         each_in_file(&path, |document| {
-            for user in document.users::<UserRep>(true) {
+            let is_own_export = |rep: &RealmRep| {
+                rep.keycloak_version.is_some() && rep.realm.as_deref() == document.realm_name()
+            };
+            for user in document.users::<UserRep>(document.is_export() || reps.iter().any(is_own_export)) {
                 let account = Some(user?).filter(|user| user.service_account_client_id.is_some());
                 accounts.extend(account.map(|account| (document.realm_name().map(String::from), account)));
             }

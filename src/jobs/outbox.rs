@@ -11,7 +11,7 @@ use crate::flows::logout_notice;
 use crate::model::after;
 use crate::model::event::{Event, EventKind};
 use crate::model::fault::Fault;
-use crate::model::mail::{MailServer, Message};
+use crate::model::mail::MailServer;
 use crate::outbound::OutboundError;
 use crate::store::db::Tx;
 use crate::store::logouts;
@@ -42,7 +42,7 @@ async fn pump<T>(
     let mut sending = FuturesUnordered::new();
     loop {
         while sending.len() < AT_ONCE {
-            // A database that is down is reported by the other jobs.
+            // A database that is down is reported by the listener.
             let Ok(Some(claimed)) = claim().await else { break };
             sending.push(deliver(claimed));
         }
@@ -56,7 +56,7 @@ async fn pump<T>(
 }
 
 async fn deliver(services: &Services, claimed: Claimed) -> Result<(), Fault> {
-    let Claimed { id, realm, realm_name, message: Message::Mail(mail), attempts, expires_at } = claimed;
+    let Claimed { id, realm, realm_name, message: mail, attempts, expires_at } = claimed;
     let mut event = Event::blank(EventKind::SendMail.as_str(), realm, services.db.now());
     event.user.clone_from(&mail.user);
     event.detail("subject", &mail.subject);

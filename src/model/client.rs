@@ -18,6 +18,7 @@ use super::redirect::{self, Registered};
 use super::rep::{MapperRep, TextMap};
 use super::secret::Secret;
 use super::settings::settings;
+use super::text::is_message_key;
 use super::urls::PublicUrl;
 use super::{Time, text, unsupported};
 
@@ -149,6 +150,12 @@ impl Client {
             return Err(Invalid::new(format!("must be false with {DIALECT}: both dialects need a secret"))
                 .at("publicClient"));
         }
+        if self.dialect() == Some(Dialect::ProviderId) && self.settings.consent_required {
+            return Err(Invalid::new(
+                "must be false: Provider ID shows no page; set it on the Health ID client",
+            )
+            .at("consentRequired"));
+        }
         let policy = &self.policy;
         let is_plain = self.authenticator() == Some(Authenticator::Secret)
             && !policy.binds_tokens()
@@ -232,7 +239,7 @@ impl Client {
     pub fn display_name(&self) -> &str {
         let name = &self.settings.name;
         // Exports name the built-in clients by message keys such as ${client_account}.
-        if name.is_empty() || name.starts_with("${") { &self.client_id } else { name }
+        if name.is_empty() || is_message_key(name) { &self.client_id } else { name }
     }
 
     fn registered<'a>(&'a self, patterns: &'a [String], public: &'a PublicUrl) -> Registered<'a> {

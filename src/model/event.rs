@@ -9,6 +9,7 @@ use uuid::Uuid;
 use super::Time;
 use super::ids::{RealmId, SessionId, UserId};
 use super::refusal::Refusal;
+use super::rep::MASK;
 use super::text;
 use super::token::Token;
 use super::user::User;
@@ -241,7 +242,7 @@ fn masked(value: Value) -> Value {
         let is_secret =
             ["secret", "password", "private.key", "privatekey"].iter().any(|word| lower.ends_with(word));
         let hidden = is_secret && (value.is_string() || value.is_array());
-        (text::mask_national_ids(&name), if hidden { "**********".into() } else { masked(value) })
+        (text::mask_national_ids(&name), if hidden { MASK.into() } else { masked(value) })
     };
     match value {
         Value::String(text) if text.starts_with("data:") && text.len() > 200 => {

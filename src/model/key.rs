@@ -45,7 +45,7 @@ pub struct KeySettings {
     /// The operator brought it; the server did not generate it.
     pub imported: bool,
     /// It signs that dialect's tokens and no others, so that a signature alone tells the kinds apart.
-    /// Such a key is in no key set and is never rotated, since clients fetch it once.
+    /// Such a key is in no key set and is replaced only when it has leaked, since clients fetch it once.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub dialect: Option<Dialect>,
 }

@@ -89,12 +89,6 @@ pub struct Mail {
     pub text: String,
 }
 
-/// Something in the outbox.
-#[derive(Clone, Serialize, Deserialize)]
-pub enum Message {
-    Mail(Mail),
-}
-
 /// What a mailed link allows.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct MailLink {

@@ -1,8 +1,17 @@
 //! The Thai national ID: thirteen digits, of which the last is a check digit.
 
+use super::user::User;
+
+/// The user attribute that holds it.
+pub const NATIONAL_ID: &str = "personalId";
+
 pub struct NationalId(String);
 
 impl NationalId {
+    pub fn of(user: &User) -> Option<Self> {
+        Self::parse(user.attributes.get(NATIONAL_ID).first()?)
+    }
+
     /// Takes dashes, spaces and Thai digits too.
     pub fn parse(text: &str) -> Option<Self> {
         let digit =

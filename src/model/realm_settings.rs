@@ -200,7 +200,7 @@ impl RealmSettings {
 pub const KEY_ROTATION_DAYS: &str = "tgix.keyRotationDays";
 pub const SANDBOX: &str = "tgix.sandbox";
 
-/// The settings that are ours alone. They live among the realm's attributes, which Keycloak carries along.
+/// The settings that live among the realm's attributes: a few of Keycloak's, and ours, which it carries along.
 #[derive(Debug, Clone)]
 pub struct RealmPolicy {
     /// Pages carry a banner saying that nothing here is real.
@@ -219,7 +219,7 @@ pub struct RealmPolicy {
     pub level_names: LevelNames,
     /// Failed logins from one address in ten minutes, while lockout is on.
     pub address_failure_limit: i64,
-    /// Registrations and reset mails asked for from one address in ten minutes.
+    /// Registrations, reset mails and wrong device codes from one address in ten minutes.
     pub address_request_limit: i64,
     /// Everyone knows its users' passwords, so on a host that others can reach nobody may change those users.
     pub shared_accounts: bool,

@@ -97,6 +97,12 @@ pub fn client_in_master(realm: &str) -> String {
     format!("{realm}-realm")
 }
 
+/// Whether the server makes a client of this name in that realm.
+pub fn is_built_in(realm: &str, client_id: &str) -> bool {
+    ["account", "account-console", "admin-cli", "broker", OWN_MANAGEMENT, CONSOLE_CLIENT].contains(&client_id)
+        || (realm == MASTER && client_id.ends_with("-realm"))
+}
+
 /// The realm that this client's roles give rights over, if they do.
 pub fn managed_realm<'a>(home: &'a Realm, client: &'a Client) -> Option<&'a str> {
     if home.name == MASTER {

@@ -9,12 +9,15 @@ use super::exchange::separation::Kind;
 use super::realm::Realm;
 use super::refusal::Refusal;
 use super::rep::TextMap;
+use super::rights::Power;
 use super::role::{Holder, RoleSet};
 use super::user::User;
 
 pub const OPENID: &str = "openid";
 /// A login's note: the only clients that its tokens are for, a line each.
 pub const AUDIENCE: &str = "tgix.audience";
+/// The note of an exchanged token that would have had more admin rights than the one it came from.
+pub const WITHOUT_RIGHTS: &str = "tgix.withoutRights";
 pub const OFFLINE_ACCESS: &str = "offline_access";
 
 /// Scope names that a client may have: `openid` if it was asked for, then client scopes, then choices of role.
@@ -89,9 +92,9 @@ pub struct Entitlement<'r> {
 impl<'r> Entitlement<'r> {
     pub fn of(realm: &'r Realm, client: &Client, user: &User, wanted: &Scopes, now: Time) -> Self {
         let mut roles = realm.roles_of(user);
-        // The system holds what its agreements give. A person who uses it must hold the role as well.
+        // The system holds what its agreements give. Anyone else that it acts for must hold the role as well.
         let mut agreed = realm.agreed_roles(&client.id, |agreement| agreement.is_in_force(now));
-        agreed.retain(|id, _| user.service_account_of.is_some() || roles.contains_key(id));
+        agreed.retain(|id, _| user.service_account_of.as_ref() == Some(&client.id) || roles.contains_key(id));
         let mapped = |scope: &ClientScope| realm.roles.held_by(&Holder::Scope(scope.id.clone()));
         // A scope that has scope mappings is only for users who hold one of those roles.
         let permitted = |scope: &ClientScope| {
@@ -127,8 +130,11 @@ impl<'r> Entitlement<'r> {
         }
     }
 
-    /// After a token exchange that named its audience, no other client's roles count.
+    /// Less what a token exchange left out: admin roles, or those of clients outside the audience that it named.
     pub fn narrowed(mut self, realm: &Realm, notes: &TextMap) -> Self {
+        if notes.get(WITHOUT_RIGHTS).is_some() {
+            self.roles.retain(|_, role| !Power::is_named_by(realm, role));
+        }
         if let Some(audience) = notes.get(AUDIENCE) {
             let is_named = |id| {
                 realm

@@ -45,6 +45,10 @@ impl Pattern {
         }
     }
 
+    pub fn is_prefix(&self) -> bool {
+        matches!(self.pieces.as_slice(), [start, end] if !start.is_empty() && end.is_empty())
+    }
+
     /// For SQL's `LIKE`.
     pub fn like(&self) -> String {
         let escaped = |piece: &String| piece.replace('\\', "\\\\").replace('%', "\\%").replace('_', "\\_");

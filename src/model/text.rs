@@ -15,6 +15,17 @@ pub fn folded(text: &str) -> String {
     normalized(&text.trim().to_lowercase())
 }
 
+/// Keycloak's message keys, such as `${role_admin}`, say nothing to people.
+pub fn is_message_key(text: &str) -> bool {
+    text.starts_with("${")
+}
+
+/// Its beginning, fit for quotes in a header: printable ASCII, less the quote and the backslash.
+pub fn quotable(text: &str, most: usize) -> String {
+    let allowed = |c: char| if matches!(c, ' '..='~') && c != '"' && c != '\\' { c } else { '?' };
+    text.chars().take(most).map(allowed).collect()
+}
+
 /// Thai and full-width digits become 0 to 9, and every dash a hyphen.
 pub fn ascii_digits(text: &str) -> String {
     let plain = |c: char| match c {

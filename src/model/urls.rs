@@ -11,6 +11,11 @@ pub fn segment(name: &str) -> impl std::fmt::Display {
     utf8_percent_encode(name, SEGMENT)
 }
 
+/// The reverse of [`segment`].
+pub fn decoded(segment: &str) -> String {
+    percent_encoding::percent_decode_str(segment).decode_utf8_lossy().into_owned()
+}
+
 #[derive(Debug, Clone)]
 pub struct PublicUrl {
     origin: String,

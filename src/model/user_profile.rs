@@ -9,6 +9,7 @@ use utoipa::ToSchema;
 use super::invalid::{At, Invalid, Notes};
 use super::self_service::OwnField;
 use super::text;
+use super::text::is_message_key;
 use super::user::User;
 
 const BUILT_IN: [&str; 4] = ["username", "email", "firstName", "lastName"];
@@ -147,7 +148,7 @@ impl UserProfile {
                 (attribute.values(user), attribute.description.get("displayName").and_then(Value::as_str));
             (may("view") || may("edit") || attribute.name == "username").then(|| OwnField {
                 name: attribute.name.clone(),
-                label: label.filter(|label| !label.is_empty() && !label.starts_with("${")).map(String::from),
+                label: label.filter(|label| !label.is_empty() && !is_message_key(label)).map(String::from),
                 editable: may("edit") && values.len() <= 1,
                 value: values.join(", "),
                 required: attribute.is_required_of("user"),

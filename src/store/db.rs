@@ -7,10 +7,10 @@ use std::time::Duration;
 use diesel::prelude::*;
 use tokio::sync::Semaphore;
 
+use super::availability::Link;
 use super::cache::{Change, LiveRealm};
 use super::group_commit::GroupCommit;
 use super::installation::Installation;
-use super::link::Link;
 use super::pool::{IS_FOR_JOB, Pool};
 use super::stats::Stats;
 use super::{listener, realms};

@@ -1,4 +1,4 @@
-//! Realm keys, sealed under the master key.
+//! Realm keys, sealed under the data key.
 
 use diesel::prelude::*;
 

@@ -9,10 +9,10 @@ use diesel::connection::SimpleConnection;
 use diesel::prelude::*;
 use diesel::sql_types::Text;
 
+use super::availability::Link;
 use super::cache::{Cache, Change};
 use super::connection;
 use super::db::Tx;
-use super::link::Link;
 use crate::model::fault::Fault;
 use crate::model::ids::RealmId;
 

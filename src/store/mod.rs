@@ -1,6 +1,7 @@
 //! Every query, the realm cache, and the private PostgreSQL cluster.
 
 pub mod audit;
+mod availability;
 pub mod backup;
 pub mod cache;
 pub mod client_scopes;
@@ -22,7 +23,6 @@ pub mod identity_links;
 pub mod installation;
 pub mod job_turns;
 pub mod keys;
-mod link;
 mod listener;
 pub mod logouts;
 pub mod moph_accounts;

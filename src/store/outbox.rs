@@ -7,14 +7,14 @@ use super::db::Tx;
 use super::schema::{outbox, realms};
 use crate::model::fault::Fault;
 use crate::model::ids::RealmId;
-use crate::model::mail::Message;
+use crate::model::mail::Mail;
 use crate::model::{Time, after};
 
 pub struct Claimed {
     pub id: Uuid,
     pub realm: RealmId,
     pub realm_name: String,
-    pub message: Message,
+    pub message: Mail,
     /// This one included.
     pub attempts: i32,
     pub expires_at: Time,
@@ -24,7 +24,7 @@ fn place(realm: RealmId, id: Uuid) -> String {
     format!("realm {realm} message {id}")
 }
 
-pub fn add(tx: &mut Tx<'_>, realm: RealmId, message: &Message, expires_at: Time) -> Result<(), Fault> {
+pub fn add(tx: &mut Tx<'_>, realm: RealmId, message: &Mail, expires_at: Time) -> Result<(), Fault> {
     let id = Uuid::now_v7();
     let row = (
         outbox::id.eq(id),

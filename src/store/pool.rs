@@ -10,11 +10,11 @@ use diesel::prelude::*;
 use diesel::r2d2::R2D2Connection;
 
 use super::audit::{self, Chain};
+use super::availability::Link;
 use super::cache::Cache;
 use super::connection;
 use super::db::Tx;
 use super::installation::Installation;
-use super::link::Link;
 use super::stats::Stats;
 use crate::clock::Clock;
 use crate::model::fault::{Fault, MayBeFault};

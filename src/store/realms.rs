@@ -83,7 +83,7 @@ pub fn insert(tx: &mut Tx<'_>, realm: &Realm) -> Result<bool, Fault> {
     {
         return Ok(false);
     }
-    audit::search::save_retention(tx, realm)?;
+    audit::settings::save_retention(tx, realm)?;
     client_scopes::insert(tx, realm.id, realm.scopes.values())?;
     clients::insert(tx, realm.id, realm.clients.iter().map(|client| &**client))?;
     groups::insert(tx, realm.id, realm.groups.descendants(None))?;
@@ -96,7 +96,7 @@ pub fn insert(tx: &mut Tx<'_>, realm: &Realm) -> Result<bool, Fault> {
 /// Stores the realm's own row. It must be locked.
 pub fn update(tx: &mut Tx<'_>, realm: &Realm) -> Result<(), Fault> {
     diesel::update(realms::table.find(realm.id)).set(Row::new(tx, realm)?).execute(tx.pg)?;
-    audit::search::save_retention(tx, realm)
+    audit::settings::save_retention(tx, realm)
 }
 
 pub fn delete(tx: &mut Tx<'_>, realm: RealmId) -> Result<(), Fault> {
@@ -124,7 +124,7 @@ pub fn publish_change(tx: &mut Tx<'_>, realm: RealmId) -> Result<(), Fault> {
 
 /// Locks `master` for a change, without loading it.
 pub fn change_master(tx: &mut Tx<'_>) -> Result<RealmId, Fault> {
-    let master = realms::table.filter(realms::name.eq(MASTER)).select(realms::id).first(tx.pg)?;
+    let master = master_id(tx)?;
     publish_change(tx, master).map(|()| master)
 }
 
@@ -150,9 +150,15 @@ pub fn names(tx: &mut Tx<'_>) -> Result<Vec<String>, Fault> {
     Ok(realms::table.select(realms::name).order(realms::name).load(tx.pg)?)
 }
 
+/// The shared ones, whose passwords are public.
 pub fn sandbox_names(tx: &mut Tx<'_>) -> Result<Vec<String>, Fault> {
     let marked = realms::table.filter(realms::attributes.retrieve_as_text(SANDBOX).eq("true"));
-    Ok(marked.select(realms::name).order(realms::name).limit(10).load(tx.pg)?)
+    Ok(marked
+        .filter(realms::template.is_null())
+        .select(realms::name)
+        .order(realms::name)
+        .limit(10)
+        .load(tx.pg)?)
 }
 
 pub fn count_private_sandboxes(tx: &mut Tx<'_>) -> Result<i64, Fault> {
@@ -186,5 +192,5 @@ pub fn outlines(
 }
 
 pub fn master_id(tx: &mut Tx<'_>) -> Result<RealmId, Fault> {
-    Ok(realms::table.filter(realms::name.eq(crate::model::realm::MASTER)).select(realms::id).first(tx.pg)?)
+    Ok(realms::table.filter(realms::name.eq(MASTER)).select(realms::id).first(tx.pg)?)
 }

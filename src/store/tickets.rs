@@ -1,4 +1,5 @@
-//! Logins that are under way, and mailed links. Whoever changes one that has a user locks that user's row first.
+//! Sealed, expiring state that is found by a digest, such as a login under way or a mailed link.
+//! Whoever changes one that has a user locks that user's row first.
 
 use diesel::prelude::*;
 use serde::Serialize;
@@ -9,13 +10,13 @@ use super::schema::tickets;
 use crate::crypto::base64url;
 use crate::model::Time;
 use crate::model::authorization::Pushed;
+use crate::model::client_registration::InitialAccess;
 use crate::model::console::{ConsoleLogin, Upload};
 use crate::model::device_grant::DeviceRequest;
 use crate::model::fault::Fault;
 use crate::model::ids::{RealmId, UserId};
 use crate::model::mail::MailLink;
 use crate::model::pending::Pending;
-use crate::model::registration::InitialAccess;
 use crate::model::secret::Digest;
 use crate::model::upstream::identity::{Departure, Offer};
 

@@ -1,5 +1,7 @@
 //! Finding users. Text is compared in its folded form, which the indexes hold.
 
+use std::collections::BTreeSet;
+
 use diesel::connection::SimpleConnection;
 use diesel::dsl::exists;
 use diesel::pg::Pg;
@@ -10,16 +12,16 @@ use super::schema::{identity_links, realms, sessions, user_groups, user_roles, u
 use super::users::Whole;
 use crate::model::fault::Fault;
 use crate::model::ids::{RealmId, UserId};
-use crate::model::search::{Page, UserField, UserFilter};
+use crate::model::search::{Page, Pattern, UserField, UserFilter};
 use crate::model::user::User;
 
-fn matching<'a>(
-    tx: &mut Tx<'_>,
-    realm: RealmId,
-    filter: &'a UserFilter,
-) -> Result<users::BoxedQuery<'a, Pg>, Fault> {
-    // A plan made without seeing the pattern cannot tell that it is a prefix, and so cannot use an index.
-    tx.pg.batch_execute("SET LOCAL plan_cache_mode = force_custom_plan")?;
+/// A plan made without seeing the pattern cannot tell that it is a prefix, and so cannot use an index.
+const PLAN_ANEW: &str = "SET LOCAL plan_cache_mode = force_custom_plan";
+const PLAN_AS_USUAL: &str = "SET LOCAL plan_cache_mode = DEFAULT; SET LOCAL enable_seqscan = DEFAULT; SET LOCAL enable_indexscan = DEFAULT";
+/// How many matches of each name a prefix search samples.
+const SAMPLE: usize = 2000;
+
+fn matching(realm: RealmId, filter: &UserFilter) -> users::BoxedQuery<'_, Pg> {
     let mut query = users::table.filter(users::realm_id.eq(realm)).into_boxed();
     if !filter.with_service_accounts {
         query = query.filter(users::service_account_of.is_null());
@@ -82,18 +84,56 @@ fn matching<'a>(
                 .or(users::id.eq_any(members.select(user_groups::user_id))),
         );
     }
-    Ok(query)
+    query
 }
 
 /// Within a transaction.
 pub fn find(tx: &mut Tx<'_>, realm: RealmId, filter: &UserFilter, page: Page) -> Result<Vec<User>, Fault> {
-    let query =
-        matching(tx, realm, filter)?.order(users::username).offset(page.first as i64).limit(page.max as i64);
-    Ok(query.select(Whole::as_select()).load(tx.pg)?.into_iter().map(User::from).collect())
+    tx.pg.batch_execute(PLAN_ANEW)?;
+    let mut query = matching(realm, filter);
+    if let [prefix] = filter.anywhere.as_slice()
+        && prefix.is_prefix()
+    {
+        if let Some(last) = last_possible(tx, realm, filter, prefix, page.first.saturating_add(page.max))? {
+            query = query.filter(users::username.le(last));
+        }
+        // PostgreSQL would walk the usernames in order, expecting matches to be spread evenly. They are not:
+        // names and addresses often begin as the username does.
+        tx.pg.batch_execute("SET LOCAL enable_seqscan = off; SET LOCAL enable_indexscan = off")?;
+    }
+    let query = query.order(users::username).offset(page.first as i64).limit(page.max as i64);
+    let found = query.select(Whole::as_select()).load(tx.pg)?;
+    tx.pg.batch_execute(PLAN_AS_USUAL)?;
+    Ok(found.into_iter().map(User::from).collect())
+}
+
+/// A username past which none of the first `wanted` matches can be, going by a sample from each index.
+/// With it, a prefix that many users share costs little more than a rare one.
+fn last_possible(
+    tx: &mut Tx<'_>,
+    realm: RealmId,
+    filter: &UserFilter,
+    prefix: &Pattern,
+    wanted: usize,
+) -> Result<Option<String>, Fault> {
+    let (rest, like) = (UserFilter { anywhere: Vec::new(), ..filter.clone() }, prefix.like());
+    let all = || matching(realm, &rest).select(users::username);
+    let most = |least: usize| i64::try_from(wanted.max(least)).unwrap_or(i64::MAX);
+    let mut sample = BTreeSet::<String>::new();
+    for query in [
+        all().filter(users::username.like(&like)).order(users::username).limit(most(0)),
+        all().filter(users::email.like(&like)).order(users::email).limit(most(SAMPLE)),
+        all().filter(users::first_name_key.like(&like)).order(users::first_name_key).limit(most(SAMPLE)),
+        all().filter(users::last_name_key.like(&like)).order(users::last_name_key).limit(most(SAMPLE)),
+    ] {
+        sample.extend(query.load::<String>(tx.pg)?);
+    }
+    Ok(sample.into_iter().nth(wanted.saturating_sub(1)))
 }
 
 pub fn count(tx: &mut Tx<'_>, realm: RealmId, filter: &UserFilter) -> Result<i64, Fault> {
-    Ok(matching(tx, realm, filter)?.count().get_result(tx.pg)?)
+    tx.pg.batch_execute(PLAN_ANEW)?;
+    Ok(matching(realm, filter).count().get_result(tx.pg)?)
 }
 
 /// Whether the username is someone else's address, and whether the address is someone else's username.
@@ -125,7 +165,7 @@ pub fn known_by(tx: &mut Tx<'_>, realm: RealmId, names: &[&str], ids: &[&str]) -
     let national_id =
         diesel::dsl::sql::<diesel::sql_types::Text>("left(users.attributes -> 'personalId' ->> 0, 32)");
     found.extend(own.filter(national_id.eq_any(ids)).load(tx.pg)?);
-    tx.pg.batch_execute("SET LOCAL plan_cache_mode = DEFAULT; SET LOCAL enable_seqscan = DEFAULT")?;
+    tx.pg.batch_execute(PLAN_AS_USUAL)?;
     Ok(found.into_iter().map(User::from).collect())
 }
 

@@ -12,13 +12,15 @@ use crate::crypto;
 use crate::model::urls::PublicUrl;
 
 macro_rules! assets {
-    ($($name:literal as $media_type:literal,)*) => {
-        &[$(($name, $media_type, include_bytes!(concat!("../../static/", $name))),)*]
+    ($($name:literal $(of $parts:tt)? as $media_type:literal,)*) => {
+        &[$(($name, $media_type, assets!(@ $name $($parts)?)),)*]
     };
+    (@ $name:literal) => { include_bytes!(concat!("../../static/", $name)) };
+    (@ $name:literal [$($part:literal),*]) => { concat!($(include_str!(concat!("../../static/", $part))),*).as_bytes() };
 }
 
 const ASSETS: &[(&str, &str, &[u8])] = assets![
-    "style.css" as "text/css; charset=utf-8",
+    "style.css" of ["base.css", "tools.css", "console.css"] as "text/css; charset=utf-8",
     "page.js" as "text/javascript; charset=utf-8",
     "playground.js" as "text/javascript; charset=utf-8",
     "frame.js" as "text/javascript; charset=utf-8",

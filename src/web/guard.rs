@@ -47,6 +47,10 @@ impl Admission {
         if length.unwrap_or(limit).min(limit) <= ADMIN_BODY_BYTES {
             return Ok(None);
         }
+        self.turn_for_large_work().await
+    }
+
+    pub async fn turn_for_large_work(&self) -> Result<Option<SemaphorePermit<'_>>, Fault> {
         let turn = tokio::time::timeout(request::time_to_send(0), self.uploads.acquire()).await;
         turn.map(Result::ok).map_err(|_| Fault::Busy("other large uploads are being worked on"))
     }

@@ -2,6 +2,7 @@
 
 mod account;
 mod admin;
+mod advice;
 mod assets;
 mod brand;
 mod certificate;

@@ -87,10 +87,10 @@ pub fn call_to(realm: Arc<LiveRealm>, request: &HttpRequest, site: &Site) -> Cal
 
 pub fn address(request: &HttpRequest, site: &Site) -> IpAddr {
     let peer = request.peer_addr().map_or(Ipv4Addr::UNSPECIFIED.into(), |peer| peer.ip().to_canonical());
-    let forwarded = request
-        .headers()
-        .get_all("x-forwarded-for")
-        .flat_map(|value| value.to_str().unwrap_or("?").split(','));
+    // Entry by entry, or a byte that the client sent would spoil what its proxy added to the line.
+    let lines = request.headers().get_all("x-forwarded-for");
+    let entries = lines.flat_map(|line| line.as_bytes().split(|byte| *byte == b','));
+    let forwarded = entries.map(|entry| str::from_utf8(entry).unwrap_or_default());
     sender(peer, forwarded, &site.trusted_proxies)
 }
 

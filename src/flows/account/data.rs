@@ -6,11 +6,11 @@ use super::{Overview, Owner};
 use crate::flows::access;
 use crate::flows::attempt::Step;
 use crate::model::credential::{Credential, Link};
-use crate::model::device::DEVICE;
 use crate::model::event::{Event, EventKind};
 use crate::model::refusal::Failure;
 use crate::model::rep::views::{self, to_json};
 use crate::model::rep::{CredentialRep, export};
+use crate::model::user_agent::DEVICE;
 use crate::store;
 use crate::store::session_search::Listed;
 

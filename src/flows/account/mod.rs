@@ -25,7 +25,6 @@ use crate::model::role::RoleSet;
 use crate::model::search::{EventFilter, Page};
 use crate::model::secret::Secret;
 use crate::model::session::AUTH_TIME;
-use crate::model::token::TokenKind;
 use crate::model::upstream::PROVIDER_NOTE;
 use crate::model::user::User;
 use crate::model::{Time, self_service};
@@ -117,10 +116,7 @@ impl Owner {
     pub async fn by_token(call: &Call, jwt: Option<&str>) -> Result<Self, Failure> {
         audited(call, EventKind::ViewAccount, async |attempt| {
             attempt.unremarkable();
-            let token = call
-                .own_token(jwt.ok_or(Refusal::NoBearerToken)?)
-                .filter(|token| token.kind == TokenKind::Access)
-                .ok_or(Refusal::BadToken)?;
+            let token = call.access_token(jwt.ok_or(Refusal::NoBearerToken)?).ok_or(Refusal::BadToken)?;
             attempt.event.presented(&token);
             let bearer = bearer::check(call, &token).await?;
             client_auth::check_origin(call, &bearer.client)?;

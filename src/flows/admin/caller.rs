@@ -19,7 +19,6 @@ use crate::model::reach::Trust;
 use crate::model::realm::MASTER;
 use crate::model::refusal::{Failure, Refusal};
 use crate::model::rights::{Power, Rights};
-use crate::model::token::TokenKind;
 use crate::model::upstream::card::Chain;
 
 pub struct Caller {
@@ -86,8 +85,7 @@ impl Caller {
             binding: Default::default(),
         };
         call.check_realm()?;
-        let token =
-            call.own_token(jwt).filter(|token| token.kind == TokenKind::Access).ok_or(Refusal::BadToken)?;
+        let token = call.access_token(jwt).ok_or(Refusal::BadToken)?;
         let bearer = Box::new(bearer::check(&call, &token).await?);
         client_auth::check_origin(&call, &bearer.client)?;
         let power = Power::of(&call.realm, &bearer.entitlement(&call).roles);
@@ -124,7 +122,7 @@ impl Caller {
         if self.trust() == Trust::Visitor { usual.min(ADMIN_BODY_BYTES) } else { usual }
     }
 
-    /// The token's holder, unless the caller is local.
+    /// The token's holder, if the caller came with one.
     pub fn bearer(&self) -> Option<(&Call, &Bearer)> {
         if let Source::Token { call, bearer } = &self.source { Some((call, bearer)) } else { None }
     }

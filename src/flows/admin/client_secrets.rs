@@ -9,6 +9,7 @@ use crate::model::client::{Client, PreviousSecret};
 use crate::model::event::Operation;
 use crate::model::invalid::At;
 use crate::model::lifetimes::in_range;
+use crate::model::rep::MASK;
 use crate::model::secret::Secret;
 use crate::model::{Time, after};
 use crate::store;
@@ -45,7 +46,7 @@ impl<'a> Admin<'a, '_> {
         ensure_secret(&mut client)?;
         store::clients::update(self.tx, self.realm.id, &client)?;
         store::clients::note_previous_secret_use(self.tx, self.realm.id, &client.id, None)?;
-        let after = json!({ "type": "secret", "value": "**********", "overlapSeconds": overlap });
+        let after = json!({ "type": "secret", "value": MASK, "overlapSeconds": overlap });
         self.record(
             Operation::Action,
             ("CLIENT", format!("clients/{id}/client-secret")),

@@ -7,6 +7,7 @@ use crate::model::client::{Client, ClientRep};
 use crate::model::client_scope::Assignment;
 use crate::model::event::Operation;
 use crate::model::ids::ClientUid;
+use crate::model::rep::MASK;
 use crate::model::rep::views;
 use crate::model::rights::{Rights, managed_realm};
 use crate::model::unsupported;
@@ -106,10 +107,8 @@ impl<'a> Admin<'a, '_> {
         }
         store::clients::update(self.tx, self.realm.id, &client)?;
         self.settle_service_account(&client)?;
-        let after = ClientRep {
-            secret: new_secret.then(|| "**********".into()),
-            ..views::client(self.realm, &client)
-        };
+        let after =
+            ClientRep { secret: new_secret.then(|| MASK.into()), ..views::client(self.realm, &client) };
         self.record(Operation::Update, resource(old), [was(&before), was(&after)]);
         Ok(())
     }

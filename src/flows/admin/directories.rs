@@ -76,11 +76,12 @@ impl<'a> Admin<'a, '_> {
             replace(&mut all, |own| Some(own.id.as_str()) == id, new);
             view
         } else {
-            let parent = all
-                .iter_mut()
-                .find(|own| Some(&own.id) == known.parent_id.as_ref() && own.mappers.len() <= SOURCES);
+            let parent = all.iter_mut().find(|own| Some(&own.id) == known.parent_id.as_ref());
             let parent =
                 parent.ok_or_else(|| AdminError::invalid("parentId", "must be the id of a directory"))?;
+            if id.is_none() && parent.mappers.len() >= SOURCES {
+                return Err(AdminError::invalid("", format!("a directory may have {SOURCES} mappers")));
+            }
             let new = rep
                 .map(|rep| mappers::read(rep, parent.mappers.iter().find(|own| Some(own.id.as_str()) == id)))
                 .transpose()?;

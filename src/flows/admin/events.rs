@@ -18,7 +18,7 @@ impl Admin<'_, '_> {
     /// Takes the events so far off the list. They stay in the log until they expire, as the law asks.
     pub fn clear_events(&mut self, admin: bool) -> Result<()> {
         self.require(Rights::MANAGE_EVENTS)?;
-        store::audit::search::clear(self.tx, self.realm.id, admin)?;
+        store::audit::settings::clear(self.tx, self.realm.id, admin)?;
         self.notes
             .add("", "the events are hidden, not erased; includeCleared=true lists them until they expire");
         self.record_uncached(

@@ -7,6 +7,7 @@ use super::{Admin, Result, was};
 use crate::crypto;
 use crate::model::after;
 use crate::model::client::Client;
+use crate::model::client_registration::{self, InitialAccess, InitialAccessRep};
 use crate::model::client_scope::Assignment;
 use crate::model::event::Operation;
 use crate::model::invalid::At;
@@ -14,7 +15,6 @@ use crate::model::lifetimes::in_range;
 use crate::model::limits::{LIFETIME_SECONDS, SOURCES};
 use crate::model::reach::Trust;
 use crate::model::refusal::Refusal;
-use crate::model::registration::{self, InitialAccess, InitialAccessRep};
 use crate::model::rights::Rights;
 use crate::model::secret::Digest;
 use crate::store::tickets::{self, Held};
@@ -81,10 +81,10 @@ impl Admin<'_, '_> {
         } else {
             tickets::delete::<InitialAccess>(self.tx, self.realm.id, key)?;
         }
-        let client: Client = self.add_client(&registration::read(metadata)?)?;
+        let client: Client = self.add_client(&client_registration::read(metadata)?)?;
         let scopes = Vec::from_iter(
             self.realm.scopes_of(&client, Assignment::Optional).map(|scope| scope.name.as_str()),
         );
-        Ok(registration::answer(metadata, &client, scopes.join(" "), self.tx.now.timestamp()))
+        Ok(client_registration::answer(metadata, &client, scopes.join(" "), self.tx.now.timestamp()))
     }
 }

@@ -1,9 +1,13 @@
 //! A realm's keys. A new one is published, waits until clients' cached key sets have it, and then signs.
 //! The one that it replaces stays published until everything that it signed has expired.
 
+use std::sync::Arc;
+
+use super::caller::Caller;
 use super::error::{AdminError, Clash, Thing};
 use super::{Admin, Mandate, Result, was};
 use crate::crypto;
+use crate::flows::Services;
 use crate::model::event::Operation;
 use crate::model::fault::Fault;
 use crate::model::invalid::{At, Invalid};
@@ -13,6 +17,7 @@ use crate::model::rep::{ComponentRep, views};
 use crate::model::rights::Rights;
 use crate::model::{Time, after};
 use crate::store;
+use crate::store::cache::LiveRealm;
 
 /// How a rotation treats the keys that came before.
 #[derive(Clone, Copy)]
@@ -37,31 +42,41 @@ impl Mandate {
         Ok(key)
     }
 
-    /// Does nothing if another request or node has just done it.
-    pub async fn add_dialect_key(&self, dialect: Dialect) -> Result<()> {
-        let source = KeySource::Generated { algorithm: Algorithm::RS256, bits: crypto::keys::RSA_BITS };
-        let mut key = self.key_from(source).await?;
-        (key.settings.name, key.settings.dialect) = (dialect.as_str().to_owned(), Some(dialect));
-        let add = move |admin: &mut Admin<'_, '_>| {
-            // Either way, this node's copy of the realm is out of date.
-            admin.reconfigured = true;
-            if admin.realm.keys.of(Some(dialect)).next().is_none() { admin.insert_key(&key) } else { Ok(()) }
+    /// Makes a key at its first use, unless another request or node has just done so. Returns the realm with it.
+    pub async fn ensure_key(
+        services: &Arc<Services>,
+        realm: &Arc<LiveRealm>,
+        algorithm: Algorithm,
+        dialect: Option<Dialect>,
+    ) -> std::result::Result<Arc<LiveRealm>, Fault> {
+        let is_missing = move |realm: &LiveRealm, now| match dialect {
+            Some(_) => realm.keys.of(dialect).next().is_none(),
+            None => realm.keys.signing_key(algorithm, now).is_none(),
         };
-        self.change(add).await.map(drop)
-    }
-
-    /// Does nothing if another request or node has just done it.
-    pub async fn add_signing_key(&self, algorithm: Algorithm) -> Result<()> {
-        let key = self.key_from(KeySource::Generated { algorithm, bits: crypto::keys::RSA_BITS }).await?;
-        let add = move |admin: &mut Admin<'_, '_>| {
-            admin.reconfigured = true;
-            if admin.realm.keys.signing_key(algorithm, admin.tx.now).is_none() {
-                admin.insert_key(&key)
-            } else {
-                Ok(())
+        if !is_missing(realm, services.db.now()) {
+            return Ok(realm.clone());
+        }
+        let mandate =
+            Self { services: services.clone(), caller: Caller::local("first use"), realm: realm.clone() };
+        let add = async {
+            let mut key =
+                mandate.key_from(KeySource::Generated { algorithm, bits: crypto::keys::RSA_BITS }).await?;
+            if let Some(dialect) = dialect {
+                (key.settings.name, key.settings.dialect) = (dialect.as_str().to_owned(), Some(dialect));
             }
+            let store = move |admin: &mut Admin<'_, '_>| {
+                // Either way, this node's copy of the realm is out of date.
+                admin.reconfigured = true;
+                if is_missing(admin.realm, admin.tx.now) { admin.insert_key(&key) } else { Ok(()) }
+            };
+            mandate.change(store).await
         };
-        self.change(add).await.map(drop)
+        add.await.map_err(|error| match error {
+            AdminError::Fault(fault) => fault,
+            other => Fault::internal(other),
+        })?;
+        let reloaded = services.db.realm(&realm.name).await?.filter(|reloaded| reloaded.id == realm.id);
+        reloaded.ok_or(Fault::Busy("the realm is being replaced"))
     }
 
     async fn key_from(&self, source: KeySource) -> Result<RealmKey> {

@@ -1,4 +1,4 @@
-//! Seeing and clearing failed logins and locks.
+//! Clearing failed logins and locks.
 
 use super::{Admin, Result};
 use crate::flows::lockout;

@@ -15,7 +15,7 @@ use crate::model::invalid::{At, Notes};
 use crate::model::reach::Trust;
 use crate::model::realm::{MASTER, Realm};
 use crate::model::realm_settings::{RealmPolicy, RealmRep, SslRequired};
-use crate::model::rep::views;
+use crate::model::rep::{TGIX_RECORDS, views};
 use crate::model::rights::CONSOLE_CLIENT;
 use crate::model::rights::{CREATE_REALM_ROLE, Rights};
 use crate::model::search::Page;
@@ -125,6 +125,11 @@ impl Admin<'_, '_> {
         let mut new = self.realm.outline();
         new.settings.apply(rep, &mut self.notes)?;
         new.attributes.merge(unsupported::realm_attributes(rep, &mut self.notes));
+        // An export's. Stored, it would pass for the realm's records at the next partial import.
+        if new.attributes.0.remove(TGIX_RECORDS).is_some() {
+            self.notes
+                .add(format!("attributes.{TGIX_RECORDS}"), "has no effect here; import the file instead");
+        }
         new.name = plain_segment(rep.realm.as_ref().unwrap_or(&self.realm.name)).at("realm")?;
         if let Some(sent) = &rep.smtp_server {
             new.connections = self.with_mail_server(sent)?;

@@ -1,4 +1,4 @@
-//! Staff lists. A row adds a person or fills in one who exists; nothing is ever taken away.
+//! Staff lists. A row adds a person or changes one who exists. An empty cell changes nothing, and no role is taken away.
 
 use std::collections::HashMap;
 
@@ -11,11 +11,11 @@ use super::{Admin, Mandate, Result};
 use crate::flows::realms::insert_users;
 use crate::model::event::Operation;
 use crate::model::ids::UserId;
-use crate::model::moph::person::national_id;
+use crate::model::national_id::NationalId;
 use crate::model::realm::Realm;
 use crate::model::rep::views::to_json;
 use crate::model::rights::Rights;
-use crate::model::staff::memberships::Directory;
+use crate::model::staff::memberships::Memberships;
 use crate::model::staff::{Column, Entry, Problem, StaffList, sheet};
 use crate::model::user::User;
 use crate::store::{self, BATCH};
@@ -53,7 +53,7 @@ impl Known {
     fn new(users: Vec<User>) -> Self {
         let mut by_value: HashMap<_, Vec<usize>> = HashMap::new();
         for (i, user) in users.iter().enumerate() {
-            let id = national_id(user).map(|id| id.digits().to_owned());
+            let id = NationalId::of(user).map(|id| id.digits().to_owned());
             for (column, value) in [
                 (Column::Username, Some(user.username.clone())),
                 (Column::Email, user.email.clone()),
@@ -124,8 +124,9 @@ impl Mandate {
 impl Admin<'_, '_> {
     pub fn import_staff(&mut self, mut list: StaffList, options: StaffOptions) -> Result<StaffReport> {
         self.require(Rights::MANAGE_USERS)?;
-        let (mut report, directory) = (StaffReport::default(), Directory::of(self.realm));
+        let (mut report, memberships) = (StaffReport::default(), Memberships::of(self.realm));
         let (mut created, mut updated, mut claimed) = (Vec::new(), Vec::new(), HashMap::new());
+        let mut before = HashMap::new();
         let mut entries = std::mem::take(&mut list.entries).into_iter().peekable();
         while entries.peek().is_some() {
             let batch: Vec<Entry> = entries.by_ref().take(BATCH).collect();
@@ -137,13 +138,26 @@ impl Admin<'_, '_> {
             let (names, ids) = (values(&[Column::Username, Column::Email]), values(&[Column::NationalId]));
             let known = Known::new(store::user_search::known_by(self.tx, self.realm.id, &names, &ids)?);
             for entry in &batch {
-                let outcome = self.person(entry, &known, &directory).and_then(|(user, old)| {
-                    claim(self.realm, &user, entry.row, &mut claimed).map(|()| (user, old))
-                });
-                match outcome {
+                let mut outcome =
+                    known.meant_by(entry).and_then(|old| self.person(entry, old, &known, &memberships));
+                // Only those who change are locked, and the row is then applied to them as they now are.
+                if let Ok((user, Some(old))) = &outcome
+                    && !options.dry_run
+                    && !is_same(user, old)
+                {
+                    let locked = store::users::lock(self.tx, self.realm.id, &old.id)?;
+                    outcome = self.person(entry, locked.as_ref(), &known, &memberships);
+                }
+                match outcome
+                    .and_then(|both| claim(self.realm, &both.0, entry.row, &mut claimed).map(|()| both))
+                {
                     Ok((user, None)) => created.push(user),
-                    Ok((user, Some(old))) if is_same(&user, old) => report.unchanged += 1,
-                    Ok((user, Some(_))) => updated.push(user),
+                    Ok((user, Some(old))) if is_same(&user, &old) => report.unchanged += 1,
+                    Ok((user, Some(old))) => {
+                        let has_consequences = (old.enabled, &old.email) != (user.enabled, &user.email);
+                        before.extend(has_consequences.then(|| (old.id.clone(), old)));
+                        updated.push(user);
+                    }
                     Err((column, cause)) => list.problems.push(list.problem(entry.row, column, cause)),
                 }
             }
@@ -160,18 +174,19 @@ impl Admin<'_, '_> {
         self.keep_sandbox_small(created.len())?;
         report.stored = !options.dry_run;
         if report.stored {
-            self.store_staff(&created, &updated)?;
+            self.store_staff(&created, &mut updated, &before)?;
         }
         Ok(report)
     }
 
-    fn person<'k>(
+    fn person(
         &self,
         entry: &Entry,
-        known: &'k Known,
-        directory: &Directory<'_>,
-    ) -> std::result::Result<(User, Option<&'k User>), Refused> {
-        let (realm, old) = (self.realm, known.meant_by(entry)?);
+        old: Option<&User>,
+        known: &Known,
+        memberships: &Memberships<'_>,
+    ) -> std::result::Result<(User, Option<User>), Refused> {
+        let realm = self.realm;
         if old.is_none() && entry.get(Column::Username).is_some_and(|name| name.contains([' ', '`', ':'])) {
             return Err((
                 Column::Username,
@@ -184,7 +199,7 @@ impl Admin<'_, '_> {
             user.take_defaults(realm);
             user
         });
-        if national_id(&user)
+        if NationalId::of(&user)
             .zip(entry.get(Column::NationalId))
             .is_some_and(|(own, given)| own.digits() != given)
         {
@@ -193,23 +208,33 @@ impl Admin<'_, '_> {
                 "differs from that of the user who has this name, so this may be another person".into(),
             ));
         }
-        directory.apply(entry, &mut user)?;
+        memberships.apply(entry, &mut user)?;
         if old.is_some_and(|old| is_same(&user, old)) {
-            return Ok((user, old));
+            return Ok((user, old.cloned()));
         }
         known.check_unique(realm, &user, entry)?;
         self.require_manager_of(&user).map_err(|error| (Column::Roles, error.to_string()))?;
         realm.user_profile.check(&user).map_err(|invalid| (Column::Username, invalid.to_string()))?;
         realm
             .static_breach_by(&user, self.tx.now)
-            .map_or(Ok((user, old)), |breach| Err((Column::Roles, breach)))
+            .map_or(Ok((user, old.cloned())), |breach| Err((Column::Roles, breach)))
     }
 
-    fn store_staff(&mut self, created: &[User], updated: &[User]) -> Result<()> {
+    fn store_staff(
+        &mut self,
+        created: &[User],
+        updated: &mut [User],
+        before: &HashMap<UserId, User>,
+    ) -> Result<()> {
         let realm = self.realm;
         insert_users(self.tx, realm, created)?;
+        for user in updated.iter_mut() {
+            match before.get(&user.id) {
+                Some(old) => self.store_change(old, user)?,
+                None => store::users::update(self.tx, realm, user)?,
+            }
+        }
         for batch in updated.chunks(BATCH) {
-            batch.iter().try_for_each(|user| store::users::update(self.tx, realm, user))?;
             store::users::assign_roles(
                 self.tx,
                 realm.id,
@@ -221,7 +246,7 @@ impl Admin<'_, '_> {
                 batch.iter().flat_map(|user| user.groups.iter().map(|group| (&user.id, group))),
             )?;
         }
-        for (operation, users) in [(Operation::Create, created), (Operation::Update, updated)] {
+        for (operation, users) in [(Operation::Create, created), (Operation::Update, &*updated)] {
             for batch in users.chunks(BATCH) {
                 let shown = batch.iter().map(|user| {
                     let [name, .., roles, groups, enabled] = sheet::row(realm, user);

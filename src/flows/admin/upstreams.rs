@@ -14,6 +14,7 @@ use crate::model::invalid::{At, Invalid};
 use crate::model::limits::SOURCES;
 use crate::model::mapped;
 use crate::model::mapper::MapperData;
+use crate::model::national_id::NATIONAL_ID;
 use crate::model::rep::export::Secrets;
 use crate::model::rep::{LinkRep, TextMap};
 use crate::model::rights::Rights;
@@ -71,7 +72,7 @@ impl<'a> Admin<'a, '_> {
         upstream.mappers.iter().try_for_each(|data| self.require_cover_of_mapper(data))?;
         let names_anyone = upstream.kind == Kind::SmartCard
             || upstream.get("tgix.nationalIdClaim").is_some()
-            || upstream.mappers.iter().any(|data| data.config.0.values().any(|value| value == "personalId"))
+            || upstream.mappers.iter().any(|data| data.config.0.values().any(|value| value == NATIONAL_ID))
             || upstream.is_on(TWO_FACTORS);
         if names_anyone
             || (redirects && store::identity_links::has_any(self.tx, self.realm.id, &upstream.alias)?)

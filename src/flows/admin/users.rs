@@ -146,18 +146,8 @@ impl Admin<'_, '_> {
         }
         // The proof was of the old address.
         user.email_verified &= user.email == old.email || rep.email_verified.is_some();
-        if old.enabled && !user.enabled {
-            store::logouts::release(self.tx, self.realm.id, &user.id, None)?;
-        }
-        if user.enabled && !old.enabled {
-            self.lift_lock(&mut user)?;
-        }
         self.check_user(&user, Some(&old))?;
-        if user.email != old.email {
-            store::tickets::delete_all::<MailLink>(self.tx, self.realm.id, Some(&user.id))?;
-            mail::notify(self.tx, self.realm, &old, Change::Email)?;
-        }
-        store::users::update(self.tx, self.realm, &user)?;
+        self.store_change(&old, &mut user)?;
         self.record_for(
             &user,
             Operation::Update,
@@ -165,6 +155,21 @@ impl Admin<'_, '_> {
             [&old, &user].map(|user| was(&views::user(user, true))),
         );
         password.map_or(Ok(()), |password| self.store_password(user, password))
+    }
+
+    /// With all that follows from the change. `old` is locked.
+    pub(super) fn store_change(&mut self, old: &User, user: &mut User) -> Result<()> {
+        if old.enabled && !user.enabled {
+            store::logouts::release(self.tx, self.realm.id, &user.id, None)?;
+        }
+        if user.enabled && !old.enabled {
+            self.lift_lock(user)?;
+        }
+        if user.email != old.email {
+            store::tickets::delete_all::<MailLink>(self.tx, self.realm.id, Some(&user.id))?;
+            mail::notify(self.tx, self.realm, old, Change::Email)?;
+        }
+        Ok(store::users::update(self.tx, self.realm, user)?)
     }
 
     fn check_user(&mut self, user: &User, old: Option<&User>) -> Result<()> {

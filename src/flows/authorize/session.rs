@@ -4,13 +4,13 @@ use crate::crypto;
 use crate::flows::attempt::Step;
 use crate::flows::gate;
 use crate::flows::steps::{Visitor, Walk};
-use crate::model::device::DEVICE;
 use crate::model::fault::Fault;
 use crate::model::ids::SessionId;
 use crate::model::refusal::{Failure, Refusal};
 use crate::model::secret::{Digest, Secret};
 use crate::model::session::Session;
 use crate::model::user::User;
+use crate::model::user_agent::DEVICE;
 use crate::store;
 
 /// The cookie's session, locked, and its user, if they need do nothing before they are served.

@@ -5,7 +5,7 @@ use crate::crypto::certificate::{self, Flaw};
 use crate::flows::Call;
 use crate::model::fault::Fault;
 use crate::model::limits::REVOCATION_LIST_BYTES;
-use crate::model::national_id::NationalId;
+use crate::model::national_id::{NATIONAL_ID, NationalId};
 use crate::model::realm::Realm;
 use crate::model::refusal::{Failure, Trouble};
 use crate::model::search::{Page, UserFilter};
@@ -67,7 +67,7 @@ fn holders(tx: &mut Tx<'_>, realm: &Realm, attribute: &str, value: &str) -> Resu
     let mut found = match attribute {
         "username" | "email" => people(tx, realm, &[&name], None)?,
         _ if realm.user_profile.is_self_asserted(attribute) => Vec::new(),
-        "personalId" => people(tx, realm, &[], NationalId::parse(value))?,
+        NATIONAL_ID => people(tx, realm, &[], NationalId::parse(value))?,
         _ => {
             let filter = UserFilter {
                 attributes: vec![(attribute.to_owned(), value.to_owned())],
@@ -78,7 +78,7 @@ fn holders(tx: &mut Tx<'_>, realm: &Realm, attribute: &str, value: &str) -> Resu
     };
     found.retain(|user| match attribute {
         "username" => user.username == name && (user.origin.is_some() || !names_are_chosen(realm)),
-        "personalId" => has_proven_id(user),
+        NATIONAL_ID => has_proven_id(user),
         "email" => user.email_verified && user.email.as_ref() == Some(&name),
         _ => true,
     });

@@ -12,8 +12,7 @@ use crate::model::fault::Fault;
 use crate::model::ids::UserId;
 use crate::model::mapped::Mapped;
 use crate::model::mistake::Mistake;
-use crate::model::moph::person::national_id;
-use crate::model::national_id::NationalId;
+use crate::model::national_id::{NATIONAL_ID, NationalId};
 use crate::model::realm::Realm;
 use crate::model::refusal::{Failure, Refusal, Trouble};
 use crate::model::rep::TextMap;
@@ -26,7 +25,6 @@ use crate::store::db::Tx;
 use crate::store::tickets::{self, Held};
 
 const OFFER_SECONDS: i64 = 900;
-const NATIONAL_ID: &str = "personalId";
 /// An attribute that names the provider which gave the user's national ID, if that provider's word is no proof.
 const UNPROVEN_ID: &str = "tgix.nationalIdFrom";
 
@@ -56,7 +54,7 @@ fn apply(
                 mapped.set(UNPROVEN_ID, Vec::from_iter((!is_proof).then(|| upstream.alias.clone())));
             }
         }
-        Some((digits, _)) if is_proof && national_id(user).is_some_and(|own| own.digits() == digits) => {
+        Some((digits, _)) if is_proof && NationalId::of(user).is_some_and(|own| own.digits() == digits) => {
             mapped.set(UNPROVEN_ID, Vec::new())
         }
         _ => {}
@@ -95,7 +93,7 @@ pub fn recognise(
         return store::users::by_id(tx, realm.id, &id);
     }
     // An ID that people may type in themselves would hand its owner to whoever typed it.
-    if !upstream.is_on(LINKS_BY_NATIONAL_ID) || realm.user_profile.is_self_asserted("personalId") {
+    if !upstream.is_on(LINKS_BY_NATIONAL_ID) || realm.user_profile.is_self_asserted(NATIONAL_ID) {
         return Ok(None);
     }
     Ok(<[User; 1]>::try_from(people(tx, realm, &[], identity.national_id(upstream))?)
@@ -136,7 +134,7 @@ pub fn settle(
         return Ok((user, notes));
     }
     // The ID must still be theirs, now that they are locked.
-    if national_id(&old).zip(identity.national_id(upstream)).is_none() {
+    if NationalId::of(&old).zip(identity.national_id(upstream)).is_none() {
         return Err(Refusal::FormExpired.into());
     }
     match link(step, upstream, &identity, &mut user) {
@@ -173,7 +171,7 @@ pub fn link(
     user: &mut User,
 ) -> Result<TextMap, Failure> {
     let realm = &step.call.realm;
-    let is_other_person = national_id(user)
+    let is_other_person = NationalId::of(user)
         .zip(identity.national_id(upstream))
         .is_some_and(|(own, given)| own.digits() != given.digits());
     let has_one = store::identity_links::of_user(step.tx, realm.id, &user.id)?
@@ -219,7 +217,7 @@ fn create(
         return Err(Refusal::UnknownUser.into());
     }
     let email = identity.email(upstream).filter(|_| !realm.settings.duplicate_emails_allowed);
-    let id = identity.national_id(upstream).filter(|_| !realm.user_profile.is_self_asserted("personalId"));
+    let id = identity.national_id(upstream).filter(|_| !realm.user_profile.is_self_asserted(NATIONAL_ID));
     let alike = people(step.tx, realm, &Vec::from_iter(email.as_deref()), id)?;
     let may_create = upstream.creates_users();
     if !alike.is_empty() || !may_create {

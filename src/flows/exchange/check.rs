@@ -16,7 +16,6 @@ use crate::model::realm::Realm;
 use crate::model::refusal::{Failure, Refusal};
 use crate::model::role::RoleSet;
 use crate::model::secret::Secret;
-use crate::model::token::TokenKind;
 use crate::model::user::User;
 use crate::model::{Time, bangkok_time};
 
@@ -136,10 +135,7 @@ fn by_key<'r>(
 /// The roles are worked out anew, as the token's client would get them now. Those written in the token count for nothing.
 async fn by_token<'r>(attempt: &mut Attempt, call: &'r Call, jwt: &Secret) -> Result<Consumer<'r>, Failure> {
     let bad = |refusal: Refusal| Failure::Refused(Denial::BadToken(refusal.to_string()).into());
-    let token = call
-        .own_token(jwt.expose())
-        .filter(|token| token.kind == TokenKind::Access)
-        .ok_or_else(|| bad(Refusal::BadToken))?;
+    let token = call.access_token(jwt.expose()).ok_or_else(|| bad(Refusal::BadToken))?;
     attempt.event.presented(&token);
     let bearer = match bearer::check(call, &token).await {
         Err(Failure::Refused(refusal)) => return Err(bad(refusal)),

@@ -12,9 +12,10 @@ use crate::model::grant::Grant;
 use crate::model::mapper::Target;
 use crate::model::params::Params;
 use crate::model::refusal::{Failure, Refusal};
-use crate::model::scopes::{AUDIENCE, OFFLINE_ACCESS, OPENID, Scopes};
+use crate::model::rights::Power;
+use crate::model::scopes::{AUDIENCE, Entitlement, OFFLINE_ACCESS, OPENID, Scopes, WITHOUT_RIGHTS};
 use crate::model::session::Session;
-use crate::model::token::{Token, TokenKind};
+use crate::model::token::Token;
 use crate::model::{Time, claims, claims_request};
 use crate::store;
 
@@ -62,10 +63,7 @@ pub async fn exchange(attempt: &mut Attempt, client: Arc<Client>, params: &Param
     let wanted = offered.into_iter().find(|own| params.get("requested_token_type").unwrap_or(ACCESS) == *own);
     let wanted = wanted.ok_or_else(|| refuse("requested_token_type unsupported"))?;
 
-    let token = call
-        .own_token(jwt)
-        .filter(|token| token.kind == TokenKind::Access)
-        .ok_or_else(|| refuse("Invalid token"))?;
+    let token = call.access_token(jwt).ok_or_else(|| refuse("Invalid token"))?;
     attempt.event.presented(&token);
     attempt.event.detail("subject_token_client_id", &token.azp);
     // Or a bound token could be turned into one that is not.
@@ -145,6 +143,12 @@ fn issue(step: &mut Step<'_, '_>, client: &Client, request: Request) -> Result<D
             return Err(refuse(format!("Requested audience not available: {missing}")));
         }
         grant.login.notes.set(AUDIENCE, request.audience.join("\n"));
+    }
+    // Or whoever manages clients could make one that turns an administrator's narrow token into a full one.
+    let offered =
+        Entitlement::of(realm, client, user, &request.scopes, now).narrowed(realm, &grant.login.notes);
+    if !Power::of(realm, &request.subject.entitlement(call).roles).covers(&Power::of(realm, &offered.roles)) {
+        grant.login.notes.set(WITHOUT_RIGHTS, "true");
     }
     let pass = gate::admit(call, client, (user, &grant.login.notes), &request.scopes, now)?;
     if refresh {

@@ -7,8 +7,6 @@ use std::sync::Arc;
 
 use super::Call;
 use super::admin::Mandate;
-use super::admin::caller::Caller;
-use super::admin::error::AdminError;
 use super::attempt::{Attempt, audited};
 use super::client_auth::{self, ClientCredentials};
 use super::gate::MophDraft;
@@ -17,6 +15,7 @@ use crate::model::Time;
 use crate::model::client::Client;
 use crate::model::event::EventKind;
 use crate::model::fault::Fault;
+use crate::model::key::Algorithm;
 use crate::model::moph::errors::{Row, Service};
 use crate::model::moph::{self, Dialect};
 use crate::model::params::Params;
@@ -93,19 +92,10 @@ impl Request {
     pub async fn ensure_key(&mut self) -> Result<(), Fault> {
         let Call { services, realm, .. } = &self.call;
         let dialect = Some(self.dialect);
-        if realm.keys.of(dialect).next().is_some()
-            || !realm.clients.iter().any(|own| own.dialect() == dialect)
+        if realm.keys.of(dialect).next().is_none() && realm.clients.iter().any(|own| own.dialect() == dialect)
         {
-            return Ok(());
+            self.call.realm = Mandate::ensure_key(services, realm, Algorithm::RS256, dialect).await?;
         }
-        let mandate =
-            Mandate { services: services.clone(), caller: Caller::local("first use"), realm: realm.clone() };
-        mandate.add_dialect_key(self.dialect).await.map_err(|error| match error {
-            AdminError::Fault(fault) => fault,
-            other => Fault::internal(other),
-        })?;
-        let reloaded = services.db.realm(&realm.name).await?.filter(|reloaded| reloaded.id == realm.id);
-        self.call.realm = reloaded.ok_or(Fault::Busy("the realm is being replaced"))?;
         Ok(())
     }
 }

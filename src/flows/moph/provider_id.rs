@@ -6,13 +6,14 @@ use super::{Issued, Request};
 use crate::flows::attempt::{Step, audited};
 use crate::flows::bearer::Bearer;
 use crate::flows::gate::{self, MophDraft};
-use crate::flows::{Call, bearer};
+use crate::flows::{Call, bearer, grants};
 use crate::model::client::Client;
 use crate::model::event::EventKind;
 use crate::model::grant::Grant;
 use crate::model::ids::GrantId;
+use crate::model::moph::Dialect;
 use crate::model::moph::replies::{self, Flags};
-use crate::model::moph::{Dialect, person};
+use crate::model::national_id::NationalId;
 use crate::model::refusal::{Failure, Refusal};
 use crate::model::scopes::Scopes;
 use crate::model::text;
@@ -63,7 +64,7 @@ fn exchange(step: &mut Step<'_, '_>, client: &Client, token: &Token) -> Result<(
     grant.login.notes.set(ORIGIN, origin.id);
     store::grants::update(step.tx, realm.id, &origin)?;
     store::sessions::touch(step.tx, realm.id, &session)?;
-    store::grants::insert(step.tx, realm.id, &grant, None)?;
+    grants::keep(step, client, &session, &grant, None)?;
     Ok((draft, text::mask_national_ids(&user.username)))
 }
 
@@ -103,7 +104,7 @@ pub async fn profile(request: &Request) -> Result<Value, Failure> {
         }
         let account = account.ok_or(Refusal::NotProvider)?;
         let provider = account.provider.as_ref().ok_or(Refusal::NotProvider)?;
-        if provider.organization.is_empty() || person::national_id(&user).is_none() {
+        if provider.organization.is_empty() || NationalId::of(&user).is_none() {
             return Err(Refusal::ProviderIncomplete.into());
         }
         let pass = gate::admit(call, &client, (&user, &login.notes), &Scopes::default(), call.now())?;

@@ -98,7 +98,7 @@ impl NewRealm {
     /// `None` when a realm of this name exists.
     pub fn store(&mut self, tx: &mut Tx<'_>, caller: &Caller) -> Result<Option<management::Entry>, Fault> {
         // A file may carry the id of another realm, or of a deleted one, whose audit log is not for this one to read.
-        if store::audit::search::knows_realm(tx, self.realm.id)? {
+        if store::audit::settings::knows_realm(tx, self.realm.id)? {
             self.realm.id = RealmId(Uuid::new_v4());
         }
         self.realm.connections.vouch(&Default::default(), caller.trust());

@@ -135,7 +135,8 @@ impl Walk {
     fn remove(&mut self, step: &mut Step<'_, '_>, id: uuid::Uuid) -> Result<(), Failure> {
         let realm = &step.call.realm;
         let gone = self.credentials.iter().find(|own| own.id == id).ok_or(Refusal::NotOwn)?;
-        if gone.kind == PASSKEY && credentials::ways_in(step.tx, realm, &self.user)? <= 1 {
+        let is_way_in = gone.kind == PASSKEY && realm.settings.web_authn_policy_passwordless_passkeys_enabled;
+        if is_way_in && credentials::ways_in(step.tx, realm, &self.user)? <= 1 {
             return Err(Mistake::LastWayIn.into());
         }
         step.note(EventKind::RemoveCredential, &[("credential_type", &gone.kind)]);

@@ -33,7 +33,7 @@ impl<'a> Person<'a> {
         disclosure: Disclosure,
         hash: fn(&str) -> String,
     ) -> Self {
-        let (national_id, national_id_hash) = match (national_id(user), disclosure) {
+        let (national_id, national_id_hash) = match (NationalId::of(user), disclosure) {
             (Some(id), Disclosure::Whole) => (id.digits().to_owned(), hash(id.digits())),
             (Some(id), Disclosure::Masked) => (id.masked(), String::new()),
             _ => Default::default(),
@@ -93,8 +93,4 @@ impl<'a> Person<'a> {
     pub fn nationality(&self) -> &'a str {
         Some(self.text("nationality")).filter(|given| !given.is_empty()).unwrap_or("Thai")
     }
-}
-
-pub fn national_id(user: &User) -> Option<NationalId> {
-    NationalId::parse(user.attributes.get("personalId").first()?)
 }

@@ -170,7 +170,7 @@ pub struct LinkRep {
 pub struct ComponentRep {
     pub id: Option<String>,
     pub name: Option<String>,
-    /// `rsa-generated`, `rsa` or `hmac-generated`; `ldap`; or a kind of mapper.
+    /// `rsa-generated`, `rsa`, `ecdsa-generated` or `hmac-generated`; `ldap`; or a kind of mapper.
     pub provider_id: Option<String>,
     pub provider_type: Option<String>,
     pub parent_id: Option<String>,

@@ -7,6 +7,7 @@ use base64::prelude::BASE64_STANDARD;
 use serde::Serialize;
 use serde_json::{Value, json};
 
+use super::MASK;
 use super::export::Secrets;
 use super::{
     ClientScopeRep, ComponentRep, CredentialRep, GroupRep, KEY_PROVIDER, MapperRep, RoleRep, TextMap, UserRep,
@@ -228,7 +229,7 @@ pub fn key_component(realm: &Realm, key: &RealmKey) -> ComponentRep {
         "algorithm": settings.algorithm,
         "dialect": settings.dialect,
         "certificate": key.certificate.as_ref().filter(|_| settings.imported).map(|der| BASE64_STANDARD.encode(der)),
-        "privateKey": settings.imported.then_some("**********"),
+        "privateKey": settings.imported.then_some(MASK),
     });
     let config: TextMap = serde_json::from_value(to_json(&config)).unwrap_or_default();
     ComponentRep {

@@ -1,5 +1,7 @@
 //! The columns that a list may have, and the headings that name them.
 
+use crate::model::national_id::NATIONAL_ID;
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Column {
     Username,
@@ -81,7 +83,7 @@ impl Column {
     pub fn attribute(self) -> Option<&'static str> {
         match self {
             Self::Title => Some("titleName"),
-            Self::NationalId => Some("personalId"),
+            Self::NationalId => Some(NATIONAL_ID),
             Self::Mobile => Some("mobile"),
             Self::BirthDate => Some("birthdate"),
             _ => None,

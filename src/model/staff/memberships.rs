@@ -47,12 +47,12 @@ impl<'r, T: Clone + PartialEq> Index<'r, T> {
     }
 }
 
-pub struct Directory<'r> {
+pub struct Memberships<'r> {
     roles: Index<'r, RoleId>,
     groups: Index<'r, GroupId>,
 }
 
-impl<'r> Directory<'r> {
+impl<'r> Memberships<'r> {
     /// A client's role is `client/role`. A group is its path, or its name if no other has it.
     pub fn of(realm: &'r Realm) -> Self {
         let roles =

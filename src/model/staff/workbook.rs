@@ -110,12 +110,19 @@ mod tests {
 
     #[test]
     fn rows_that_go_backwards_are_refused() {
-        // Cells A1, A2, A3 and A2 again, which would pass for one row and not for a duplicate.
-        let bytes =
-            std::fs::read(concat!(env!("CARGO_MANIFEST_DIR"), "/fuzz/seeds/workbook/row-twice")).unwrap();
-        assert!(
-            read(&bytes, 1 << 20, Time::UNIX_EPOCH).err().unwrap().reason.contains("row 2 comes after row 3")
-        );
+        let mut workbook = rust_xlsxwriter::Workbook::new();
+        workbook.add_worksheet().write_column(0, 0, ["username", "anna", "ben", "anna"]).unwrap();
+        let mut sound = zip::ZipArchive::new(Cursor::new(workbook.save_to_buffer().unwrap())).unwrap();
+        let mut changed = zip::ZipWriter::new(Cursor::new(Vec::new()));
+        for i in 0..sound.len() {
+            let mut part = sound.by_index(i).unwrap();
+            changed.start_file(part.name().unwrap(), zip::write::SimpleFileOptions::default()).unwrap();
+            // The second anna would pass for the same row, and not for a duplicate.
+            let xml = io::read_to_string(&mut part).unwrap().replace(r#"r="A4""#, r#"r="A2""#);
+            io::Write::write_all(&mut changed, xml.as_bytes()).unwrap();
+        }
+        let refused = read(changed.finish().unwrap().get_ref(), 1 << 20, Time::UNIX_EPOCH).err().unwrap();
+        assert!(refused.reason.contains("row 2 comes after row 3"), "{refused}");
     }
 
     #[test]

@@ -1,6 +1,7 @@
 //! Smart cards: which X.509 client certificates a realm takes, and how one names a user.
 
 use crate::model::invalid::{At, Invalid};
+use crate::model::national_id::NATIONAL_ID;
 use crate::model::rep::TextMap;
 use crate::model::text;
 
@@ -53,7 +54,7 @@ impl Policy {
                 }
             },
             pattern: config.get("subjectPattern").map(text::whole_match).transpose().at("subjectPattern")?,
-            user_attribute: config.get("userAttribute").unwrap_or("personalId").to_owned(),
+            user_attribute: config.get("userAttribute").unwrap_or(NATIONAL_ID).to_owned(),
         };
         // A list is signed, so plain HTTP will do.
         let is_url =

@@ -8,7 +8,7 @@ use crate::model::assurance::Proof;
 use crate::model::credential::Link;
 use crate::model::ids::UserId;
 use crate::model::mapped::Mapped;
-use crate::model::national_id::NationalId;
+use crate::model::national_id::{NATIONAL_ID, NationalId};
 use crate::model::rep::TextMap;
 use crate::model::{Time, text, user};
 
@@ -142,7 +142,7 @@ impl Identity {
         }
         self.national_id(upstream)
             .into_iter()
-            .for_each(|id| mapped.set("personalId", vec![id.digits().to_owned()]));
+            .for_each(|id| mapped.set(NATIONAL_ID, vec![id.digits().to_owned()]));
     }
 
     /// The notes of a login through `upstream`. The level is written as a JSON number would be.

@@ -2,6 +2,7 @@
 //! their guides and from public clients; none has been tried against the live service.
 
 use super::{Kind, Upstream};
+use crate::model::national_id::NATIONAL_ID;
 
 pub fn name(kind: Kind) -> Option<&'static str> {
     match kind {
@@ -34,7 +35,7 @@ pub fn setting(upstream: &Upstream, name: &str) -> Option<String> {
         (Kind::Nhso, "tgix.baseUrl") => {
             by_environment("https://iam.nhso.go.th/realms/nhso", "https://tiam.nhso.go.th/realms/nhso")
         }
-        (Kind::Nhso, "tgix.nationalIdClaim") => "personalId".into(),
+        (Kind::Nhso, "tgix.nationalIdClaim") => NATIONAL_ID.into(),
         (Kind::Nhso, "pkceEnabled") => "true".into(),
 
         (Kind::HealthId, "tgix.baseUrl") => by_environment("https://moph.id.th", "https://uat-moph.id.th"),
@@ -65,7 +66,7 @@ pub fn name_claims(kind: Kind) -> [&'static str; 3] {
     }
 }
 
-/// Claims that are copied at every login, and their attributes.
+/// Claims that are copied to the user, and their attributes.
 pub fn attributes(kind: Kind) -> Vec<(&'static str, &'static str)> {
     match kind {
         Kind::Thaid => vec![

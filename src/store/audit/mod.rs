@@ -5,6 +5,7 @@
 pub mod prune;
 mod rows;
 pub mod search;
+pub mod settings;
 pub mod tally;
 pub mod verify;
 

@@ -3,18 +3,18 @@
 use actix_web::http::StatusCode;
 use actix_web::web::Payload;
 use actix_web::{HttpRequest, HttpResponse};
-use percent_encoding::percent_decode_str;
 use serde_json::{Value, json};
 
 use crate::flows::Call;
 use crate::flows::account::{Application, Owner};
 use crate::model::client::Client;
-use crate::model::device::DEVICE;
 use crate::model::limits::PROTOCOL_BODY_BYTES;
 use crate::model::mistake::Mistake;
 use crate::model::refusal::{Failure, Refusal};
 use crate::model::rep::views::to_json;
 use crate::model::rep::{TextMap, UserRep};
+use crate::model::urls::decoded;
+use crate::model::user_agent::DEVICE;
 use crate::model::{json, self_service};
 use crate::store::session_search::Listed;
 use crate::web::oidc::cors;
@@ -52,7 +52,7 @@ async fn perform(
     request: &HttpRequest,
     payload: Payload,
 ) -> Result<HttpResponse, Failure> {
-    let id = request.match_info().get("id").map(|id| percent_decode_str(id).decode_utf8_lossy().into_owned());
+    let id = request.match_info().get("id").map(decoded);
     let body = match route {
         Route::Profile => {
             Some(profile(owner, request::query(request).get("userProfileMetadata") != Some("false")))

@@ -7,9 +7,9 @@ use crate::i18n::account::Activity;
 use crate::i18n::{Text, fill};
 use crate::model::action::Action;
 use crate::model::credential::{Credential, Link, RECOVERY_CODES};
-use crate::model::device::DEVICE;
 use crate::model::refusal::Failure;
 use crate::model::upstream::{Kind, Upstream};
+use crate::model::user_agent::DEVICE;
 use crate::model::{self_service, text};
 use crate::store::session_search::Listed;
 use crate::web::login::fields;
@@ -252,7 +252,7 @@ impl View<'_> {
             let when =
                 consent.as_ref().map(|own| fill(all.account.allowed_on, language.date(own.updated_at)));
             Item {
-                title: client.display_name().to_owned(),
+                title: self.visit.frame.client_name(client).to_owned(),
                 tag: in_use.then_some(all.account.in_use),
                 facts: scopes
                     .chain(offline.then_some(all.account.offline))
@@ -294,7 +294,7 @@ impl View<'_> {
                 .and_then(|id| realm.clients.named(id));
             let facts = [
                 Some(language.moment(event.at)),
-                client.map(|client| client.display_name().to_owned()),
+                client.map(|client| self.visit.frame.client_name(client).to_owned()),
                 event.ip_address,
             ];
             let title =

@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use actix_web::http::Method;
 use futures_util::future::LocalBoxFuture;
-use percent_encoding::percent_decode_str;
 use serde::de::DeserializeOwned;
 
 use super::openapi::{Describe, Described};
@@ -18,6 +17,7 @@ use crate::model::invalid::{Invalid, Notes};
 use crate::model::json;
 use crate::model::limits::ADMIN_BODY_BYTES;
 use crate::model::rights::{CREATE_REALM_ROLE, Rights};
+use crate::model::urls::decoded;
 
 pub const REALM: &str = "/admin/realms/{realm}";
 
@@ -57,7 +57,7 @@ pub struct At {
 impl At {
     /// actix leaves `%2F`, `%25` and `%2B` as they are, so that one more decoding is exactly right.
     pub fn segment(name: &str, raw: &str) -> (String, String) {
-        (name.to_owned(), percent_decode_str(raw).decode_utf8_lossy().into_owned())
+        (name.to_owned(), decoded(raw))
     }
 
     pub fn find(&self, name: &str) -> Option<&str> {

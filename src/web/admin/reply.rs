@@ -8,6 +8,7 @@ use serde_json::Value;
 use super::openapi::{Describe, Described};
 use crate::model::invalid::Notes;
 use crate::model::rep::views::to_json;
+use crate::model::text::quotable;
 use crate::model::urls::{PublicUrl, segment};
 
 /// More would overflow the header buffers of common proxies.
@@ -122,12 +123,7 @@ impl Reply {
             .checked_sub(WARNINGS + 1)
             .map(|more| format!("and {} more, in the server's log", more + 1));
         for line in lines.iter().take(WARNINGS).chain(&more) {
-            let plain: String = line
-                .chars()
-                .take(250)
-                .map(|c| if matches!(c, ' '..='~') && c != '"' && c != '\\' { c } else { '?' })
-                .collect();
-            response.append_header((header::WARNING, format!("299 - \"{plain}\"")));
+            response.append_header((header::WARNING, format!("299 - \"{}\"", quotable(line, 250))));
         }
         match self.body {
             Some(Body::Json(body)) => response.json(body),

@@ -3,23 +3,23 @@
 use std::sync::Arc;
 
 use actix_web::web::Bytes;
-use percent_encoding::percent_decode_str;
 use serde_json::Value;
 
 use super::layout::Paging;
 use super::sign_in::Door;
+use super::values::{items, json_of, text, time, with_query};
 use crate::flows::admin::caller::Caller;
 use crate::flows::admin::error::{AdminError, Thing};
 use crate::flows::admin::{Mandate, Result};
 use crate::i18n::console::Console;
-use crate::model::Time;
 use crate::model::fault::Fault;
 use crate::model::invalid::Notes;
 use crate::model::limits::LARGEST_PAGE;
 use crate::model::realm::MASTER;
 use crate::model::secret::Secret;
+use crate::model::urls::decoded;
 use crate::model::urls::segment;
-use crate::web::admin::{Body, Reply, inside};
+use crate::web::admin::{Reply, inside};
 use crate::web::page::Frame;
 
 const PAGE: usize = 25;
@@ -37,51 +37,13 @@ pub struct Desk<'r> {
     pub mandate: Option<Mandate>,
 }
 
-/// A JSON value as people read it.
-pub fn text(value: &Value) -> String {
-    match value {
-        Value::Null => String::new(),
-        Value::String(text) => text.clone(),
-        Value::Array(items) => items.iter().map(text).collect::<Vec<_>>().join(", "),
-        other => other.to_string(),
-    }
-}
-
-/// A record's id, ready for a path.
-pub fn id(record: &Value) -> String {
-    segment(&text(&record["id"])).to_string()
-}
-
-pub fn items(list: &Value) -> &[Value] {
-    list.as_array().map_or(&[], Vec::as_slice)
-}
-
-/// Milliseconds since 1970, or RFC 3339.
-pub fn time(value: &Value) -> Option<Time> {
-    value.as_i64().map_or_else(|| value.as_str()?.parse().ok(), Time::from_timestamp_millis)
-}
-
-/// `url` with these parameters too, less the empty ones.
-pub fn with_query(url: &str, pairs: &[(&str, &str)]) -> String {
-    let sent = pairs.iter().filter(|(_, value)| !value.is_empty());
-    let query = form_urlencoded::Serializer::new(String::new()).extend_pairs(sent).finish();
-    let joint = if query.is_empty() {
-        ""
-    } else if url.contains('?') {
-        "&"
-    } else {
-        "?"
-    };
-    format!("{url}{joint}{query}")
-}
-
 impl<'r> Desk<'r> {
     pub fn new(door: &'r Door<'r>, cookie: Secret, caller: Arc<Caller>) -> std::result::Result<Self, Fault> {
         let steps = door.rest().split('/').filter(|step| !step.is_empty());
         let frame = Frame::new(door.request, door.site, &door.query).in_realm(&door.call.realm);
         Ok(Self {
             token: door.jar().token("form", cookie.expose())?,
-            steps: steps.map(|step| percent_decode_str(step).decode_utf8_lossy().into_owned()).collect(),
+            steps: steps.map(decoded).collect(),
             t: &frame.text.console,
             frame,
             door,
@@ -222,8 +184,4 @@ impl<'r> Desk<'r> {
         let (t, id) = (self.t, found[0]["id"].as_str().filter(|_| !username.is_empty()));
         Ok(id.ok_or_else(|| AdminError::invalid(field, t.words.there_no_user))?.to_owned())
     }
-}
-
-pub fn json_of(reply: Reply) -> Value {
-    if let Some(Body::Json(value)) = reply.body { value } else { Value::Null }
 }

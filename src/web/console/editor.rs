@@ -5,10 +5,11 @@ use base64::prelude::BASE64_STANDARD;
 use futures_util::future::LocalBoxFuture;
 use serde_json::{Value, json};
 
-use super::desk::{Desk, text};
+use super::desk::Desk;
 use super::input::{Input, Shape, parse_pairs, show_pairs};
 use super::posted::Posted;
 use super::submit::Done;
+use super::values::text;
 use crate::crypto;
 use crate::flows::admin::Result;
 use crate::i18n::Text;

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde_json::{Value, json};
 
-use super::desk::{text as plain, time};
+use super::values::{text as plain, time};
 use crate::i18n::Text;
 use crate::model::invalid::Invalid;
 use crate::model::{after, bangkok_time};

@@ -14,6 +14,7 @@ mod pages;
 mod posted;
 mod sign_in;
 mod submit;
+mod values;
 mod view;
 
 use std::sync::Arc;
@@ -23,7 +24,6 @@ use actix_web::web::{self, Data, Payload, ServiceConfig};
 use actix_web::{HttpRequest, HttpResponse};
 
 use self::desk::Desk;
-pub use self::pages::refusals::{fix, sent_uri};
 use self::posted::Posted;
 use self::sign_in::Door;
 pub use self::sign_in::console_path;
@@ -105,8 +105,13 @@ async fn work(desk: &mut Desk<'_>, payload: Payload) -> Result<HttpResponse> {
     let (request, services) = (desk.door.request, &desk.door.call.services);
     let takes_files = !desk.caller.power.is_none() && desk.steps.get(1).is_none_or(|step| step == "import");
     let limit = desk.caller.body_limit(if takes_files { REALM_BODY_BYTES } else { ADMIN_BODY_BYTES });
-    let (site, is_posted) = (desk.door.site, request.method() == Method::POST);
-    let _turn = site.admission.turn_to_upload(request, if is_posted { limit } else { 0 }).await?;
+    let admission = &desk.door.site.admission;
+    // A file that waits on the server is read again for its preview and its import.
+    let _turn = match *request.method() {
+        _ if takes_files && !desk.asked("upload").is_empty() => admission.turn_for_large_work().await?,
+        Method::POST => admission.turn_to_upload(request, limit).await?,
+        _ => None,
+    };
     let posted = match *request.method() {
         Method::POST => Some(Posted::read(request, payload, limit).await?),
         _ => None,
@@ -142,6 +147,9 @@ async fn work(desk: &mut Desk<'_>, payload: Payload) -> Result<HttpResponse> {
             AdminError::invalid("", t.words.has_changed_since)
         }
     };
+    if let AdminError::Fault(fault) = &error {
+        tracing::error!("{fault}");
+    }
     note_rebuff(desk, &error).await?;
     Ok(View::new(desk, &page).refused(editor, &posted, &error).response())
 }

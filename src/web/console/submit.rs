@@ -5,9 +5,10 @@ use actix_web::cookie::Cookie;
 use actix_web::http::{StatusCode, header};
 use serde::{Deserialize, Serialize};
 
-use super::desk::{Desk, text, with_query};
+use super::desk::Desk;
 use super::editor::{Editor, Then};
 use super::posted::Posted;
+use super::values::{text, with_query};
 use crate::flows::admin::Result;
 use crate::flows::admin::error::AdminError;
 use crate::model::invalid::Notes;

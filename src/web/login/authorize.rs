@@ -5,7 +5,8 @@ use actix_web::web::{Data, Payload};
 use actix_web::{HttpRequest, HttpResponse};
 use askama::Template;
 
-use super::first_pages::{self, Alert};
+use super::alert::Alert;
+use super::first_pages;
 use super::step::StepPage;
 use super::visit::{self, Endpoint, Visit};
 use crate::flows::authorize::{self, FirstPage, Outcome};
@@ -108,7 +109,9 @@ async fn proceed(visit: &mut Visit<'_>, submission: Option<Submission>) -> Resul
         Outcome::Form { client, page: FirstPage::Login, refusal, login_hint } => {
             first_pages::login(visit, &client, (name, login_hint), refusal.as_ref().map(Alert::of))
         }
-        Outcome::Form { page, refusal, .. } => first_pages::detour(visit, page, typed, refusal.as_ref()),
+        Outcome::Form { page, refusal, .. } => {
+            first_pages::register_or_reset(visit, page, typed, refusal.as_ref())
+        }
         Outcome::Departure(url) => {
             visit.keep_browser()?;
             visit.keep_language();

@@ -3,14 +3,14 @@
 use actix_web::http::StatusCode;
 use actix_web::web::Data;
 use actix_web::{HttpRequest, HttpResponse};
-use percent_encoding::percent_decode_str;
 
-use super::first_pages::Alert;
+use super::alert::Alert;
 use super::visit::{Endpoint, Visit};
 use crate::flows::authorize::FirstPage;
 use crate::flows::broker::{self, Arrival};
 use crate::model::authorization::{EXECUTION, PAGE};
 use crate::model::refusal::Failure;
+use crate::model::urls::decoded;
 use crate::web::{Site, page, request};
 
 /// The only page here is an error, whose language links lead to the account page.
@@ -19,11 +19,7 @@ const ENDPOINT: Endpoint = Endpoint { path: "account/", parameters: &["kc_locale
 pub async fn arrive(request: HttpRequest, site: Data<Site>) -> HttpResponse {
     match Visit::begin(&request, &site, &ENDPOINT, request::query(&request)).await {
         Ok(mut visit) => {
-            let response = go_on(
-                &mut visit,
-                &percent_decode_str(request.match_info().query("alias")).decode_utf8_lossy(),
-            )
-            .await;
+            let response = go_on(&mut visit, &decoded(request.match_info().query("alias"))).await;
             visit.answer(response)
         }
         Err(page) => page,

@@ -6,6 +6,7 @@ use crate::model::password_policy::Rule;
 use crate::model::realm::Realm;
 use crate::model::rep::TextMap;
 use crate::model::self_service::OwnField;
+use crate::model::text::is_message_key;
 use crate::web::form::{Field, Kind};
 
 pub fn label<'f>(text: &Messages, field: &'f OwnField) -> &'f str {
@@ -85,7 +86,7 @@ pub fn new_password(text: &Messages, realm: &Realm, (name, label): (&str, &str))
 /// What a scope lets an application do. Keycloak's own texts are message keys such as `${emailScopeConsentText}`.
 pub fn scope<'s>(text: &Messages, scope: &'s ClientScope) -> &'s str {
     let (own, text) =
-        (scope.attributes.get("consent.screen.text").filter(|own| !own.starts_with("${")), &text.consent);
+        (scope.attributes.get("consent.screen.text").filter(|own| !is_message_key(own)), &text.consent);
     own.unwrap_or(match scope.name.as_str() {
         "profile" => text.profile,
         "email" => text.email,

@@ -4,18 +4,17 @@ use actix_web::HttpResponse;
 use actix_web::http::StatusCode;
 use askama::Template;
 
+use super::alert::Alert;
 use super::fields;
 use super::step::StepPage;
 use super::visit::Visit;
 use crate::flows::authorize::{self, FirstPage, UPSTREAM_PAGE};
 use crate::i18n::fill;
-use crate::i18n::login::Login;
 use crate::model::authorization::{EXECUTION, IDP_HINT, PAGE};
 use crate::model::client::Client;
 use crate::model::ids::UserId;
-use crate::model::mistake::Mistake;
 use crate::model::moph::Dialect;
-use crate::model::refusal::{Failure, Refusal, Trouble};
+use crate::model::refusal::{Failure, Refusal};
 use crate::model::rep::TextMap;
 use crate::model::self_service;
 use crate::model::upstream::{self, Upstream};
@@ -23,116 +22,6 @@ use crate::model::urls::segment;
 use crate::model::user::User;
 use crate::web::form::{Button, Field, Form, Kind};
 use crate::web::page::{self, Frame};
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Alert {
-    WrongCredentials,
-    AccountDisabled,
-    ActionPending,
-    FormExpired,
-    FormForeign,
-    PasswordTooLong,
-    FormUnreadable,
-    PasskeyFailed,
-    TooManyAttempts,
-    SignInAgain,
-    ResetSent,
-    UpstreamUnavailable,
-    DirectoryUnavailable,
-    UpstreamCancelled,
-    UpstreamRefused,
-    LinkFirst,
-    NoCard,
-    BadCard,
-}
-
-impl Alert {
-    const ALL: [Self; 18] = [
-        Self::UpstreamUnavailable,
-        Self::DirectoryUnavailable,
-        Self::UpstreamCancelled,
-        Self::UpstreamRefused,
-        Self::LinkFirst,
-        Self::NoCard,
-        Self::BadCard,
-        Self::WrongCredentials,
-        Self::AccountDisabled,
-        Self::ActionPending,
-        Self::FormExpired,
-        Self::FormForeign,
-        Self::PasswordTooLong,
-        Self::FormUnreadable,
-        Self::PasskeyFailed,
-        Self::TooManyAttempts,
-        Self::SignInAgain,
-        Self::ResetSent,
-    ];
-
-    pub fn of(refusal: &Refusal) -> Self {
-        match refusal {
-            Refusal::UnknownUser | Refusal::WrongPassword | Refusal::Locked => Self::WrongCredentials,
-            Refusal::AccountDisabled | Refusal::UserDisabled => Self::AccountDisabled,
-            Refusal::ActionPending | Refusal::SecondFactorUnsupported | Refusal::SecondFactorRequired => {
-                Self::ActionPending
-            }
-            Refusal::FormExpired => Self::FormExpired,
-            Refusal::ForeignForm => Self::FormForeign,
-            Refusal::PasswordTooLong => Self::PasswordTooLong,
-            Refusal::Mistake(Mistake::KeyFailed(_)) => Self::PasskeyFailed,
-            Refusal::AddressLimited => Self::TooManyAttempts,
-            Refusal::Upstream(Trouble::Unavailable, _) => Self::UpstreamUnavailable,
-            Refusal::Upstream(Trouble::DirectoryUnavailable, _) => Self::DirectoryUnavailable,
-            Refusal::Upstream(Trouble::Cancelled, _) => Self::UpstreamCancelled,
-            Refusal::Upstream(Trouble::Refused, _) => Self::UpstreamRefused,
-            Refusal::Upstream(Trouble::LinkFirst, _) => Self::LinkFirst,
-            Refusal::Upstream(Trouble::NoCard, _) => Self::NoCard,
-            Refusal::Upstream(Trouble::BadCard, _) => Self::BadCard,
-            Refusal::SourceDisabled | Refusal::RolesKeptApart(_) => Self::UpstreamRefused,
-            Refusal::LoginTooOld => Self::SignInAgain,
-            _ => Self::FormUnreadable,
-        }
-    }
-
-    pub fn name(self) -> String {
-        format!("{self:?}")
-    }
-
-    /// A wrong password is a 200, as in Keycloak. A request that the form would not have made is not.
-    fn status(self) -> StatusCode {
-        match self {
-            Self::FormForeign | Self::PasswordTooLong | Self::FormUnreadable => StatusCode::BAD_REQUEST,
-            Self::TooManyAttempts => StatusCode::TOO_MANY_REQUESTS,
-            _ => StatusCode::OK,
-        }
-    }
-
-    fn text(self, text: &Login) -> &'static str {
-        match self {
-            Self::WrongCredentials => text.wrong_credentials,
-            Self::AccountDisabled => text.account_disabled,
-            Self::ActionPending => text.action_pending,
-            Self::FormExpired => text.form_expired,
-            Self::FormForeign => text.form_foreign,
-            Self::PasswordTooLong => text.password_too_long,
-            Self::FormUnreadable => text.form_unreadable,
-            Self::PasskeyFailed => text.passkey_failed,
-            Self::TooManyAttempts => text.too_many_attempts,
-            Self::SignInAgain => text.sign_in_again,
-            Self::ResetSent => text.reset_sent,
-            Self::UpstreamUnavailable => text.upstream_unavailable,
-            Self::DirectoryUnavailable => text.directory_unavailable,
-            Self::UpstreamCancelled => text.upstream_cancelled,
-            Self::UpstreamRefused => text.upstream_refused,
-            Self::LinkFirst => text.link_first,
-            Self::NoCard => text.no_card,
-            Self::BadCard => text.bad_card,
-        }
-    }
-
-    fn is_notice(self) -> bool {
-        matches!(self, Self::SignInAgain | Self::ResetSent | Self::LinkFirst | Self::UpstreamCancelled)
-    }
-}
 
 #[derive(Template)]
 #[template(path = "login.html")]
@@ -215,7 +104,7 @@ pub fn login(
             format!("{url}?alert={}&{}", alert.name(), visit.query()),
         ));
     }
-    let passed_on = Alert::ALL.into_iter().find(|alert| visit.params.get("alert") == Some(&alert.name()));
+    let passed_on = visit.params.get("alert").and_then(Alert::named);
     let typed = typed.or_else(|| passed_on.and_then(|_| visit.take_typed_name()));
     let (token, alert) = (visit.form_token()?, refused.or(passed_on));
     let (action, all, settings) =
@@ -248,8 +137,7 @@ pub fn login(
     Ok(page::render(refused.map_or(StatusCode::OK, Alert::status), &page))
 }
 
-/// Registration, or the request for a reset.
-pub fn detour(
+pub fn register_or_reset(
     visit: &mut Visit<'_>,
     page: FirstPage,
     typed: Option<TextMap>,

@@ -99,8 +99,9 @@ fn signed_out(
     frames: &[Url],
     onward: Option<String>,
 ) -> HttpResponse {
-    let back = client
-        .and_then(|client| Some((client.home_page(&visit.call.services.public)?, client.display_name())));
+    let back = client.and_then(|client| {
+        Some((client.home_page(&visit.call.services.public)?, visit.frame.client_name(client)))
+    });
     let shown = SignedOutPage { frame: &visit.frame, back, frames, onward };
     if frames.is_empty() {
         return page::render(StatusCode::OK, &shown);

@@ -1,5 +1,6 @@
 //! The endpoints that a person's browser visits: authorization, the steps of a login, mailed links and logout.
 
+mod alert;
 mod authorize;
 mod broker;
 mod device;

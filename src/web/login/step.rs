@@ -8,6 +8,7 @@ use crate::flows::steps::{Content, Screen};
 use crate::i18n::{Text, fill};
 use crate::model::mistake::Mistake;
 use crate::model::realm::Realm;
+use crate::model::text::is_message_key;
 use crate::web::form::{Button, Field, Form, Kind};
 use crate::web::page::Frame;
 
@@ -261,7 +262,7 @@ impl<'a> StepPage<'a> {
             Content::Consent { client, scopes, device } => {
                 let text = &all.consent;
                 let always = if client.dialect().is_some() { text.moph } else { text.identity };
-                let own = client.attributes.get("consent.screen.text").filter(|own| !own.starts_with("${"));
+                let own = client.attributes.get("consent.screen.text").filter(|own| !is_message_key(own));
                 let grants = [always]
                     .into_iter()
                     .chain(scopes.iter().map(|scope| fields::scope(all, scope)))

@@ -12,7 +12,6 @@ use crate::flows::Call;
 use crate::flows::steps::{Submission, Visitor};
 use crate::i18n::Language;
 use crate::model::authorization::{EXECUTION, IDP_HINT, PAGE};
-use crate::model::device;
 use crate::model::fault::Fault;
 use crate::model::limits::NAME_CHARS;
 use crate::model::moph::Dialect;
@@ -20,6 +19,7 @@ use crate::model::params::{Params, form_decode};
 use crate::model::refusal::{Failure, Refusal};
 use crate::model::secret::Secret;
 use crate::model::urls::segment;
+use crate::model::user_agent;
 use crate::web::page::{self, Frame, LANGUAGE_COOKIE};
 use crate::web::problem::{self, ErrorPage};
 use crate::web::{Site, request};
@@ -118,7 +118,7 @@ impl<'r> Visit<'r> {
         Ok(Visitor {
             cookie: self.session_cookie(),
             browser: self.browser()?,
-            device: device::name(request::header(self.request, "user-agent").unwrap_or_default()),
+            device: user_agent::name(request::header(self.request, "user-agent").unwrap_or_default()),
             request: self.url_without(&[EXECUTION, PAGE, IDP_HINT, "kc_locale", "ui_locales"]),
         })
     }

@@ -13,6 +13,7 @@ use crate::model::lockout::ADDRESS_SECONDS;
 use crate::model::params::Flaw;
 use crate::model::redirect::RedirectFlaw;
 use crate::model::refusal::{Failure, Refusal, Trouble};
+use crate::model::text::quotable;
 
 const BAD: StatusCode = StatusCode::BAD_REQUEST;
 const UNAUTHORIZED: StatusCode = StatusCode::UNAUTHORIZED;
@@ -45,9 +46,7 @@ fn flow_off(flow: &str) -> OAuthError {
 impl OAuthError {
     /// RFC 6749 §5.2 allows a description only printable ASCII, less the quote and the backslash.
     pub fn new(status: StatusCode, error: &'static str, description: impl AsRef<str>) -> Self {
-        let allowed = |c: char| if matches!(c, ' '..='~') && c != '"' && c != '\\' { c } else { '?' };
-        let description = description.as_ref().chars().take(300).map(allowed).collect();
-        Self { status, error: error.into(), description: Some(description) }
+        Self { status, error: error.into(), description: Some(quotable(description.as_ref(), 300)) }
     }
 
     fn bare(status: StatusCode, error: impl Into<Cow<'static, str>>) -> Self {
@@ -314,12 +313,9 @@ impl OAuthError {
     }
 
     pub fn add_retry_after(&self, response: &mut HttpResponse) {
-        let seconds = match self.status {
-            StatusCode::SERVICE_UNAVAILABLE => 2,
-            StatusCode::TOO_MANY_REQUESTS => ADDRESS_SECONDS,
-            _ => return,
-        };
-        response.headers_mut().insert(RETRY_AFTER, HeaderValue::from(seconds));
+        if self.status == StatusCode::TOO_MANY_REQUESTS {
+            response.headers_mut().insert(RETRY_AFTER, HeaderValue::from(ADDRESS_SECONDS));
+        }
     }
 }
 

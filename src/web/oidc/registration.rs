@@ -5,7 +5,7 @@ use actix_web::web::Payload;
 use actix_web::{HttpRequest, HttpResponse};
 
 use super::error::OAuthError;
-use crate::flows::{Call, registration};
+use crate::flows::{Call, client_registration};
 use crate::model::limits::PROTOCOL_BODY_BYTES;
 use crate::model::refusal::Refusal;
 use crate::web::request;
@@ -13,7 +13,7 @@ use crate::web::request;
 pub async fn register(call: Call, request: HttpRequest, payload: Payload) -> HttpResponse {
     let register = async {
         let body = request::body(payload, PROTOCOL_BODY_BYTES).await?;
-        registration::register(&call, request::authorization(&request, "Bearer"), &body).await
+        client_registration::register(&call, request::authorization(&request, "Bearer"), &body).await
     };
     let wording = |refusal: &Refusal| match refusal {
         Refusal::NoBearerToken | Refusal::BadToken => OAuthError::new(

@@ -1,4 +1,5 @@
-//! The endpoints at which a client authenticates: token, introspection, revocation and logout by refresh token.
+//! The endpoints at which a client authenticates: token, introspection, revocation, pushed and device requests,
+//! and logout by refresh token.
 
 use actix_web::http::StatusCode;
 use actix_web::http::header::{HeaderValue, WWW_AUTHENTICATE};

@@ -10,7 +10,7 @@ use crate::flows::admin::error::AdminError;
 use crate::flows::admin::{Mandate, Result};
 use crate::i18n::Text;
 use crate::model::search::{EventFilter, Page};
-use crate::web::console::{fix, sent_uri};
+use crate::web::advice::{fix, sent_uri};
 use crate::web::page::{self, Frame};
 use crate::web::problem::{self, ErrorPage};
 use crate::web::{Site, request};

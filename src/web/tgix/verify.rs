@@ -108,7 +108,6 @@ fn refused(failure: &Failure) -> HttpResponse {
         Failure::Refused(Refusal::Denied(Denial::TooMany(seconds))) => {
             response.insert_header((header::RETRY_AFTER, *seconds))
         }
-        Failure::Fault(_) => response.insert_header((header::RETRY_AFTER, 2)),
         _ if status == StatusCode::UNAUTHORIZED => {
             response.insert_header((header::WWW_AUTHENTICATE, "Bearer, Apikey"))
         }

@@ -106,6 +106,30 @@ fn search_follows_keycloaks_rules_and_takes_metacharacters_literally() {
     );
 }
 
+/// More users match than a search samples, and the order of each name runs against that of the usernames.
+#[test]
+fn a_prefix_that_many_users_share_pages_in_order_of_username() {
+    let name = |n: usize| format!("{}{n:04}", ["k", "m", "z"][n % 3]);
+    let app = TestApp::with(|realm| {
+        for n in 0..4500 {
+            let field = if n % 10 == 0 { "lastName" } else { "firstName" };
+            let text = format!("{}{:04}", if n % 7 == 0 { "x" } else { "m" }, 9999 - n);
+            push(&mut realm["users"], json!({ "username": name(n), field: text, "enabled": n % 2 == 0 }));
+        }
+    });
+    let admin = app.admin();
+    for (more, step) in [("", 1), ("&enabled=true", 2)] {
+        let mut all: Vec<String> =
+            (0..4500).step_by(step).filter(|n| n % 3 == 1 || n % 7 != 0).map(name).collect();
+        all.sort();
+        for first in [0, 3, 1280, 2030, all.len() - 2, all.len()] {
+            let expected: Vec<&str> = all.iter().skip(first).take(5).map(String::as_str).collect();
+            let found = admin.list(&format!("users?search=m&first={first}&max=5{more}"), "username");
+            assert_eq!(found, expected.join(" "), "from {first}{more}");
+        }
+    }
+}
+
 #[test]
 fn disabling_a_user_shows_in_the_very_next_answer() {
     let app = TestApp::start();

@@ -117,6 +117,35 @@ fn a_consumer_lists_and_regenerates_its_own_keys_and_no_others() {
         regenerate(&app.api_with(&token), &own).expect_status(status);
         app.api_with(&token).get("/realms/demo/tgix/api-keys").expect_status(status);
     }
+
+    let admin = app.admin();
+    let scope =
+        admin.create("client-scopes", json!({ "name": "tgix-api-keys", "protocol": "openid-connect" }));
+    admin.set(&format!("{}/optional-client-scopes/{scope}", admin.client("web")), json!({}));
+    regenerate(&consumer, &own).expect_status(403);
+    let asked = [("grant_type", "client_credentials"), ("scope", "tgix-api-keys")];
+    regenerate(&app.api_with(&app.client("web").post("token", &asked).tokens().access), &own).ok();
+}
+
+#[test]
+fn an_exchanged_token_of_another_system_has_neither_that_ones_keys_nor_the_exchangers_agreement() {
+    let app = exchange_with(|realm| {
+        let audience = json!({ "included.client.audience": "web", "access.token.claim": "true" });
+        let other = entry(&mut realm["clients"], "other");
+        other["serviceAccountsEnabled"] = json!(true);
+        other["protocolMappers"] =
+            json!([{ "name": "aud", "protocolMapper": "oidc-audience-mapper", "config": audience }]);
+        entry(&mut realm["clients"], "web")["attributes"] =
+            json!({ "standard.token.exchange.enabled": "true" });
+    });
+    let exchanged =
+        |id| app.client("web").exchange(&app.client(id).client_credentials().tokens().access, &[]).tokens();
+    let (own, foreign) = (exchanged("web").access, exchanged("other").access);
+    assert_eq!([&own, &foreign].map(|token| with_token(&app, "GET /records", token).status), [200, 403]);
+    assert_eq!(
+        [&own, &foreign].map(|token| app.api_with(token).get("/realms/demo/tgix/api-keys").status),
+        [200, 403]
+    );
 }
 
 #[test]

@@ -132,3 +132,14 @@ fn a_realm_file_may_bring_a_keys_hash_and_names_the_path_of_its_mistakes() {
     .unwrap();
     assert!(error.contains("tgix.apis[0].clientId: there is no client ghost"), "{error}");
 }
+
+#[test]
+fn records_among_a_realms_attributes_are_not_stored_and_so_revive_nothing() {
+    let app = exchange();
+    let admin = app.admin();
+    let export: Value = serde_json::from_slice(&app.run(&["realm", "export", "demo"]).stdout).unwrap();
+    admin.set(AGREEMENT, json!({ "status": "suspended" }));
+    assert!(admin.put("", json!({ "attributes": export["attributes"] })).warnings().contains("tgix.records"));
+    admin.post("partialImport", json!({ "groups": [{ "name": "unrelated" }] })).ok();
+    assert_eq!(admin.get(AGREEMENT).ok()["status"], "suspended");
+}

@@ -43,7 +43,7 @@ fn every_way_that_a_session_ends_sends_one_notice() {
     let stage = Stage::new();
     let (app, web) = (&stage.app, stage.app.client("web"));
     let admin = || app.admin();
-    let ways: [(&str, Ending<'_>); 8] = [
+    let ways: [(&str, Ending<'_>); 9] = [
         ("browser", &|browser, tokens| {
             drop(browser.get(&web.url("logout", &[("id_token_hint", &tokens.id)])))
         }),
@@ -59,6 +59,11 @@ fn every_way_that_a_session_ends_sends_one_notice() {
         }),
         ("disabled", &|_, _| {
             [false, true].into_iter().for_each(|on| admin().set("users/alice-id", json!({ "enabled": on })))
+        }),
+        ("disabled by a staff list", &|_, _| {
+            for list in ["username,enabled\nalice,no\n", "username,enabled\nalice,yes\n"] {
+                send(admin().request("POST", "tgix/staff").body(list)).ok();
+            }
         }),
         ("deleted", &|_, _| drop(admin().delete("users/alice-id"))),
     ];
@@ -81,7 +86,7 @@ fn every_way_that_a_session_ends_sends_one_notice() {
         web.userinfo(&sent[before]).expect_status(401);
         browser.get(&web.url("logout", &[("id_token_hint", &sent[before])])).expect_status(400);
     }
-    assert_eq!(stage.tries(8), [false; 8]);
+    assert_eq!(stage.tries(9), [false; 9]);
 }
 
 #[test]

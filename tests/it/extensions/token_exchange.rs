@@ -124,3 +124,22 @@ fn what_was_exchanged_is_revoked_with_its_source_and_never_grows() {
     let last = (0..8).fold(web.alice().access, |token, _| middle.exchange(&token, &[]).tokens().access);
     middle.exchange(&last, &[]).refused(400, "invalid_request", "A token can be exchanged 8 times in a row");
 }
+
+#[test]
+fn an_exchange_never_adds_admin_rights() {
+    let app = app();
+    let (admin, middle) = (app.admin(), app.client("middle"));
+    let mappings = |client: &str| format!("users/alice-id/role-mappings/{}", admin.client(client));
+    admin.post(&mappings("realm-management"), named(&["realm-admin"])).expect_status(204);
+    let exchanged = || middle.exchange(&app.client("web").alice().access, &[]).tokens();
+    app.api_with(&exchanged().access).get("users").expect_status(200);
+
+    admin.set(&admin.client("web"), json!({ "fullScopeAllowed": false }));
+    let scope = format!("{}/scope-mappings/{}", admin.client("web"), admin.client("middle"));
+    admin.post(&scope, named(&["use"])).expect_status(204);
+    let narrow = exchanged();
+    assert_eq!(narrow.claims()["resource_access"]["api"]["roles"], json!(["read"]));
+    for token in [middle.exchange(&narrow.access, &[]).tokens().access, narrow.access] {
+        app.api_with(&token).get("users").expect_status(403);
+    }
+}

@@ -60,6 +60,7 @@ fn a_client_speaks_one_dialect() {
     let admin = moph.app.admin();
     let change = |body| admin.put(&admin.client("other-health"), body);
     change(json!({ "publicClient": true })).bad_field("publicClient");
+    admin.put(&admin.client("provider-app"), json!({ "consentRequired": true })).bad_field("consentRequired");
     for name in ["tgix.dialect", "tgix.nationalId", "tgix.simulateError"] {
         change(json!({ "attributes": { name: "nonsense" } })).bad_field(&format!("attributes.{name}"));
     }

@@ -180,12 +180,14 @@ fn a_second_factor_is_kept_sealed_and_a_password_alone_does_not_get_past_it() {
 fn the_first_import_sets_up_an_installation_and_fills_placeholders_but_not_from_people() {
     let (db, file, mut realm) = (Database::empty(), tempfile::NamedTempFile::new().unwrap(), old_realm());
     realm["clients"][0]["secret"] = json!("${WEB_SECRET}");
-    realm["displayName"] = json!("${TGIX_ADMIN_PASSWORD}");
+    let asking = "${TGIX_ADMIN_PASSWORD} ${OTHER_SECRET} ${UNSET:default}";
+    realm["displayName"] = json!(asking);
     realm["users"] = json!([{ "username": "a", "enabled": true, "firstName": "${WEB_SECRET}" }]);
     std::fs::write(&file, realm.to_string()).unwrap();
     let run = |arguments: &[&str]| {
         let mut command = command(BINARY, arguments);
         command.env("DATABASE_URL", &db.url).env("TGIX_KEYS_DIR", &db.keys_dir);
+        command.env("TGIX_IMPORT_VARIABLES", "TGIX_ADMIN_PASSWORD, WEB_SECRET").env("OTHER_SECRET", "other");
         succeeded(
             command
                 .env("WEB_SECRET", "a \"quoted\" one")
@@ -201,7 +203,17 @@ fn the_first_import_sets_up_an_installation_and_fills_placeholders_but_not_from_
     assert_eq!(entry(&mut stored["clients"], "web")["secret"], "a \"quoted\" one");
     assert_eq!(
         json!([stored["users"][0]["firstName"], stored["displayName"]]),
-        json!(["${WEB_SECRET}", "${TGIX_ADMIN_PASSWORD}"])
+        json!(["${WEB_SECRET}", asking])
     );
     assert_eq!(db.count("realms"), 2);
+
+    // A file that the operator wrote may use any variable but the server's own secrets.
+    let account = json!({ "username": "service-account-other", "serviceAccountClientId": "${OTHER_SECRET}" });
+    let client = json!({ "clientId": "other", "secret": "its secret", "serviceAccountsEnabled": true });
+    let written = json!({ "realm": "own", "displayName": asking, "clients": [client], "users": [account] });
+    std::fs::write(&file, written.to_string()).unwrap();
+    run(&["realm", "import", file.path().to_str().unwrap()]);
+    run(&["realm", "import", file.path().to_str().unwrap(), "--update"]);
+    let stored: Value = serde_json::from_str(&run(&["realm", "export", "own"])).unwrap();
+    assert_eq!(stored["displayName"], "${TGIX_ADMIN_PASSWORD} other default");
 }

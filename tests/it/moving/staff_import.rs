@@ -63,6 +63,22 @@ fn a_row_fills_in_a_person_and_takes_nothing_away() {
 }
 
 #[test]
+fn a_change_made_while_a_list_is_imported_stays() {
+    use diesel::connection::SimpleConnection;
+    let app = TestApp::start();
+    let (admin, mut other) = (app.admin(), app.db.connect());
+    other.batch_execute("BEGIN; UPDATE users SET enabled = false WHERE id = 'alice-id'").unwrap();
+    std::thread::scope(|threads| {
+        threads.spawn(|| upload(&admin, "", "username,last name\nalice,Changed\n").ok());
+        let waiting = "pg_stat_activity WHERE datname = current_database() AND wait_event = 'transactionid'";
+        eventually("the import waits for her row", || app.db.count(waiting) > 0);
+        other.batch_execute("COMMIT").unwrap();
+    });
+    let alice = user(&admin, "alice");
+    assert_eq!(json!([alice["lastName"], alice["enabled"]]), json!(["Changed", false]));
+}
+
+#[test]
 fn no_row_takes_anothers_identity_or_more_rights_than_its_importer_has() {
     let app = TestApp::start();
     let (admin, manager) = (app.admin(), app.admin_of("demo", "manager", &["manage-users"]));

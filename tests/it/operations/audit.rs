@@ -105,7 +105,7 @@ fn a_forwarded_address_counts_only_from_a_trusted_proxy() {
         let app = TestApp::with_flags(flags, |_| {});
         let request = HTTP
             .post(app.client("web").endpoint("token"))
-            .header("X-Forwarded-For", "127.0.0.1, 203.0.113.9");
+            .header("X-Forwarded-For", "é, 127.0.0.1, 203.0.113.9".as_bytes());
         let reply =
             send(request.basic_auth("web", Some("web-secret")).form(&[("grant_type", "client_credentials")]));
         assert_eq!(app.events("demo")[0]["ip_address"], expected);

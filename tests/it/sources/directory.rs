@@ -192,3 +192,18 @@ fn an_operator_tries_the_settings_and_copies_everyone_and_a_tenant_may_not_reach
         .put("components/staff", json!({ "name": "Mine" }))
         .expect_status(403);
 }
+
+#[test]
+fn roles_that_are_kept_apart_show_only_to_whoever_has_the_password() {
+    let slapd = Slapd::start(&(person_entry("dave", "") + &group_entry("dave")));
+    let app = app_with(&slapd, json!({}));
+    let (web, admin) = (app.client("web"), app.admin());
+    admin.create(
+        "tgix/separations",
+        json!({ "name": "apart", "kind": "static", "realmRoles": ["auditor", "staff"] }),
+    );
+    admin.post("roles/default-roles-demo/composites", named(&["staff"])).expect_status(204);
+    web.password_grant("dave", &[("password", "a guess")]).refused(400, "invalid_grant", WRONG);
+    web.password_grant("dave", &[]).refused(400, "invalid_grant", "User disabled");
+    assert_eq!(admin.list("users?username=dave", "username"), "");
+}

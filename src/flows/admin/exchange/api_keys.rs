@@ -22,6 +22,8 @@ use crate::store;
 
 const LINK_SECONDS: i64 = 7 * 86_400;
 const LONGEST_OVERLAP_SECONDS: i64 = 30 * 86_400;
+/// A consumer that has this scope must ask for it, so that the tokens it shows to providers do not open its keys.
+const OWN_KEYS_SCOPE: &str = "tgix-api-keys";
 const NO_SUCH_KEY: AdminError = AdminError::NotFound(Thing::Record(ApiKey::COLLECTION));
 
 /// The key that a collection link stands for, while the link is good.
@@ -106,11 +108,20 @@ impl<'a> Admin<'a, '_> {
         self.issue(Some(old), old.clone(), 0)
     }
 
-    /// The caller's client, if the token is that system's own. One that it got for a person will not do.
+    /// The caller's client, if the token is that system's own. One that it got for anyone else will not do.
     fn consumer(&self) -> Result<&'a ClientUid> {
         let own = self.caller.bearer().filter(|(call, _)| call.realm.id == self.realm.id);
-        let client = own.and_then(|(_, bearer)| bearer.user.service_account_of.as_ref());
-        client.ok_or_else(|| AdminError::Forbidden("a client credentials token of this realm".into()))
+        let own =
+            own.filter(|(_, bearer)| bearer.user.service_account_of.as_ref() == Some(&bearer.client.id));
+        let (_, bearer) =
+            own.ok_or_else(|| AdminError::Forbidden("a client credentials token of this realm".into()))?;
+        let scope = self.realm.scope_named(OWN_KEYS_SCOPE);
+        let needs_scope =
+            scope.is_some_and(|scope| bearer.client.scopes.iter().any(|(id, _)| *id == scope.id));
+        if needs_scope && !bearer.scopes.contains(OWN_KEYS_SCOPE) {
+            return Err(AdminError::Forbidden(format!("a token with scope {OWN_KEYS_SCOPE}")));
+        }
+        Ok(&bearer.client.id)
     }
 
     pub fn own_api_keys(&self) -> Result<Vec<&'a ApiKey>> {

@@ -4,8 +4,8 @@ use utoipa::ToSchema;
 
 use crate::flows::admin::error::{AdminError, Thing};
 use crate::model::client::Client;
+use crate::model::client_registration::InitialAccessRep;
 use crate::model::limits::USUAL_PAGE;
-use crate::model::registration::InitialAccessRep;
 use crate::model::rep::views;
 use crate::model::rights::Rights;
 use crate::model::secret::Secret;

@@ -8,9 +8,9 @@ mod events;
 pub mod exchange;
 mod exchange_reports;
 mod groups;
+mod health_workers;
 mod keys;
 mod moving;
-mod providers;
 mod realms;
 mod role_mappings;
 mod roles;
@@ -77,7 +77,7 @@ pub fn table() -> Vec<Operation> {
         ("Import and export", moving::add),
         ("TGIX records", exchange::add),
         ("TGIX review and accounting", exchange_reports::add),
-        ("Provider ID records", providers::add),
+        ("Provider ID records", health_workers::add),
     ];
     let mut table = Table::default();
     for (area, add) in areas {

@@ -1,7 +1,7 @@
 //! Service agreements: asking for one, approving it, and suspending it.
 
 use super::prelude::*;
-use super::{api_keys, exchange};
+use super::{api_keys, apis};
 use crate::web::console::layout::Paging;
 
 const ALL: &str = "tgix/agreements";
@@ -109,6 +109,6 @@ pub async fn show(desk: &Desk<'_>, key: &str) -> Result<Page> {
         .card(keys)
         .card(Card::form(
             t.exchange.terms,
-            Editor::edit(desk, &path, &agreement, terms(desk, exchange::roles_of(desk, &api).await?)),
+            Editor::edit(desk, &path, &agreement, terms(desk, apis::roles_of(desk, &api).await?)),
         )))
 }

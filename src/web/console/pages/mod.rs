@@ -1,13 +1,16 @@
 //! The console's pages, and which path shows which.
 
+mod accounting;
+mod agencies;
 mod agreements;
 mod api_keys;
+mod apis;
 mod audit;
 mod client_settings;
 mod clients;
 mod directories;
-mod exchange;
 mod groups;
+mod health_workers;
 mod import;
 mod keys;
 mod mappers;
@@ -15,16 +18,17 @@ mod new_client;
 mod overview;
 mod prelude;
 mod preview;
-mod providers;
 mod realms;
-pub mod refusals;
+mod refusals;
 mod roles;
 mod scopes;
+mod separations;
 mod sessions;
 mod settings;
 mod snippets;
 mod upstreams;
 mod users;
+mod widgets;
 
 use futures_util::FutureExt;
 
@@ -51,16 +55,16 @@ pub(super) async fn build(desk: &Desk<'_>) -> Result<Page> {
         ("roles", "") => roles::list(desk).boxed_local(),
         ("roles", _) => roles::show(desk, id, tab).boxed_local(),
         ("sessions", _) => sessions::list(desk, id).boxed_local(),
-        ("providers", _) => providers::list(desk).boxed_local(),
+        ("providers", _) => health_workers::list(desk).boxed_local(),
         ("upstreams", "") => upstreams::list(desk).boxed_local(),
         ("upstreams", _) => upstreams::show(desk, id, tab).boxed_local(),
         ("directories", "") => directories::list(desk).boxed_local(),
         ("directories", _) => directories::show(desk, id, tab).boxed_local(),
-        ("agencies", _) => exchange::agencies(desk).boxed_local(),
-        ("apis", "") => exchange::apis(desk).boxed_local(),
-        ("apis", _) => exchange::api(desk, id).boxed_local(),
-        ("separations", _) => exchange::separations(desk).boxed_local(),
-        ("accounting", _) => exchange::accounting(desk).boxed_local(),
+        ("agencies", _) => agencies::list(desk).boxed_local(),
+        ("apis", "") => apis::list(desk).boxed_local(),
+        ("apis", _) => apis::show(desk, id).boxed_local(),
+        ("separations", _) => separations::list(desk).boxed_local(),
+        ("accounting", _) => accounting::list(desk).boxed_local(),
         ("agreements", "") => agreements::list(desk).boxed_local(),
         ("agreements", _) => agreements::show(desk, id).boxed_local(),
         ("api-keys", "") => api_keys::list(desk).boxed_local(),

@@ -2,79 +2,17 @@
 
 pub(super) use serde_json::{Value, json};
 
+pub(super) use super::widgets::{code, described, plain};
 pub(super) use crate::flows::admin::Result;
 pub(super) use crate::flows::admin::error::{AdminError, Thing};
 pub(super) use crate::i18n::{Text, fill};
-use crate::model::rights::CONSOLE_CLIENT;
 pub(super) use crate::model::urls::segment;
-pub(super) use crate::web::console::desk::{Desk, id, items, json_of, text, time, with_query};
+pub(super) use crate::web::console::desk::Desk;
 pub(super) use crate::web::console::editor::Editor;
 pub(super) use crate::web::console::input::*;
 pub(super) use crate::web::console::layout::{Card, Cell, Page, Part, Table, Tone};
 pub(super) use crate::web::console::navigation::{tabs, up};
 pub(super) use crate::web::console::submit::Done;
+pub(super) use crate::web::console::values::{id, items, json_of, text, time, with_query};
 
 pub(super) const NO_SUCH_PAGE: AdminError = AdminError::NotFound(Thing::Provider);
-
-pub(super) fn plain(value: &Value) -> Cell {
-    Cell::Text(text(value))
-}
-
-pub(super) fn code(value: &Value) -> Cell {
-    Cell::Code(text(value))
-}
-
-/// Keycloak's message keys, such as `${role_admin}`, say nothing to people.
-pub(super) fn described(value: &Value) -> Cell {
-    Cell::Text(Some(text(value)).filter(|own| !own.starts_with("${")).unwrap_or_default())
-}
-
-impl Desk<'_> {
-    pub(super) fn link(&self, label: &Value, page: &str) -> Cell {
-        Cell::Link(text(label), self.url(page))
-    }
-
-    pub(super) fn when(&self, value: &Value) -> Cell {
-        Cell::Short(self.moment(value))
-    }
-
-    pub(super) fn state(&self, is_enabled: bool) -> Cell {
-        let t = self.t;
-        let (tone, label) =
-            if is_enabled { (Tone::Good, t.words.enabled) } else { (Tone::Bad, t.words.disabled) };
-        Cell::Badge(tone, label.into())
-    }
-
-    pub(super) fn search(&self) -> Part {
-        let t = self.t;
-        Part::Filter(vec![line("q", t.words.search)], t.words.search)
-    }
-
-    /// A card with a search field and its results.
-    pub(super) fn results(&self, table: Table) -> Card {
-        Card::default().part(self.search()).table(table)
-    }
-
-    pub(super) fn delete(&self, path: &str, name: &Value, consequence: impl Into<String>) -> Editor {
-        let t = self.t;
-        Editor::danger(t.words.delete, "DELETE", path, consequence).about(text(name))
-    }
-
-    /// A row's own form.
-    pub(super) fn change(&self, path: &str, (source, name): (&Value, &Value), inputs: Vec<Input>) -> Editor {
-        Editor::dialog(self.frame.text.account.edit, "PUT", path, inputs).from(source).about(text(name))
-    }
-
-    /// As the options of a choice, less the server's own.
-    pub(super) async fn clients(&self) -> Result<Vec<(String, String)>> {
-        let own = ["account", "account-console", "admin-cli", "broker", "realm-management", CONSOLE_CLIENT];
-        let mut all = self.options("clients", "clientId").await?;
-        all.retain(|(id, _)| !own.contains(&id.as_str()));
-        Ok([Default::default()].into_iter().chain(all).collect())
-    }
-
-    pub(super) fn others(&self, map: &str) -> Input {
-        let t = self.t;
-        pairs(map, t.words.other_attributes).hint(t.words.one_name_value)
-    }
-}

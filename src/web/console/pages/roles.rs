@@ -122,11 +122,8 @@ pub async fn held(desk: &Desk<'_>, owner: Owner) -> Result<Vec<Card>> {
     let [direct, mut inherited, mut available] = read.await?;
     inherited.retain(|role| !direct.contains(role));
     // Roles that people made come before the server's own.
-    let is_own = |client: &str| {
-        ["account", "broker", "realm-management"].contains(&client) || client.ends_with("-realm")
-    };
     available.sort_by_cached_key(|role| {
-        (is_own(&text(&role["client"])), text(&role["client"]), text(&role["name"]))
+        (desk.is_servers_own(&text(&role["client"])), text(&role["client"]), text(&role["name"]))
     });
     let cells =
         |role: &Value| vec![desk.link(&role["name"], &format!("roles/{}", id(role))), plain(&role["client"])];

@@ -1,7 +1,7 @@
 //! Users: the list, and each one's tabs.
 
 use super::prelude::*;
-use super::{groups, providers, roles, sessions};
+use super::{groups, health_workers, roles, sessions};
 use crate::model::national_id::NationalId;
 
 fn profile(desk: &Desk<'_>) -> Vec<Input> {
@@ -122,7 +122,7 @@ pub async fn show(desk: &Desk<'_>, key: &str, tab: &str) -> Result<Page> {
         "roles" => roles::held(desk, roles::Owner::User).await?,
         "groups" => groups::of_user(desk, &path).await?,
         "sessions" => sessions::of_user(desk, &path).await?,
-        "provider" => providers::of_user(desk, key).await?,
+        "provider" => health_workers::of_user(desk, key).await?,
         _ => return Err(NO_SUCH_PAGE),
     };
     let consequence = t.users.their_password_second;

@@ -5,8 +5,9 @@ use serde_json::Value;
 use super::error::{AdminError, Thing};
 use super::{Admin, Result, was};
 use crate::model::event::Operation;
-use crate::model::moph::person::{self, Account};
+use crate::model::moph::person::Account;
 use crate::model::moph::provider::ProviderRep;
+use crate::model::national_id::NationalId;
 use crate::model::rep::views;
 use crate::model::rights::Rights;
 use crate::model::search::Page;
@@ -46,7 +47,7 @@ impl Admin<'_, '_> {
             ));
         }
         let provider = old.provider.clone().unwrap_or_default().apply(rep)?;
-        if provider.organization.is_empty() || person::national_id(&user).is_none() {
+        if provider.organization.is_empty() || NationalId::of(&user).is_none() {
             self.notes.add(
                 "",
                 "the profile answers 404 until there is a workplace, and the user has a valid personalId",

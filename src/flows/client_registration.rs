@@ -8,11 +8,11 @@ use super::admin::caller::Caller;
 use super::admin::error::AdminError;
 use super::attempt::audited;
 use crate::crypto;
+use crate::model::client_registration::InitialAccess;
 use crate::model::event::EventKind;
 use crate::model::invalid::Invalid;
 use crate::model::json;
 use crate::model::refusal::{Failure, Refusal};
-use crate::model::registration::InitialAccess;
 use crate::store::tickets;
 
 /// The inner error is the metadata's, and spends nothing.
