@@ -13,8 +13,6 @@ from machine import run
 from realm import CLIENT
 from servers import Server
 
-CONNECTIONS = 32
-
 
 @dataclass
 class Round:
@@ -35,7 +33,7 @@ def median(rounds: list[Round]) -> Round:
 def repeat(server: Server, seconds: int, path: str, headers: dict[str, str], expected: str, *body: str) -> Round:
     flags = [
         "-t1",
-        f"-c{CONNECTIONS}",
+        f"-c{server.connections}",
         f"-d{seconds}",
         "--timeout=60",
         *(f"-H{name}: {value}" for name, value in headers.items()),
@@ -83,13 +81,13 @@ def client_credentials(server: Server, seconds: int) -> Round:
 
 def refresh(server: Server, seconds: int) -> Round:
     # wrk spends one on a trial of the script.
-    tokens = [signed_in(server).tokens["refresh_token"] for _ in range(CONNECTIONS + 1)]
+    tokens = [signed_in(server).tokens["refresh_token"] for _ in range(server.connections + 1)]
     form = urlencode(CLIENT | {"grant_type": "refresh_token", "refresh_token": ""})
     return verified(server, repeat(server, seconds, f"{server.actor().base}/token", FORM, "id_token", form, *tokens))
 
 
 def login(server: Server, seconds: int) -> Round:
-    return verified(server, act([server.actor() for _ in range(6)], seconds, Actor.log_in))
+    return verified(server, act([server.actor() for _ in range(min(6, server.connections))], seconds, Actor.log_in))
 
 
 def userinfo(server: Server, seconds: int) -> Round:

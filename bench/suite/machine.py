@@ -47,12 +47,22 @@ class Process:
             time.sleep(max(0.002, (time.monotonic() - self.began) / 200))
         return time.monotonic() - self.began
 
-    def mebibytes(self, field: str = "VmHWM") -> float:
+    def pid(self) -> str:
         """Of the program itself, where a script starts it."""
         pid = str(self.child.pid)
         if Path(f"/proc/{pid}/comm").read_text().strip().endswith("sh"):
-            pid = Path(f"/proc/{pid}/task/{pid}/children").read_text().split()[0]
-        return int(Path(f"/proc/{pid}/status").read_text().split(f"{field}:")[1].split()[0]) / 1024
+            return Path(f"/proc/{pid}/task/{pid}/children").read_text().split()[0]
+        return pid
+
+    def mebibytes(self, field: str = "VmHWM") -> float:
+        return int(Path(f"/proc/{self.pid()}/status").read_text().split(f"{field}:")[1].split()[0]) / 1024
+
+    def move_to(self, cores: str) -> None:
+        """Stopped meanwhile, so that no thread begins or ends."""
+        self.pause()
+        time.sleep(0.1)
+        run(["taskset", "--all-tasks", "--cpu-list", "--pid", cores, self.pid()])
+        self.resume()
 
     def pause(self) -> None:
         os.killpg(self.child.pid, signal.SIGSTOP)

@@ -22,11 +22,9 @@ def main() -> None:
     parser.add_argument(
         "parts", nargs="*", metavar="PART", help="speed, scale, soak or imports [default: all, in about 40 minutes]"
     )
-    parser.add_argument("--rounds", type=int, default=3, choices=range(1, 21), metavar="N")
-    parser.add_argument("--seconds", type=int, default=6, choices=range(1, 61), metavar="N", help="of each round")
-    parser.add_argument(
-        "--warm-up", type=int, default=120, metavar="N", help="most seconds that Keycloak gets, each time"
-    )
+    parser.add_argument("--rounds", type=int, default=5, choices=range(1, 21), metavar="N")
+    parser.add_argument("--seconds", type=int, default=4, choices=range(1, 61), metavar="N", help="of each round")
+    parser.add_argument("--warm-up", type=int, default=70, metavar="N", help="seconds that Keycloak gets, each time")
     parser.add_argument("--alone", action="store_true", help="leave out Keycloak and oidc-provider")
     parser.add_argument("--users", type=int, default=1_000_000, metavar="N", help="at scale; a tenth are imported")
     parser.add_argument("--soak-seconds", type=int, default=600, metavar="N")

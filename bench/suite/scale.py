@@ -93,11 +93,6 @@ def measure(bench: Bench) -> list[Target]:
         rows.append([f"A user by {name}: median, 95th of 100", *(f"{own[50]:.1f}, {own[94]:.1f}" for own in times)])
         targets.append(Target(f"A user by {name} at scale, ms, 95th of 100", times[1][94], 20, is_ceiling=True))
     table(["Milliseconds", "A hundredth", "At scale"], rows)
-    size = "SELECT sum(pg_total_relation_size(own)) / (SELECT count(*) FROM {0}) FROM unnest('{{{1}}}'::regclass[]) own"
-    for kind, tables in [
-        ("users", "users,passwords,user_roles"),
-        ("sessions", "sessions,grants"),
-        ("audit_events", "audit_events"),
-    ]:
-        say(f"Bytes for each of the {kind}, with indexes: {float(servers[1].sql(size.format(kind, tables))):.0f}")
+    for kind, tables in [("user", ["users", "passwords", "user_roles"]), ("session", ["sessions", "grants"])]:
+        say(f"Bytes for each {kind}, with indexes: {servers[1].bytes_per_row(*tables):.0f}")
     return targets

@@ -17,7 +17,7 @@ class Server:
 
     def __init__(self, bench: Bench, database: str) -> None:
         self.bench, self.database, self.port = bench, database, free_port()
-        self.users = realm.USERS
+        self.users, self.connections = realm.USERS, 32
 
     def command(self) -> tuple[Command, dict[str, str]]:
         raise NotImplementedError
@@ -49,6 +49,14 @@ class Server:
         yield
         self.process.pause()
 
+    @contextmanager
+    def at_ease(self) -> Iterator[None]:
+        usual, self.connections = self.connections, 3
+        self.process.move_to("0,1")
+        yield
+        self.process.move_to("0")
+        self.connections = usual
+
 
 class Tgix(Server):
     name = "tgix-idp"
@@ -67,6 +75,10 @@ class Tgix(Server):
 
     def sql(self, *statements: str) -> str:
         return self.bench.postgres.sql(self.database, *statements)
+
+    def bytes_per_row(self, first: str, *others: str) -> float:
+        sizes = " + ".join(f"pg_total_relation_size('{table}')" for table in (first, *others))
+        return float(self.sql(f"SELECT ({sizes}) / count(*) FROM {first}"))
 
     @contextmanager
     def turn(self) -> Iterator[None]:

@@ -2,7 +2,6 @@
 
 import json
 import statistics
-import time
 from base64 import b64encode
 
 import load
@@ -37,13 +36,10 @@ def raw_rate(bench: Bench, work: str) -> float:
 
 
 def warm_up(bench: Bench, server: Server, work: Work) -> None:
-    """A JVM compiles on the core that it serves on, so it gets until two turns in a row gain under 3%."""
-    with server.turn():
-        began, rates = time.monotonic(), [work(server, 2).rate]
-        while isinstance(server, Keycloak) and time.monotonic() < began + bench.options.warm_up:
-            rates.append(work(server, 10).rate)
-            if len(rates) > 4 and max(rates[-2:]) < 1.03 * max(rates[:-2]):
-                break
+    """A JVM compiles while it serves. With both cores and few connections, its compiler is not starved."""
+    turns = [10] * (bench.options.warm_up // 10) if isinstance(server, Keycloak) else [3]
+    with server.turn(), server.at_ease():
+        rates = [work(server, seconds).rate for seconds in turns]
     say(f"  {server.name} warmed up: {' '.join(f'{rate:.0f}' for rate in rates)}")
 
 
@@ -88,7 +84,7 @@ def measure(bench: Bench) -> list[Target]:
                 with server.turn():
                     own.append(work(server, bench.options.seconds))
             say(
-                f"  raw {ceilings[-1]:.0f}, "
+                (f"  raw {ceilings[-1]:.0f}, " if event else "  ")
                 + ", ".join(f"{key.name} {own[-1].rate:.0f}" for key, own in rounds.items())
             )
         results[name], raw[name] = (
@@ -119,6 +115,7 @@ def measure(bench: Bench) -> list[Target]:
             targets.append(Target(f"{name}, Keycloak's ÷ ours", values[Keycloak.name] / values[ours.name], times))
         say(f"{name}: " + ", ".join(f"{key} {value:.3g} {unit}" for key, value in values.items()))
     say(f"Raw: {raw[TOKENS]:,.0f} signatures and {raw[LOGIN]:.1f} password hashes a second")
+    say(f"Bytes for each audit row, with indexes: {ours.bytes_per_row('audit_events'):.0f}")
     rows = [
         [name, key, f"{own.rate:,.0f}", f"{own.p99_ms:.1f}"] for name in results for key, own in results[name].items()
     ]

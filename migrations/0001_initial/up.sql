@@ -325,7 +325,8 @@ CREATE TABLE sessions (
     FOREIGN KEY (realm_id, user_id) REFERENCES users ON DELETE CASCADE
 );
 CREATE UNIQUE INDEX ON sessions (cookie_digest) WHERE cookie_digest IS NOT NULL;
-CREATE INDEX ON sessions (realm_id, user_id);
+-- The realm comes second here and in grants, or a plan made while the table is empty may search by realm alone.
+CREATE INDEX ON sessions (user_id, realm_id);
 CREATE INDEX ON sessions (expires_at);
 
 -- One authorization of one client in one session: its code, and the family of tokens that follows.
@@ -350,7 +351,7 @@ CREATE TABLE grants (
     FOREIGN KEY (realm_id, client_id) REFERENCES clients ON DELETE CASCADE
 );
 CREATE UNIQUE INDEX ON grants (code_digest) WHERE code_digest IS NOT NULL;
-CREATE INDEX ON grants (realm_id, client_id);
+CREATE INDEX ON grants (client_id, realm_id);
 CREATE INDEX ON grants (expires_at);
 
 -- A client that is to hear of a session's end. However the session goes, the reference to it becomes null,

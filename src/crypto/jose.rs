@@ -4,11 +4,12 @@ use base64::Engine;
 use base64::prelude::BASE64_URL_SAFE_NO_PAD;
 use josekit::JoseError;
 use josekit::jws::alg::hmac::HmacJwsSigner;
-use josekit::jws::{self, HS512, JwsAlgorithm, JwsHeader, JwsSigner, JwsVerifier, RS256, RS512};
+use josekit::jws::{self, HS512, JwsAlgorithm, JwsHeader, JwsSigner, JwsVerifier, RS512};
 use serde::Serializer;
 use serde_json::Value;
 
 use super::keys::PublicKey;
+use super::rs256::{Pair, Rs256};
 use crate::model::Time;
 use crate::model::claims::{self, Claims};
 use crate::model::fault::Fault;
@@ -34,10 +35,8 @@ impl ParsedKey {
         let material = key.material.expose();
         let public = (key.settings.algorithm != Algorithm::HS512).then(|| PublicKey::of(&key)).transpose()?;
         let der = public.as_ref().map_or(&[][..], |public| &public.der);
-        let (signer, verifier): (Box<dyn JwsSigner>, Box<dyn JwsVerifier>) = match key.settings.algorithm {
-            Algorithm::RS256 => {
-                (Box::new(RS256.signer_from_der(material)?), Box::new(RS256.verifier_from_der(der)?))
-            }
+        let (signer, verifier): Pair = match key.settings.algorithm {
+            Algorithm::RS256 => Rs256::pair(material)?,
             // josekit takes a plain RSA key for PSS only in PKCS#1's form.
             Algorithm::PS256 => {
                 let rsa = openssl::pkey::PKey::private_key_from_pkcs8(material)?.rsa()?;

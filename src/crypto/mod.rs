@@ -1,4 +1,4 @@
-//! Thin wrappers over OpenSSL, josekit, argon2, totp-rs and webauthn-rs. No primitive is implemented here.
+//! Thin wrappers over OpenSSL, josekit, hmac, argon2, totp-rs and webauthn-rs. No primitive is implemented here.
 
 pub mod certificate;
 pub mod foreign;
@@ -9,6 +9,7 @@ pub mod master_key;
 pub mod otp;
 pub mod password;
 pub mod recovery;
+mod rs256;
 pub mod vault;
 pub mod webauthn;
 

@@ -1,9 +1,8 @@
 //! Sealing secrets at rest, and keyed hashes.
 
-use openssl::hash::MessageDigest;
-use openssl::pkey::{PKey, Private};
-use openssl::sign::Signer;
+use hmac::{Hmac, Mac};
 use openssl::symm::{Cipher, decrypt_aead, encrypt_aead};
+use sha2::Sha256;
 
 use super::random_bytes;
 use crate::model::fault::Fault;
@@ -11,23 +10,23 @@ use crate::model::fault::Fault;
 const NONCE_BYTES: usize = 12;
 const TAG_BYTES: usize = 16;
 
-/// An HMAC-SHA256 key.
+/// An HMAC-SHA256 key. OpenSSL 3 takes several times as long to set one up as to compute it.
 #[derive(Clone)]
-pub struct MacKey(PKey<Private>);
+pub struct MacKey(Hmac<Sha256>);
 
 impl MacKey {
     pub fn new(bytes: &[u8]) -> Result<Self, Fault> {
-        Ok(Self(PKey::hmac(bytes)?))
+        Hmac::new_from_slice(bytes).map(Self).map_err(Fault::internal)
     }
 
     /// Each part is prefixed with its length, so that no two lists of parts read the same.
     pub fn mac(&self, parts: &[&[u8]]) -> Result<Vec<u8>, Fault> {
-        let mut message = Vec::with_capacity(parts.iter().map(|part| part.len() + 8).sum());
+        let mut mac = self.0.clone();
         for part in parts {
-            message.extend((part.len() as u64).to_be_bytes());
-            message.extend(*part);
+            mac.update(&(part.len() as u64).to_be_bytes());
+            mac.update(part);
         }
-        Ok(Signer::new(MessageDigest::sha256(), &self.0)?.sign_oneshot_to_vec(&message)?)
+        Ok(mac.finalize().into_bytes().to_vec())
     }
 }
 
@@ -80,6 +79,13 @@ impl Vault {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    /// The value is from Python's `hmac`. Stored audit logs and sealed secrets depend on it.
+    #[test]
+    fn a_mac_is_hmac_sha256_of_its_parts_with_their_lengths() {
+        let mac = MacKey::new(b"key").unwrap().mac(&[b"a", b"", b"bc"]).unwrap();
+        assert_eq!(crate::crypto::base64url(&mac), "G1Ce3tZwG0-XHhN3q21H7sn2craATS2fDY9esJV-XGc");
+    }
 
     #[test]
     fn a_sealed_secret_opens_only_in_its_place_and_under_its_key() {

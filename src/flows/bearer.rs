@@ -16,7 +16,7 @@ use crate::model::session::Session;
 use crate::model::token::{Token, TokenKind};
 use crate::model::user::User;
 use crate::store;
-use crate::store::grants::Standing;
+use crate::store::standing::{Standing, TokenKey};
 
 /// Whom a live token speaks for.
 pub struct Bearer {
@@ -63,7 +63,7 @@ pub(super) async fn inspect(call: &Call, token: &Token) -> Result<Bearer, Failur
         check_token(realm, &client, &user, token, revoked)?;
         return Ok(Bearer { login: Login::of_client(&client, None), client, user, scopes });
     };
-    let standing = db.read(move |tx| store::grants::standing(tx, realm_id, session, token_id)).await?;
+    let standing = db.standing(TokenKey { realm: realm_id, session, id: token_id }).await?;
     let standing = standing.ok_or(Refusal::SessionEnded)?;
     check_standing(realm, &client, token, &standing, now)?;
     let Standing { grant, user, .. } = standing;

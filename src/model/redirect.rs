@@ -129,8 +129,12 @@ fn parse(uri: &str) -> Option<Url> {
     let url = Url::parse(uri).ok()?;
     let web = matches!(url.scheme(), "http" | "https");
     let authority = uri.split_once(':').and_then(|(_, rest)| rest.strip_prefix("//"));
-    let plain =
-        url.username().is_empty() && url.password().is_none() && !FORBIDDEN_SCHEMES.contains(&url.scheme());
+    let names_user =
+        authority.and_then(|rest| rest.split(['/', '?', '#']).next()).is_some_and(|own| own.contains('@'));
+    let plain = !names_user
+        && url.username().is_empty()
+        && url.password().is_none()
+        && !FORBIDDEN_SCHEMES.contains(&url.scheme());
     (plain && (!web || authority.is_some_and(|rest| !rest.starts_with('/')))).then_some(url)
 }
 

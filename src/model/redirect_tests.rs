@@ -46,6 +46,7 @@ fn refuses_everything_else() {
         ("https://*.example/cb", "https://app.example/cb"),
         ("https://*", "https://app.example/"),
         ("https:*", "https://app.example/"),
+        ("exampleapp://*", "exampleapp://@"),
         ("*", "https://app.example/"),
         ("https://app.example/app/*", "https://app.example/app/../admin"),
         ("https://app.example/app/*", "https://app.example/app/%2e%2E/admin"),

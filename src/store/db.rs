@@ -8,10 +8,11 @@ use diesel::prelude::*;
 use tokio::sync::Semaphore;
 
 use super::availability::Link;
+use super::batcher::Batcher;
 use super::cache::{Change, LiveRealm};
-use super::group_commit::GroupCommit;
 use super::installation::Installation;
 use super::pool::{IS_FOR_JOB, Pool};
+use super::standing::{self, Standing, TokenKey};
 use super::stats::Stats;
 use super::{listener, realms};
 use crate::clock::Clock;
@@ -40,7 +41,8 @@ pub struct Db {
     /// One per connection, which bounds the blocking threads too.
     turns: Arc<Semaphore>,
     connections: usize,
-    group_commit: GroupCommit,
+    group_commit: Batcher<Event, ()>,
+    standings: Batcher<TokenKey, Option<Standing>>,
 }
 
 /// What a unit of work has at hand. The time is read once, when it begins.
@@ -76,12 +78,20 @@ impl Db {
         installation: Installation,
         clock: Clock,
     ) -> Result<Self, Fault> {
-        // One more for the group commit, so that it never waits behind requests.
+        // One more for each batcher, so that it never waits behind requests.
         let pool =
-            Arc::new(Pool::new(Link::new(url, installation.key_id), connections + 1, installation, clock));
+            Arc::new(Pool::new(Link::new(url, installation.key_id), connections + 2, installation, clock));
         listener::start(pool.link.clone(), Arc::downgrade(&pool.cache))?;
-        let (connections, group_commit) = (connections as usize, GroupCommit::start(pool.clone())?);
-        Ok(Self { turns: Arc::new(Semaphore::new(connections)), connections, group_commit, pool })
+        let (writer, reader, connections) = (pool.clone(), pool.clone(), connections as usize);
+        Ok(Self {
+            group_commit: Batcher::start("audit", move |events| writer.commit_events(events))?,
+            standings: Batcher::start("tokens", move |tokens| {
+                reader.with_connection(|pooled| standing::of_each(&mut reader.tx(&mut pooled.pg), &tokens))
+            })?,
+            turns: Arc::new(Semaphore::new(connections)),
+            connections,
+            pool,
+        })
     }
 
     pub fn now(&self) -> Time {
@@ -126,7 +136,12 @@ impl Db {
 
     /// Commits an event that has no transaction of its own, together with any others that are waiting.
     pub async fn record(&self, event: Event) -> Result<(), Fault> {
-        self.pool.link.unless_down(self.group_commit.record(event)).await
+        self.pool.link.unless_down(self.group_commit.ask(event)).await
+    }
+
+    /// Read afresh, together with any others that are waiting.
+    pub async fn standing(&self, token: TokenKey) -> Result<Option<Standing>, Fault> {
+        self.pool.link.unless_down(self.standings.ask(token)).await
     }
 
     /// The realm's configuration, from the cache when it is there.

@@ -1,12 +1,11 @@
 //! Grants, and the codes that start them.
 
 use diesel::prelude::*;
-use uuid::Uuid;
 
 use super::columns::Json;
 use super::db::Tx;
-use super::schema::{grants, revoked_tokens, sessions, users};
-use super::users::Whole;
+use super::schema::grants;
+use super::with::With;
 use crate::model::Time;
 use crate::model::fault::Fault;
 use crate::model::grant::{Code, Grant, Login, RefreshState};
@@ -14,11 +13,10 @@ use crate::model::ids::{ClientUid, GrantId, RealmId, SessionId};
 use crate::model::scopes::Scopes;
 use crate::model::secret::Digest;
 use crate::model::session::Session;
-use crate::model::user::User;
 
 #[derive(Queryable, Selectable, Insertable)]
 #[diesel(table_name = grants, treat_none_as_default_value = false)]
-struct Row {
+pub(super) struct Row {
     realm_id: RealmId,
     session_id: SessionId,
     id: GrantId,
@@ -74,15 +72,16 @@ pub fn insert(tx: &mut Tx<'_>, realm: RealmId, grant: &Grant, code: Option<&Dige
     Ok(())
 }
 
-/// Stores what issuing tokens changes.
-pub fn update(tx: &mut Tx<'_>, realm: RealmId, grant: &Grant) -> Result<(), Fault> {
+/// Stores what issuing tokens changes, in the grant and in its session.
+pub fn update(tx: &mut Tx<'_>, realm: RealmId, session: &Session, grant: &Grant) -> Result<(), Fault> {
     let changes = (
         grants::offline.eq(grant.offline),
         grants::refresh.eq(grant.refresh.as_ref().map(Json)),
         grants::last_used_at.eq(grant.last_used_at),
         grants::expires_at.eq(grant.expires_at),
     );
-    diesel::update(grants::table.find((realm, grant.session, grant.id))).set(changes).execute(tx.pg)?;
+    let update = diesel::update(grants::table.find((realm, grant.session, grant.id))).set(changes);
+    With(super::sessions::touching(realm, session), update).execute(tx.pg)?;
     Ok(())
 }
 
@@ -136,40 +135,4 @@ pub fn revoke_for_client(
     let is_derived = grants::login.retrieve_as_object("sources").has_key(&client.0);
     diesel::delete(of_session.filter(grants::client_id.eq(client).or(is_derived))).execute(tx.pg)?;
     Ok(diesel::select(diesel::dsl::exists(of_session)).get_result(tx.pg)?)
-}
-
-/// Everything that a token's validity depends on.
-pub struct Standing {
-    pub grant: Grant,
-    pub session: Session,
-    pub user: User,
-    pub revoked: bool,
-}
-
-/// Reads it all in one round trip.
-pub fn standing(
-    tx: &mut Tx<'_>,
-    realm: RealmId,
-    session: SessionId,
-    token_id: Uuid,
-) -> Result<Option<Standing>, Fault> {
-    let own_session = (sessions::realm_id.eq(grants::realm_id))
-        .and(sessions::id.eq(grants::session_id))
-        .and(sessions::offline.eq(grants::offline));
-    let own_user = users::realm_id.eq(sessions::realm_id).and(users::id.eq(sessions::user_id));
-    let revoked = diesel::dsl::exists(revoked_tokens::table.find((realm, token_id)));
-    let found: Option<(Row, super::sessions::Row, Whole, bool)> = grants::table
-        .inner_join(sessions::table.on(own_session))
-        .inner_join(users::table.on(own_user))
-        .filter(grants::realm_id.eq(realm).and(grants::session_id.eq(session)))
-        .filter(grants::id.eq(GrantId::of_token(token_id)))
-        .select((Row::as_select(), super::sessions::Row::as_select(), Whole::as_select(), revoked))
-        .first(tx.pg)
-        .optional()?;
-    Ok(found.map(|(grant, session, user, revoked)| Standing {
-        grant: grant.into(),
-        session: session.into(),
-        user: user.into(),
-        revoked,
-    }))
 }

@@ -3,6 +3,7 @@
 pub mod audit;
 mod availability;
 pub mod backup;
+mod batcher;
 pub mod cache;
 pub mod client_scopes;
 pub mod clients;
@@ -17,7 +18,6 @@ pub mod db;
 pub mod exchange;
 pub mod footprint;
 pub mod grants;
-mod group_commit;
 pub mod groups;
 pub mod identity_links;
 pub mod installation;
@@ -37,12 +37,14 @@ mod schema;
 pub mod session_search;
 pub mod sessions;
 pub mod setup;
+pub mod standing;
 pub mod stats;
 pub mod sweep;
 pub mod tickets;
 pub mod usage;
 pub mod user_search;
 pub mod users;
+mod with;
 
 /// Rows per `INSERT`, well inside PostgreSQL's 65,535 parameters.
 pub const BATCH: usize = 1000;

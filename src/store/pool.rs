@@ -17,6 +17,7 @@ use super::db::Tx;
 use super::installation::Installation;
 use super::stats::Stats;
 use crate::clock::Clock;
+use crate::model::event::Event;
 use crate::model::fault::{Fault, MayBeFault};
 
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(2);
@@ -80,6 +81,15 @@ impl Pool {
         pooled.failed |= matches!(result, Err(Fault::Unavailable(_)));
         pooled.used_at = Instant::now();
         result
+    }
+
+    pub fn commit_events(&self, mut events: Vec<Event>) -> Result<Vec<()>, Fault> {
+        self.with_connection(|pooled| {
+            pooled.chain =
+                audit::append(&mut pooled.pg, &self.installation, pooled.chain.take(), &mut events)?;
+            self.stats.committed(&events);
+            Ok(vec![(); events.len()])
+        })
     }
 
     /// The outer error is the transaction's own, and the inner one the work's.

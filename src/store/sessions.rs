@@ -1,6 +1,8 @@
 //! Sessions. Whoever changes a session or any of its grants locks the session's row first.
 
+use diesel::pg::Pg;
 use diesel::prelude::*;
+use diesel::query_builder::{QueryFragment, QueryId};
 
 use super::columns::Json;
 use super::db::Tx;
@@ -97,10 +99,13 @@ pub fn lock_with_client(
 
 /// Stores when it was last used and when it now ends.
 pub fn touch(tx: &mut Tx<'_>, realm: RealmId, session: &Session) -> Result<(), Fault> {
+    Ok(diesel::query_dsl::methods::ExecuteDsl::execute(touching(realm, session), tx.pg).map(drop)?)
+}
+
+pub(super) fn touching(realm: RealmId, session: &Session) -> impl QueryFragment<Pg> + QueryId + use<> {
     let times =
         (sessions::last_used_at.eq(session.last_used_at), sessions::expires_at.eq(session.expires_at));
-    diesel::update(sessions::table.find((realm, session.id, session.offline))).set(times).execute(tx.pg)?;
-    Ok(())
+    diesel::update(sessions::table.find((realm, session.id, session.offline))).set(times)
 }
 
 /// Stores a repeated login, under a new cookie.

@@ -80,8 +80,7 @@ fn exchange<T>(
     session.touch(realm, now);
     grant.renew(realm, client, &session, now);
     let draft = issue(step, &pass, &session, &mut grant)?;
-    store::sessions::touch(step.tx, realm.id, &session)?;
-    store::grants::update(step.tx, realm.id, &grant)?;
+    store::grants::update(step.tx, realm.id, &session, &grant)?;
     Ok(draft)
 }
 

@@ -12,7 +12,7 @@ use crate::model::refusal::{Failure, Refusal};
 use crate::model::scopes::{OFFLINE_ACCESS, Scopes};
 use crate::model::token::Token;
 use crate::store;
-use crate::store::grants::Standing;
+use crate::store::standing::{self, Standing, TokenKey};
 
 pub async fn renew(attempt: &mut Attempt, client: Arc<Client>, params: &Params) -> Result<Draft, Failure> {
     let token = bearer::refresh_token(attempt, &client, params)?;
@@ -37,8 +37,8 @@ fn rotate(
 ) -> Result<Draft, Failure> {
     let (call, realm, now) = (step.call, &step.call.realm, step.tx.now);
     let mut session = bearer::lock_session(step, token)?;
-    let standing =
-        store::grants::standing(step.tx, realm.id, session.id, token.jti)?.ok_or(Refusal::GrantEnded)?;
+    let standing = standing::of(step.tx, TokenKey { realm: realm.id, session: session.id, id: token.jti })?
+        .ok_or(Refusal::GrantEnded)?;
     bearer::check_standing(realm, client, token, &standing, now)?;
     let Standing { mut grant, user, .. } = standing;
     if user.service_account_of.is_some() && realm.service_account(client).is_none() {
@@ -61,8 +61,7 @@ fn rotate(
         return Err(reuse.into());
     }
     let draft = pass.tokens(&session, &mut grant, Wanted::ALL, step.event);
-    store::sessions::touch(step.tx, realm.id, &session)?;
-    store::grants::update(step.tx, realm.id, &grant)?;
+    store::grants::update(step.tx, realm.id, &session, &grant)?;
     Ok(draft)
 }
 

@@ -62,8 +62,7 @@ fn exchange(step: &mut Step<'_, '_>, client: &Client, token: &Token) -> Result<(
     let draft = pass.moph_token((Dialect::ProviderId, &account), &session, &mut grant, step.event);
     origin.keep_until(grant.expires_at);
     grant.login.notes.set(ORIGIN, origin.id);
-    store::grants::update(step.tx, realm.id, &origin)?;
-    store::sessions::touch(step.tx, realm.id, &session)?;
+    store::grants::update(step.tx, realm.id, &session, &origin)?;
     grants::keep(step, client, &session, &grant, None)?;
     Ok((draft, text::mask_national_ids(&user.username)))
 }

@@ -1,5 +1,7 @@
 //! How many statements each kind of request sends to the database. One more is a cost to every request of its kind.
 
+use diesel::connection::SimpleConnection;
+
 use crate::support::*;
 
 /// The least of a few runs, since a connection's first event also starts its audit chain.
@@ -47,9 +49,46 @@ fn each_request_keeps_to_its_count() {
         counts,
         json!({
             "discovery": 0, "keys": 0, "login page": 0, "client credentials": 1, "userinfo": 1, "introspection": 1,
-            "password grant": 9, "single sign-on": 7, "login form": 10, "code": 9, "refresh": 7,
+            "password grant": 9, "single sign-on": 7, "login form": 10, "code": 8, "refresh": 6,
         })
     );
+}
+
+/// Checks that wait together share a statement. Each must still get the answer for its own token.
+#[test]
+fn tokens_that_are_checked_at_once_each_get_their_own_answer() {
+    let app = TestApp::sandbox();
+    let people = [
+        ("tgix", "test_client", "officer"),
+        ("tgix", "test_client", "manager"),
+        ("nhso", "e-portal", "officer"),
+    ];
+    let tokens = Vec::from_iter((0..9).map(|n| {
+        let (realm, id, username) = people[n % 3];
+        let client = app.sandbox_client(realm, id);
+        let browser = Browser::new();
+        let page = browser.get(&client.authorize_url(&[("redirect_uri", "http://localhost:3000/")]));
+        let code =
+            browser.submit(&page, &[("username", username), ("password", "sandbox-password")]).param("code");
+        let tokens = client.redeem(&code, &[("redirect_uri", "http://localhost:3000/")]).tokens();
+        [&tokens.access, &tokens.refresh].get(n / 3).into_iter().for_each(|token| drop(client.revoke(token)));
+        (client, tokens.access, (n / 3 == 2).then(|| claims(&tokens.id)["sub"].clone()))
+    }));
+    let mut holder = app.db.connect();
+    // While the table is locked, the checks pile up.
+    holder.batch_execute("BEGIN; LOCK grants").unwrap();
+    std::thread::scope(|threads| {
+        for (client, token, subject) in tokens.iter().chain(&tokens) {
+            threads.spawn(move || {
+                let reply = client.userinfo(token);
+                assert_eq!(&(reply.status != 401).then(|| reply.json()["sub"].clone()), subject);
+            });
+        }
+        let all_wait =
+            || get(&format!("{}/metrics", app.url)).body.contains("tgix_http_requests_in_progress 18");
+        eventually("every check waits", all_wait);
+        holder.batch_execute("COMMIT").unwrap();
+    });
 }
 
 #[test]
