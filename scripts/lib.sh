@@ -214,6 +214,6 @@ target_dir() {
 }
 
 build_release() {
-  say "Building tgix-idp (the first build takes a few minutes)"
+  say "Building tgix-idp (the first build takes about ten minutes on two cores)"
   (cd "$root" && cargo build --release --locked)
 }

@@ -2,10 +2,10 @@
 
 use diesel::prelude::*;
 
+use super::both::Both;
 use super::columns::Json;
 use super::db::Tx;
 use super::schema::grants;
-use super::with::With;
 use crate::model::Time;
 use crate::model::fault::Fault;
 use crate::model::grant::{Code, Grant, Login, RefreshState};
@@ -81,7 +81,7 @@ pub fn update(tx: &mut Tx<'_>, realm: RealmId, session: &Session, grant: &Grant)
         grants::expires_at.eq(grant.expires_at),
     );
     let update = diesel::update(grants::table.find((realm, grant.session, grant.id))).set(changes);
-    With(super::sessions::touching(realm, session), update).execute(tx.pg)?;
+    Both(super::sessions::touching(realm, session), update).execute(tx.pg)?;
     Ok(())
 }
 

@@ -4,6 +4,7 @@ pub mod audit;
 mod availability;
 pub mod backup;
 mod batcher;
+mod both;
 pub mod cache;
 pub mod client_scopes;
 pub mod clients;
@@ -44,7 +45,6 @@ pub mod tickets;
 pub mod usage;
 pub mod user_search;
 pub mod users;
-mod with;
 
 /// Rows per `INSERT`, well inside PostgreSQL's 65,535 parameters.
 pub const BATCH: usize = 1000;
