@@ -28,7 +28,7 @@ pub(crate) struct StoreConfig {
     #[arg(long, env = "DATABASE_URL", hide_env_values = true, value_name = "URL")]
     database_url: Option<Secret>,
 
-    /// Most connections that requests may hold at once; three more are used for housekeeping
+    /// Most connections that requests may hold at once; four more are used for housekeeping
     #[arg(long, env = "TGIX_DATABASE_CONNECTIONS", value_name = "N", default_value_t = 10)]
     #[arg(value_parser = clap::value_parser!(u32).range(1..=500))]
     pub database_connections: u32,

@@ -7,6 +7,7 @@ use crate::model::ids::ClientUid;
 use crate::model::refusal::{Failure, Refusal};
 use crate::store;
 use crate::store::db::Tx;
+use crate::store::renewals::Renewal;
 
 pub struct Attempt {
     pub call: Call,
@@ -84,6 +85,12 @@ impl Attempt {
     /// Only a refusal will be recorded.
     pub fn unremarkable(&mut self) {
         self.unremarkable = true;
+    }
+
+    /// Ends the attempt, with the renewal's own audit row, unless this gives false.
+    pub async fn commit_renewal(&mut self, renewal: Renewal) -> Result<bool, Fault> {
+        self.recorded = self.call.services.db.renew(renewal).await?;
+        Ok(self.recorded)
     }
 
     /// Ends the attempt in one transaction, which includes its audit row. A refusal commits too.

@@ -12,6 +12,7 @@ use super::batcher::Batcher;
 use super::cache::{Change, LiveRealm};
 use super::installation::Installation;
 use super::pool::{IS_FOR_JOB, Pool};
+use super::renewals::{self, Renewal};
 use super::standing::{self, Standing, TokenKey};
 use super::stats::Stats;
 use super::{listener, realms};
@@ -43,6 +44,7 @@ pub struct Db {
     connections: usize,
     group_commit: Batcher<Event, ()>,
     standings: Batcher<TokenKey, Option<Standing>>,
+    renewals: Batcher<Renewal, bool>,
 }
 
 /// What a unit of work has at hand. The time is read once, when it begins.
@@ -80,13 +82,16 @@ impl Db {
     ) -> Result<Self, Fault> {
         // One more for each batcher, so that it never waits behind requests.
         let pool =
-            Arc::new(Pool::new(Link::new(url, installation.key_id), connections + 2, installation, clock));
+            Arc::new(Pool::new(Link::new(url, installation.key_id), connections + 3, installation, clock));
         listener::start(pool.link.clone(), Arc::downgrade(&pool.cache))?;
-        let (writer, reader, connections) = (pool.clone(), pool.clone(), connections as usize);
+        let ([writer, reader, renewer], connections) = ([(); 3].map(|()| pool.clone()), connections as usize);
         Ok(Self {
             group_commit: Batcher::start("audit", move |events| writer.commit_events(events))?,
             standings: Batcher::start("tokens", move |tokens| {
                 reader.with_connection(|pooled| standing::of_each(&mut reader.tx(&mut pooled.pg), &tokens))
+            })?,
+            renewals: Batcher::start("refreshes", move |all| {
+                renewer.transaction("BEGIN", |tx| renewals::store_each(tx, all))?
             })?,
             turns: Arc::new(Semaphore::new(connections)),
             connections,
@@ -142,6 +147,11 @@ impl Db {
     /// Read afresh, together with any others that are waiting.
     pub async fn standing(&self, token: TokenKey) -> Result<Option<Standing>, Fault> {
         self.pool.link.unless_down(self.standings.ask(token)).await
+    }
+
+    /// False, with nothing stored, if its session or grant is no longer as it was read.
+    pub async fn renew(&self, renewal: Renewal) -> Result<bool, Fault> {
+        self.pool.link.unless_down(self.renewals.ask(renewal)).await
     }
 
     /// The realm's configuration, from the cache when it is there.

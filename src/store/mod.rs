@@ -31,6 +31,7 @@ pub mod outbox;
 pub mod passwords;
 mod pool;
 pub mod realms;
+pub mod renewals;
 pub mod revoked_tokens;
 pub mod role_holders;
 pub mod roles;

@@ -26,11 +26,13 @@ pub struct Standing {
     pub session: Session,
     pub user: User,
     pub revoked: bool,
+    /// Of the session's row and the grant's. Any change to a row changes its version.
+    pub(super) versions: [i64; 2],
 }
 
 type Found = (super::grants::Row, super::sessions::Row, Whole);
 
-/// The number of each token that has a grant, whether it is revoked, and then the columns of `selection`.
+/// The number of each token that has a grant, whether it is revoked, the two versions, and then the columns of `selection`.
 #[derive(QueryId)]
 struct LookUp<S> {
     selection: S,
@@ -39,7 +41,7 @@ struct LookUp<S> {
 }
 
 impl<S: Expression> Query for LookUp<S> {
-    type SqlType = (BigInt, Bool, S::SqlType);
+    type SqlType = (BigInt, Bool, BigInt, BigInt, S::SqlType);
 }
 
 impl<S> RunQueryDsl<PgConnection> for LookUp<S> {}
@@ -48,7 +50,8 @@ impl<S: QueryFragment<Pg>> QueryFragment<Pg> for LookUp<S> {
     fn walk_ast<'b>(&'b self, mut out: AstPass<'_, 'b, Pg>) -> QueryResult<()> {
         out.push_sql(
             "SELECT number, (SELECT true FROM revoked_tokens \
-             WHERE realm_id = asked.realm_id AND token_id = asked.token_id) IS NOT NULL, ",
+             WHERE realm_id = asked.realm_id AND token_id = asked.token_id) IS NOT NULL, \
+             sessions.version::text::bigint, grants.version::text::bigint, ",
         );
         self.selection.walk_ast(out.reborrow())?;
         // Each list is in a subquery. If PostgreSQL could see its length, it would plan every short one anew.
@@ -61,9 +64,9 @@ impl<S: QueryFragment<Pg>> QueryFragment<Pg> for LookUp<S> {
         // The limits keep these three look-ups by key, in this order, whatever the statistics say.
         out.push_sql(
             ")) WITH ORDINALITY AS asked (realm_id, session_id, token_id, grant_id, number), \
-             LATERAL (SELECT * FROM grants WHERE realm_id = asked.realm_id \
+             LATERAL (SELECT *, xmin AS version FROM grants WHERE realm_id = asked.realm_id \
                       AND session_id = asked.session_id AND id = asked.grant_id LIMIT 1) grants, \
-             LATERAL (SELECT * FROM sessions WHERE realm_id = grants.realm_id \
+             LATERAL (SELECT *, xmin AS version FROM sessions WHERE realm_id = grants.realm_id \
                       AND id = grants.session_id AND offline = grants.offline LIMIT 1) sessions, \
              LATERAL (SELECT * FROM users WHERE realm_id = sessions.realm_id AND id = sessions.user_id LIMIT 1) users",
         );
@@ -84,10 +87,17 @@ pub(super) fn of_each(tx: &mut Tx<'_>, tokens: &[TokenKey]) -> Result<Vec<Option
         grants: tokens.iter().map(|own| GrantId::of_token(own.id).0).collect(),
     };
     let mut standings = Vec::from_iter(tokens.iter().map(|_| None));
-    for (number, revoked, (grant, session, user)) in look_up.load::<(i64, bool, Found)>(tx.pg)? {
+    let found: Vec<(i64, bool, i64, i64, Found)> = look_up.load(tx.pg)?;
+    for (number, revoked, of_session, of_grant, (grant, session, user)) in found {
         let place =
             standings.get_mut(number as usize - 1).ok_or_else(|| Fault::internal("a row for no token"))?;
-        *place = Some(Standing { grant: grant.into(), session: session.into(), user: user.into(), revoked });
+        *place = Some(Standing {
+            grant: grant.into(),
+            session: session.into(),
+            user: user.into(),
+            revoked,
+            versions: [of_session, of_grant],
+        });
     }
     Ok(standings)
 }

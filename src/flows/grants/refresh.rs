@@ -3,15 +3,19 @@
 use std::sync::Arc;
 
 use crate::flows::attempt::{Attempt, Step};
-use crate::flows::bearer;
 use crate::flows::gate::{self, Wanted};
 use crate::flows::tokens::Draft;
+use crate::flows::{Call, bearer};
 use crate::model::client::Client;
+use crate::model::event::Event;
+use crate::model::fault::Fault;
 use crate::model::params::Params;
+use crate::model::realm::Realm;
 use crate::model::refusal::{Failure, Refusal};
 use crate::model::scopes::{OFFLINE_ACCESS, Scopes};
 use crate::model::token::Token;
 use crate::store;
+use crate::store::renewals::Renewal;
 use crate::store::standing::{self, Standing, TokenKey};
 
 pub async fn renew(attempt: &mut Attempt, client: Arc<Client>, params: &Params) -> Result<Draft, Failure> {
@@ -25,51 +29,95 @@ pub async fn renew(attempt: &mut Attempt, client: Arc<Client>, params: &Params) 
     if !token.cnf.is_within(&attempt.call.binding) {
         return Err(Refusal::NotHolder.into());
     }
-    let scope = params.owned("scope");
-    attempt.commit(move |step| rotate(step, &client, &token, scope.as_deref())).await
+    let request = Request { client, token, scope: params.owned("scope") };
+    match request.without_lock(attempt).await? {
+        Some(draft) => Ok(draft),
+        None => attempt.commit(move |step| request.under_lock(step)).await,
+    }
 }
 
-fn rotate(
-    step: &mut Step<'_, '_>,
-    client: &Client,
-    token: &Token,
-    scope: Option<&str>,
-) -> Result<Draft, Failure> {
-    let (call, realm, now) = (step.call, &step.call.realm, step.tx.now);
-    let mut session = bearer::lock_session(step, token)?;
-    let standing = standing::of(step.tx, TokenKey { realm: realm.id, session: session.id, id: token.jti })?
-        .ok_or(Refusal::GrantEnded)?;
-    bearer::check_standing(realm, client, token, &standing, now)?;
-    let Standing { mut grant, user, .. } = standing;
-    if user.service_account_of.is_some() && realm.service_account(client).is_none() {
-        return Err(Refusal::ServiceAccountOff.into());
+struct Request {
+    client: Arc<Client>,
+    token: Token,
+    scope: Option<String>,
+}
+
+enum Decision {
+    Renewed(Box<Draft>),
+    /// The token was spent before, so its family must end.
+    Reused(Refusal),
+}
+
+impl Request {
+    /// The usual case: a success that nothing else is racing. Whatever gives `None` here is decided under the lock.
+    async fn without_lock(&self, attempt: &mut Attempt) -> Result<Option<Draft>, Fault> {
+        let call = &attempt.call;
+        let Some(session) = self.token.sid.filter(|_| !self.client.settings.consent_required) else {
+            return Ok(None);
+        };
+        let key = TokenKey { realm: call.realm.id, session, id: self.token.jti };
+        let Some(mut standing) = call.services.db.standing(key).await? else { return Ok(None) };
+        let mut event = Event { at: call.now(), ..attempt.event.clone() };
+        let Ok(Decision::Renewed(draft)) = self.decide(call, &mut standing, true, &mut event) else {
+            return Ok(None);
+        };
+        Ok(attempt.commit_renewal(Renewal { standing, event }).await?.then_some(*draft))
     }
-    if client.settings.consent_required && user.service_account_of.is_none() {
-        let consent = store::consents::find(step.tx, realm.id, &user.id, &client.id)?;
-        consent.filter(|consent| consent.covers(realm, &grant.scopes)).ok_or(Refusal::ConsentMissing)?;
+
+    fn under_lock(&self, step: &mut Step<'_, '_>) -> Result<Draft, Failure> {
+        let realm = &step.call.realm;
+        let session = bearer::lock_session(step, &self.token)?.id;
+        let key = TokenKey { realm: realm.id, session, id: self.token.jti };
+        let mut standing = standing::of(step.tx, key)?.ok_or(Refusal::GrantEnded)?;
+        let needs_consent =
+            self.client.settings.consent_required && standing.user.service_account_of.is_none();
+        let has_consent = !needs_consent
+            || store::consents::find(step.tx, realm.id, &standing.user.id, &self.client.id)?
+                .is_some_and(|consent| consent.covers(realm, &standing.grant.scopes));
+        match self.decide(step.call, &mut standing, has_consent, step.event)? {
+            Decision::Renewed(draft) => {
+                store::grants::update(step.tx, realm.id, &standing.session, &standing.grant)?;
+                Ok(*draft)
+            }
+            Decision::Reused(refusal) => {
+                store::grants::revoke(step.tx, realm.id, &standing.grant)?;
+                Err(refusal.into())
+            }
+        }
     }
-    let pass = gate::admit(
-        call,
-        client,
-        (&user, &grant.login.notes),
-        &narrowed(step, client, &grant.scopes, scope),
-        now,
-    )?;
-    session.touch(realm, now);
-    if let Err(reuse) = grant.spend_refresh_token(token.jti, (realm, client, &session), now) {
-        store::grants::revoke(step.tx, realm.id, &grant)?;
-        return Err(reuse.into());
+
+    /// At the time of `event`. It leaves the session and the grant as they are to be stored.
+    fn decide(
+        &self,
+        call: &Call,
+        standing: &mut Standing,
+        has_consent: bool,
+        event: &mut Event,
+    ) -> Result<Decision, Refusal> {
+        let (realm, client, now) = (&call.realm, &*self.client, event.at);
+        bearer::check_standing(realm, client, &self.token, standing, now)?;
+        let Standing { grant, session, user, .. } = standing;
+        if user.service_account_of.is_some() && realm.service_account(client).is_none() {
+            return Err(Refusal::ServiceAccountOff);
+        }
+        if !has_consent {
+            return Err(Refusal::ConsentMissing);
+        }
+        let scopes = narrowed(realm, client, &grant.scopes, self.scope.as_deref());
+        let pass = gate::admit(call, client, (user, &grant.login.notes), &scopes, now)?;
+        session.touch(realm, now);
+        Ok(match grant.spend_refresh_token(self.token.jti, (realm, client, session), now) {
+            Ok(()) => Decision::Renewed(Box::new(pass.tokens(session, grant, Wanted::ALL, event))),
+            Err(refusal) => Decision::Reused(refusal),
+        })
     }
-    let draft = pass.tokens(&session, &mut grant, Wanted::ALL, step.event);
-    store::grants::update(step.tx, realm.id, &session, &grant)?;
-    Ok(draft)
 }
 
 /// A `scope` parameter can only take away. It cannot drop `offline_access`, which the gate must see
 /// in order to check that the user still has it.
-fn narrowed(step: &Step<'_, '_>, client: &Client, granted: &Scopes, scope: Option<&str>) -> Scopes {
+fn narrowed(realm: &Realm, client: &Client, granted: &Scopes, scope: Option<&str>) -> Scopes {
     let Some(scope) = scope else { return granted.clone() };
-    let mut scopes = Scopes::selected(&step.call.realm, client, scope);
+    let mut scopes = Scopes::selected(realm, client, scope);
     scopes.0.push(OFFLINE_ACCESS.to_owned());
     scopes.within(granted)
 }

@@ -49,7 +49,7 @@ fn each_request_keeps_to_its_count() {
         counts,
         json!({
             "discovery": 0, "keys": 0, "login page": 0, "client credentials": 1, "userinfo": 1, "introspection": 1,
-            "password grant": 9, "single sign-on": 7, "login form": 10, "code": 8, "refresh": 6,
+            "password grant": 9, "single sign-on": 7, "login form": 10, "code": 8, "refresh": 5,
         })
     );
 }

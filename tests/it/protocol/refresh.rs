@@ -1,5 +1,7 @@
 //! Refresh tokens: rotation, reuse, lifetimes and offline access.
 
+use diesel::connection::SimpleConnection;
+
 use crate::support::*;
 
 const OFFLINE: Pairs<'static> = &[("scope", "openid offline_access")];
@@ -45,6 +47,63 @@ fn parallel_refreshes_share_one_successor_and_later_reuse_revokes_the_family() {
     web.refresh(&first).invalid_grant("Maximum allowed refresh token reuse exceeded");
     web.refresh(&retried.refresh).invalid_grant("Session doesn't have required client");
     assert!(!web.is_active(&retried.access));
+}
+
+/// Each refresh is read, and then kept from being stored while something else happens to its rows.
+#[test]
+fn a_refresh_that_is_overtaken_is_decided_again() {
+    let app = rotating();
+    let web = app.client("web");
+    let (first, untouched, ended, rotated) = (web.alice(), web.alice(), web.alice(), web.alice());
+    let sid = |tokens: &Tokens| tokens.claims()["sid"].as_str().unwrap().to_owned();
+    let mut other = app.db.connect();
+    other.batch_execute("BEGIN; LOCK audit_events IN SHARE MODE").unwrap();
+    let statements = || {
+        let metrics = get(&format!("{}/metrics", app.url)).body;
+        metrics
+            .split(r#"statements_total{for="requests"} "#)
+            .nth(1)
+            .unwrap()
+            .lines()
+            .next()
+            .unwrap()
+            .parse::<u64>()
+            .unwrap()
+    };
+    let replies = std::thread::scope(|threads| {
+        let start = |tokens: &Tokens| {
+            let (before, token, web) = (statements(), tokens.refresh.clone(), &web);
+            let reply = threads.spawn(move || web.refresh(&token));
+            eventually("it has been read", || statements() > before);
+            reply
+        };
+        let blocking = start(&first);
+        eventually("the first waits to be audited", || {
+            app.db.count("pg_stat_activity WHERE datname = current_database() AND wait_event = 'relation'")
+                > 0
+        });
+        let waiting = [&untouched, &untouched, &ended, &rotated].map(start);
+        other
+            .batch_execute(&format!(
+                "DELETE FROM sessions WHERE id = '{}';
+                 UPDATE grants SET refresh = jsonb_set(refresh, '{{token_id}}', to_jsonb(gen_random_uuid())) WHERE session_id = '{}';
+                 COMMIT",
+                sid(&ended),
+                sid(&rotated)
+            ))
+            .unwrap();
+        blocking.join().unwrap().tokens();
+        waiting.map(|reply| reply.join().unwrap())
+    });
+    assert_eq!(replies.each_ref().map(|reply| reply.status), [200, 200, 400, 400]);
+    assert_eq!(replies[0].tokens().refresh, replies[1].tokens().refresh);
+    assert_eq!(app.db.count(&format!("grants WHERE session_id = '{}'", sid(&rotated))), 0);
+    assert_eq!(
+        ["REFRESH_TOKEN", "REFRESH_TOKEN_ERROR"]
+            .map(|kind| app.db.count(&format!("audit_events WHERE kind = '{kind}'"))),
+        [3, 2]
+    );
+    web.refresh(&replies[0].tokens().refresh).tokens();
 }
 
 #[test]
