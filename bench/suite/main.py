@@ -20,7 +20,7 @@ PARTS = {"speed": speed.measure, "scale": scale.measure, "soak": soak.measure, "
 def main() -> None:
     parser = argparse.ArgumentParser(prog="bench/run")
     parser.add_argument(
-        "parts", nargs="*", metavar="PART", help="speed, scale, soak or imports [default: all, in about 40 minutes]"
+        "parts", nargs="*", metavar="PART", help="speed, scale, soak or imports [default: all, in about 35 minutes]"
     )
     parser.add_argument("--rounds", type=int, default=5, choices=range(1, 21), metavar="N")
     parser.add_argument("--seconds", type=int, default=4, choices=range(1, 61), metavar="N", help="of each round")
