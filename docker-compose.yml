@@ -14,7 +14,9 @@ services:
       TGIX_PUBLIC_URL: ${TGIX_PUBLIC_URL:-http://127.0.0.1:8080}
       # These are passed on only if they are set.
       TGIX_ADMIN_PASSWORD:
+      TGIX_ADDRESS_RATE_LIMIT:
       TGIX_ALLOW_HTTP:
+      TGIX_CLIENT_RATE_LIMIT:
       TGIX_SANDBOX:
       TGIX_TRUSTED_PROXY:
     ports:

@@ -8,6 +8,7 @@ use clap::{Args, Parser};
 use ipnet::IpNet;
 
 use crate::flows::admin::sandboxes::SandboxPolicy;
+use crate::flows::throttle::USUAL_ADDRESS_RATE;
 use crate::model::password::NewPassword;
 use crate::model::secret::Secret;
 use crate::model::urls::PublicUrl;
@@ -96,7 +97,7 @@ pub struct ServeConfig {
 
     /// Accept a public URL with plain HTTP that is not on loopback. Passwords and tokens then cross the network in clear
     #[arg(long, env = "TGIX_ALLOW_HTTP", value_parser = BoolishValueParser::new())]
-    allow_http: bool,
+    pub(crate) allow_http: bool,
 
     /// An address or network whose X-Forwarded-For header is believed. Repeatable
     #[arg(long, env = "TGIX_TRUSTED_PROXY", value_name = "NETWORK", value_delimiter = ',', value_parser = network)]
@@ -144,6 +145,12 @@ pub(crate) struct TrafficConfig {
     #[arg(value_parser = clap::value_parser!(u32).range(1..=1_000_000))]
     pub max_requests: u32,
 
+    /// Requests a second that one IP address may make without authenticating, on each node; 0 for no limit
+    #[arg(long, env = "TGIX_ADDRESS_RATE_LIMIT", value_name = "N", default_value_t = USUAL_ADDRESS_RATE)]
+    pub address_rate_limit: u32,
+    /// Requests a second that one authenticated client may make, on each node; 0 for no limit
+    #[arg(long, env = "TGIX_CLIENT_RATE_LIMIT", value_name = "N", default_value_t = 0)]
+    pub client_rate_limit: u32,
     /// Seconds that an idle connection is kept; longer than a proxy in front keeps its own
     #[arg(long, env = "TGIX_KEEP_ALIVE", value_name = "SECONDS", default_value_t = 75)]
     #[arg(value_parser = clap::value_parser!(u16).range(1..))]
@@ -208,6 +215,7 @@ impl ServeConfig {
             per_address: own.sandbox_realms_per_address.into(),
             idle_days: own.sandbox_idle_days.min(self.store.audit_retention_days),
             invitation: own.sandbox_invitation.clone().filter(|code| !code.expose().is_empty()),
+            published_keys: Vec::new(),
         }
     }
 

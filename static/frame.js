@@ -34,7 +34,7 @@ async function loginStatus(clientId, origin, sid) {
   const query = String(new URLSearchParams({ client_id: clientId, origin }));
   if (!admitted.has(query) && !(await fetch(`${location.pathname}/init?${query}`)).ok) return "error";
   admitted.add(query);
-  return readCookie("tgix_status") === sid ? "unchanged" : "changed";
+  return readCookie(document.documentElement.dataset.cookie ?? "") === sid ? "unchanged" : "changed";
 }
 
 /** The message is a client's id, a space, and a session's id if it has one. @param {MessageEvent} event */

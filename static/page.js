@@ -51,6 +51,7 @@ async function askAuthenticator(form) {
   } else if (given instanceof AuthenticatorAssertionResponse) {
     response.authenticatorData = toBase64url(given.authenticatorData);
     response.signature = toBase64url(given.signature);
+    if (given.userHandle) response.userHandle = toBase64url(given.userHandle);
   }
   return JSON.stringify({ id: credential.id, rawId: toBase64url(credential.rawId), type: credential.type, response });
 }

@@ -1,4 +1,4 @@
-//! Stands in for the server's `crypto` where the realm planner calls it. OpenSSL's parsers are not ours to fuzz.
+//! The server's check of certificates, and stand-ins for the rest of `crypto` where the realm planner calls it.
 
 use crate::model::fault::Fault;
 
@@ -6,14 +6,9 @@ pub fn random_account_number() -> Result<String, Fault> {
     Ok((1_000_000_000_000_000 + uuid::Uuid::new_v4().as_u128() % 8_000_000_000_000_000).to_string())
 }
 
-pub mod certificate {
-    use crate::model::invalid::Invalid;
-    use crate::model::upstream::card::Policy;
-
-    pub fn check_policy(_: &Policy) -> Result<(), Invalid> {
-        Ok(())
-    }
-}
+#[rustfmt::skip]
+#[path = "../../src/crypto/certificate.rs"]
+pub mod certificate;
 
 pub mod keys {
     use crate::model::Time;

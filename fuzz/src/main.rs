@@ -29,7 +29,7 @@ fuzz_target!(|input: &[u8]| targets::run(&NAME, input));
 
 fuzz_mutator!(|input: &mut [u8], size: usize, most: usize, seed: u32| {
     // Changing bytes seldom leaves JSON well formed.
-    let as_json = *NAME == "realm-file" && !seed.is_multiple_of(8);
+    let as_json = matches!(NAME.as_str(), "realm-file" | "json-weight") && !seed.is_multiple_of(8);
     match as_json.then(|| json_mutator::mutated(&input[..size], seed)).flatten() {
         Some(bytes) if bytes.len() <= most => {
             input[..bytes.len()].copy_from_slice(&bytes);

@@ -18,8 +18,12 @@ pub(crate) use self::storage::{Place, Storage, install};
 use self::tls::Tls;
 use crate::clock::Clock;
 use crate::config::{ServeConfig, TrafficConfig};
+use crate::flows::admin::sandboxes::SandboxPolicy;
+use crate::flows::throttle::Throttle;
 use crate::import::realm_files::{self, RealmFile};
 use crate::import::sandbox;
+use crate::model::exchange::api_key::ApiKey;
+use crate::model::realm_settings::UNCONFINED_TOKENS;
 use crate::outbound::Outbound;
 use crate::web::{Admission, Metrics, Site};
 use crate::{jobs, store, web};
@@ -73,7 +77,11 @@ impl Server {
             );
         }
 
-        let storage = Storage::open(&config.store, public, clock, Some((outbound, config.sandbox_policy())))?;
+        let published = sandbox_files.iter().flat_map(|file| file.plan.realm.exchange.all::<ApiKey>());
+        let published_keys = published.filter_map(|key| Some(key.current.clone()?.hash)).collect();
+        let sandboxes = SandboxPolicy { published_keys, ..config.sandbox_policy() };
+        let throttle = Throttle::new(config.traffic.address_rate_limit, config.traffic.client_rate_limit);
+        let storage = Storage::open(&config.store, public, clock, Some((outbound, sandboxes, throttle)))?;
         let services = storage.services.clone();
         set_up_master(&services, admin_password).await?.iter().for_each(|news| println!("{news}"));
         let sandbox = sandbox_files
@@ -91,6 +99,11 @@ impl Server {
             }
         }
 
+        for name in services.db.read(store::realms::with_unconfined_tokens).await? {
+            tracing::warn!(
+                "in realm {name} a provider can use a consumer's token for more than its API; see the upgrade steps, and then remove the realm's attribute {UNCONFINED_TOKENS}"
+            );
+        }
         let site = Data::new(Site {
             services: services.clone(),
             trusted_proxies: config.trusted_proxy,
@@ -134,7 +147,7 @@ impl Server {
             handle.stop(drain && i == 0).await;
             drop(serving.await);
         }
-        jobs::store_counts(&self.storage.services).await;
+        jobs::store_counts(&self.storage.services, true).await;
         self.tasks.iter().for_each(JoinHandle::abort);
     }
 }

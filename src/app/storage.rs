@@ -10,6 +10,7 @@ use crate::crypto::password::PasswordPool;
 use crate::flows::Services;
 use crate::flows::admin::sandboxes::SandboxPolicy;
 use crate::flows::realms::master;
+use crate::flows::throttle::Throttle;
 use crate::model::secret::Secret;
 use crate::model::urls::PublicUrl;
 use crate::outbound::Outbound;
@@ -86,17 +87,19 @@ impl Storage {
         config: &StoreConfig,
         public: PublicUrl,
         clock: Clock,
-        server: Option<(Outbound, SandboxPolicy)>,
+        server: Option<(Outbound, SandboxPolicy, Throttle)>,
     ) -> Result<Self, StartError> {
         let place = Place::open(config)?;
         let installation = setup::prepare(&place.url, &config.keys_dir(), server.is_some())?;
         let db = Db::start(place.url.clone(), config.database_connections, installation, clock)?;
         let audit_retention_seconds = config.audit_retention_days * 86_400;
-        let (outbound, sandboxes) = server.unwrap_or_default();
+        let (outbound, sandboxes, throttle) = server.unwrap_or_default();
         let services = Arc::new(Services {
             db,
             passwords: PasswordPool::start()?,
             meter: Default::default(),
+            throttle,
+            refusals: Default::default(),
             outbound,
             sandboxes,
             public,

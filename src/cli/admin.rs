@@ -18,7 +18,7 @@ pub enum Command {
 /// Give a locked-out administrator a new password, enable them and end their sessions
 ///
 /// Without --realm and --username it rescues admin in realm master, and also brings back
-/// that user, their admin role and client admin-cli if any of them is gone.
+/// that user, their admin role, and the clients security-admin-console and admin-cli as they were at first.
 #[derive(Args)]
 pub struct ResetPassword {
     /// The user's realm

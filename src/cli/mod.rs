@@ -3,6 +3,7 @@
 mod admin;
 mod audit;
 mod backup;
+mod check;
 mod keys;
 mod log;
 mod output;
@@ -44,6 +45,7 @@ struct CommandLine {
 #[derive(Subcommand)]
 enum Command {
     Serve(Box<ServeConfig>),
+    Check(Box<check::Check>),
     /// Realm files, in Keycloak's format
     #[command(subcommand)]
     Realm(RealmCommand),
@@ -78,6 +80,7 @@ pub fn run() -> ExitCode {
     let result = system.block_on(async {
         match command {
             Command::Serve(config) => serve::run(*config, log_format).await,
+            Command::Check(check) => check.run().await,
             Command::Backup(backup) => backup.run(),
             Command::Restore(restore) => restore.run(),
             Command::Speed(speed) => speed.run().await,

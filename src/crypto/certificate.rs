@@ -8,10 +8,11 @@ use openssl::x509::store::X509StoreBuilder;
 use openssl::x509::verify::{X509VerifyFlags, X509VerifyParam};
 use openssl::x509::{CrlStatus, X509, X509Crl, X509PurposeId, X509StoreContext};
 
-use crate::model::Time;
 use crate::model::client_proof::{Name, name_type};
 use crate::model::invalid::{At, Invalid};
+use crate::model::limits::CERTIFICATE_PATH;
 use crate::model::upstream::card::{AUTHORITIES, Chain, Field, Policy, REVOCATION_LISTS};
+use crate::model::{Time, client_proof};
 
 /// OpenSSL's level 2: no RSA key under 2,048 bits, and no SHA-1.
 const SECURITY_LEVEL: i32 = 2;
@@ -47,12 +48,18 @@ fn lists(bytes: &[u8]) -> Result<Vec<X509Crl>, ErrorStack> {
 
 /// Whether the policy's own PEM can be read.
 pub fn check_policy(policy: &Policy) -> Result<(), Invalid> {
+    client_proof::check_authorities(&policy.authorities).at(AUTHORITIES)?;
     let authorities = X509::stack_from_pem(policy.authorities.as_bytes()).ok().filter(|all| !all.is_empty());
     authorities.ok_or_else(|| Invalid::new("is not certificates in PEM")).at(AUTHORITIES)?;
     lists(policy.revocation_lists.as_bytes())
         .map(drop)
         .map_err(|_| Invalid::new("is not revocation lists in PEM"))
         .at(REVOCATION_LISTS)
+}
+
+/// Whether one of the policy's authorities issued the certificate. It may still be revoked.
+pub fn check_issuer(chain: &Chain, policy: &Policy, now: Time) -> Result<(), Flaw> {
+    trusted_path(chain, &policy.authorities, None, now).map(drop)
 }
 
 /// The values of the policy's field, if the certificate is good now. `fetched` are the lists from its URLs.
@@ -84,6 +91,10 @@ fn trusted_path(
     let (leaf, mut sent) = (X509::from_der(chain.first().map_or(&[], Vec::as_slice))?, Stack::new()?);
     chain.iter().skip(1).try_for_each(|der| sent.push(X509::from_der(der)?))?;
     let (mut store, mut rules) = (X509StoreBuilder::new()?, X509VerifyParam::new()?);
+    if chain.len() > CERTIFICATE_PATH {
+        return Err(Flaw::Refused(format!("its chain is past the limit of {CERTIFICATE_PATH} certificates")));
+    }
+    client_proof::check_authorities(authorities).map_err(|invalid| Flaw::Refused(invalid.reason))?;
     let authorities = X509::stack_from_pem(authorities.as_bytes())?;
     authorities.iter().try_for_each(|own| store.add_cert(own.clone()))?;
     rules.set_time(now.timestamp());
@@ -117,8 +128,10 @@ fn up_to_root(mut path: Vec<X509>, authorities: &[X509]) -> Vec<X509> {
     let signed = |issuer: &X509, subject: &X509| {
         issuer.public_key().and_then(|key| subject.verify(&key)).unwrap_or(false)
     };
-    while let Some(issuer) =
-        path.last().and_then(|last| authorities.iter().find(|own| !path.contains(own) && signed(own, last)))
+    while let Some(issuer) = path
+        .last()
+        .filter(|_| path.len() < 2 * CERTIFICATE_PATH)
+        .and_then(|last| authorities.iter().find(|own| !path.contains(own) && signed(own, last)))
     {
         path.push(issuer.clone());
     }
@@ -127,7 +140,8 @@ fn up_to_root(mut path: Vec<X509>, authorities: &[X509]) -> Vec<X509> {
 
 /// Whether the list would name this card if it were revoked: it is no delta, and its scope takes the card in (RFC 5280 §6.3.3).
 fn covers(list: &X509Crl, card: &X509) -> Option<bool> {
-    use x509_parser::extensions::{DistributionPointName::FullName, ParsedExtension as Known};
+    use x509_parser::extensions::DistributionPointName::FullName;
+    use x509_parser::extensions::ParsedExtension as Known;
     let (list, card) = (list.to_der().ok()?, card.to_der().ok()?);
     let (list, card) =
         (x509_parser::parse_x509_crl(&list).ok()?.1, x509_parser::parse_x509_certificate(&card).ok()?.1);

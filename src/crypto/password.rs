@@ -18,6 +18,7 @@ use crate::model::{Time, text};
 
 /// A few seconds of work for each thread.
 const QUEUE_PER_THREAD: usize = 256;
+const COSTLY_QUEUE: usize = 32;
 
 type Job = Box<dyn FnOnce(&mut Hasher) + Send>;
 
@@ -31,22 +32,19 @@ pub enum Verdict {
 
 pub struct PasswordPool {
     queue: SyncSender<Job>,
+    /// For imported hashes whose cost their importer chose, so that one realm cannot hold up the others.
+    costly: SyncSender<Job>,
     pub threads: usize,
 }
 
 impl PasswordPool {
     pub fn start() -> Result<Self, Fault> {
         let threads = std::thread::available_parallelism().map_or(1, usize::from);
-        let (queue, jobs) = sync_channel(threads * QUEUE_PER_THREAD);
-        let jobs = Arc::new(Mutex::new(jobs));
-        for _ in 0..threads {
-            let jobs = jobs.clone();
-            std::thread::Builder::new()
-                .name("password".into())
-                .spawn(move || work(&jobs))
-                .map_err(Fault::internal)?;
-        }
-        Ok(Self { queue, threads })
+        Ok(Self {
+            queue: start_threads(threads, threads * QUEUE_PER_THREAD)?,
+            costly: start_threads(1, COSTLY_QUEUE)?,
+            threads,
+        })
     }
 
     /// A password ready to store, hashed unless it came that way.
@@ -57,7 +55,9 @@ impl PasswordPool {
         now: Time,
     ) -> Result<Password, Fault> {
         let hash = match new {
-            NewPassword::Clear(password) => self.run(move |hasher| hasher.hash(&password)).await?,
+            NewPassword::Clear(password) => {
+                Self::run(&self.queue, move |hasher| hasher.hash(&password)).await?
+            }
             NewPassword::Hashed(hash) => hash,
         };
         Ok(Password { id: uuid::Uuid::new_v4(), label, hash, created_at: now })
@@ -65,11 +65,13 @@ impl PasswordPool {
 
     /// With no stored hash it does the same work and says no, so that timing reveals no account.
     pub async fn verify(&self, password: Secret, stored: Option<PasswordHash>) -> Result<Verdict, Fault> {
-        self.run(move |hasher| hasher.verify(&password, stored.as_ref())).await
+        let queue =
+            if stored.as_ref().is_some_and(PasswordHash::is_costly) { &self.costly } else { &self.queue };
+        Self::run(queue, move |hasher| hasher.verify(&password, stored.as_ref())).await
     }
 
     async fn run<T: Send + 'static>(
-        &self,
+        queue: &SyncSender<Job>,
         job: impl FnOnce(&mut Hasher) -> Result<T, Fault> + Send + 'static,
     ) -> Result<T, Fault> {
         let (reply, result) = oneshot::channel();
@@ -78,9 +80,22 @@ impl PasswordPool {
                 drop(reply.send(job(hasher)));
             }
         });
-        self.queue.try_send(job).map_err(|_| Fault::Busy("too many passwords are waiting to be checked"))?;
+        queue.try_send(job).map_err(|_| Fault::Busy("too many passwords are waiting to be checked"))?;
         result.await.map_err(Fault::internal)?
     }
+}
+
+fn start_threads(threads: usize, waiting: usize) -> Result<SyncSender<Job>, Fault> {
+    let (queue, jobs) = sync_channel(waiting);
+    let jobs = Arc::new(Mutex::new(jobs));
+    for _ in 0..threads {
+        let jobs = jobs.clone();
+        std::thread::Builder::new()
+            .name("password".into())
+            .spawn(move || work(&jobs))
+            .map_err(Fault::internal)?;
+    }
+    Ok(queue)
 }
 
 fn work(jobs: &Mutex<Receiver<Job>>) {
@@ -187,7 +202,7 @@ mod tests {
     #[actix_web::test]
     async fn a_full_queue_refuses_instead_of_growing() {
         let (queue, _unserved) = sync_channel(0);
-        let pool = PasswordPool { queue, threads: 0 };
+        let pool = PasswordPool { costly: queue.clone(), queue, threads: 0 };
         assert!(matches!(pool.verify("x".into(), None).await, Err(Fault::Busy(_))));
     }
 }

@@ -54,6 +54,12 @@ fn raw_id(credential: &Credential) -> Option<Vec<u8>> {
     BASE64_STANDARD.decode(credential.key_id()?).ok()
 }
 
+/// Keycloak finds the user by this handle, which may be 64 bytes at most.
+fn user_handle(user: &User) -> Vec<u8> {
+    let id = user.id.0.as_bytes();
+    if id.len() <= 64 { id.to_vec() } else { super::sha256(id).to_vec() }
+}
+
 /// The key that an answer claims to come from, as [`Credential::key_id`] has it.
 pub fn claimed_key(text: &str) -> Result<String, Mistake> {
     Ok(BASE64_STANDARD.encode(answer::<proto::PublicKeyCredential>(text)?.raw_id))
@@ -90,14 +96,8 @@ impl RelyingParty {
     }
 
     pub fn start_registration(&self, user: &User, existing: &[Credential]) -> Result<String, Fault> {
-        // Keycloak finds the user by this handle, which may be 64 bytes at most.
-        let (id, digest) = (user.id.0.as_bytes(), super::sha256(user.id.0.as_bytes()));
         let name = user.full_name().unwrap_or_else(|| user.username.clone());
-        let builder = self.core.new_challenge_register_builder(
-            if id.len() <= 64 { id } else { &digest },
-            &user.username,
-            &name,
-        );
+        let builder = self.core.new_challenge_register_builder(&user_handle(user), &user.username, &name);
         let builder = builder
             .map_err(Fault::internal)?
             .credential_algorithms(COSEAlgorithm::secure_algs())
@@ -170,9 +170,13 @@ impl RelyingParty {
         &self,
         challenge: &str,
         text: &str,
-        keys: &[Credential],
+        (user, keys): (&User, &[Credential]),
     ) -> Result<(Credential, &'static str), Mistake> {
         let sent: proto::PublicKeyCredential = answer(text)?;
+        // WebAuthn §7.2, step 6. Some browsers send an empty handle for none.
+        if sent.get_user_unique_id().is_some_and(|handle| !handle.is_empty() && handle != user_handle(user)) {
+            return Err(failed("its user handle is another user's"));
+        }
         let is_meant = |own: &&Credential| {
             raw_id(own).is_some_and(|id| id == sent.raw_id.as_slice()) && (!self.alone || own.kind == PASSKEY)
         };

@@ -1,6 +1,8 @@
 //! Wraps a protocol flow so that, however it ends, its audit row is committed before anyone is answered.
 
 use super::Call;
+use super::throttle::Allowance;
+use crate::model::client::Client;
 use crate::model::event::{Event, EventKind};
 use crate::model::fault::Fault;
 use crate::model::ids::ClientUid;
@@ -16,6 +18,10 @@ pub struct Attempt {
     /// The client whose old secret is to be noted as still in use.
     pub used_previous_secret: Option<ClientUid>,
     recorded: bool,
+    /// The request has been counted against a rate limit.
+    is_counted: bool,
+    /// Its client has proven who it is.
+    is_known: bool,
     /// For a success that gives nothing out, such as showing a form.
     unremarkable: bool,
 }
@@ -55,9 +61,15 @@ pub async fn audited<T>(
         event,
         used_previous_secret: None,
         recorded: false,
+        is_counted: false,
+        is_known: false,
         unremarkable: false,
     };
-    let result = match call.check_realm() {
+    let leaves_rows =
+        !matches!(kind, EventKind::ApiCall | EventKind::UserInfoRequest | EventKind::IntrospectToken);
+    let allowed =
+        if leaves_rows && call.is_open_to_visitors() { call.spend(Allowance::SandboxUse, 1) } else { Ok(()) };
+    let mut result = match allowed.and_then(|()| call.check_realm()) {
         Ok(()) => flow(&mut attempt).await,
         Err(refusal) => Err(refusal.into()),
     };
@@ -77,11 +89,31 @@ pub async fn audited<T>(
         Err(Failure::Refused(refusal)) => attempt.event.refused(refusal),
         Ok(_) => {}
     }
-    call.services.db.record(attempt.event).await?;
+    if call.services.refusals.admit(&attempt.event, attempt.is_known) {
+        call.services.db.record(attempt.event).await?;
+    }
+    if result.is_err()
+        && !attempt.is_counted
+        && let Err(limited) = call.count_stranger()
+    {
+        result = Err(limited.into());
+    }
     result
 }
 
 impl Attempt {
+    /// Counts the request against its client's rate limit, or against its IP address's if anyone can be this client.
+    pub fn count_for(&mut self, client: &Client) -> Result<(), Refusal> {
+        let call = &self.call;
+        (self.is_counted, self.is_known) =
+            (true, !client.settings.public_client && !call.is_open_to_visitors());
+        if self.is_known {
+            call.services.throttle.take_for_client(call.realm.id, &client.id, self.event.at)
+        } else {
+            call.count_stranger()
+        }
+    }
+
     /// Only a refusal will be recorded.
     pub fn unremarkable(&mut self) {
         self.unremarkable = true;
@@ -107,7 +139,7 @@ impl Attempt {
         decide: impl FnOnce(&mut Step<'_, '_>) -> Result<T, Failure> + Send + 'static,
         is_remarkable: fn(&T) -> bool,
     ) -> Result<T, Failure> {
-        let (call, mut event) = (self.call.clone(), self.event.clone());
+        let (call, mut event, is_known) = (self.call.clone(), self.event.clone(), self.is_known);
         let work = move |tx: &mut Tx<'_>| -> Result<_, Fault> {
             event.at = tx.now;
             let decision = match decide(&mut Step { tx, call: &call, event: &mut event }) {
@@ -119,7 +151,7 @@ impl Attempt {
                 event.refused(refusal);
             }
             let recorded = decision.as_ref().map_or(true, is_remarkable);
-            if recorded {
+            if recorded && call.services.refusals.admit(&event, is_known) {
                 tx.record(event);
             }
             Ok((decision, recorded))

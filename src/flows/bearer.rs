@@ -8,12 +8,15 @@ use crate::model::Time;
 use crate::model::claims::Subject;
 use crate::model::client::Client;
 use crate::model::grant::Login;
+use crate::model::mapper::Target;
 use crate::model::params::Params;
 use crate::model::realm::Realm;
 use crate::model::refusal::{Failure, Refusal};
-use crate::model::scopes::{Entitlement, Scopes};
+use crate::model::rights::{ACCOUNT_CLIENT, Power};
+use crate::model::scopes::{Entitlement, Scopes, WITHOUT_ACCOUNT};
 use crate::model::session::Session;
 use crate::model::token::{Token, TokenKind};
+use crate::model::token_reach::{Door, Reach};
 use crate::model::user::User;
 use crate::store;
 use crate::store::standing::{Standing, TokenKey};
@@ -24,12 +27,45 @@ pub struct Bearer {
     pub user: User,
     pub login: Login,
     pub scopes: Scopes,
+    pub reach: Reach,
 }
 
 impl Bearer {
     pub fn entitlement<'c>(&self, call: &'c Call) -> Entitlement<'c> {
         Entitlement::of(&call.realm, &self.client, &self.user, &self.scopes, call.now())
             .narrowed(&call.realm, &self.login.notes)
+    }
+
+    /// Its rights in the admin API.
+    pub fn power(&self, call: &Call) -> Power {
+        if self.reach.includes(Door::AdminApi) {
+            Power::of(&call.realm, &self.entitlement(call).roles)
+        } else {
+            Power::default()
+        }
+    }
+
+    /// Its roles of client `account`. As in Keycloak, only those count that the client's tokens show.
+    pub fn account_roles(&self, call: &Call) -> Result<Vec<String>, Refusal> {
+        let (realm, subject) = (&call.realm, self.subject(call));
+        let target = if self.client.policy.lightweight { Target::Introspection } else { Target::AccessToken };
+        let claims = subject.mapped_claims(target, &self.login)?;
+        let shown = claims.get("resource_access").and_then(|all| all[ACCOUNT_CLIENT]["roles"].as_array());
+        let is_shown = |name: &str| {
+            realm.policy.unconfined_tokens || shown.is_some_and(|shown| shown.iter().any(|own| own == name))
+        };
+        let owner = realm.clients.named(ACCOUNT_CLIENT).map(|client| &client.id);
+        let own = subject
+            .entitlement
+            .roles
+            .values()
+            .filter(|role| owner.is_some() && role.client.as_ref() == owner);
+        Ok(own.map(|role| role.name.clone()).filter(|name| is_shown(name)).collect())
+    }
+
+    /// Whether it may do what its roles of client `account` allow, and not only read the profile.
+    pub fn reaches_account(&self) -> bool {
+        self.reach.includes(Door::Account) && self.login.notes.get(WITHOUT_ACCOUNT).is_none()
     }
 
     pub fn subject<'a>(&'a self, call: &'a Call) -> Subject<'a> {
@@ -54,6 +90,7 @@ pub(super) async fn inspect(call: &Call, token: &Token) -> Result<Bearer, Failur
     let client = client.ok_or(Refusal::TokenClientGone)?.clone();
     call.check_dialect(&client).map_err(|_| Refusal::TokenClientGone)?;
     let scopes = Scopes::selected(realm, &client, &token.scope);
+    let reach = Reach::of(realm, &client, token);
     let (db, realm_id, token_id) = (&call.services.db, realm.id, token.jti);
     let Some(session) = token.sid else {
         let account =
@@ -61,7 +98,7 @@ pub(super) async fn inspect(call: &Call, token: &Token) -> Result<Bearer, Failur
         let user = account.ok_or(Refusal::TokenClientGone)?.clone();
         let revoked = db.read(move |tx| store::revoked_tokens::contains(tx, realm_id, token_id)).await?;
         check_token(realm, &client, &user, token, revoked)?;
-        return Ok(Bearer { login: Login::of_client(&client, None), client, user, scopes });
+        return Ok(Bearer { login: Login::of_client(&client, None), client, user, scopes, reach });
     };
     let standing = db.standing(TokenKey { realm: realm_id, session, id: token_id }).await?;
     let standing = standing.ok_or(Refusal::SessionEnded)?;
@@ -71,7 +108,7 @@ pub(super) async fn inspect(call: &Call, token: &Token) -> Result<Bearer, Failur
     if token.kind.is_refresh() && realm.settings.revoke_refresh_token && newest != Some(token_id) {
         return Err(Refusal::TokenRevoked.into());
     }
-    Ok(Bearer { scopes: scopes.within(&grant.scopes), client, user, login: grant.login })
+    Ok(Bearer { scopes: scopes.within(&grant.scopes), client, user, login: grant.login, reach })
 }
 
 pub fn check_standing(

@@ -4,10 +4,10 @@
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
 
-use super::Call;
 use super::admin::caller::{Approach, Caller};
 use super::client_auth::ClientCredentials;
-use super::grants;
+use super::throttle::Allowance;
+use super::{Call, grants};
 use crate::crypto;
 use crate::model::after;
 use crate::model::console::{ConsoleLogin, Upload};
@@ -97,12 +97,15 @@ pub async fn end(call: &Call, cookie: &Secret) -> Result<(), Failure> {
 }
 
 /// Keeps a file between its preview and its import. A login has one at a time. Returns what names this one.
-pub async fn keep_upload(call: &Call, cookie: &Secret, bytes: &[u8]) -> Result<String, Fault> {
+pub async fn keep_upload(call: &Call, cookie: &Secret, bytes: &[u8]) -> Result<String, Failure> {
+    if call.realm.template.is_some() {
+        call.spend(Allowance::Storage, bytes.len() * 4 / 3)?;
+    }
     let upload =
         Upload { id: crypto::random_token()?.expose().clone(), base64: BASE64_STANDARD.encode(bytes) };
     let (realm, key, id) = (call.realm.id, crypto::digest(cookie), upload.id.clone());
     let held = Held { user: None, state: upload, expires_at: after(call.now(), UPLOAD_SECONDS) };
-    call.services.db.write(move |tx| tickets::save(tx, realm, &key, &held)).await.map(|()| id)
+    Ok(call.services.db.write(move |tx| tickets::save(tx, realm, &key, &held)).await.map(|()| id)?)
 }
 
 /// `None` once it has expired, or another has taken its place.

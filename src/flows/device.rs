@@ -58,6 +58,7 @@ pub async fn start(call: &Call, credentials: &ClientCredentials, sent: &Params) 
         params.set("client_id", Some(&client.client_id));
         params.set("response_type", Some("code"));
         authorize::parse(attempt, &params, authorize::Origin::Device(String::new()), &mut None)?;
+        call.store_for(&client, params.encode(&PARAMETERS).len())?;
         let expires_in =
             client.policy.device_code_lifespan.unwrap_or(call.realm.settings.oauth2_device_code_lifespan);
         let store = move |step: &mut Step<'_, '_>| {
@@ -112,6 +113,7 @@ pub async fn verify(call: &Call, user_code: &str) -> Result<String, Failure> {
     audited(call, EventKind::VerifyUserCode, async |attempt| {
         let request = open(call, user_code).await?;
         attempt.event.client(&request.client_id);
+        call.store_for_stranger(0)?;
         Ok(request.client_id)
     })
     .await

@@ -39,6 +39,22 @@ async fn by_username(
     session.find(directory.get("usernameLDAPAttribute").unwrap_or_default(), name).await
 }
 
+/// A user's own entry, under whatever name it has now.
+async fn entry_of(
+    session: &Session<'_>,
+    directory: &Directory,
+    (username, entry_id): (&str, Option<&str>),
+) -> Result<Option<Entry>, OutboundError> {
+    match (by_username(session, directory, username).await?, entry_id) {
+        (found, Some(id))
+            if found.as_ref().is_none_or(|entry| directory.entry_id(entry).as_deref() != Some(id)) =>
+        {
+            session.find_by_id(id).await
+        }
+        (found, _) => Ok(found),
+    }
+}
+
 /// The first directory that has the name decides. One that is down is not passed over, since it might have it.
 /// A local or locked user's password is sent nowhere, but the search is made, so that nothing tells them apart.
 pub(super) async fn look_up(
@@ -48,8 +64,9 @@ pub(super) async fn look_up(
     password: Option<&Secret>,
 ) -> Result<Option<Found>, Refusal> {
     let (realm, own) = (&call.realm, known.and_then(|known| known.directory.as_ref()));
-    let name =
-        known.filter(|_| own.is_some()).map_or_else(|| text::folded(typed), |known| known.username.clone());
+    let name = known
+        .filter(|_| own.is_some())
+        .map_or_else(|| text::login_name(typed), |known| known.username.clone());
     let is_foreign = known.is_some() && own.is_none();
     for directory in realm
         .connections
@@ -92,7 +109,8 @@ pub(super) async fn confirm(call: &Call, user: &User) -> Result<(), Failure> {
         .filter(|own| own.is_enabled())
         .ok_or(Refusal::SourceDisabled)?;
     let ask = async {
-        by_username(&call.services.outbound.open_directory(directory).await?, directory, &user.username).await
+        let session = call.services.outbound.open_directory(directory).await?;
+        entry_of(&session, directory, (&user.username, origin.entry_id.as_deref())).await
     };
     let entry = ask.await.map_err(|error| unavailable(directory, &error))?;
     let (realm, directory, id) = (call.realm.clone(), directory.id.clone(), user.id.clone());
@@ -113,23 +131,33 @@ pub(super) fn adopt(
     let Some(username) = directory.username(entry) else { return Ok(None) };
     store::users::await_turn(tx, realm.id, &username)?;
     let namesakes = store::user_search::known_by(tx, realm.id, &[&username], &[])?;
-    let id = namesakes
-        .iter()
-        .find(|own| own.username == username)
-        .map_or_else(|| directory.user_id(&username), |own| own.id.clone());
-    let (old, entry_id) = (store::users::lock(tx, realm.id, &id)?, directory.entry_id(entry));
+    let entry_id = directory.entry_id(entry);
     let is_same = |origin: &Origin| {
         origin.directory == directory.id && (origin.entry_id.is_none() || origin.entry_id == entry_id)
     };
+    let id = match (namesakes.iter().find(|own| own.username == username), &entry_id) {
+        (Some(namesake), _) => Some(namesake.id.clone()),
+        (None, Some(entry_id)) => store::user_search::of_entry(tx, realm.id, &directory.id, entry_id)?,
+        (None, None) => None,
+    };
+    let old = id.map(|id| store::users::lock(tx, realm.id, &id)).transpose()?.flatten();
+    let is_free = namesakes.iter().all(|other| old.as_ref().is_some_and(|old| old.id == other.id))
+        && !username.starts_with("service-account-");
     let mut user = match &old {
-        Some(old) if old.origin.as_deref().is_some_and(is_same) => old.clone(),
-        None if namesakes.is_empty() && !username.starts_with("service-account-") => {
-            let mut new = User { enabled: true, ..User::blank(id, &username, tx.now) };
+        Some(old) if old.origin.as_deref().is_some_and(is_same) && (old.username == username || is_free) => {
+            User { username, ..old.clone() }
+        }
+        None if is_free => {
+            let mut new = User {
+                enabled: true,
+                ..User::blank(new_id(tx, realm, directory, &username)?, &username, tx.now)
+            };
             new.take_defaults(realm);
             new
         }
         _ => return Ok(None),
     };
+
     // What an administrator gave stays theirs to take away, even where the directory gives it too.
     let given = user.origin.take().unwrap_or_default();
     user.roles.retain(|id| !given.roles.contains(id));
@@ -144,6 +172,14 @@ pub(super) fn adopt(
     }));
     outsider::save(tx, realm, &mut user, old.as_ref(), directory.get("trustEmail") == Some("true"))?;
     Ok(Some(user))
+}
+
+/// Made from the name, as Keycloak's is, unless an earlier holder of the name has had that id.
+fn new_id(tx: &mut Tx<'_>, realm: &Realm, directory: &Directory, username: &str) -> Result<UserId, Fault> {
+    let id = directory.user_id(username);
+    let is_used = store::users::by_id(tx, realm.id, &id)?.is_some()
+        || store::retired_subjects::contains(tx, realm.id, &id)?;
+    Ok(if is_used { directory.user_id(&UserId::random().0) } else { id })
 }
 
 /// False, with all of the user's sessions ended, if the entry is gone, disabled or someone else's.
@@ -186,15 +222,15 @@ pub async fn recheck(
         let id = directory.id.clone();
         let batch =
             services.db.read(move |tx| store::user_search::signed_in_from(tx, realm_id, &id, &last)).await?;
-        let Some((end, _)) = batch.last() else { return Ok(()) };
+        let Some((end, ..)) = batch.last() else { return Ok(()) };
         last = end.clone();
         let session = services
             .outbound
             .open_directory(directory)
             .await
             .map_err(|error| unavailable(directory, &error))?;
-        for (user, username) in batch {
-            let entry = by_username(&session, directory, &username)
+        for (user, username, entry_id) in batch {
+            let entry = entry_of(&session, directory, (&username, entry_id.as_deref()))
                 .await
                 .map_err(|error| unavailable(directory, &error))?;
             let (realm, id) = (realm.clone(), directory.id.clone());

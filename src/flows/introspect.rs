@@ -12,6 +12,7 @@ use crate::model::mapper::Target;
 use crate::model::params::Params;
 use crate::model::refusal::{Failure, Refusal};
 use crate::model::token::{Token, TokenKind};
+use crate::model::token_reach::unfit_for_provider;
 
 /// `None` is an inactive token. Why it is inactive goes to the audit log and not to the caller.
 pub async fn introspect(
@@ -46,14 +47,17 @@ pub async fn introspect(
 /// The token's own fixed claims, and the mapped ones as they would be today.
 fn describe(call: &Call, token: &Token, bearer: &Bearer, caller: &Client) -> Result<Claims, Refusal> {
     let subject = bearer.subject(call);
-    let mut claims = subject.mapped_claims(Target::Introspection, &bearer.login);
+    let mut claims = subject.mapped_claims(Target::Introspection, &bearer.login)?;
     // A lightweight token leaves its audience to be worked out here.
     if !bearer.client.policy.lightweight || token.kind.is_refresh() {
         claims::set_audience(&mut claims, token.aud.as_slice());
     }
-    let is_provider = || call.realm.exchange.is_agreed(&bearer.client.id, &caller.id, call.now());
+    let (realm, exchange) = (&call.realm, &call.realm.exchange);
+    let is_unfit = exchange.is_provider(&caller.id) && unfit_for_provider(realm, token, &caller.id).is_some();
     let is_audience = token.kind == TokenKind::Access
-        && (claims::has_audience(&claims, &caller.client_id) || is_provider());
+        && !is_unfit
+        && (claims::has_audience(&claims, &caller.client_id)
+            || exchange.is_agreed(&bearer.client.id, &caller.id, call.now()));
     if caller.id != bearer.client.id && !is_audience {
         return Err(Refusal::TokenOfOtherClient);
     }

@@ -6,11 +6,12 @@ use super::attempt::Step;
 use crate::model::event::EventKind;
 use crate::model::fault::Fault;
 use crate::model::lockout::{ADDRESS_SECONDS, DISABLED_REASON, Guess, sender};
-use crate::model::realm::Realm;
+use crate::model::mail::MailLink;
+use crate::model::realm::{MASTER, Realm};
 use crate::model::refusal::{Failure, Refusal};
 use crate::model::user::User;
 use crate::store::db::Tx;
-use crate::store::{self, counters};
+use crate::store::{self, counters, tickets};
 
 fn failures_from(call: &Call) -> String {
     format!("failures from {}", sender(call.address))
@@ -24,6 +25,32 @@ pub fn check_address(tx: &mut Tx<'_>, call: &Call) -> Result<(), Failure> {
         return Err(Refusal::AddressLimited.into());
     }
     Ok(())
+}
+
+/// Wrong passwords for one account of `master` from one IP address: how many, in how many seconds.
+const MASTER_GUESSES: [(i64, i64); 2] = [(10, ADDRESS_SECONDS), (50, 86_400)];
+
+/// The counters of guesses at `account` from the sender. Only `master` has them. They stop a guesser
+/// whatever the realm's lockout says, and unlike a lock they leave the account open to everyone else.
+fn guess_counters(call: &Call, account: &str) -> impl Iterator<Item = (String, i64, i64)> {
+    let limits = MASTER_GUESSES.into_iter().filter(|_| call.realm.name == MASTER);
+    limits.map(move |(most, seconds)| {
+        (format!("guesses in {seconds} from {} at {account}", sender(call.address)), most, seconds)
+    })
+}
+
+pub fn check_guesses(tx: &mut Tx<'_>, call: &Call, account: &str) -> Result<(), Failure> {
+    for (name, most, _) in guess_counters(call, account) {
+        if counters::get(tx, call.realm.id, &name)? >= most {
+            return Err(Refusal::AddressLimited.into());
+        }
+    }
+    Ok(())
+}
+
+pub fn count_guess(tx: &mut Tx<'_>, call: &Call, account: &str) -> Result<(), Fault> {
+    guess_counters(call, account)
+        .try_for_each(|(name, _, seconds)| counters::add(tx, call.realm.id, &name, seconds).map(drop))
 }
 
 /// For what anyone may ask for, and costs us a user or a mail.
@@ -50,7 +77,7 @@ pub fn count_failure(step: &mut Step<'_, '_>, user: Option<&mut User>, guess: Gu
     let count = failures.count.to_string();
     if failures.permanent {
         user.enabled = false;
-        store::logouts::release(step.tx, realm.id, &user.id, None)?;
+        shut_out(step.tx, realm, user)?;
         user.attributes.0.insert(DISABLED_REASON.0.into(), vec![DISABLED_REASON.1.into()]);
         store::users::update(step.tx, realm, user)?;
         step.note(EventKind::PermanentLockout, &[("num_failures", &count)]);
@@ -61,6 +88,19 @@ pub fn count_failure(step: &mut Step<'_, '_>, user: Option<&mut User>, guess: Gu
         );
     }
     store::users::save_failures(step.tx, realm.id, user)
+}
+
+/// Ends all that a user had open when they were disabled, so that none of it comes back with them.
+/// `user` is locked for update, and must be stored afterwards.
+pub fn shut_out(tx: &mut Tx<'_>, realm: &Realm, user: &mut User) -> Result<(), Fault> {
+    if !user.enabled {
+        tickets::delete_all::<MailLink>(tx, realm.id, Some(&user.id))?;
+        // No session stands behind a system's tokens.
+        if user.service_account_of.is_some() {
+            user.not_before = user.not_before.max(tx.now.timestamp());
+        }
+    }
+    store::sessions::end_all(tx, realm.id, Some(&user.id), None)
 }
 
 /// Only for a whole login: a right password must not buy more guesses at the second factor.

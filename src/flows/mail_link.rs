@@ -67,7 +67,13 @@ fn proceed(
             walk
         }
         (None, Some((user, held))) => {
-            let walk = Walk::begin(step, own, user, begun_by(held.state, &digest, step), Demands::default())?;
+            let walk = Walk::begin(
+                step,
+                own,
+                user,
+                begun_by(held.state, &digest, visitor, step),
+                Demands::default(),
+            )?;
             if answer.is_none() {
                 return Ok(Outcome::Step(walk.preview(step)?));
             }
@@ -83,19 +89,20 @@ fn proceed(
     walk.spend_link(step)?;
     walk.end(step, fingerprint)?;
     let link = walk.pending.link.clone().ok_or(Refusal::MailLinkSpent)?;
-    match link.resume.as_ref().filter(|resume| resume.browser_digest == crypto::digest(&visitor.browser).0) {
+    match link.resume.as_ref().filter(|resume| visitor.began(resume)) {
         Some(resume) => Ok(Outcome::Resume(resume_login(step, (&walk, is_repeat), resume, visitor, key)?)),
         None => Ok(Outcome::Done(link)),
     }
 }
 
-fn begun_by(link: MailLink, digest: &Digest, step: &Step<'_, '_>) -> Pending {
+fn begun_by(link: MailLink, digest: &Digest, visitor: &Visitor, step: &Step<'_, '_>) -> Pending {
     let mut errands: Vec<Action> =
         link.actions.iter().copied().filter(|action| *action != Action::VerifyEmail).collect();
     errands.sort();
     Pending {
         proof: Proof::by(MAIL_LINK),
         authenticated_at: step.tx.now,
+        link_came_home: link.resume.as_ref().is_some_and(|resume| visitor.began(resume)),
         link: Some(link),
         link_digest: Some(digest.0),
         errands,

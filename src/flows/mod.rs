@@ -28,8 +28,10 @@ mod password_check;
 pub mod possession;
 pub mod pushed;
 pub mod realms;
+pub mod refusal_log;
 pub mod revoke;
 pub mod steps;
+pub mod throttle;
 pub mod tokens;
 pub mod userinfo;
 
@@ -39,6 +41,8 @@ use std::sync::Arc;
 use self::admin::sandboxes::SandboxPolicy;
 use self::exchange::meter::Meter;
 use self::possession::Dpop;
+use self::refusal_log::RefusalLog;
+use self::throttle::{Allowance, Throttle};
 use crate::crypto;
 use crate::crypto::password::PasswordPool;
 use crate::model::Time;
@@ -55,11 +59,17 @@ use crate::outbound::Outbound;
 use crate::store::cache::LiveRealm;
 use crate::store::db::Db;
 
+/// What a row takes beside its content, and the length past which an authorization request is unusual.
+const ROW_BYTES: usize = 400;
+const USUAL_REQUEST_BYTES: usize = 2560;
+
 /// What every flow works with.
 pub struct Services {
     pub db: Db,
     pub passwords: PasswordPool,
     pub meter: Meter,
+    pub throttle: Throttle,
+    pub refusals: RefusalLog,
     pub outbound: Outbound,
     pub public: PublicUrl,
     /// How long events are kept in a realm that does not say.
@@ -110,6 +120,42 @@ impl Call {
 
     fn accounts_are_shared(&self) -> bool {
         self.realm.policy.shared_accounts && !self.services.public.is_loopback()
+    }
+
+    /// Anyone can have its secrets, so its clients and administrators count as strangers.
+    pub fn is_sandbox(&self) -> bool {
+        self.realm.policy.shared_accounts || self.realm.template.is_some()
+    }
+
+    /// A sandbox on loopback is its owner's alone.
+    fn is_open_to_visitors(&self) -> bool {
+        self.is_sandbox() && !self.services.public.is_loopback()
+    }
+
+    fn spend(&self, allowance: Allowance, amount: usize) -> Result<(), Refusal> {
+        self.services.throttle.take(self.address, allowance, amount, self.now())
+    }
+
+    fn count_stranger(&self) -> Result<(), Refusal> {
+        self.spend(Allowance::Requests, 1)
+    }
+
+    /// Before a request of this length is stored for someone who has not proven who they are.
+    fn store_for_stranger(&self, bytes: usize) -> Result<(), Refusal> {
+        self.spend(
+            if bytes > USUAL_REQUEST_BYTES { Allowance::Oversized } else { Allowance::Storage },
+            ROW_BYTES + bytes,
+        )
+    }
+
+    /// The same, for a request from this client.
+    fn store_for(&self, client: &Client, bytes: usize) -> Result<(), Refusal> {
+        // Each such request has an audit row too.
+        if client.settings.public_client || self.is_open_to_visitors() {
+            self.store_for_stranger(ROW_BYTES + bytes)
+        } else {
+            Ok(())
+        }
     }
 
     /// A value that only this installation can work out from `parts`.

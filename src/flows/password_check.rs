@@ -14,14 +14,16 @@ use crate::model::password::{self, PasswordHash};
 use crate::model::realm::Realm;
 use crate::model::refusal::{Failure, Refusal};
 use crate::model::secret::Secret;
-use crate::model::self_service;
 use crate::model::user::User;
+use crate::model::{self_service, text};
 use crate::store;
 use crate::store::db::Tx;
 
 /// What came of a password a moment ago. Hashing holds no connection, so it needs confirming.
 pub struct Checked {
     user: Option<UserId>,
+    /// What guesses are counted under. A new password starts the count again.
+    account: String,
     /// The id of the password that it matched.
     right: Option<Uuid>,
     rehashed: Option<PasswordHash>,
@@ -36,10 +38,17 @@ pub async fn check(attempt: &mut Attempt, username: &str, password: Secret) -> R
     }
     let (services, call, typed) = (&attempt.call.services, attempt.call.clone(), username.to_owned());
     let find = move |tx: &mut Tx<'_>| {
-        Ok((lockout::check_address(tx, &call), store::passwords::for_login(tx, &call.realm, &typed)?))
+        let found = store::passwords::for_login(tx, &call.realm, &typed)?;
+        let account = match &found {
+            Some(found) => format!("{} {:?}", found.user, found.password.as_ref().map(|own| own.id)),
+            None => text::login_name(&typed),
+        };
+        let allowed =
+            lockout::check_address(tx, &call).and_then(|()| lockout::check_guesses(tx, &call, &account));
+        Ok((allowed.map(|()| account), found))
     };
     let (allowed, found) = services.db.read(find).await?;
-    allowed?;
+    let account = allowed?;
     let stored = found
         .as_ref()
         .filter(|found| !found.is_locked && found.directory.is_none())
@@ -49,10 +58,10 @@ pub async fn check(attempt: &mut Attempt, username: &str, password: Secret) -> R
         found.as_ref().map(|found| found.user.clone()),
     );
     Ok(match services.passwords.verify(password.clone(), hash).await? {
-        Verdict::Right { rehashed } => Checked { user, right: id, rehashed, outside: Ok(None) },
+        Verdict::Right { rehashed } => Checked { user, account, right: id, rehashed, outside: Ok(None) },
         Verdict::Wrong => {
             let outside = directory::look_up(&attempt.call, username, found.as_ref(), Some(&password)).await;
-            Checked { user, right: None, rehashed: None, outside }
+            Checked { user, account, right: None, rehashed: None, outside }
         }
     })
 }
@@ -81,6 +90,8 @@ impl Checked {
             }
         };
         user.iter().for_each(|user| step.event.user(user));
+        // Again under the user's lock, so that guesses which arrive together stop at the limit too.
+        lockout::check_guesses(step.tx, step.call, &self.account)?;
         let is_bound =
             found.is_some_and(|found| found.bound) && !user.as_ref().is_some_and(|own| own.is_locked(now));
         if let Some(refusal) = withheld.filter(|_| is_bound) {
@@ -95,6 +106,7 @@ impl Checked {
                 let refusal = user.as_ref().map_or(Refusal::UnknownUser, known);
                 // A password that no directory could judge was no guess.
                 user.take_if(|user| user.origin.is_some() && self.outside.is_err());
+                lockout::count_guess(step.tx, step.call, &self.account)?;
                 lockout::count_failure(step, user.as_mut(), Guess { second_factor: false, fingerprint })?;
                 return Err(self.outside.err().unwrap_or(refusal).into());
             }

@@ -51,6 +51,7 @@ pub async fn push(
             browser: None,
             is_answered: false,
         };
+        call.store_for(&client, state.query.len())?;
         let (key, held) = (
             crypto::digest(&uri.as_str().into()),
             Held { user: None, state, expires_at: after(call.now(), seconds) },

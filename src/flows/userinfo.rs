@@ -38,7 +38,7 @@ pub async fn userinfo(
         }
         // Without a session Keycloak has no notes to show here.
         let login = if token.sid.is_some() { bearer.login.clone() } else { Login::default() };
-        Ok(bearer.subject(call).mapped_claims(Target::UserInfo, &login))
+        Ok(bearer.subject(call).mapped_claims(Target::UserInfo, &login)?)
     })
     .await;
     (client, claims)

@@ -225,6 +225,16 @@ texts! {
                 fix: "ดูสาเหตุได้จากบันทึกการตรวจสอบ",
             },
         ],
+        rate_limited: [
+            Problem {
+                cause: "Too many requests have come from your network. Wait a moment, then try again.",
+                fix: "The IP address is past a rate limit. The Retry-After header says how many seconds to wait.",
+            },
+            Problem {
+                cause: "มีคำขอจากเครือข่ายของท่านมากเกินไป โปรดรอสักครู่แล้วลองใหม่",
+                fix: "ที่อยู่ IP นี้ส่งคำขอเกินอัตราที่กำหนด ส่วนหัว Retry-After ระบุจำนวนวินาทีที่ต้องรอ",
+            },
+        ],
         declined: [
             Problem {
                 cause: "You declined, so you are not signed in.",

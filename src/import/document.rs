@@ -13,9 +13,12 @@ use serde_json::value::RawValue;
 use super::variables::{Author, fill_in};
 use crate::model::invalid::{At, Invalid};
 use crate::model::json;
+use crate::model::limits::REALM_JSON_BYTES;
 use crate::model::realm_settings::RealmRep;
 
 const EXPORT_MARK: &str = "keycloakVersion";
+/// The operator's own files are not limited in size.
+const ANY: usize = usize::MAX;
 
 enum Source {
     Memory(String),
@@ -26,12 +29,12 @@ enum Source {
 impl Source {
     fn parse(&self, range: Range<usize>) -> Result<Value, Invalid> {
         match self {
-            Self::Memory(text) => json::parse(text[range].as_bytes()),
+            Self::Memory(text) => json::parse_within(text[range].as_bytes(), ANY),
             Self::File(file, mark) => {
                 let mut bytes = vec![0; range.len()];
                 file.read_exact_at(&mut bytes, (mark + range.start) as u64)
                     .map_err(|error| Invalid::new(error.to_string()))?;
-                json::parse(&bytes)
+                json::parse_within(&bytes, ANY)
             }
         }
     }
@@ -58,7 +61,9 @@ fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, Invalid> {
 /// Parses only the outermost level. For the wording of an error it parses the whole.
 fn shallow<'t, T: serde::Deserialize<'t>>(text: &'t str, expected: &str) -> Result<T, Invalid> {
     serde_json::from_str(text).map_err(|_| {
-        json::parse(text.as_bytes()).err().unwrap_or(Invalid::new(format!("expected {expected}")))
+        json::parse_within(text.as_bytes(), REALM_JSON_BYTES)
+            .err()
+            .unwrap_or(Invalid::new(format!("expected {expected}")))
     })
 }
 
@@ -87,7 +92,7 @@ impl Document {
             raw.remove("users").map_or(Ok(None), |users| shallow(users.get(), "a list")).at("users")?;
         let author = if raw.contains_key(EXPORT_MARK) { Author::Anyone } else { Author::Operator };
         let parse = |(name, value): (String, &RawValue)| {
-            let mut value = json::parse(value.get().as_bytes()).at(&name)?;
+            let mut value = json::parse_within(value.get().as_bytes(), ANY).at(&name)?;
             fill_in(&mut value, author);
             Ok((name, value))
         };
@@ -123,7 +128,7 @@ impl Document {
 
     /// Without users.
     pub fn configuration(&self) -> Result<RealmRep, Invalid> {
-        json::typed(self.fields.clone().into())
+        Ok(RealmRep { is_operators: true, ..json::typed(self.fields.clone().into())? })
     }
 
     /// People chose what an export says about them, so there a placeholder is only text.

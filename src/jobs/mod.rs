@@ -34,7 +34,7 @@ pub async fn run(services: Arc<Services>) {
     let counting = async {
         loop {
             tokio::time::sleep(Duration::from_secs(1)).await;
-            store_counts(&services).await;
+            store_counts(&services, false).await;
         }
     };
     // Apart from the others, which a slow directory must not hold up.
@@ -46,13 +46,18 @@ pub async fn run(services: Arc<Services>) {
     db::as_job(async { tokio::join!(housekeeping, rechecking, counting, outbox::run(&services)) }).await;
 }
 
-pub async fn store_counts(services: &Services) {
+/// Counts of refusals wait a minute, unless `all` are wanted.
+pub async fn store_counts(services: &Services, all: bool) {
+    if let Err(fault) = services.refusals.flush(&services.db, all).await {
+        tracing::warn!("counts of refusals are lost: {fault}");
+    }
     if let Err(fault) = services.meter.flush(&services.db).await {
         tracing::warn!("the counts of API calls are not stored yet: {fault}");
     }
 }
 
 pub async fn run_once(services: &Arc<Services>) -> Result<(), AdminError> {
+    store_counts(services, true).await;
     directories::recheck(services).await?;
     keep_house(services).await
 }

@@ -2,7 +2,7 @@
 
 use super::exchange::agreement::{Agreement, Status};
 use super::exchange::api_key::ApiKey;
-use super::realm::Realm;
+use super::realm::{MASTER, Realm};
 use super::realm_settings::SslRequired;
 use super::{Time, after};
 
@@ -20,6 +20,9 @@ pub enum Concern {
     NoLockout,
     NoRotation,
     NoHttps,
+    NoPasswordPolicy,
+    UnconfinedTokens,
+    SharedGroupPath,
 }
 
 pub struct Item {
@@ -77,10 +80,22 @@ pub fn of_clients(realm: &Realm) -> Vec<Item> {
 pub fn of_settings(realm: &Realm) -> Vec<Item> {
     let own = &realm.settings;
     let found = [
-        (Concern::NoLockout, !own.brute_force_protected),
+        // Guesses at master's passwords are limited without it, and a lock there could shut the operator out.
+        (Concern::NoLockout, !own.brute_force_protected && realm.name != MASTER),
         (Concern::NoRotation, !own.revoke_refresh_token),
         (Concern::NoHttps, own.ssl_required == SslRequired::None),
+        (Concern::NoPasswordPolicy, own.password_policy.is_empty() && realm.name != MASTER),
+        (Concern::UnconfinedTokens, realm.policy.unconfined_tokens),
     ];
+
     let item = |concern| Item { concern, id: String::new(), name: String::new() };
     found.into_iter().filter(|(_, holds)| *holds).map(|(concern, _)| item(concern)).collect()
+}
+
+pub fn of_groups(realm: &Realm) -> Vec<Item> {
+    let all = realm.groups.descendants(None).into_iter().map(|group| (group, realm.groups.path(group)));
+    let shared = all.filter(|(_, path)| realm.groups.is_shared(path));
+    shared
+        .map(|(group, name)| Item { concern: Concern::SharedGroupPath, id: group.id.0.clone(), name })
+        .collect()
 }

@@ -3,8 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicI64, Ordering};
 
-use super::client_policy::ClientPolicy;
-use super::client_policy::{BACK_CHANNEL, FRONT_CHANNEL};
+use super::client_policy::{BACK_CHANNEL, ClientPolicy, FRONT_CHANNEL, SECRET_EXPIRY};
 use super::client_proof::{Authenticator, JWKS_URL};
 use super::client_scope::Assignment;
 use super::ids::{ClientUid, ScopeId};
@@ -146,6 +145,7 @@ impl Client {
         self.settings.check(notes)?;
         self.attributes.merge(unsupported::client_attributes(rep, notes));
         self.policy = notes.within("attributes", |notes| ClientPolicy::parse(&self.attributes, notes))?;
+        self.policy.keys.iter().try_for_each(|keys| keys.check()).at("attributes")?;
         if self.dialect().is_some() && self.settings.public_client {
             return Err(Invalid::new(format!("must be false with {DIALECT}: both dialects need a secret"))
                 .at("publicClient"));
@@ -230,6 +230,27 @@ impl Client {
 
     pub fn dialect(&self) -> Option<Dialect> {
         self.policy.moph.dialect
+    }
+
+    pub fn secret_has_expired(&self, now: Time) -> bool {
+        self.policy.secret_expires_at.is_some_and(|end| now.timestamp() >= end)
+    }
+
+    /// For a new secret.
+    pub fn forget_secret_expiry(&mut self) {
+        self.attributes.0.remove(SECRET_EXPIRY);
+        self.policy.secret_expires_at = None;
+    }
+
+    /// Whether it has any way of getting a token for a person.
+    pub fn serves_people(&self) -> bool {
+        let (own, policy) = (&self.settings, &self.policy);
+        !own.bearer_only
+            && (own.standard_flow_enabled
+                || own.implicit_flow_enabled
+                || own.direct_access_grants_enabled
+                || policy.device_grant
+                || policy.exchanges_tokens)
     }
 
     pub fn previous_secret(&self, now: Time) -> Option<&PreviousSecret> {

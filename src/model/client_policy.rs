@@ -46,10 +46,19 @@ pub struct ClientPolicy {
     pub device_code_lifespan: Option<i64>,
     pub polling_interval: Option<i64>,
     pub exchanges_tokens: bool,
+    /// The Unix time from which its secret is refused.
+    pub secret_expires_at: Option<i64>,
+    /// Its tokens for people carry no admin role, and change nobody's username or email address.
+    pub without_admin_rights: bool,
+    /// The Unix time at which an agreement of its own was last deleted.
+    pub agreement_deleted_at: Option<i64>,
 }
 
 /// The algorithms of its access tokens and of its ID tokens.
 pub const SIGNING: [&str; 2] = ["access.token.signed.response.alg", "id.token.signed.response.alg"];
+pub const SECRET_EXPIRY: &str = "client.secret.expiration.time";
+pub const WITHOUT_ADMIN_RIGHTS: &str = "tgix.withoutAdminRights";
+pub const AGREEMENT_DELETED_AT: &str = "tgix.agreementDeletedAt";
 pub const BACK_CHANNEL: &str = "backchannel.logout.url";
 pub const FRONT_CHANNEL: &str = "frontchannel.logout.url";
 
@@ -98,6 +107,14 @@ impl ClientPolicy {
             device_code_lifespan: lifetime("oauth2.device.code.lifespan", 0)?,
             polling_interval: lifetime("oauth2.device.polling.interval", 0)?,
             exchanges_tokens: on("standard.token.exchange.enabled")?,
+            // An earlier release stored this one value without reading it.
+            secret_expires_at: if attributes.get(SECRET_EXPIRY) == Some("false") {
+                None
+            } else {
+                lifetime(SECRET_EXPIRY, 0)?
+            },
+            without_admin_rights: on(WITHOUT_ADMIN_RIGHTS)?,
+            agreement_deleted_at: attributes.get(AGREEMENT_DELETED_AT).and_then(|time| time.parse().ok()),
             secret_overlap: lifetime("tgix.secretOverlapSeconds", 0)?,
             moph: MophPolicy::parse(attributes)?,
             requires_second_factor: on(REQUIRE_SECOND_FACTOR)?,

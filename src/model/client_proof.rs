@@ -1,16 +1,23 @@
 //! How a confidential client proves who it is, when that is not by its secret.
 
-use serde_json::Value;
-
 use super::invalid::{At, Invalid};
+use super::pattern::{Effort, Pattern};
 use super::rep::TextMap;
-use super::{json, text, upstream};
+use super::{json, limits, upstream};
 
 /// Realm attributes, in PEM: the authorities of its clients' certificates, and their revocation lists.
 pub const AUTHORITIES: &str = "tgix.clientCertificateAuthorities";
 pub const REVOCATION_LISTS: &str = "tgix.clientCertificateRevocationLists";
 pub const JWKS_URL: &str = "jwks.url";
 pub const SUBJECT: &str = "x509.subjectdn";
+
+/// Each certificate that comes is tried against all of them.
+pub fn check_authorities(pem: &str) -> Result<(), Invalid> {
+    if pem.matches("-----BEGIN").count() > limits::AUTHORITIES {
+        return Err(Invalid::new(format!("the authorities are past the limit of {}", limits::AUTHORITIES)));
+    }
+    Ok(())
+}
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Authenticator {
@@ -42,7 +49,8 @@ impl Authenticator {
 #[derive(Debug, Clone)]
 pub enum Keys {
     Url(String),
-    Set(Value),
+    /// A JWK set, as text: every node keeps this, and JSON that has been read is many times larger.
+    Set(String),
     /// A certificate or a public key, in PEM or its bare base64.
     Single(String),
 }
@@ -54,20 +62,27 @@ impl Keys {
             return upstream::check_url(url).map(|_| Some(Self::Url(url.to_owned()))).at(JWKS_URL);
         }
         if let Some(text) = chosen("use.jwks.string", "jwks.string") {
-            let set = json::parse(text.as_bytes()).at("jwks.string")?;
-            let is_public = set["keys"]
-                .as_array()
-                .is_some_and(|keys| keys.iter().all(|key| key.get("d").or(key.get("k")).is_none()));
-            return if is_public {
-                Ok(Some(Self::Set(set)))
-            } else {
-                Err(Invalid::new("must be a JWK set of public keys").at("jwks.string"))
-            };
+            return Ok(Some(Self::Set(text.to_owned())));
         }
+
         Ok(attributes
             .get("jwt.credential.certificate")
             .or(attributes.get("jwt.credential.public.key"))
             .map(|pem| Self::Single(pem.to_owned())))
+    }
+
+    /// For keys that are being set.
+    pub fn check(&self) -> Result<(), Invalid> {
+        let Self::Set(text) = self else { return Ok(()) };
+        let set = json::parse(text.as_bytes()).at("jwks.string")?;
+        let is_public = set["keys"]
+            .as_array()
+            .is_some_and(|keys| keys.iter().all(|key| key.get("d").or(key.get("k")).is_none()));
+        if is_public {
+            Ok(())
+        } else {
+            Err(Invalid::new("must be a JWK set of public keys").at("jwks.string"))
+        }
     }
 }
 
@@ -107,7 +122,8 @@ fn write_name(name: &Name, joint: &str) -> String {
 /// What a client's certificate must say.
 #[derive(Debug, Clone)]
 pub struct CertificateRule {
-    subject: Result<Name, regex_lite::Regex>,
+    /// A pattern stays text, since it is far larger once compiled and every node keeps this.
+    subject: Result<Name, String>,
     authority: Option<Name>,
 }
 
@@ -117,7 +133,7 @@ impl CertificateRule {
         let name =
             |text| parse_name(text).ok_or_else(|| Invalid::new("must be a name such as CN=portal, O=Agency"));
         let subject = match attributes.flag("x509.allow.regex.pattern.comparison")? {
-            Some(true) => Err(text::whole_match(subject).at(SUBJECT)?),
+            Some(true) => Err(Pattern::parse(subject).map(|_| subject.to_owned()).at(SUBJECT)?),
             _ => Ok(name(subject).at(SUBJECT)?),
         };
         Ok(Some(Self {
@@ -130,7 +146,9 @@ impl CertificateRule {
     pub fn admits(&self, path: &[Name]) -> bool {
         let is_own = |subject: &Name| match &self.subject {
             Ok(exact) => exact == subject,
-            Err(pattern) => [", ", ","].iter().any(|joint| pattern.is_match(&write_name(subject, joint))),
+            Err(pattern) => [", ", ","]
+                .iter()
+                .any(|joint| Effort::default().matches(pattern, &write_name(subject, joint))),
         };
         path.first().is_some_and(is_own) && self.authority.as_ref().is_none_or(|own| path[1..].contains(own))
     }
@@ -141,12 +159,6 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-
-    #[test]
-    fn a_pattern_cannot_escape_its_anchors() {
-        assert!(text::whole_match("CN=portal)|(x").is_err());
-        assert!(!text::whole_match("CN=portal|x").unwrap().is_match("CN=portal-other"));
-    }
 
     proptest! {
         #![proptest_config(crate::model::seeded())]

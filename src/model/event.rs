@@ -6,13 +6,15 @@ use std::net::IpAddr;
 use serde_json::Value;
 use uuid::Uuid;
 
-use super::Time;
 use super::ids::{RealmId, SessionId, UserId};
 use super::refusal::Refusal;
 use super::rep::MASK;
-use super::text;
 use super::token::Token;
 use super::user::User;
+use super::{Time, text};
+
+/// The detail of a row that stands for several refusals.
+pub const COUNT: &str = "count";
 
 /// Keycloak's event types. A refused attempt has `_ERROR` appended.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -188,6 +190,16 @@ impl Event {
             error: None,
             details: BTreeMap::new(),
         }
+    }
+
+    /// About how much room it takes.
+    pub fn size(&self) -> usize {
+        500 + self.details.values().map(String::len).sum::<usize>()
+    }
+
+    /// How many like refusals it stands for.
+    pub fn count(&self) -> u64 {
+        self.details.get(COUNT).and_then(|count| count.parse().ok()).unwrap_or(1)
     }
 
     pub fn detail(&mut self, name: &str, value: &str) {

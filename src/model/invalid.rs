@@ -1,8 +1,14 @@
 //! What is wrong with a piece of configuration, and where in its JSON.
 
+use std::cmp::Ordering;
 use std::fmt::{self, Display};
 
 use serde::Serialize;
+
+use super::limits::NOTES;
+
+/// In characters. A reason or a path may quote the input, and a report may have thousands of them.
+const LONGEST: usize = 1000;
 
 /// A reason attached to a JSON path such as `clients[2].redirectUris[0]`.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, thiserror::Error)]
@@ -13,7 +19,11 @@ pub struct Invalid {
 
 impl Invalid {
     pub fn new(reason: impl Into<String>) -> Self {
-        Self { path: String::new(), reason: reason.into() }
+        let mut reason = reason.into();
+        if let Some((end, _)) = reason.char_indices().nth(LONGEST) {
+            reason = format!("{}…", &reason[..end]);
+        }
+        Self { path: String::new(), reason }
     }
 
     /// Places the path inside `outer`.
@@ -21,7 +31,7 @@ impl Invalid {
         let outer = outer.to_string();
         let joint =
             if outer.is_empty() || self.path.is_empty() || self.path.starts_with('[') { "" } else { "." };
-        self.path = format!("{outer}{joint}{}", self.path);
+        self.path = format!("{outer:.LONGEST$}{joint}{:.LONGEST$}", self.path);
         self
     }
 }
@@ -33,6 +43,15 @@ impl Display for Invalid {
         }
         f.write_str(&super::text::one_line(&self.reason))
     }
+}
+
+/// Who wrote a piece of configuration. Some rules hold only at the moment when a value is set, so a
+/// server may hold a state that a person could not ask for outright. Its export must still be read.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum Author {
+    #[default]
+    Person,
+    Export,
 }
 
 pub trait At<T> {
@@ -51,7 +70,17 @@ pub struct Notes(pub Vec<Invalid>);
 
 impl Notes {
     pub fn add(&mut self, path: impl Display, reason: impl Into<String>) {
-        self.0.push(Invalid::new(reason).at(path));
+        self.push(|| Invalid::new(reason).at(path));
+    }
+
+    fn push(&mut self, note: impl FnOnce() -> Invalid) {
+        match self.0.len().cmp(&NOTES) {
+            Ordering::Less => self.0.push(note()),
+            Ordering::Equal => {
+                self.0.push(Invalid::new(format!("there is more to report than the limit of {NOTES} notes")))
+            }
+            Ordering::Greater => {}
+        }
     }
 
     /// Runs `read`, and places its notes and its error inside `outer`.
@@ -62,7 +91,7 @@ impl Notes {
     ) -> Result<T, Invalid> {
         let mut inner = Notes::default();
         let result = read(&mut inner).at(&outer);
-        self.0.extend(inner.0.into_iter().map(|note| note.at(&outer)));
+        inner.0.into_iter().for_each(|note| self.push(|| note.at(&outer)));
         result
     }
 
@@ -70,8 +99,13 @@ impl Notes {
     pub fn about<T>(&mut self, whom: impl Display, read: impl FnOnce(&mut Notes) -> T) -> T {
         let start = self.0.len();
         let result = read(self);
+        let whom = if self.0.len() > start {
+            super::text::masked(&format!("{:.300}", whom.to_string()))
+        } else {
+            String::new()
+        };
         for note in &mut self.0[start..] {
-            note.reason = format!("{} ({})", note.reason, super::text::masked(&whom.to_string()));
+            note.reason = format!("{} ({whom})", note.reason);
         }
         result
     }

@@ -4,11 +4,42 @@ use serde::de::DeserializeOwned;
 use serde_json::Value;
 
 use super::invalid::{At, Invalid};
-use super::limits::{JSON_COMMAS, JSON_DEPTH};
+use super::limits::{JSON_BYTES, JSON_DEPTH, MIB};
 
+/// About the most memory that reading this text as JSON takes. A value takes far more there than in the text.
+pub fn weight(bytes: &[u8]) -> usize {
+    let (mut total, mut in_string, mut is_escaped) = (bytes.len(), false, false);
+    for (i, byte) in bytes.iter().enumerate() {
+        if in_string {
+            (in_string, is_escaped) = (is_escaped || *byte != b'"', !is_escaped && *byte == b'\\');
+            continue;
+        }
+        in_string = *byte == b'"';
+        // A list or an object starts with room for a few values, and doubles when that is used up.
+        total += match byte {
+            b'[' if bytes.get(i + 1) != Some(&b']') => 304,
+            b'{' if bytes.get(i + 1) != Some(&b'}') => 400,
+            b',' => 144,
+            b':' => 80,
+            b'"' => 24,
+            _ => 0,
+        };
+    }
+    total
+}
+
+/// For a small document, such as a setting or another server's answer.
 pub fn parse(bytes: &[u8]) -> Result<Value, Invalid> {
-    if bytes.len() > JSON_COMMAS && bytes.iter().filter(|byte| **byte == b',').count() > JSON_COMMAS {
-        return Err(Invalid::new(format!("has more than {JSON_COMMAS} values; split it")));
+    parse_within(bytes, JSON_BYTES + 2 * bytes.len())
+}
+
+/// `room` is the memory that it may take.
+pub fn parse_within(bytes: &[u8], room: usize) -> Result<Value, Invalid> {
+    if bytes.len().saturating_mul(400) > room && weight(bytes) > room {
+        return Err(Invalid::new(format!(
+            "has more values than fit the limit of {} MiB in memory; split it",
+            room / MIB
+        )));
     }
     let value = serde_json::from_slice(bytes).map_err(|error| {
         if error.to_string().starts_with("recursion limit") {

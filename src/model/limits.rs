@@ -1,13 +1,38 @@
 //! Sizes past which input is refused.
 
+pub const MIB: usize = 1024 * 1024;
 pub const PROTOCOL_BODY_BYTES: usize = 64 * 1024;
 pub const PARAMETER_BYTES: usize = 4 * 1024;
 pub const JWT_PARAMETER_BYTES: usize = 16 * 1024;
 pub const PASSWORD_CHARS: usize = 1024;
 pub const NAME_CHARS: usize = 255;
 pub const JSON_DEPTH: usize = 64;
-/// Of a JSON document and of a staff list. Each value takes tens of bytes in memory, however short it is.
-pub const JSON_COMMAS: usize = 4_000_000;
+/// The memory that a JSON document may take once it is read, beside twice its own length.
+pub const JSON_BYTES: usize = 2 * MIB;
+pub const ADMIN_JSON_BYTES: usize = 24 * MIB;
+/// Of a realm file, less its users.
+pub const REALM_JSON_BYTES: usize = 128 * MIB;
+/// The memory that the users of one request may take.
+pub const IMPORTED_USERS_BYTES: usize = 256 * MIB;
+/// Of what nodes keep of a realm in memory: all but its people.
+pub const CONFIGURATION_BYTES: usize = 64 * MIB;
+/// The roles that all composites, groups, scopes and agreements of a realm come to, each counted by itself.
+pub const EXPANDED_ROLES: usize = 2_000_000;
+pub const ATTRIBUTE_BYTES: usize = 256 * 1024;
+/// Of one page of users or events, and of one that is longer than usual.
+pub const PAGE_BYTES: [usize; 2] = [24 * MIB, 160 * MIB];
+pub const CLAIMS_BYTES: usize = 512 * 1024;
+/// Of one client, of one scope, and of all that go into one token.
+pub const MAPPERS: usize = 1000;
+pub const PARAMETERS: usize = 300;
+/// Conditions of a provider's mapper, and attributes of a user profile.
+pub const RULES: usize = 200;
+/// What one report names. The rest is counted.
+pub const NOTES: usize = 20_000;
+pub const AUTHORITIES: usize = 200;
+/// The certificates from a holder's own up to its root.
+pub const CERTIFICATE_PATH: usize = 10;
+/// Of a staff list. Each cell takes tens of bytes in memory, however short it is.
 pub const STAFF_LIST_SEPARATORS: usize = 16_000_000;
 pub const CLAIM_DEPTH: usize = 16;
 pub const LIFETIME_SECONDS: i64 = i32::MAX as i64;
@@ -39,3 +64,6 @@ pub const SANDBOX_BYTES: usize = 4 * 1024 * 1024;
 pub const SANDBOX_LOG_BYTES: usize = 16 * 1024 * 1024;
 /// How far a client's clock may be from ours.
 pub const CLOCK_LEEWAY_SECONDS: i64 = 15;
+
+/// In one realm file.
+pub const CLIENT_SCOPES: usize = 5000;

@@ -4,9 +4,10 @@ use serde::{Deserialize, Serialize};
 
 use super::claims::{ClaimName, JsonType};
 use super::invalid::{At, Invalid, Notes, required};
+use super::limits::MAPPERS;
 use super::rep::{MapperRep, TextMap};
 use super::session::AUTH_TIME;
-use super::{ids, text};
+use super::{ids, mapper_target, text};
 
 /// Those of Keycloak's kinds of mapper that are supported.
 pub const KINDS: [&str; 18] = [
@@ -56,6 +57,13 @@ pub struct MapperData {
     /// Keycloak's `protocolMapper`.
     pub kind: String,
     pub config: TextMap,
+    /// Only a provider's or a directory's mapper has one.
+    #[serde(default, skip_serializing_if = "is_awaited")]
+    pub target: mapper_target::Target,
+}
+
+fn is_awaited(target: &mapper_target::Target) -> bool {
+    *target == mapper_target::Target::Awaited
 }
 
 #[derive(Debug, Clone)]
@@ -139,8 +147,16 @@ impl Mapper {
             name: text::identifier(required(&rep.name, "name")?).at("name")?,
             kind: required(&rep.protocol_mapper, "protocolMapper")?.to_owned(),
             config: rep.config.clone().unwrap_or_default(),
+            target: Default::default(),
         };
-        Self::compile(data)
+        let mapper = Self::compile(data)?;
+        if let Some(Rule::Claim { source: Source::Fixed(value), json_type, .. }) =
+            mapper.as_ref().map(|own| &own.rule)
+            && json_type.convert(value).is_none()
+        {
+            return Err(Invalid::new("is not of the type that jsonType.label names").at("config.claim.value"));
+        }
+        Ok(mapper)
     }
 
     fn compile(data: MapperData) -> Result<Option<Self>, Invalid> {
@@ -176,8 +192,17 @@ pub fn split_role(written: &str) -> (Option<&str>, &str) {
     written.rsplit_once('.').map_or((None, written), |(client, name)| (Some(client), name))
 }
 
+pub fn check_count(count: usize) -> Result<(), Invalid> {
+    if count > MAPPERS {
+        Err(Invalid::new(format!("a client or a client scope may have {MAPPERS} mappers")))
+    } else {
+        Ok(())
+    }
+}
+
 /// Reads a `protocolMappers` list. Unsupported kinds are left out, and noted.
 pub fn read_all(reps: &Option<Vec<MapperRep>>, notes: &mut Notes) -> Result<Vec<Mapper>, Invalid> {
+    check_count(reps.as_ref().map_or(0, Vec::len)).at("protocolMappers")?;
     let mut mappers: Vec<Mapper> = Vec::new();
     notes.each("protocolMappers", reps, |rep, notes| {
         let Some(mapper) = Mapper::from_rep(rep)? else {
@@ -217,9 +242,6 @@ fn rule(kind: &str, config: &TextMap) -> Result<Option<Rule>, Invalid> {
         "oidc-usersessionmodel-note-mapper" => claim(Source::SessionNote(needed("user.session.note")?))?,
         "oidc-hardcoded-claim-mapper" => {
             let value = optional("claim.value");
-            if json_type.convert(&value).is_none() {
-                return Err(Invalid::new("is not of the type that jsonType.label names").at("claim.value"));
-            }
             claim(Source::Fixed(value))?
         }
         "oidc-group-membership-mapper" => Rule::Claim {

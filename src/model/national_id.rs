@@ -1,9 +1,12 @@
 //! The Thai national ID: thirteen digits, of which the last is a check digit.
 
+use super::text;
 use super::user::User;
 
 /// The user attribute that holds it.
 pub const NATIONAL_ID: &str = "personalId";
+/// An attribute that names the provider which gave the user's national ID, if that provider's word is no proof.
+pub const UNPROVEN_ID: &str = "tgix.nationalIdFrom";
 
 pub struct NationalId(String);
 
@@ -12,25 +15,13 @@ impl NationalId {
         Self::parse(user.attributes.get(NATIONAL_ID).first()?)
     }
 
-    /// Takes dashes, spaces and Thai digits too.
-    pub fn parse(text: &str) -> Option<Self> {
-        let digit =
-            |c: char| c.to_digit(10).or_else(|| ('๐'..='๙').contains(&c).then(|| c as u32 - '๐' as u32));
-        let digits: Vec<u32> =
-            text.chars().filter(|c| !matches!(c, '-' | ' ')).map(digit).collect::<Option<_>>()?;
-        let (check, body) = digits.split_last().filter(|_| digits.len() == 13)?;
-        let sum: u32 = body.iter().zip((2..=13).rev()).map(|(digit, weight)| digit * weight).sum();
-        ((11 - sum % 11) % 10 == *check).then(|| Self(digits.iter().map(u32::to_string).collect()))
+    /// Takes dashes, spaces, and Thai and full-width digits too.
+    pub fn parse(written: &str) -> Option<Self> {
+        text::digits_of(written).filter(|digits| text::is_national_id(digits.as_bytes())).map(Self)
     }
 
     pub fn digits(&self) -> &str {
         &self.0
-    }
-
-    /// Bare, and grouped as on the card with dashes and with spaces.
-    pub fn spellings(&self) -> Vec<String> {
-        let groups = [0..1, 1..5, 5..10, 10..12, 12..13].map(|range| &self.0[range]);
-        ["", "-", " "].map(|joint| groups.join(joint)).into()
     }
 
     /// The last four digits.
@@ -58,6 +49,21 @@ mod tests {
 
     proptest! {
         #![proptest_config(crate::model::seeded())]
+
+        #[test]
+        fn whatever_is_read_as_an_id_is_masked(
+            body in "[0-9]{12}",
+            scripts in prop::collection::vec(prop::sample::select(vec!['0', '๐', '０']), 13),
+            gaps in prop::collection::vec("[- \u{a0}\u{200b}\u{2013}]{0,2}", 13),
+        ) {
+            let id = (0..10).find_map(|last| NationalId::parse(&format!("{body}{last}"))).unwrap();
+            let spell = |((digit, zero), gap): ((u8, char), String)| {
+                format!("{gap}{}", char::from_u32(zero as u32 + u32::from(digit - b'0')).unwrap())
+            };
+            let written: String = id.digits().bytes().zip(scripts).zip(gaps).map(spell).collect();
+            prop_assert_eq!(NationalId::parse(&written).unwrap().0, id.0);
+            prop_assert!(!text::for_log(&format!("id {written}.")).chars().any(char::is_numeric));
+        }
 
         #[test]
         fn twelve_digits_have_exactly_one_check_digit(body in "[0-9]{12}") {

@@ -7,7 +7,7 @@ use percent_encoding::percent_decode;
 use serde_json::Value;
 
 use super::json;
-use super::limits::{JWT_PARAMETER_BYTES, PARAMETER_BYTES};
+use super::limits::{JWT_PARAMETER_BYTES, PARAMETER_BYTES, PARAMETERS};
 use super::refusal::Refusal;
 use super::rep::TextMap;
 use super::secret::Secret;
@@ -70,6 +70,9 @@ impl Params {
     pub fn from_pairs(pairs: impl IntoIterator<Item = (String, Vec<u8>)>) -> Self {
         let mut values = BTreeMap::<String, Result<String, Flaw>>::new();
         for (name, value) in pairs {
+            if values.len() == PARAMETERS && !values.contains_key(&name) {
+                return Self::unreadable(Refusal::TooManyParameters);
+            }
             let value = checked(&name, value);
             match (values.get_mut(&name), value) {
                 (None, value) => drop(values.insert(name, value)),

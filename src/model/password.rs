@@ -12,6 +12,10 @@ use super::rep::{Attributes, CredentialRep};
 use super::secret::Secret;
 use super::{Time, json};
 
+const HIGHEST_COST: u64 = 2048;
+pub const TOO_COSTLY: &str =
+    "is past the limit of 2,048 MiB times passes of Argon2, or 10 million iterations times blocks of PBKDF2";
+
 #[derive(Clone)]
 pub struct Password {
     pub id: Uuid,
@@ -77,6 +81,28 @@ impl PasswordHash {
         Self { function: HashFunction::CURRENT, salt: vec![0; 16], value: vec![0; 32] }
     }
 
+    /// The work of checking a password, in passes over a MiB of Argon2. PBKDF2 is counted by what takes about as long.
+    fn cost(&self) -> u64 {
+        match self.function {
+            HashFunction::Argon2 { memory_kib, passes, .. } => {
+                u64::from(memory_kib) * u64::from(passes) / 1024
+            }
+            HashFunction::Pbkdf2 { digest, iterations } => {
+                let block = match digest {
+                    Pbkdf2Digest::Sha1 => 20,
+                    Pbkdf2Digest::Sha256 => 32,
+                    Pbkdf2Digest::Sha512 => 64,
+                };
+                u64::from(iterations) * self.value.len().div_ceil(block) as u64 / 5000
+            }
+        }
+    }
+
+    /// Whether checking it takes so much time or memory that other logins must not wait behind it.
+    pub fn is_costly(&self) -> bool {
+        self.cost() > 256 || matches!(self.function, HashFunction::Argon2 { memory_kib: 65_537.., .. })
+    }
+
     pub fn secret_data(&self) -> Secret {
         let [value, salt] = [&self.value, &self.salt].map(|bytes| BASE64_STANDARD.encode(bytes));
         Secret::new(
@@ -129,7 +155,10 @@ impl NewPassword {
     pub fn from_rep(rep: &CredentialRep) -> Result<Self, Invalid> {
         match (&rep.value, &rep.secret_data, &rep.credential_data) {
             (Some(value), ..) => Self::clear(value).at("value"),
-            (None, Some(secret), Some(cost)) => keycloak_hash(secret, cost).map(Self::Hashed),
+            (None, Some(secret), Some(cost)) => match keycloak_hash(secret, cost)? {
+                hash if hash.cost() > HIGHEST_COST => Err(Invalid::new(TOO_COSTLY).at("credentialData")),
+                hash => Ok(Self::Hashed(hash)),
+            },
             _ => Err(Invalid::new("needs value, or secretData with credentialData")),
         }
     }

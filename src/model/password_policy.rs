@@ -5,10 +5,10 @@ use unicode_normalization::char::is_combining_mark;
 
 use super::invalid::{Invalid, Notes};
 use super::limits::PASSWORD_HISTORY;
+use super::pattern::{Effort, Pattern};
 use super::secret::Secret;
-use super::text;
 use super::user::User;
-use super::{Time, after};
+use super::{Time, after, text};
 
 /// Keycloak has these, and they have no effect here.
 const UNSUPPORTED: [&str; 5] =
@@ -81,7 +81,7 @@ impl PasswordPolicy {
             "notContainsUsername" => Rule::NotContainsUsername,
             "notEmail" => Rule::NotEmail,
             "passwordHistory" => Rule::History(number(3, PASSWORD_HISTORY)?),
-            "regexPattern" if text::whole_match(value).is_ok() => Rule::Pattern(value.to_owned()),
+            "regexPattern" if Pattern::parse(value).is_ok() => Rule::Pattern(value.to_owned()),
             "forceExpiredPasswordChange" => {
                 return number(365, 100_000).map(|days| self.expiry_days = Some(days)).map(|()| true);
             }
@@ -131,9 +131,7 @@ impl PasswordPolicy {
             Rule::NotUsername => folded != user.username,
             Rule::NotContainsUsername => !folded.contains(&user.username),
             Rule::NotEmail => user.email.as_ref() != Some(&folded),
-            Rule::Pattern(pattern) => {
-                text::whole_match(pattern).is_ok_and(|pattern| pattern.is_match(&password))
-            }
+            Rule::Pattern(pattern) => Effort::default().matches(pattern, &password),
             Rule::History(_) => !reused,
         };
         self.rules.iter().find(|rule| !holds(rule)).map_or(Ok(()), |rule| Err(rule.clone()))

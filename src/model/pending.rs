@@ -49,6 +49,8 @@ pub struct Pending {
     pub session: Option<SessionId>,
     /// The mailed link that began it.
     pub link: Option<MailLink>,
+    /// The link was opened in the browser that asked for it.
+    pub link_came_home: bool,
     /// Set until this browser has spent the link.
     pub link_digest: Option<[u8; 32]>,
     /// Actions of this login alone, as opposed to those pending on the user.

@@ -10,6 +10,7 @@ use super::exchange::Exchange;
 use super::group::Groups;
 use super::ids::{ClientUid, GroupId, RealmId, RoleId, ScopeId};
 use super::invalid::{At, Invalid};
+use super::key::Algorithm;
 use super::reach::Trust;
 use super::realm_settings::{RealmPolicy, RealmSettings};
 use super::rep::TextMap;
@@ -173,6 +174,15 @@ impl Realm {
             .chain(usual)
             .max()
             .unwrap_or_default()
+    }
+
+    /// The signing algorithms that its clients ask for, beside those that every realm has keys for.
+    pub fn named_algorithms(&self) -> Vec<Algorithm> {
+        let mut named = Vec::new();
+        for algorithm in self.clients.iter().flat_map(|client| client.policy.algorithms()) {
+            named.extend((!algorithm.is_essential() && !named.contains(&algorithm)).then_some(algorithm));
+        }
+        named
     }
 
     pub fn scopes_for_new_clients(&self) -> Vec<(&ClientScope, Assignment)> {

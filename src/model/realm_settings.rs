@@ -129,6 +129,9 @@ settings! {
         pub identity_provider_mappers: Option<Vec<UpstreamMapperRep>>,
         /// Not Keycloak's: the records of the TGIX exchange.
         pub tgix: Option<ExchangeRep>,
+        /// It came from the operator's own file, and not through a request, so its size is not limited.
+        #[serde(skip)]
+        pub is_operators: bool,
     }
 }
 
@@ -144,6 +147,9 @@ impl RealmSettings {
 
     pub fn apply(&mut self, rep: &RealmRep, notes: &mut Notes) -> Result<(), Invalid> {
         self.take_from(rep);
+        if rep.password_policy.as_ref().is_some_and(|policy| policy.matches(" and ").count() >= 30) {
+            return Err(Invalid::new("has more than the limit of 30 rules").at("passwordPolicy"));
+        }
         self.required_actions = action::settings_from(&self.required_actions, notes);
         self.password_policy = notes
             .within("passwordPolicy", |notes| PasswordPolicy::parse(&self.password_policy, notes))?
@@ -199,6 +205,9 @@ impl RealmSettings {
 
 pub const KEY_ROTATION_DAYS: &str = "tgix.keyRotationDays";
 pub const SANDBOX: &str = "tgix.sandbox";
+pub const SHARED_ACCOUNTS: &str = "tgix.sharedAccounts";
+pub const SINGLE_SIGN_ON: &str = "tgix.singleSignOn";
+pub const UNCONFINED_TOKENS: &str = "tgix.unconfinedTokens";
 
 /// The settings that live among the realm's attributes: a few of Keycloak's, and ours, which it carries along.
 #[derive(Debug, Clone)]
@@ -223,6 +232,10 @@ pub struct RealmPolicy {
     pub address_request_limit: i64,
     /// Everyone knows its users' passwords, so on a host that others can reach nobody may change those users.
     pub shared_accounts: bool,
+    /// A browser that is signed in is not asked again.
+    pub single_sign_on: bool,
+    /// Consumers' tokens open all that they did before they were confined to what they are for. An upgrade sets it.
+    pub unconfined_tokens: bool,
     /// Keycloak's overrides of `actionTokenGeneratedByUserLifespan`.
     pub reset_link_lifespan: Option<i64>,
     pub verify_link_lifespan: Option<i64>,
@@ -244,7 +257,9 @@ impl RealmPolicy {
             level_names: LevelNames::parse(attributes)?,
             address_failure_limit: attributes.number("tgix.addressFailureLimit", 1)?.unwrap_or(2000),
             address_request_limit: attributes.number("tgix.addressRequestLimit", 1)?.unwrap_or(200),
-            shared_accounts: attributes.flag("tgix.sharedAccounts")?.unwrap_or(false),
+            shared_accounts: attributes.flag(SHARED_ACCOUNTS)?.unwrap_or(false),
+            single_sign_on: attributes.flag(SINGLE_SIGN_ON)?.unwrap_or(true),
+            unconfined_tokens: attributes.flag(UNCONFINED_TOKENS)?.unwrap_or(false),
             reset_link_lifespan: attributes
                 .number("actionTokenGeneratedByUserLifespan.reset-credentials", 1)?,
             verify_link_lifespan: attributes.number("actionTokenGeneratedByUserLifespan.verify-email", 1)?,

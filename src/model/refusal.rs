@@ -5,7 +5,7 @@ use std::borrow::Cow;
 
 use super::exchange::denial::Denial;
 use super::fault::Fault;
-use super::limits::{PASSWORD_CHARS, PROTOCOL_BODY_BYTES};
+use super::limits::{CLAIMS_BYTES, MAPPERS, PARAMETERS, PASSWORD_CHARS, PROTOCOL_BODY_BYTES};
 use super::mistake::Mistake;
 use super::moph::Dialect;
 use super::moph::errors::Row;
@@ -42,6 +42,14 @@ pub enum Refusal {
     TwoClients,
     #[error("the client secret is wrong or missing")]
     WrongClientSecret,
+    #[error("the client secret has expired; regenerate it")]
+    ClientSecretExpired,
+    #[error("the token would have more than {} KiB of claims, or {MAPPERS} mappers", CLAIMS_BYTES >> 10)]
+    ClaimsTooLarge,
+    #[error("the request has more than {PARAMETERS} parameters")]
+    TooManyParameters,
+    #[error("too many requests came from this IP address or client; wait {0} seconds")]
+    RateLimited(i64),
     #[error("the client's assertion is not accepted: {0}")]
     BadAssertion(&'static str),
     #[error("the client's certificate is not accepted: {0}")]
@@ -161,7 +169,9 @@ pub enum Refusal {
     MailLinkSpent,
     #[error("the token or the user has no role of client account")]
     NoAccountRole,
-    #[error("the roles of client account that the caller has do not allow this")]
+    #[error(
+        "this needs role manage-account; and scope tgix-account, in a token of a client that has an agreement"
+    )]
     AccountForbidden,
     #[error("the account is shared")]
     SharedAccount,
@@ -276,6 +286,8 @@ impl Refusal {
         match self {
             BodyTooLarge
             | BodyBroken
+            | ClaimsTooLarge
+            | TooManyParameters
             | FlawedParameter { .. }
             | MissingParameter(_)
             | InvalidParameter(_)
@@ -293,9 +305,11 @@ impl Refusal {
             HttpsRequired => "ssl_required",
             UnknownClient(_) | NoClient | TokenClientGone => "client_not_found",
             ClientDisabled => "client_disabled",
-            TwoClients | WrongClientSecret | BadAssertion(_) | BadClientCertificate(_) => {
-                "invalid_client_credentials"
-            }
+            TwoClients
+            | WrongClientSecret
+            | ClientSecretExpired
+            | BadAssertion(_)
+            | BadClientCertificate(_) => "invalid_client_credentials",
             BadProof(_) => "invalid_dpop_proof",
             NoCertificate | NotPushed | UnknownPushedRequest | ExchangeRefused(_) => "invalid_request",
             NotHolder => "invalid_token",
@@ -329,6 +343,7 @@ impl Refusal {
             UnknownState => "invalid_code",
             Locked => "user_temporarily_disabled",
             AddressLimited => "too_many_attempts",
+            RateLimited(_) => "rate_limited",
             LoginTooOld | InteractionRequired => "not_logged_in",
             Declined => "rejected_by_user",
             ConsentImpossible | ConsentMissing => "consent_denied",

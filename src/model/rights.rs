@@ -11,6 +11,11 @@ use super::role::{Role, RoleSet};
 pub const ADMIN_ROLE: &str = "admin";
 pub const CREATE_REALM_ROLE: &str = "create-realm";
 pub const CONSOLE_CLIENT: &str = "security-admin-console";
+pub const CLI_CLIENT: &str = "admin-cli";
+/// The client whose roles say who may see and manage their own account.
+pub const ACCOUNT_CLIENT: &str = "account";
+/// The clients that administrators sign in through.
+pub const ADMIN_CLIENTS: [&str; 2] = [CONSOLE_CLIENT, CLI_CLIENT];
 /// In any other realm, the client whose roles manage that realm.
 const OWN_MANAGEMENT: &str = "realm-management";
 const REALM_ADMIN_ROLE: &str = "realm-admin";

@@ -5,12 +5,14 @@ use std::collections::BTreeSet;
 use super::Time;
 use super::client::Client;
 use super::client_scope::{Assignment, ClientScope};
+use super::exchange::access::holds_agreed;
 use super::exchange::separation::Kind;
 use super::realm::Realm;
 use super::refusal::Refusal;
 use super::rep::TextMap;
 use super::rights::Power;
 use super::role::{Holder, RoleSet};
+use super::token_reach::Door;
 use super::user::User;
 
 pub const OPENID: &str = "openid";
@@ -18,9 +20,12 @@ pub const OPENID: &str = "openid";
 pub const AUDIENCE: &str = "tgix.audience";
 /// The note of an exchanged token that would have had more admin rights than the one it came from.
 pub const WITHOUT_RIGHTS: &str = "tgix.withoutRights";
+/// The note of an exchanged token that came from one which could not manage the account.
+pub const WITHOUT_ACCOUNT: &str = "tgix.withoutAccount";
 pub const OFFLINE_ACCESS: &str = "offline_access";
 
-/// Scope names that a client may have: `openid` if it was asked for, then client scopes, then choices of role.
+/// Scope names that a client may have: `openid` if it was asked for, then client scopes, then choices
+/// of role and the scopes of this server's own doors.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Scopes(pub Vec<String>);
 
@@ -40,6 +45,7 @@ impl Scopes {
             name == OPENID
                 || linked(realm, client).any(|(own, _)| own.name == name)
                 || realm.role_chosen_by(name).is_some()
+                || Door::of_scope(name).is_some()
         };
         let unknown: Vec<&str> = names(scope).filter(|name| !known(name)).collect();
         if !unknown.is_empty() {
@@ -57,9 +63,10 @@ impl Scopes {
         let asked = |name: &str| names(scope).any(|asked| asked == name);
         let own = linked(realm, client)
             .filter(|(own, assignment)| *assignment == Assignment::Default || asked(&own.name));
-        let own = own.map(|(own, _)| own.name.as_str()).filter(|name| *name != OPENID);
+        let own = Vec::from_iter(own.map(|(own, _)| own.name.as_str()).filter(|name| *name != OPENID));
+        let is_door = |name: &str| Door::of_scope(name).is_some() && !own.contains(&name);
         let choices: BTreeSet<&str> =
-            names(scope).filter(|name| realm.role_chosen_by(name).is_some()).collect();
+            names(scope).filter(|name| realm.role_chosen_by(name).is_some() || is_door(name)).collect();
         Self(
             asked(OPENID).then_some(OPENID).into_iter().chain(own).chain(choices).map(String::from).collect(),
         )
@@ -85,16 +92,16 @@ pub struct Entitlement<'r> {
     pub openid: bool,
     pub scopes: Vec<&'r ClientScope>,
     pub roles: RoleSet<'r>,
-    /// The `role:` scopes that took effect.
+    /// The `role:` scopes that took effect, and those of this server's own doors.
     choices: Vec<String>,
 }
 
 impl<'r> Entitlement<'r> {
     pub fn of(realm: &'r Realm, client: &Client, user: &User, wanted: &Scopes, now: Time) -> Self {
         let mut roles = realm.roles_of(user);
-        // The system holds what its agreements give. Anyone else that it acts for must hold the role as well.
         let mut agreed = realm.agreed_roles(&client.id, |agreement| agreement.is_in_force(now));
-        agreed.retain(|id, _| user.service_account_of.as_ref() == Some(&client.id) || roles.contains_key(id));
+        agreed.retain(|id, _| holds_agreed(client, user, &roles, id));
+
         let mapped = |scope: &ClientScope| realm.roles.held_by(&Holder::Scope(scope.id.clone()));
         // A scope that has scope mappings is only for users who hold one of those roles.
         let permitted = |scope: &ClientScope| {
@@ -120,8 +127,14 @@ impl<'r> Entitlement<'r> {
         });
         roles.extend(agreed);
         realm.separate(&mut roles, &wanted.chosen_roles(realm));
-        let took_effect =
-            |name: &&String| realm.role_chosen_by(name).is_some_and(|role| roles.contains_key(&role.id));
+        if client.policy.without_admin_rights && user.service_account_of.as_ref() != Some(&client.id) {
+            roles.retain(|_, role| !Power::is_named_by(realm, role));
+        }
+        let is_listed = |name: &str| scopes.iter().any(|scope| scope.name == name && scope.is_listed());
+        let took_effect = |name: &&String| {
+            realm.role_chosen_by(name).is_some_and(|role| roles.contains_key(&role.id))
+                || (Door::of_scope(name).is_some() && !is_listed(name))
+        };
         Self {
             openid: wanted.contains(OPENID),
             choices: wanted.0.iter().filter(took_effect).cloned().collect(),

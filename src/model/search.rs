@@ -105,6 +105,8 @@ pub struct UserFilter {
     pub attributes: Vec<(String, String)>,
     pub enabled: Option<bool>,
     pub email_verified: Option<bool>,
+    /// From the first, and before the second.
+    pub created: [Option<Time>; 2],
     /// An upstream provider's alias, and who the user is there.
     pub link: (Option<String>, Option<String>),
     pub in_group: Option<GroupId>,

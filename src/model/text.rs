@@ -15,6 +15,49 @@ pub fn folded(text: &str) -> String {
     normalized(&text.trim().to_lowercase())
 }
 
+/// Unicode's default-ignorable code points, and the blank Braille cell.
+fn is_invisible(c: char) -> bool {
+    matches!(c,
+        '\u{ad}' | '\u{34f}' | '\u{61c}' | '\u{115f}'..='\u{1160}' | '\u{17b4}'..='\u{17b5}'
+        | '\u{180b}'..='\u{180f}' | '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2060}'..='\u{206f}'
+        | '\u{2800}' | '\u{3164}' | '\u{fe00}'..='\u{fe0f}' | '\u{feff}' | '\u{ffa0}' | '\u{fff0}'..='\u{fff8}'
+        | '\u{1bca0}'..='\u{1bca3}' | '\u{1d173}'..='\u{1d17a}' | '\u{e0000}'..='\u{e0fff}')
+}
+
+/// What a reader sees of the text: no invisible characters, and one kind of space.
+pub fn visible(text: &str) -> String {
+    let plain = |c: char| if c.is_whitespace() && !c.is_control() { ' ' } else { c };
+    text.chars().filter(|c| !is_invisible(*c)).map(plain).nfc().collect::<String>().trim().to_owned()
+}
+
+/// The form of a new username or email address.
+pub fn login_name(text: &str) -> String {
+    folded(&visible(text))
+}
+
+/// Whether a reader would take two names for the same.
+pub fn look_alike(a: &str, b: &str) -> bool {
+    a == b || (!(a.is_ascii() && b.is_ascii()) && visible(a) == visible(b))
+}
+
+/// The digits of a number that may have spaces, dashes and invisible characters among them, if it has nothing else.
+pub fn digits_of(text: &str) -> Option<String> {
+    let digits: String = ascii_digits(text).chars().filter(|c| !is_digit_separator(*c)).collect();
+    digits.bytes().all(|byte| byte.is_ascii_digit()).then_some(digits)
+}
+
+fn is_digit_separator(c: char) -> bool {
+    ascii_digit(c) == '-' || (c.is_whitespace() && !c.is_control()) || is_invisible(c)
+}
+
+/// Whether these are thirteen ASCII digits, of which the last checks the others.
+pub fn is_national_id(digits: &[u8]) -> bool {
+    let [body @ .., check] = digits else { return false };
+    let sum: u32 =
+        body.iter().zip((2..=13).rev()).map(|(digit, weight)| u32::from(digit - b'0') * weight).sum();
+    digits.len() == 13 && (11 - sum % 11) % 10 == u32::from(check - b'0')
+}
+
 /// Keycloak's message keys, such as `${role_admin}`, say nothing to people.
 pub fn is_message_key(text: &str) -> bool {
     text.starts_with("${")
@@ -28,26 +71,16 @@ pub fn quotable(text: &str, most: usize) -> String {
 
 /// Thai and full-width digits become 0 to 9, and every dash a hyphen.
 pub fn ascii_digits(text: &str) -> String {
-    let plain = |c: char| match c {
+    text.chars().map(ascii_digit).collect()
+}
+
+fn ascii_digit(c: char) -> char {
+    match c {
         '๐'..='๙' => char::from_digit(c as u32 - '๐' as u32, 10).unwrap_or(c),
         '０'..='９' => char::from_digit(c as u32 - '０' as u32, 10).unwrap_or(c),
         '\u{2010}'..='\u{2015}' | '\u{2212}' => '-',
         other => other,
-    };
-    text.chars().map(plain).collect()
-}
-
-/// An administrator's regular expression, which must match all of a text. Its size is bounded.
-pub fn whole_match(pattern: &str) -> Result<regex_lite::Regex, Invalid> {
-    let build = |pattern: &str| {
-        regex_lite::RegexBuilder::new(pattern)
-            .size_limit(1 << 18)
-            .build()
-            .map_err(|error| Invalid::new(error.to_string()))
-    };
-    // By itself first, or `a)|(b` would close our group and escape the anchors.
-    let own = label(pattern)?;
-    build(&own).and_then(|_| build(&format!("^(?:{own})$")))
+    }
 }
 
 /// One line of at most 255 characters. It may be empty.
@@ -102,23 +135,43 @@ pub fn masked(text: &str) -> String {
     mask_national_ids(text).split('.').enumerate().map(part).collect::<Vec<_>>().join(".")
 }
 
-/// Masks every 13-digit number, bare or grouped as on the card. No UUID has either shape.
+/// Masks every 13-digit number that is bare or grouped as on the card, and a valid national ID in any
+/// spelling that is read as one. It leaves UUIDs alone.
 pub fn mask_national_ids(text: &str) -> String {
-    let is_digit = |c: &char| c.is_ascii_digit() || ('๐'..='๙').contains(c);
     let mut chars: Vec<char> = text.chars().collect();
-    for shape in ["0000000000000", "0-0000-00000-00-0"] {
-        for start in 0..(chars.len() + 1).saturating_sub(shape.len()) {
-            let end = start + shape.len();
-            let fits =
-                |(c, own): (&char, char)| if own == '0' { is_digit(c) } else { matches!(c, '-' | ' ') };
-            let stands_alone =
-                !chars[..start].last().is_some_and(is_digit) && !chars.get(end).is_some_and(is_digit);
-            if stands_alone && chars[start..end].iter().zip(shape.chars()).all(fits) {
-                chars[start..end].iter_mut().filter(|c| is_digit(c)).for_each(|c| *c = 'x');
-            }
+    let mut plain: Vec<char> = chars.iter().copied().map(ascii_digit).collect();
+    blank_uuids(&mut plain);
+    let places = Vec::from_iter((0..plain.len()).filter(|at| plain[*at].is_ascii_digit()));
+    for (i, window) in places.windows(13).enumerate() {
+        let (first, last) = (window[0], window[12]);
+        let stands_alone = (i == 0 || places[i - 1] + 1 < first) && places.get(i + 13) != Some(&(last + 1));
+        if !stands_alone || !plain[first..=last].iter().all(|c| c.is_ascii_digit() || is_digit_separator(*c))
+        {
+            continue;
+        }
+        let offsets = window.iter().map(|at| at - first);
+        if last - first == 12
+            || offsets.eq([0, 2, 3, 4, 5, 7, 8, 9, 10, 11, 13, 14, 16])
+            || is_national_id(&Vec::from_iter(window.iter().map(|at| plain[*at] as u8)))
+        {
+            window.iter().for_each(|at| chars[*at] = 'x');
         }
     }
     chars.into_iter().collect()
+}
+
+fn blank_uuids(chars: &mut [char]) {
+    const SHAPE: &[u8] = b"00000000-0000-0000-0000-000000000000";
+    for start in 0..(chars.len() + 1).saturating_sub(SHAPE.len()) {
+        let fits = |(c, own): (&char, &u8)| if *own == b'0' { c.is_ascii_hexdigit() } else { *c == '-' };
+        let is_edge = |at: Option<usize>| !at.and_then(|at| chars.get(at)).is_some_and(char::is_ascii_digit);
+        if chars[start..].iter().zip(SHAPE).all(fits)
+            && is_edge(start.checked_sub(1))
+            && is_edge(Some(start + SHAPE.len()))
+        {
+            chars[start..start + SHAPE.len()].fill('_');
+        }
+    }
 }
 
 #[cfg(test)]

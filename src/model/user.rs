@@ -6,12 +6,12 @@ use super::action::Action;
 use super::client::Client;
 use super::directory::{ENTRY_ID, Origin};
 use super::ids::{ClientUid, GroupId, RoleId, UserId};
-use super::invalid::{At, Invalid, Notes, required};
+use super::invalid::{At, Author, Invalid, Notes, required};
 use super::lifetimes::in_range;
 use super::lockout::Failures;
 use super::realm::Realm;
 use super::rep::{Attributes, UserRep};
-use super::{Time, text, unsupported};
+use super::{Time, size, text, unsupported};
 
 pub const NOT_AN_ADDRESS: &str = "is not an email address";
 pub const FIXED_USERNAME: &str = "cannot be changed unless the realm has editUsernameAllowed";
@@ -64,9 +64,21 @@ impl User {
     }
 
     /// A user exactly as a realm file describes one: with the roles and groups listed, and no others.
-    pub fn from_rep(rep: &UserRep, realm: &Realm, now: Time, notes: &mut Notes) -> Result<Self, Invalid> {
-        let id = UserId::given_or_new(rep.id.as_deref())?;
-        let mut user = Self::blank(id, required(&rep.username, "username")?, now);
+    pub fn from_rep(
+        rep: &UserRep,
+        realm: &Realm,
+        (now, author): (Time, Author),
+        notes: &mut Notes,
+    ) -> Result<Self, Invalid> {
+        let (id, name) = (UserId::given_or_new(rep.id.as_deref())?, required(&rep.username, "username")?);
+        let mut user = match author {
+            Author::Export => Self {
+                email: rep.email.as_deref().map(text::folded),
+                attributes: rep.attributes.clone().unwrap_or_default(),
+                ..Self::blank(id, name, now)
+            },
+            Author::Person => Self::blank(id, "", now),
+        };
         user.apply(rep, notes)?;
         if let Some(millis) = rep.created_timestamp {
             let time = DateTime::from_timestamp_millis(millis).filter(|_| (0..1 << 45).contains(&millis));
@@ -81,8 +93,9 @@ impl User {
             Box::new(Origin { directory, entry_id, ..Origin::default() })
         });
         user.roles = realm.role_ids(("realmRoles", &rep.realm_roles), ("clientRoles", &rep.client_roles))?;
-        user.groups =
-            notes.each("groups", &rep.groups, |path, _| Ok(realm.groups.require(path)?.id.clone()))?;
+        let groups =
+            notes.each("groups", &rep.groups, |path, notes| realm.groups.unambiguous(path, notes))?;
+        user.groups = groups.into_iter().flatten().collect();
         user.groups.sort();
         user.groups.dedup();
         Ok(user)
@@ -113,10 +126,10 @@ impl User {
     /// Omitted fields stay, an empty text clears its field, and `attributes` is replaced whole.
     pub fn apply(&mut self, rep: &UserRep, notes: &mut Notes) -> Result<(), Invalid> {
         if let Some(username) = &rep.username {
-            self.username = text::identifier(&text::folded(username)).at("username")?;
+            self.username = text::identifier(&kept_or_new(username, Some(&self.username))).at("username")?;
         }
         if let Some(address) = &rep.email {
-            self.email = email(address).at("email")?;
+            self.email = parse_email(kept_or_new(address, self.email.as_ref())).at("email")?;
         }
         if let Some(name) = &rep.first_name {
             self.first_name = personal_name(name).at("firstName")?;
@@ -125,7 +138,11 @@ impl User {
             self.last_name = personal_name(name).at("lastName")?;
         }
         if let Some(attributes) = &rep.attributes {
-            self.attributes = attributes.clone().checked().at("attributes")?;
+            let attributes = attributes.clone().checked().at("attributes")?;
+            if attributes != self.attributes {
+                size::check_attributes(&attributes).at("attributes")?;
+            }
+            self.attributes = attributes;
         }
         if rep.required_actions.is_some() {
             self.required_actions =
@@ -174,13 +191,22 @@ impl User {
     }
 }
 
+/// A name that is stored with invisible characters in it stays as it is. A new one has none.
+fn kept_or_new(sent: &str, stored: Option<&String>) -> String {
+    Some(text::folded(sent)).filter(|same| Some(same) == stored).unwrap_or_else(|| text::login_name(sent))
+}
+
 fn personal_name(name: &str) -> Result<Option<String>, Invalid> {
     let name = text::label(&text::normalized(name.trim()))?;
     Ok(Some(name).filter(|name| !name.is_empty()))
 }
 
 pub fn email(address: &str) -> Result<Option<String>, Invalid> {
-    let address = text::label(&text::folded(address))?;
+    parse_email(text::login_name(address))
+}
+
+fn parse_email(address: String) -> Result<Option<String>, Invalid> {
+    let address = text::label(&address)?;
     if address.is_empty() {
         return Ok(None);
     }

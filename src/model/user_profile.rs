@@ -7,10 +7,11 @@ use serde_json::{Map, Value, json};
 use utoipa::ToSchema;
 
 use super::invalid::{At, Invalid, Notes};
+use super::pattern::{Effort, Pattern};
 use super::self_service::OwnField;
-use super::text;
 use super::text::is_message_key;
 use super::user::User;
+use super::{limits, text};
 
 const BUILT_IN: [&str; 4] = ["username", "email", "firstName", "lastName"];
 
@@ -65,7 +66,7 @@ impl Default for UserProfile {
 enum Rule {
     Length(i64, i64),
     Integer(i64, i64),
-    Pattern(regex_lite::Regex),
+    Pattern(Pattern),
     Options(Vec<Value>),
     Email,
 }
@@ -83,20 +84,20 @@ impl Rule {
             "integer" => Self::Integer(bound("min", i64::MIN)?, bound("max", i64::MAX)?),
             "options" => Self::Options(config["options"].as_array().cloned().unwrap_or_default()),
             "email" => Self::Email,
-            "pattern" => Self::Pattern(
-                text::whole_match(config["pattern"].as_str().unwrap_or_default()).at("pattern")?,
-            ),
+            "pattern" => {
+                Self::Pattern(Pattern::parse(config["pattern"].as_str().unwrap_or_default()).at("pattern")?)
+            }
             _ => return Ok(None),
         }))
     }
 
-    fn allows(&self, value: &str) -> bool {
+    fn allows(&self, value: &str, effort: &mut Effort) -> bool {
         match self {
             Self::Length(least, most) => (*least..=*most).contains(&(value.trim().chars().count() as i64)),
             Self::Integer(least, most) => {
                 value.parse().is_ok_and(|number: i64| (*least..=*most).contains(&number))
             }
-            Self::Pattern(pattern) => pattern.is_match(value),
+            Self::Pattern(pattern) => pattern.matches(value, effort),
             Self::Options(options) => options.iter().any(|option| option == value),
             Self::Email => super::user::email(value).is_ok(),
         }
@@ -106,6 +107,9 @@ impl Rule {
 impl UserProfile {
     /// Leaves out, and notes, whatever would not be enforced.
     pub fn checked(mut self, notes: &mut Notes) -> Result<Self, Invalid> {
+        if self.attributes.len() > limits::RULES {
+            return Err(Invalid::new(format!("may be at most {}", limits::RULES)).at("attributes"));
+        }
         for (i, attribute) in self.attributes.iter_mut().enumerate() {
             notes.within(format_args!("attributes[{i}]"), |notes| attribute.keep_enforced(notes))?;
         }
@@ -121,17 +125,21 @@ impl UserProfile {
 
     /// For a change by an administrator.
     pub fn check(&self, user: &User) -> Result<(), Invalid> {
+        let mut effort = Effort::default();
         let mut attributes = self.attributes.iter().filter(|_| user.service_account_of.is_none());
-        attributes
-            .try_for_each(|attribute| attribute.check(&attribute.values(user), "admin").at(attribute.path()))
+        attributes.try_for_each(|attribute| {
+            attribute.check(&attribute.values(user), "admin", &mut effort).at(attribute.path())
+        })
     }
 
     /// For a change by the person, who answers only for what they changed.
     pub fn check_own(&self, user: &User, old: &User) -> Result<(), Invalid> {
+        let mut effort = Effort::default();
         let mut changed =
             self.attributes.iter().filter(|attribute| attribute.values(user) != attribute.values(old));
-        changed
-            .try_for_each(|attribute| attribute.check(&attribute.values(user), "user").at(attribute.path()))
+        changed.try_for_each(|attribute| {
+            attribute.check(&attribute.values(user), "user", &mut effort).at(attribute.path())
+        })
     }
 
     /// Whether people can set it themselves, so that it proves nothing about them.
@@ -197,7 +205,7 @@ impl DeclaredAttribute {
         own.map_or_else(|| user.attributes.get(&self.name).to_vec(), Vec::from_iter)
     }
 
-    fn check(&self, values: &[String], editor: &str) -> Result<(), Invalid> {
+    fn check(&self, values: &[String], editor: &str, effort: &mut Effort) -> Result<(), Invalid> {
         let values: Vec<&String> = values.iter().filter(|value| !value.is_empty()).collect();
         if values.is_empty() && self.is_required_of(editor) {
             return Err(Invalid::new("is required by the user profile"));
@@ -206,7 +214,9 @@ impl DeclaredAttribute {
             return Err(Invalid::new("may have only one value"));
         }
         for (name, config) in &self.validations {
-            if Rule::parse(name, config)?.is_some_and(|rule| !values.iter().all(|value| rule.allows(value))) {
+            if Rule::parse(name, config)?
+                .is_some_and(|rule| !values.iter().all(|value| rule.allows(value, effort)))
+            {
                 return Err(Invalid::new(format!("fails the user profile's {name} rule {config}")));
             }
         }

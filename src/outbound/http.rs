@@ -15,6 +15,7 @@ use crate::model::reach::{self, Trust};
 use crate::model::{Time, after, json};
 
 const KEPT_SECONDS: i64 = 600;
+const ALIVE_SECONDS: i64 = 10;
 const KEPT_BYTES: usize = 32 * 1024 * 1024;
 
 /// With the time until which it is believed.
@@ -173,6 +174,25 @@ impl Outbound {
         }
         all.insert(key, (after(now, KEPT_SECONDS), body.clone()));
         Ok(body)
+    }
+
+    /// Fails if the document's server is down, so that nobody is sent there. Anyone can have this asked,
+    /// so an answer from the last few seconds will do.
+    pub(super) async fn check_alive(
+        &self,
+        (url, trust): (&str, Trust),
+        now: Time,
+    ) -> Result<(), OutboundError> {
+        let key = (url.to_owned(), self.admit(trust)? == Trust::Operator);
+        let kept_until = self
+            .http
+            .documents
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .get(&key)
+            .map(|(until, _)| *until);
+        let is_recent = kept_until.is_some_and(|until| after(now, KEPT_SECONDS - ALIVE_SECONDS) < until);
+        self.json_document((url, trust), now, !is_recent).await.map(drop)
     }
 
     /// One that makes no sense is fetched once more, so that a passing fault is not kept.

@@ -64,12 +64,16 @@ fn classes(list: &str) -> String {
         .collect()
 }
 
+fn is_guid(attribute: &str) -> bool {
+    attribute.eq_ignore_ascii_case("objectGUID")
+}
+
 /// ldap3 panics at an entry that is not well formed.
 fn entry(found: ResultEntry) -> Result<Entry, OutboundError> {
     let found = std::panic::catch_unwind(|| SearchEntry::construct(found))
         .map_err(|_| refused("the directory sent a malformed entry"))?;
     let guid = |bytes: &[u8]| uuid::Uuid::from_slice_le(bytes).map(|id| id.to_string()).ok();
-    let is_guid = |name: &str| name.eq_ignore_ascii_case("objectGUID");
+
     let mut entry = Entry { dn: found.dn, ..Entry::default() };
     for (name, values) in found.attrs {
         // Sixteen bytes can happen to be text.
@@ -171,8 +175,23 @@ impl Session<'_> {
 
     /// The one entry that has this value, with its groups. Two such entries are none.
     pub async fn find(&self, attribute: &str, value: &str) -> Result<Option<Entry>, OutboundError> {
-        let found =
-            self.search(self.users(&equals(attribute, value)), self.directory.wanted_attributes(), 2).await?;
+        self.find_one(&equals(attribute, value)).await
+    }
+
+    /// By the id that an entry keeps when it is renamed. Active Directory's is binary.
+    pub async fn find_by_id(&self, id: &str) -> Result<Option<Entry>, OutboundError> {
+        let attribute = self.directory.get("uuidLDAPAttribute").unwrap_or_default();
+        match uuid::Uuid::try_parse(id).ok().filter(|_| is_guid(attribute)) {
+            Some(guid) => {
+                let escaped = guid.to_bytes_le().map(|byte| format!("\\{byte:02x}")).concat();
+                self.find_one(&format!("({attribute}={escaped})")).await
+            }
+            None => self.find(attribute, id).await,
+        }
+    }
+
+    async fn find_one(&self, condition: &str) -> Result<Option<Entry>, OutboundError> {
+        let found = self.search(self.users(condition), self.directory.wanted_attributes(), 2).await?;
         match found.and_then(|found| <[Entry; 1]>::try_from(found).ok()) {
             Some([entry]) => self.with_groups(entry).await.map(Some),
             None => Ok(None),
@@ -180,9 +199,9 @@ impl Session<'_> {
     }
 
     pub async fn with_groups(&self, mut entry: Entry) -> Result<Entry, OutboundError> {
-        for (id, rule) in self.directory.rules() {
+        for (data, rule) in self.directory.rules() {
             if let Rule::Memberships(search, _) = rule {
-                entry.memberships.insert(id.to_owned(), self.groups(&search, &entry).await?);
+                entry.memberships.insert(data.id.clone(), self.groups(&search, &entry).await?);
             }
         }
         Ok(entry)

@@ -12,6 +12,7 @@ use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use ipnet::IpNet;
+use tokio::sync::{Semaphore, SemaphorePermit};
 
 use crate::model::reach::{self, Trust};
 
@@ -46,6 +47,15 @@ pub struct Outbound {
     /// Made at first use, since it reads all of the system's certificates.
     tls: OnceLock<Result<native_tls::TlsConnector, OutboundError>>,
     http: http::State,
+    large_documents: Turns,
+}
+
+struct Turns(Semaphore);
+
+impl Default for Turns {
+    fn default() -> Self {
+        Self(Semaphore::new(2))
+    }
 }
 
 /// The host's addresses that may be reached; never none.
@@ -68,6 +78,11 @@ async fn resolve(
 impl Outbound {
     pub fn new(allowed: &[IpNet], serves_visitors: bool, authorities: Vec<Vec<u8>>) -> Self {
         Self { allowed: allowed.into(), serves_visitors, authorities, ..Self::default() }
+    }
+
+    /// A revocation list takes many times its size once it is read, so two logins at a time work with them.
+    pub async fn turn_for_large_documents(&self) -> Option<SemaphorePermit<'_>> {
+        self.large_documents.0.acquire().await.ok()
     }
 
     /// Comes before anything else, since even looking a name up sends it somewhere.

@@ -99,7 +99,7 @@ impl Outbound {
         more: Vec<(&str, String)>,
     ) -> Result<Url, OutboundError> {
         let endpoints = self.endpoints(trip).await?;
-        self.json_document((endpoints.keys.as_str(), trip.upstream.connection.trust), trip.now, true).await?;
+        self.check_alive((endpoints.keys.as_str(), trip.upstream.connection.trust), trip.now).await?;
         let (mut url, scope) = (trip.start_url(endpoints.authorization), trip.setting("defaultScope"));
         let scope =
             if scope.split(' ').any(|name| name == "openid") { scope } else { format!("openid {scope}") };

@@ -24,6 +24,13 @@ pub struct LiveRealm {
 }
 
 impl LiveRealm {
+    /// Those that a client's settings name, and that no key can sign with.
+    pub fn missing_algorithms(&self, now: Time) -> Vec<key::Algorithm> {
+        let mut named = self.named_algorithms();
+        named.retain(|algorithm| self.keys.signing_key(*algorithm, now).is_none());
+        named
+    }
+
     pub fn rotation_is_due(&self, now: Time) -> bool {
         let rsa = self.keys.of(None).filter(|parsed| parsed.key.settings.algorithm == key::Algorithm::RS256);
         key::rotation_is_due(
@@ -125,6 +132,24 @@ impl Cache {
         });
     }
 
+    /// The realms that are believed, each with its version.
+    pub fn versions(&self) -> Vec<(RealmId, i64)> {
+        let state = self.read();
+        state
+            .realms
+            .values()
+            .filter(|(_, loaded_at)| loaded_at.is_some())
+            .map(|(realm, _)| (realm.id, realm.version))
+            .collect()
+    }
+
+    /// Drops a realm that is still believed at a version which the database no longer has.
+    pub fn forget(&self, outdated: (RealmId, i64)) {
+        self.write()
+            .realms
+            .retain(|_, (realm, loaded_at)| loaded_at.is_none() || (realm.id, realm.version) != outdated);
+    }
+
     pub fn doubt_all(&self) {
         self.write().doubted_at = Some(Instant::now());
     }
@@ -134,7 +159,7 @@ impl Cache {
         self.read().realms.get(name).map(|(realm, _)| realm.clone())
     }
 
-    /// Every change up to `moment` has been passed on.
+    /// Every realm that is still believed had its version at `moment`.
     pub fn heard_until(&self, moment: Instant) {
         self.write().heard_at = Some(moment);
     }

@@ -65,7 +65,7 @@ impl Tx<'_> {
 
     /// About how much room the events so far will take.
     pub fn recorded_bytes(&self) -> usize {
-        self.events.iter().map(|event| 500 + event.details.values().map(String::len).sum::<usize>()).sum()
+        self.events.iter().map(Event::size).sum()
     }
 
     pub(super) fn vault(&self) -> &Vault {
@@ -84,6 +84,7 @@ impl Db {
         let pool =
             Arc::new(Pool::new(Link::new(url, installation.key_id), connections + 3, installation, clock));
         listener::start(pool.link.clone(), Arc::downgrade(&pool.cache))?;
+        pool.transaction("BEGIN", super::upgrade::finish)??;
         let ([writer, reader, renewer], connections) = ([(); 3].map(|()| pool.clone()), connections as usize);
         Ok(Self {
             group_commit: Batcher::start("audit", move |events| writer.commit_events(events))?,
@@ -161,6 +162,11 @@ impl Db {
             self.snapshot(move |tx| realms::load(tx, &name)).await
         };
         self.pool.cache.get_or_load(name, load).await
+    }
+
+    /// Whether this node has loaded the realm before. It sends nothing.
+    pub fn knows_realm(&self, name: &str) -> bool {
+        self.pool.cache.last_known(name).is_some()
     }
 
     /// For what gives nothing out but public documents, and so goes on while the database is down.

@@ -22,6 +22,16 @@ const TABLES: [&str; 10] = [
     "moph_accounts",
     "identity_links",
 ];
+/// Their rows take room, though each is no thing of its own.
+const LINK_TABLES: [&str; 7] = [
+    "user_roles",
+    "user_groups",
+    "role_links",
+    "client_scope_links",
+    "consents",
+    "passwords",
+    "retired_subjects",
+];
 
 #[derive(Clone, Copy, QueryableByName)]
 pub struct Footprint {
@@ -38,9 +48,11 @@ pub struct Footprint {
 }
 
 pub fn of(tx: &mut Tx<'_>, realm: RealmId) -> Result<Footprint, Fault> {
-    let sizes = TABLES.map(|table| {
-        format!("SELECT count(*), sum(octet_length(t::text)) FROM {table} t WHERE realm_id = $1")
-    });
+    let counted =
+        TABLES.map(|table| (table, "count(*)")).into_iter().chain(LINK_TABLES.map(|table| (table, "0")));
+    let sizes = Vec::from_iter(counted.map(|(table, count)| {
+        format!("SELECT {count} AS count, sum(octet_length(t::text)) FROM {table} t WHERE realm_id = $1")
+    }));
     let sql = format!(
         "SELECT max(count) AS most, coalesce(sum(sum), 0)::bigint AS bytes,
              (SELECT count(*) FROM users WHERE realm_id = $1) AS users,

@@ -73,3 +73,21 @@ pub fn delete(tx: &mut Tx<'_>, realm: RealmId, provider: &str, user: Option<&Use
         None => all.execute(tx.pg)?,
     })
 }
+
+pub fn mark_as_administrators(
+    tx: &mut Tx<'_>,
+    realm: RealmId,
+    user: &UserId,
+    provider: &str,
+) -> Result<(), Fault> {
+    diesel::update(links::table.find((realm, user, provider)))
+        .set(links::by_administrator.eq(true))
+        .execute(tx.pg)?;
+    Ok(())
+}
+
+/// Deletes the user's links that no administrator made, and returns their providers.
+pub fn delete_own(tx: &mut Tx<'_>, realm: RealmId, user: &UserId) -> Result<Vec<String>, Fault> {
+    let own = links::realm_id.eq(realm).and(links::user_id.eq(user)).and(links::by_administrator.eq(false));
+    Ok(diesel::delete(links::table.filter(own)).returning(links::provider).get_results(tx.pg)?)
+}

@@ -1,6 +1,9 @@
 //! Hears, by `LISTEN`, of realms that other nodes have changed, and tells the cache.
+//! A notification only makes that quick. A pooler such as PgBouncer may lose it, so each heartbeat also compares
+//! the cached versions with the database's, and only that keeps the cache believed.
 //! Its connection also shows whether the database is there and writable.
 
+use std::collections::HashSet;
 use std::sync::atomic::Ordering;
 use std::sync::{Arc, Weak};
 use std::time::{Duration, Instant};
@@ -13,6 +16,7 @@ use super::availability::Link;
 use super::cache::{Cache, Change};
 use super::connection;
 use super::db::Tx;
+use super::schema::realms;
 use crate::model::fault::Fault;
 use crate::model::ids::RealmId;
 
@@ -81,9 +85,11 @@ fn resubscribe(link: &Link, cache: &Weak<Cache>) -> Option<PgConnection> {
 fn relay(pg: &mut PgConnection, link: &Link, cache: &Weak<Cache>) -> Result<(), Fault> {
     let (mut beat_at, mut beats) = (Instant::now(), 0_u64);
     while let Some(cache) = cache.upgrade() {
+        let mut compared = None;
         if beat_at.elapsed() >= HEARTBEAT {
             beat_at = Instant::now();
             connection::require_writable(pg)?;
+            compared = Some(outdated(pg, cache.versions())?);
             beats += 1;
             if beats.is_multiple_of(4) {
                 connection::require_commits(pg)?;
@@ -96,8 +102,22 @@ fn relay(pg: &mut PgConnection, link: &Link, cache: &Weak<Cache>) -> Result<(), 
                 Err(_) => cache.doubt_all(),
             }
         }
-        cache.heard_until(beat_at);
+        if let Some(outdated) = compared {
+            outdated.into_iter().for_each(|realm| cache.forget(realm));
+            cache.heard_until(beat_at);
+        }
         std::thread::park_timeout(POLL);
     }
     Ok(())
+}
+
+/// Those of these realms that the database has at another version, or not at all.
+fn outdated(pg: &mut PgConnection, mut cached: Vec<(RealmId, i64)>) -> Result<Vec<(RealmId, i64)>, Fault> {
+    if !cached.is_empty() {
+        let own = realms::table.filter(realms::id.eq_any(Vec::from_iter(cached.iter().map(|(id, _)| *id))));
+        let stored =
+            HashSet::<(RealmId, i64)>::from_iter(own.select((realms::id, realms::version)).load(pg)?);
+        cached.retain(|realm| !stored.contains(realm));
+    }
+    Ok(cached)
 }

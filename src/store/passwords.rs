@@ -81,15 +81,23 @@ pub struct Named {
 
 /// The person that a name typed at login stands for: by username, or else by email address.
 pub fn for_login(tx: &mut Tx<'_>, realm: &Realm, typed: &str) -> Result<Option<Named>, Fault> {
-    let name = text::folded(typed);
+    let (name, visible) = (text::folded(typed), text::login_name(typed));
+    // A name from before invisible characters were left out may be stored with them.
+    match named(tx, realm, &name)? {
+        None if visible != name => named(tx, realm, &visible),
+        found => Ok(found),
+    }
+}
+
+fn named(tx: &mut Tx<'_>, realm: &Realm, name: &str) -> Result<Option<Named>, Fault> {
     let own_password = passwords::realm_id.eq(users::realm_id).and(passwords::user_id.eq(users::id));
     let people = users::table
         .left_join(passwords::table.on(own_password))
         .filter(users::realm_id.eq(realm.id).and(users::service_account_of.is_null()))
         .select((users::id, Option::<Row>::as_select(), users::failures, users::username, users::origin));
-    let mut found: Option<Found> = people.filter(users::username.eq(&name)).first(tx.pg).optional()?;
+    let mut found: Option<Found> = people.filter(users::username.eq(name)).first(tx.pg).optional()?;
     if found.is_none() && realm.settings.login_with_email_allowed && name.contains('@') {
-        found = people.filter(users::email.eq(&name).and(users::email_is_unique)).first(tx.pg).optional()?;
+        found = people.filter(users::email.eq(name).and(users::email_is_unique)).first(tx.pg).optional()?;
     }
     Ok(found.map(|(user, row, failures, username, origin)| Named {
         username,

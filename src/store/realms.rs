@@ -7,18 +7,16 @@ use diesel::prelude::*;
 use super::cache::LiveRealm;
 use super::columns::Json;
 use super::db::Tx;
-use super::schema::audit_events;
-use super::schema::realms;
+use super::schema::{audit_events, realms};
 use super::{audit, client_scopes, clients, exchange, groups, keys, listener, roles, users};
 use crate::crypto::jose::KeyRing;
 use crate::model::Time;
 use crate::model::fault::Fault;
 use crate::model::ids::{RealmId, RoleId};
 use crate::model::realm::{MASTER, Realm};
-use crate::model::realm_settings::{RealmSettings, SANDBOX};
+use crate::model::realm_settings::{RealmSettings, SANDBOX, UNCONFINED_TOKENS};
 use crate::model::rep::TextMap;
-use crate::model::search::Page;
-use crate::model::search::Pattern;
+use crate::model::search::{Page, Pattern};
 use crate::model::user_profile::UserProfile;
 
 #[derive(Queryable, Selectable, Insertable, AsChangeset)]
@@ -132,7 +130,7 @@ pub fn load(tx: &mut Tx<'_>, name: &str) -> Result<Option<LiveRealm>, Fault> {
     let found =
         realms::table.filter(realms::name.eq(name)).select(Row::as_select()).first(tx.pg).optional()?;
     let Some(outline) = found.map(|row| row.into_outline(tx)).transpose()? else { return Ok(None) };
-    let config = Realm {
+    let mut config = Realm {
         roles: roles::load(tx, outline.id)?,
         groups: groups::load(tx, outline.id)?,
         scopes: client_scopes::load(tx, outline.id)?,
@@ -141,6 +139,7 @@ pub fn load(tx: &mut Tx<'_>, name: &str) -> Result<Option<LiveRealm>, Fault> {
         service_accounts: users::service_accounts(tx, outline.id)?,
         ..outline
     };
+    config.name_mapper_targets();
     let mut keys = keys::load(tx, config.id)?;
     keys.iter_mut().for_each(|key| key.outlast(config.longest_token_use()));
     Ok(Some(LiveRealm { config, keys: KeyRing::new(keys)? }))
@@ -158,6 +157,17 @@ pub fn sandbox_names(tx: &mut Tx<'_>) -> Result<Vec<String>, Fault> {
         .select(realms::name)
         .order(realms::name)
         .limit(10)
+        .load(tx.pg)?)
+}
+
+/// The first few, and no private sandbox.
+pub fn with_unconfined_tokens(tx: &mut Tx<'_>) -> Result<Vec<String>, Fault> {
+    let marked = realms::table.filter(realms::attributes.retrieve_as_text(UNCONFINED_TOKENS).ilike("true"));
+    Ok(marked
+        .filter(realms::template.is_null())
+        .select(realms::name)
+        .order(realms::name)
+        .limit(100)
         .load(tx.pg)?)
 }
 

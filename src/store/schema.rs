@@ -139,6 +139,7 @@ diesel::table! {
         origin -> Nullable<Jsonb>,
         service_account_of -> Nullable<Text>,
         created_at -> Timestamptz,
+        email_proven_apart -> Bool,
     }
 }
 
@@ -174,6 +175,7 @@ diesel::table! {
         provider -> Text,
         upstream_id -> Text,
         upstream_name -> Nullable<Text>,
+        by_administrator -> Bool,
     }
 }
 
@@ -250,6 +252,19 @@ diesel::table! {
         offline -> Nullable<Bool>,
         attempts -> Int4,
         next_try_at -> Timestamptz,
+    }
+}
+
+diesel::table! {
+    pending_upgrades (realm_id) {
+        realm_id -> Uuid,
+    }
+}
+
+diesel::table! {
+    retired_subjects (realm_id, digest) {
+        realm_id -> Uuid,
+        digest -> Bytea,
     }
 }
 

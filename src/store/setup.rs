@@ -19,6 +19,8 @@ use crate::model::secret::Secret;
 
 const MIGRATIONS: EmbeddedMigrations = embed_migrations!();
 const OLDEST_POSTGRESQL: i32 = 14;
+const IS_EXPOSED: &str = "coalesce((SELECT NOT (ssl OR inet_server_addr() << '127.0.0.0/8' OR inet_server_addr() = '::1') \
+                          FROM pg_stat_ssl WHERE pid = pg_backend_pid()), false)";
 const RETRY: Duration = Duration::from_millis(500);
 
 #[derive(Debug, thiserror::Error)]
@@ -48,9 +50,7 @@ pub(super) fn begin(url: &Secret, waits: bool) -> Result<PgConnection, SetupErro
     let facts = (
         sql::<Text>("current_setting('server_encoding')"),
         sql::<Integer>("current_setting('server_version_num')::integer / 10000"),
-        sql::<Bool>(
-            "coalesce((SELECT NOT (ssl OR inet_server_addr() << '127.0.0.0/8' OR inet_server_addr() = '::1') FROM pg_stat_ssl WHERE pid = pg_backend_pid()), false)",
-        ),
+        sql::<Bool>(IS_EXPOSED),
     );
     let (encoding, major, is_exposed): (String, i32, bool) =
         diesel::select(facts).get_result(&mut pg).map_err(Fault::from)?;
@@ -64,6 +64,11 @@ pub(super) fn begin(url: &Secret, waits: bool) -> Result<PgConnection, SetupErro
     pg.batch_execute("SET client_min_messages = error; SELECT pg_advisory_lock(hashtext('tgix-idp setup'))")
         .map_err(Fault::from)?;
     Ok(pg)
+}
+
+/// Whether the connection crosses a network without encryption.
+pub fn is_exposed(tx: &mut super::db::Tx<'_>) -> Result<bool, Fault> {
+    Ok(diesel::select(sql::<Bool>(IS_EXPOSED)).get_result(tx.pg)?)
 }
 
 pub(super) fn is_set_up(pg: &mut PgConnection) -> Result<bool, Fault> {

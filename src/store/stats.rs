@@ -30,7 +30,7 @@ impl Stats {
                     ("type", kind.to_owned()),
                     ("error", event.error.clone().unwrap_or_default()),
                 ])
-                .inc();
+                .inc_by(event.count());
         }
     }
 

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use diesel::connection::SimpleConnection;
 use diesel::dsl::exists;
-use diesel::pg::Pg;
+use diesel::pg::{Pg, PgRowByRowLoadingMode};
 use diesel::prelude::*;
 
 use super::db::Tx;
@@ -12,7 +12,9 @@ use super::schema::{identity_links, realms, sessions, user_groups, user_roles, u
 use super::users::Whole;
 use crate::model::fault::Fault;
 use crate::model::ids::{RealmId, UserId};
+use crate::model::national_id::{NATIONAL_ID, NationalId};
 use crate::model::search::{Page, Pattern, UserField, UserFilter};
+use crate::model::size;
 use crate::model::user::User;
 
 /// A plan made without seeing the pattern cannot tell that it is a prefix, and so cannot use an index.
@@ -42,7 +44,11 @@ fn matching(realm: RealmId, filter: &UserFilter) -> users::BoxedQuery<'_, Pg> {
         };
     }
     for (name, value) in &filter.attributes {
-        query = query.filter(users::attributes.contains(serde_json::json!({ name: [value] })));
+        let has_value = users::attributes.contains(serde_json::json!({ name: [value] }));
+        query = match NationalId::parse(value).filter(|_| name == NATIONAL_ID) {
+            Some(id) => query.filter(has_value.or(national_id().eq(id.digits().to_owned()))),
+            None => query.filter(has_value),
+        };
     }
     if filter.link != (None, None) {
         let mut links = identity_links::table
@@ -62,6 +68,12 @@ fn matching(realm: RealmId, filter: &UserFilter) -> users::BoxedQuery<'_, Pg> {
     }
     if let Some(verified) = filter.email_verified {
         query = query.filter(users::email_verified.eq(verified));
+    }
+    if let Some(start) = filter.created[0] {
+        query = query.filter(users::created_at.ge(start));
+    }
+    if let Some(end) = filter.created[1] {
+        query = query.filter(users::created_at.lt(end));
     }
     if let Some(group) = &filter.in_group {
         let members =
@@ -102,9 +114,10 @@ pub fn find(tx: &mut Tx<'_>, realm: RealmId, filter: &UserFilter, page: Page) ->
         tx.pg.batch_execute("SET LOCAL enable_seqscan = off; SET LOCAL enable_indexscan = off")?;
     }
     let query = query.order(users::username).offset(page.first as i64).limit(page.max as i64);
-    let found = query.select(Whole::as_select()).load(tx.pg)?;
+    let rows = query.select(Whole::as_select()).load_iter::<Whole, PgRowByRowLoadingMode>(tx.pg)?;
+    let found = super::page::collect(rows.map(|row| row.map(User::from)), page, size::of_user)?;
     tx.pg.batch_execute(PLAN_AS_USUAL)?;
-    Ok(found.into_iter().map(User::from).collect())
+    Ok(found)
 }
 
 /// A username past which none of the first `wanted` matches can be, going by a sample from each index.
@@ -155,18 +168,43 @@ pub fn after(tx: &mut Tx<'_>, realm: RealmId, username: &str) -> Result<Vec<User
     Ok(found.into_iter().map(User::from).collect())
 }
 
-/// Everyone whose username or address is among `names`, or whose national ID is among `ids`. Some may come twice.
+/// Everyone whose username or address is among `names`, or whose national ID has the digits of one of `ids`.
+/// Some may come twice.
 pub fn known_by(tx: &mut Tx<'_>, realm: RealmId, names: &[&str], ids: &[&str]) -> Result<Vec<User>, Fault> {
     tx.pg.batch_execute("SET LOCAL plan_cache_mode = force_custom_plan; SET LOCAL enable_seqscan = off")?;
     let own = users::table.filter(users::realm_id.eq(realm)).select(Whole::as_select());
     let mut found = own.filter(users::username.eq_any(names)).load(tx.pg)?;
     found.extend(own.filter(users::email.eq_any(names)).load(tx.pg)?);
-    // Spelt as the index is, which bound parameters would not be.
-    let national_id =
-        diesel::dsl::sql::<diesel::sql_types::Text>("left(users.attributes -> 'personalId' ->> 0, 32)");
-    found.extend(own.filter(national_id.eq_any(ids)).load(tx.pg)?);
+    found.extend(own.filter(national_id().eq_any(ids)).load(tx.pg)?);
     tx.pg.batch_execute(PLAN_AS_USUAL)?;
     Ok(found.into_iter().map(User::from).collect())
+}
+
+/// The digits of a user's national ID. Spelt as the index is, which bound parameters would not be.
+fn national_id() -> diesel::expression::SqlLiteral<diesel::sql_types::Text> {
+    diesel::dsl::sql(
+        "left(regexp_replace(translate(users.attributes -> 'personalId' ->> 0, \
+         '๐๑๒๓๔๕๖๗๘๙０１２３４５６７８９', '01234567890123456789'), '[^0123456789]', '', 'g'), 32)",
+    )
+}
+
+/// Spelt as its index is.
+fn entry_id() -> diesel::expression::SqlLiteral<diesel::sql_types::Nullable<diesel::sql_types::Text>> {
+    diesel::dsl::sql("(users.origin ->> 'entry_id')")
+}
+
+/// The user who is this entry of a directory. Of two that an earlier release made for it, the newer.
+pub fn of_entry(
+    tx: &mut Tx<'_>,
+    realm: RealmId,
+    directory: &str,
+    entry: &str,
+) -> Result<Option<UserId>, Fault> {
+    let own = users::table
+        .filter(users::realm_id.eq(realm).and(users::origin.is_not_null()))
+        .filter(entry_id().eq(entry));
+    let own = own.filter(users::origin.retrieve_as_text("directory").eq(directory));
+    Ok(own.order(users::created_at.desc()).select(users::id).first(tx.pg).optional()?)
 }
 
 pub fn realms_with_directory_users(tx: &mut Tx<'_>) -> Result<Vec<String>, Fault> {
@@ -174,13 +212,13 @@ pub fn realms_with_directory_users(tx: &mut Tx<'_>) -> Result<Vec<String>, Fault
     Ok(realms::table.filter(exists(own)).select(realms::name).load(tx.pg)?)
 }
 
-/// The next batch, in order of id, of a directory's users who have a session.
+/// The next batch, in order of id, of a directory's users who have a session, with their names and entries' ids.
 pub fn signed_in_from(
     tx: &mut Tx<'_>,
     realm: RealmId,
     directory: &str,
     after: &UserId,
-) -> Result<Vec<(UserId, String)>, Fault> {
+) -> Result<Vec<(UserId, String, Option<String>)>, Fault> {
     let live = sessions::table.filter(
         sessions::realm_id
             .eq(realm)
@@ -190,5 +228,5 @@ pub fn signed_in_from(
     let own = users::table
         .filter(users::realm_id.eq(realm).and(users::origin.is_not_null()).and(users::id.gt(after)));
     let query = own.filter(users::origin.retrieve_as_text("directory").eq(directory)).filter(exists(live));
-    Ok(query.order(users::id).limit(100).select((users::id, users::username)).load(tx.pg)?)
+    Ok(query.order(users::id).limit(100).select((users::id, users::username, entry_id())).load(tx.pg)?)
 }

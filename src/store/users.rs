@@ -176,6 +176,23 @@ pub fn save_failures(tx: &mut Tx<'_>, realm: RealmId, user: &User) -> Result<(),
     Ok(())
 }
 
+/// Whether the address was proven by someone who did not also show that the account was theirs.
+pub fn is_email_proven_apart(tx: &mut Tx<'_>, realm: RealmId, id: &UserId) -> Result<bool, Fault> {
+    Ok(users::table.find((realm, id)).select(users::email_proven_apart).first(tx.pg)?)
+}
+
+pub fn set_email_proven_apart(
+    tx: &mut Tx<'_>,
+    realm: RealmId,
+    id: &UserId,
+    is_apart: bool,
+) -> Result<(), Fault> {
+    diesel::update(users::table.find((realm, id)))
+        .set(users::email_proven_apart.eq(is_apart))
+        .execute(tx.pg)?;
+    Ok(())
+}
+
 /// Makes transactions that may create the same user take turns, since there is no row to lock yet.
 pub fn await_turn(tx: &mut Tx<'_>, realm: RealmId, name: &str) -> Result<(), Fault> {
     let digest = crate::crypto::sha256(format!("{realm} {name}").as_bytes());

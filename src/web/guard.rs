@@ -1,6 +1,5 @@
-//! What holds for every request: an id, a limit on how many at once, one spelling per route, and the usual headers.
+//! What holds for every request: an id, limits on how many and how often, one spelling per route, and the usual headers.
 
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
 use actix_web::HttpRequest;
@@ -10,64 +9,12 @@ use actix_web::http::header::{self, HeaderName, HeaderValue};
 use actix_web::http::{ConnectionType, StatusCode};
 use actix_web::middleware::Next;
 use actix_web::web::Data;
-use tokio::sync::{Semaphore, SemaphorePermit};
 use tracing::Instrument;
 
 use super::oidc::error::OAuthError;
-use super::{Site, connection, health, metrics, request};
-use crate::model::fault::Fault;
-use crate::model::limits::ADMIN_BODY_BYTES;
+use super::{Site, connection, health, metrics, rate_limit, request};
 
 const REQUEST_ID: &str = "x-request-id";
-
-pub struct Admission {
-    places: Semaphore,
-    uploads: Semaphore,
-    limit: usize,
-    draining: AtomicBool,
-}
-
-impl Admission {
-    pub fn new(limit: usize) -> Self {
-        Self {
-            places: Semaphore::new(limit),
-            uploads: Semaphore::new(2),
-            limit,
-            draining: AtomicBool::new(false),
-        }
-    }
-
-    /// A large upload takes many times its size in memory, so few are worked on at once.
-    pub async fn turn_to_upload(
-        &self,
-        request: &HttpRequest,
-        limit: usize,
-    ) -> Result<Option<SemaphorePermit<'_>>, Fault> {
-        let length = request::header(request, "content-length").and_then(|length| length.parse().ok());
-        if length.unwrap_or(limit).min(limit) <= ADMIN_BODY_BYTES {
-            return Ok(None);
-        }
-        self.turn_for_large_work().await
-    }
-
-    pub async fn turn_for_large_work(&self) -> Result<Option<SemaphorePermit<'_>>, Fault> {
-        let turn = tokio::time::timeout(request::time_to_send(0), self.uploads.acquire()).await;
-        turn.map(Result::ok).map_err(|_| Fault::Busy("other large uploads are being worked on"))
-    }
-
-    pub fn in_progress(&self) -> usize {
-        self.limit - self.places.available_permits()
-    }
-
-    /// Requests are still answered, but readiness fails and no connection is kept.
-    pub fn drain(&self) {
-        self.draining.store(true, Ordering::Relaxed);
-    }
-
-    pub fn is_draining(&self) -> bool {
-        self.draining.load(Ordering::Relaxed)
-    }
-}
 
 /// A trusted proxy's, so that its log and ours can be joined.
 fn request_id(site: &Site, request: &HttpRequest) -> String {
@@ -87,13 +34,16 @@ pub async fn guard(
     let (span, is_probe) =
         (tracing::info_span!("request", request_id = id), health::is_probe(&site, request.path()));
     connection::working(request.request());
-    let place = (!is_probe).then(|| site.admission.places.try_acquire());
+    let place = (!is_probe).then(|| site.admission.place());
     let mut response = if !is_canonical(request.uri().path()) {
         request.into_response(
             OAuthError::new(StatusCode::BAD_REQUEST, "invalid_request", "The path is not in its plain form")
                 .response(),
         )
-    } else if matches!(place, Some(Err(_))) {
+    } else if let Some(refusal) = (!is_probe).then(|| rate_limit::refusal(&site, request.request())).flatten()
+    {
+        request.into_response(refusal)
+    } else if matches!(place, Some(None)) {
         site.metrics.shed.inc();
         request.into_response(OAuthError::unavailable().response())
     } else {

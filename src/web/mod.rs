@@ -2,6 +2,7 @@
 
 mod account;
 mod admin;
+mod admission;
 mod advice;
 mod assets;
 mod brand;
@@ -18,6 +19,7 @@ mod moph;
 mod oidc;
 mod page;
 mod problem;
+mod rate_limit;
 mod request;
 mod sandbox;
 mod tgix;
@@ -32,8 +34,8 @@ use actix_web::web::{self, Data};
 use actix_web::{HttpRequest, HttpResponse, Resource, Route};
 use ipnet::IpNet;
 
+pub use self::admission::Admission;
 pub use self::connection::on_connect;
-pub use self::guard::Admission;
 pub use self::metrics::Metrics;
 use self::oidc::error::OAuthError;
 pub use self::sandbox::SandboxRealm;

@@ -4,8 +4,7 @@ use actix_web::http::{StatusCode, header};
 use actix_web::{HttpRequest, HttpResponse};
 use askama::Template;
 
-use super::brand;
-use super::{Site, assets, request};
+use super::{Site, assets, brand, request};
 use crate::i18n::{Language, Messages};
 use crate::model::client::Client;
 use crate::model::params::Params;
@@ -108,7 +107,7 @@ impl Frame {
 fn language(request: &HttpRequest, params: &Params, wished: Option<&str>) -> Language {
     (params.get("kc_locale").and_then(Language::parse))
         .or_else(|| wished?.split(' ').find_map(Language::parse))
-        .or_else(|| Language::parse(request::cookie(request, LANGUAGE_COOKIE)?))
+        .or_else(|| Language::parse(request::cookies(request, LANGUAGE_COOKIE).next()?))
         .or_else(|| Language::accepted(request::header(request, "accept-language")?))
         .unwrap_or_default()
 }

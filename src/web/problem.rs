@@ -54,6 +54,7 @@ impl<'a> ErrorPage<'a> {
                 &text.cannot_prove
             }
             Refusal::Declined => &text.declined,
+            Refusal::RateLimited(_) => &text.rate_limited,
             Refusal::UnknownPushedRequest | Refusal::UnknownUserCode => &text.request_spent,
             Refusal::BadHint => &text.bad_hint,
             Refusal::LogoutTargetWithoutClient => &text.logout_without_client,

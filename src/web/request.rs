@@ -27,13 +27,13 @@ pub fn header<'r>(request: &'r HttpRequest, name: &str) -> Option<&'r str> {
     request.headers().get(name)?.to_str().ok()
 }
 
-/// Reads the one cookie by itself, since other applications on the host may have set malformed ones.
-pub fn cookie<'r>(request: &'r HttpRequest, name: &str) -> Option<&'r str> {
+/// Reads the cookies of one name by themselves, since other applications on the host may have set malformed ones.
+pub fn cookies<'r>(request: &'r HttpRequest, name: &str) -> impl Iterator<Item = &'r str> {
     let pairs =
         request.headers().get_all("cookie").flat_map(|line| line.as_bytes().split(|byte| *byte == b';'));
-    let mut values =
-        pairs.filter_map(|pair| pair.trim_ascii().strip_prefix(name.as_bytes())?.strip_prefix(b"="));
-    values.find(|value| !value.is_empty()).and_then(|value| str::from_utf8(value).ok())
+    let values =
+        pairs.filter_map(move |pair| pair.trim_ascii().strip_prefix(name.as_bytes())?.strip_prefix(b"="));
+    values.filter(|value| !value.is_empty()).filter_map(|value| str::from_utf8(value).ok())
 }
 
 /// What follows the scheme in the `Authorization` header, if it is this scheme.

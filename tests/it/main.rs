@@ -14,5 +14,6 @@ mod moving;
 mod operations;
 mod pages;
 mod protocol;
+mod releases;
 mod sources;
 mod support;

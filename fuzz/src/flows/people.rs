@@ -4,22 +4,32 @@ use crate::model::Time;
 use crate::model::consent::Consent;
 use crate::model::credential::{Credential, Link};
 use crate::model::ids::UserId;
+use crate::model::invalid::Author;
 use crate::model::invalid::{Invalid, Notes};
 use crate::model::moph::person::Account;
 use crate::model::password::NewPassword;
 use crate::model::realm::Realm;
 use crate::model::rep::UserRep;
+use crate::model::size::{self, Room};
 use crate::model::user::User;
 
 #[derive(Default)]
 pub struct People {
     pub users: Vec<User>,
     pub accounts: Vec<(UserId, Account)>,
+    pub retired_subjects: Vec<Vec<u8>>,
+    author: Author,
+    room: Room,
 }
 
 impl People {
+    pub fn new(author: Author, room: Room) -> Self {
+        Self { author, room, ..Self::default() }
+    }
+
     pub fn add(&mut self, rep: &UserRep, realm: &Realm, now: Time, notes: &mut Notes) -> Result<(), Invalid> {
-        let user = User::from_rep(rep, realm, now, notes)?;
+        let user = User::from_rep(rep, realm, (now, self.author), notes)?;
+        self.room.take(size::of_user(&user))?;
         notes.each("credentials", &rep.credentials, |rep, _| {
             let rep = rep.modernized();
             match rep.kind.as_deref().unwrap_or("password") {

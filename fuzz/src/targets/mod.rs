@@ -1,9 +1,14 @@
 //! Each target reads one input and panics if a property fails. Its seeds are in `seeds/NAME`.
 
+mod certificate;
 mod certificate_name;
 mod claim_name;
 mod gateway_path;
+mod json_weight;
+mod logo;
 mod parameters;
+mod password_hash;
+mod pattern;
 mod realm_file;
 mod redirect;
 mod staff_list;
@@ -15,10 +20,15 @@ const NOW: Time = Time::from_timestamp(1_800_000_000, 0).unwrap();
 
 pub fn run(name: &str, input: &[u8]) {
     match name {
+        "certificate" => certificate::check(input),
         "certificate-name" => on_lines(input, certificate_name::check),
         "claim-name" => on_lines(input, claim_name::check),
         "gateway-path" => on_lines(input, gateway_path::check),
+        "json-weight" => json_weight::check(input),
+        "logo" => logo::check(input),
         "parameters" => parameters::check(input),
+        "password-hash" => on_lines(input, password_hash::check),
+        "pattern" => on_lines(input, pattern::check),
         "realm-file" => realm_file::check(input),
         "redirect" => on_lines(input, redirect::check),
         "staff-list" => staff_list::check(input),

@@ -1,13 +1,20 @@
-//! A realm file is refused in one line, or becomes a realm whose export can be imported again.
+//! A realm file is refused in one line, or becomes a realm whose mappers give tokens of a bounded size,
+//! and whose export can be imported again.
 
 use super::NOW;
 use crate::document::Document;
 use crate::flows::RealmPlan;
+use crate::model::claims::Subject;
+use crate::model::grant::Login;
 use crate::model::invalid::Invalid;
 use crate::model::json;
+use crate::model::limits::CLAIMS_BYTES;
+use crate::model::mapper::Target;
 use crate::model::realm::Realm;
 use crate::model::rep::export::{self, Secrets};
 use crate::model::rep::views::to_json;
+use crate::model::scopes::{Entitlement, Scopes};
+use crate::model::user::User;
 
 pub fn check(input: &[u8]) {
     let read = |document: &Document| plan(document).map(|plan| check_plan(&plan));
@@ -33,12 +40,27 @@ fn check_plan(plan: &RealmPlan) {
         plan.realm.roles_of(user);
         export::user(&plan.realm, user);
     }
+    plan.people.users.iter().take(2).for_each(|user| check_claims(&plan.realm, user));
     let again = json::typed(exported(&plan.realm)).and_then(|rep| RealmPlan::new(rep, NOW));
     let again = again.unwrap_or_else(|invalid| panic!("the export is refused: {invalid}")).realm;
     assert_eq!(again.settings.enabled, plan.realm.settings.enabled);
     for client in plan.realm.clients.iter() {
         let same = again.clients.named(&client.client_id).expect("each client is exported");
         assert_eq!(same.settings.enabled, client.settings.enabled, "{}", client.client_id);
+    }
+}
+
+fn check_claims(realm: &Realm, user: &User) {
+    let public = "https://idp.example".parse().unwrap();
+    for client in realm.clients.iter() {
+        let entitlement =
+            Entitlement::of(realm, client, user, &Scopes::selected(realm, client, "openid"), NOW);
+        let subject = Subject { public: &public, realm, client, user, entitlement };
+        let Ok(claims) = subject.mapped_claims(Target::AccessToken, &Login::of_client(client, None)) else {
+            continue;
+        };
+        // An escape in JSON takes up to six bytes.
+        assert!(to_json(&claims).to_string().len() <= 7 * CLAIMS_BYTES, "{}", client.client_id);
     }
 }
 

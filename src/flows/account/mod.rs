@@ -11,7 +11,6 @@ use super::authorize::session;
 use super::mail::{self, Change};
 use super::steps::profile;
 use super::{Call, access, bearer, client_auth, credentials, gate};
-use crate::model::after;
 use crate::model::client::Client;
 use crate::model::credential::{Credential, Link, OLD_PASSWORD};
 use crate::model::event::{Event, EventKind};
@@ -21,19 +20,16 @@ use crate::model::mistake::Mistake;
 use crate::model::password::Password;
 use crate::model::refusal::{Failure, Refusal};
 use crate::model::rep::TextMap;
-use crate::model::role::RoleSet;
+use crate::model::rights::ACCOUNT_CLIENT;
 use crate::model::search::{EventFilter, Page};
 use crate::model::secret::Secret;
 use crate::model::session::AUTH_TIME;
 use crate::model::upstream::PROVIDER_NOTE;
 use crate::model::user::User;
-use crate::model::{Time, self_service};
+use crate::model::{Time, after, self_service};
 use crate::store;
 use crate::store::db::Tx;
 use crate::store::session_search::Listed;
-
-/// The client whose roles say who may see and manage their account.
-const ACCOUNT: &str = "account";
 
 /// Someone who has shown whose account it is.
 #[derive(Clone)]
@@ -46,6 +42,7 @@ pub struct Owner {
     /// Otherwise they may only see their profile.
     pub manages: bool,
     signed_in_at: Option<Time>,
+    by_cookie: bool,
 }
 
 pub struct Overview {
@@ -60,20 +57,15 @@ pub struct Overview {
 pub fn own_client(call: &Call) -> Result<&Arc<Client>, Refusal> {
     call.realm
         .clients
-        .named(ACCOUNT)
+        .named(ACCOUNT_CLIENT)
         .filter(|client| client.settings.enabled)
         .ok_or(Refusal::SwitchedOff("the account page"))
 }
 
-/// Whether the roles allow managing, as opposed to only seeing.
-fn manages(call: &Call, roles: &RoleSet<'_>) -> Result<bool, Refusal> {
-    let own = &own_client(call)?.id;
-    let names: Vec<&str> = roles
-        .values()
-        .filter(|role| role.client.as_ref() == Some(own))
-        .map(|role| role.name.as_str())
-        .collect();
-    match (names.contains(&"manage-account"), names.contains(&"view-profile")) {
+/// Whether these roles of client `account` allow managing, as opposed to only seeing.
+fn manages(names: &[String]) -> Result<bool, Refusal> {
+    let has = |name: &str| names.iter().any(|own| own == name);
+    match (has("manage-account"), has("view-profile")) {
         (false, false) if names.is_empty() => Err(Refusal::NoAccountRole),
         (false, false) => Err(Refusal::AccountForbidden),
         (manages, _) => Ok(manages),
@@ -94,8 +86,12 @@ impl Owner {
             }
             session.touch(realm, step.tx.now);
             store::sessions::touch(step.tx, realm.id, &session)?;
-            let (manages, signed_in_at) =
-                (manages(call, &realm.roles_of(&user))?, Some(session.authenticated_at));
+            let roles =
+                realm.roles_of(&user).into_values().filter(|role| role.client.as_ref() == Some(&client.id));
+            let (manages, signed_in_at) = (
+                manages(&Vec::from_iter(roles.map(|role| role.name.clone())))?,
+                Some(session.authenticated_at),
+            );
             Ok(Some(Self {
                 call: call.clone(),
                 user,
@@ -103,6 +99,7 @@ impl Owner {
                 client,
                 manages,
                 signed_in_at,
+                by_cookie: true,
             }))
         };
         audited(call, EventKind::ViewAccount, async |attempt| {
@@ -123,7 +120,10 @@ impl Owner {
             if bearer.user.service_account_of.is_some() {
                 return Err(Refusal::NoAccountRole.into());
             }
-            let manages = manages(call, &bearer.entitlement(call).roles)? && !call.accounts_are_shared();
+            own_client(call)?;
+            let manages = manages(&bearer.account_roles(call)?)?
+                && bearer.reaches_account()
+                && !call.accounts_are_shared();
             let signed_in_at = bearer
                 .login
                 .notes
@@ -136,6 +136,7 @@ impl Owner {
                 client: bearer.client,
                 manages,
                 signed_in_at,
+                by_cookie: false,
             })
         })
         .await
@@ -270,8 +271,12 @@ impl Owner {
             let is_recent = owner
                 .signed_in_at
                 .is_some_and(|at| step.tx.now <= after(at, realm.settings.passwords().max_auth_age()));
-            if (&user.email, &user.username) != (&old.email, &old.username) && !is_recent {
-                return Err(Refusal::LoginTooOld.into());
+            if (&user.email, &user.username) != (&old.email, &old.username) {
+                if owner.client.policy.without_admin_rights && !owner.by_cookie {
+                    return Err(Refusal::AccountForbidden.into());
+                } else if !is_recent {
+                    return Err(Refusal::LoginTooOld.into());
+                }
             }
             profile::save(step, &user, old)
         };

@@ -9,16 +9,17 @@ use super::error::AdminError;
 use crate::crypto::jose;
 use crate::flows::bearer::{self, Bearer};
 use crate::flows::possession::Dpop;
+use crate::flows::throttle::Allowance;
 use crate::flows::{Call, Services, client_auth};
 use crate::model::Time;
 use crate::model::event::{Change, Event, Operation};
-use crate::model::fault::Fault;
 use crate::model::ids::RealmId;
 use crate::model::limits::ADMIN_BODY_BYTES;
 use crate::model::reach::Trust;
 use crate::model::realm::MASTER;
 use crate::model::refusal::{Failure, Refusal};
 use crate::model::rights::{Power, Rights};
+use crate::model::token_reach::Door;
 use crate::model::upstream::card::Chain;
 
 pub struct Caller {
@@ -88,7 +89,10 @@ impl Caller {
         let token = call.access_token(jwt).ok_or(Refusal::BadToken)?;
         let bearer = Box::new(bearer::check(&call, &token).await?);
         client_auth::check_origin(&call, &bearer.client)?;
-        let power = Power::of(&call.realm, &bearer.entitlement(&call).roles);
+        let power = bearer.power(&call);
+        if call.is_open_to_visitors() {
+            call.count_stranger()?;
+        }
         Ok(Self { power, source: Source::Token { call, bearer } })
     }
 
@@ -96,7 +100,18 @@ impl Caller {
         if self.power.over(realm).has_any_of(any_of) {
             Ok(())
         } else {
-            Err(AdminError::Forbidden(format!("{any_of} in this realm")))
+            Err(self.lacking(format!("{any_of} in this realm")))
+        }
+    }
+
+    /// The refusal of a caller who lacks `right`. A consumer's token may lack only the scope.
+    pub fn lacking(&self, right: String) -> AdminError {
+        match self.bearer().filter(|(_, bearer)| !bearer.reach.includes(Door::AdminApi)) {
+            Some(_) => AdminError::Forbidden(format!(
+                "{right}, and a token with scope {}, since its client has an agreement",
+                Door::AdminApi.scope()
+            )),
+            None => AdminError::Forbidden(right),
         }
     }
 
@@ -157,7 +172,8 @@ pub struct Rebuff<'a> {
 }
 
 /// It goes into the log of the realm that it was aimed at, or `master`'s if there is no such realm.
-pub async fn record_rebuff(services: &Services, rebuff: Rebuff<'_>) -> std::result::Result<(), Fault> {
+/// A stranger who is past the rate limit gets that refusal instead.
+pub async fn record_rebuff(services: &Services, rebuff: Rebuff<'_>) -> std::result::Result<(), Failure> {
     let error = match rebuff.error {
         AdminError::Unauthenticated(refusal) => refusal.event_error(),
         AdminError::Forbidden(_) | AdminError::Outranked => "access_denied",
@@ -180,5 +196,14 @@ pub async fn record_rebuff(services: &Services, rebuff: Rebuff<'_>) -> std::resu
     };
     (event.ip_address, event.error) = (Some(rebuff.address.to_string()), Some(error.to_owned()));
     event.detail("reason", &rebuff.error.to_string());
-    services.db.record(event).await
+    let is_stranger = rebuff.caller.is_none();
+    let allowed = if is_stranger {
+        services.throttle.take(rebuff.address, Allowance::Requests, 1, event.at)
+    } else {
+        Ok(())
+    };
+    if services.refusals.admit(&event, !is_stranger) {
+        services.db.record(event).await?;
+    }
+    Ok(allowed?)
 }

@@ -41,7 +41,8 @@ impl<'a> Admin<'a, '_> {
         }
         let overlap = in_range(overlap_seconds.or(client.policy.secret_overlap).unwrap_or(0), 0)
             .at("overlapSeconds")?;
-        let old = client.secret.take().filter(|_| overlap > 0);
+        let old = client.secret.take().filter(|_| overlap > 0 && !client.secret_has_expired(self.tx.now));
+        client.forget_secret_expiry();
         client.previous_secret = old.map(|secret| PreviousSecret::new(secret, after(self.tx.now, overlap)));
         ensure_secret(&mut client)?;
         store::clients::update(self.tx, self.realm.id, &client)?;

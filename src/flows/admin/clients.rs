@@ -7,11 +7,10 @@ use crate::model::client::{Client, ClientRep};
 use crate::model::client_scope::Assignment;
 use crate::model::event::Operation;
 use crate::model::ids::ClientUid;
-use crate::model::rep::MASK;
-use crate::model::rep::views;
+use crate::model::rep::{MASK, views};
 use crate::model::rights::{Rights, managed_realm};
-use crate::model::unsupported;
 use crate::model::user::User;
+use crate::model::{text, unsupported};
 use crate::store;
 
 impl<'a> Admin<'a, '_> {
@@ -37,6 +36,7 @@ impl<'a> Admin<'a, '_> {
     pub(super) fn client_to_change(&self, id: &str) -> Result<&'a Client> {
         self.require(Rights::MANAGE_CLIENTS)?;
         let client = self.client(id)?;
+        self.require_control_of_admin_client(client)?;
         if self.controls(client) { Ok(client) } else { Err(AdminError::Outranked) }
     }
 
@@ -48,7 +48,7 @@ impl<'a> Admin<'a, '_> {
         let secret =
             client.secret.clone().filter(|_| !client.settings.public_client && self.controls(client));
         let mut rep = ClientRep { secret, ..views::client(self.realm, client) };
-        let manage = self.may(Rights::MANAGE_CLIENTS) && self.controls(client);
+        let manage = self.client_to_change(&client.id.0).is_ok();
         rep.other.insert(
             "access".into(),
             serde_json::json!({ "view": true, "configure": manage, "manage": manage }),
@@ -87,6 +87,9 @@ impl<'a> Admin<'a, '_> {
             .as_ref()
             .is_some_and(|new| !old.secret.as_ref().is_some_and(|old| crate::crypto::same_secret(old, new)));
         client.previous_secret.take_if(|_| new_secret);
+        if new_secret && client.policy.secret_expires_at == old.policy.secret_expires_at {
+            client.forget_secret_expiry();
+        }
         let before = views::client(self.realm, old);
         let differs = |sent: &Option<Vec<String>>, own| sent.is_some() && sent != own;
         if differs(&rep.default_client_scopes, &before.default_client_scopes)
@@ -119,16 +122,19 @@ impl<'a> Admin<'a, '_> {
             return Err(AdminError::invalid("", "this client holds admin roles, and cannot be deleted"));
         }
         self.require_cover_of(self.realm.roles.owned_by(Some(&client.id)).map(|role| &role.id))?;
-        self.realm.roles.owned_by(Some(&client.id)).try_for_each(|role| self.refuse_if_separated(role))?;
+        self.release_name(client)?;
+        self.remember_agreements(|agreement| agreement.provider == client.id)?;
         store::clients::delete(self.tx, self.realm.id, &client.client_id)?;
         self.record(Operation::Delete, resource(client), [was(&views::client(self.realm, client)), None]);
         Ok(())
     }
 
     /// An update is checked as a creation is.
-    fn check_client(&self, client: &mut Client, old: Option<&Client>) -> Result<()> {
+    fn check_client(&mut self, client: &mut Client, old: Option<&Client>) -> Result<()> {
         if old.is_none_or(|old| old.client_id != client.client_id) {
-            if self.realm.clients.named(&client.client_id).is_some() {
+            let mut others =
+                self.realm.clients.iter().filter(|other| old.is_none_or(|old| old.id != other.id));
+            if others.any(|other| text::look_alike(&other.client_id, &client.client_id)) {
                 return Err(AdminError::Conflict(Clash::Client(client.client_id.clone())));
             }
             // Rights follow from such a client's name.
@@ -142,7 +148,10 @@ impl<'a> Admin<'a, '_> {
                     "is kept for the client that holds a realm's admin roles",
                 ));
             }
+            self.require_control_of_admin_client(client)?;
+            old.map_or(Ok(()), |old| self.release_name(old))?;
         }
+        self.confine(client, old)?;
         client.vouch(old, self.caller.trust());
         client.mappers.iter().try_for_each(|mapper| self.check_mapper(mapper))?;
         Ok(ensure_secret(client)?)

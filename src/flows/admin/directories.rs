@@ -82,9 +82,9 @@ impl<'a> Admin<'a, '_> {
             if id.is_none() && parent.mappers.len() >= SOURCES {
                 return Err(AdminError::invalid("", format!("a directory may have {SOURCES} mappers")));
             }
-            let new = rep
-                .map(|rep| mappers::read(rep, parent.mappers.iter().find(|own| Some(own.id.as_str()) == id)))
-                .transpose()?;
+            let old = parent.mappers.iter().find(|own| Some(own.id.as_str()) == id);
+            let mut new = rep.map(|rep| mappers::read(rep, old)).transpose()?;
+            new.iter_mut().for_each(|new| new.bind(self.realm, old));
             let view = new.as_ref().map(|new| directory::component(new, STORAGE_MAPPER, &parent.id));
             replace(&mut parent.mappers, |own| Some(own.id.as_str()) == id, new);
             view

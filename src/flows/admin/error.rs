@@ -40,6 +40,7 @@ pub enum Clash {
     Role(String),
     TopGroup(String),
     SiblingGroup(String),
+    GroupPath(String),
     Mapper,
     Upstream(String),
     /// Says who would break which static separation of duty.
@@ -87,6 +88,7 @@ impl From<Fault> for AdminError {
                 Self::Conflict(Clash::Other("an account with this account_id"))
             }
             Fault::Duplicate(_) => Self::Conflict(Clash::Other("something with the same id or name")),
+            Fault::PageTooLarge(_) => Self::invalid("max", fault.to_string()),
             _ => Self::Fault(fault),
         }
     }

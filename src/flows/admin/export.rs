@@ -79,6 +79,10 @@ impl Admin<'_, '_> {
         let mut rep = export::configuration(self.realm, secrets);
         let mut records = export::exchange(self.realm, secrets, self.tx.now);
         records.providers = Some(providers);
+        let retired = store::retired_subjects::all(self.tx, self.realm.id)?;
+        records.retired_subjects =
+            Some(Vec::from_iter(retired.iter().map(|digest| crate::crypto::base64url(digest))))
+                .filter(|all| people && !all.is_empty());
         let records = to_json(&records);
         if records.as_object().into_iter().flatten().any(|(_, list)| *list != json!([])) {
             rep.attributes.get_or_insert_default().set(TGIX_RECORDS, records);

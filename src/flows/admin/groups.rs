@@ -10,6 +10,7 @@ use crate::model::ids::GroupId;
 use crate::model::limits::GROUP_DEPTH;
 use crate::model::rep::{GroupRep, views};
 use crate::model::rights::Rights;
+use crate::model::text;
 use crate::store;
 
 impl<'a> Admin<'a, '_> {
@@ -22,6 +23,13 @@ impl<'a> Admin<'a, '_> {
         self.require(Rights::MANAGE_USERS)?;
         let group = self.group(id)?;
         self.require_cover(&self.realm.roles_of_group(&group.id)).map(|()| group)
+    }
+
+    /// For a change to the path of every group below it.
+    fn branch_to_change(&self, id: &str) -> Result<&'a Group> {
+        let group = self.group_to_change(id)?;
+        let below = self.realm.groups.descendants(Some(&group.id));
+        below.into_iter().try_for_each(|own| self.group_to_change(&own.id.0).map(drop)).map(|()| group)
     }
 
     /// The top-level groups that lead to a match, each with just the subgroups on the way there.
@@ -56,6 +64,9 @@ impl<'a> Admin<'a, '_> {
     /// Omitted fields stay, and `attributes` is replaced whole.
     pub fn update_group(&mut self, id: &str, rep: GroupRep) -> Result<()> {
         let old = self.group_to_change(id)?;
+        if rep.name.as_ref().is_some_and(|name| *name != old.name) {
+            self.branch_to_change(id)?;
+        }
         let kept = views::group(self.realm, old, true);
         let merged = GroupRep {
             name: rep.name.or(kept.name),
@@ -71,7 +82,7 @@ impl<'a> Admin<'a, '_> {
 
     /// Its members gain the roles of its new ancestors, and lose those of the old.
     pub fn move_group(&mut self, id: &str, parent: Option<&str>) -> Result<()> {
-        let old = self.group_to_change(id)?;
+        let old = self.branch_to_change(id)?;
         let parent = parent.map(|id| self.group_to_change(id)).transpose()?.map(|parent| parent.id.clone());
         if parent
             .iter()
@@ -97,12 +108,16 @@ impl<'a> Admin<'a, '_> {
 
     fn check_place(&self, group: &Group) -> Result<()> {
         let groups = &self.realm.groups;
-        if groups
-            .children(group.parent.as_ref())
-            .any(|sibling| sibling.name == group.name && sibling.id != group.id)
-        {
+        let has_moved =
+            groups.get(&group.id).is_none_or(|old| (&old.name, &old.parent) != (&group.name, &group.parent));
+        let is_namesake =
+            |sibling: &Group| sibling.id != group.id && text::look_alike(&sibling.name, &group.name);
+        if has_moved && groups.children(group.parent.as_ref()).any(is_namesake) {
             let clash = if group.parent.is_some() { Clash::SiblingGroup } else { Clash::TopGroup };
             return Err(AdminError::Conflict(clash(group.name.clone())));
+        }
+        if let Some(path) = groups.clashing_path(group) {
+            return Err(AdminError::Conflict(Clash::GroupPath(path)));
         }
         let depth = |id: &GroupId| groups.lineage(id).count();
         let below = groups
@@ -117,10 +132,7 @@ impl<'a> Admin<'a, '_> {
 
     /// Its subgroups go with it.
     pub fn delete_group(&mut self, id: &str) -> Result<()> {
-        let group = self.group_to_change(id)?;
-        for below in self.realm.groups.descendants(Some(&group.id)) {
-            self.group_to_change(&below.id.0)?;
-        }
+        let group = self.branch_to_change(id)?;
         store::groups::delete(self.tx, self.realm.id, &group.id)?;
         self.record(Operation::Delete, resource(group), [was(&views::group(self.realm, group, true)), None]);
         Ok(())

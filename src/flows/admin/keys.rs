@@ -6,18 +6,18 @@ use std::sync::Arc;
 use super::caller::Caller;
 use super::error::{AdminError, Clash, Thing};
 use super::{Admin, Mandate, Result, was};
-use crate::crypto;
 use crate::flows::Services;
 use crate::model::event::Operation;
 use crate::model::fault::Fault;
 use crate::model::invalid::{At, Invalid};
 use crate::model::key::{Algorithm, KeySource, RealmKey};
+use crate::model::limits::SOURCES;
 use crate::model::moph::Dialect;
 use crate::model::rep::{ComponentRep, views};
 use crate::model::rights::Rights;
 use crate::model::{Time, after};
-use crate::store;
 use crate::store::cache::LiveRealm;
+use crate::{crypto, store};
 
 /// How a rotation treats the keys that came before.
 #[derive(Clone, Copy)]
@@ -42,7 +42,7 @@ impl Mandate {
         Ok(key)
     }
 
-    /// Makes a key at its first use, unless another request or node has just done so. Returns the realm with it.
+    /// Makes a key that is needed, unless another request or node has just done so. Returns the realm with it.
     pub async fn ensure_key(
         services: &Arc<Services>,
         realm: &Arc<LiveRealm>,
@@ -56,8 +56,11 @@ impl Mandate {
         if !is_missing(realm, services.db.now()) {
             return Ok(realm.clone());
         }
-        let mandate =
-            Self { services: services.clone(), caller: Caller::local("first use"), realm: realm.clone() };
+        let mandate = Self {
+            services: services.clone(),
+            caller: Caller::local(if dialect.is_some() { "first use" } else { "client setting" }),
+            realm: realm.clone(),
+        };
         let add = async {
             let mut key =
                 mandate.key_from(KeySource::Generated { algorithm, bits: crypto::keys::RSA_BITS }).await?;
@@ -69,7 +72,7 @@ impl Mandate {
                 admin.reconfigured = true;
                 if is_missing(admin.realm, admin.tx.now) { admin.insert_key(&key) } else { Ok(()) }
             };
-            mandate.change(store).await
+            mandate.commit(store).await
         };
         add.await.map_err(|error| match error {
             AdminError::Fault(fault) => fault,
@@ -77,6 +80,15 @@ impl Mandate {
         })?;
         let reloaded = services.db.realm(&realm.name).await?.filter(|reloaded| reloaded.id == realm.id);
         reloaded.ok_or(Fault::Busy("the realm is being replaced"))
+    }
+
+    /// Publishes a key for each algorithm that a client names, before any token needs it.
+    pub(super) async fn ensure_named_keys(&self) -> std::result::Result<(), Fault> {
+        let Some(realm) = self.services.db.realm(&self.realm.name).await? else { return Ok(()) };
+        for algorithm in realm.missing_algorithms(self.services.db.now()) {
+            Self::ensure_key(&self.services, &realm, algorithm, None).await?;
+        }
+        Ok(())
     }
 
     async fn key_from(&self, source: KeySource) -> Result<RealmKey> {
@@ -137,6 +149,9 @@ impl<'a> Admin<'a, '_> {
 
     /// Among keys that may sign, the highest priority does, once its wait is over.
     pub fn add_key(&mut self, mut key: RealmKey) -> Result<String> {
+        if self.keys()?.count() >= SOURCES {
+            return Err(AdminError::invalid("", format!("a realm may have {SOURCES} keys")));
+        }
         if key.settings.algorithm != Algorithm::HS512 {
             key.signs_from = after(self.tx.now, self.realm.policy.key_publish_seconds);
             self.notes.add("", format!("the key is published now, and can sign from {}; to hurry that, set active to false on the others", key.signs_from));
@@ -222,7 +237,7 @@ impl<'a> Admin<'a, '_> {
 
     /// A realm always has a key that signs and is not on its way out. Withdrawing a successor calls its predecessor back.
     fn keep_a_signer(&mut self, old: &RealmKey, new: Option<&RealmKey>) -> Result<()> {
-        // These are made again when they are next needed.
+        // These are made again while they are needed.
         if old.settings.dialect.is_some() || !old.settings.algorithm.is_essential() {
             return Ok(());
         }

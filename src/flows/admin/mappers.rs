@@ -7,6 +7,7 @@ use crate::model::client_scope::ClientScope;
 use crate::model::event::Operation;
 use crate::model::invalid::{At, Invalid};
 use crate::model::mapper::{Mapper, Rule, split_role};
+use crate::model::realm::MASTER;
 use crate::model::rep::{MapperRep, is_openid, views};
 use crate::store;
 
@@ -45,6 +46,7 @@ impl<'a> Admin<'a, '_> {
     pub fn add_mappers(&mut self, owner: Owner<'_>, reps: &[MapperRep]) -> Result<Vec<String>> {
         let mut mappers = self.mappers(owner)?.to_vec();
         let existing = mappers.len();
+        crate::model::mapper::check_count(existing + reps.len())?;
         for (i, rep) in reps.iter().enumerate() {
             mappers.push(read(rep).at(if reps.len() > 1 { format!("[{i}]") } else { String::new() })?);
         }
@@ -119,6 +121,13 @@ impl<'a> Admin<'a, '_> {
                 .named(client)
                 .and_then(|client| self.realm.roles.named(Some(&client.id), name)),
         };
+        // In master, such a name may come to be the admin role of a realm that is made later.
+        if role.is_none()
+            && self.realm.name == MASTER
+            && split_role(written).0.is_some_and(|id| id.ends_with("-realm"))
+        {
+            self.caller.require_all(MASTER)?;
+        }
         self.require_cover_of(role.map(|role| &role.id))
     }
 }

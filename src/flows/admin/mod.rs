@@ -2,6 +2,7 @@
 //! and every change leaves an audit row in its own transaction.
 
 pub mod caller;
+mod client_guard;
 pub mod client_scopes;
 pub mod client_secrets;
 pub mod clients;
@@ -15,6 +16,7 @@ pub mod export;
 pub mod groups;
 pub mod health_workers;
 pub mod initial_access;
+mod invariants;
 pub mod keys;
 pub mod lockouts;
 pub mod mail;
@@ -89,20 +91,28 @@ impl Mandate {
         &self,
         work: impl FnOnce(&mut Admin<'_, '_>) -> Result<T> + Send + 'static,
     ) -> Result<(T, Notes)> {
+        let noting = move |admin: &mut Admin<'_, '_>| Ok((work(admin)?, admin.reconfigured));
+        let ((outcome, reconfigured), notes) = self.commit(noting).await?;
+        // The change is stored whatever comes of this, and a key that is still missing is made at its first use.
+        if reconfigured && let Err(fault) = Box::pin(self.ensure_named_keys()).await {
+            tracing::warn!("the keys of realm {} are not complete yet: {fault}", self.realm.name);
+        }
+        Ok((outcome, notes))
+    }
+
+    async fn commit<T: Send + 'static>(
+        &self,
+        work: impl FnOnce(&mut Admin<'_, '_>) -> Result<T> + Send + 'static,
+    ) -> Result<(T, Notes)> {
         let mandate = self.clone();
         let in_turn = move |tx: &mut Tx<'_>| {
             let realm =
                 store::realms::lock(tx, &mandate.realm)?.filter(|realm| realm.name == mandate.realm.name);
             let realm = realm.ok_or(AdminError::NotFound(Thing::Realm))?;
             let mut admin = mandate.admin(tx, &realm);
-            admin.footprint = admin.sandbox_footprint()?;
+            let before = admin.begin_change()?;
             let outcome = work(&mut admin)?;
-            admin.keep_separations()?;
-            admin.keep_sandbox_small(0)?;
-            admin.keep_sandbox_log_small()?;
-            if admin.reconfigured {
-                store::realms::publish_change(admin.tx, realm.id)?;
-            }
+            admin.finish_change(before)?;
             Ok((outcome, admin.notes))
         };
         self.services.db.write(in_turn).await
@@ -119,6 +129,7 @@ impl Mandate {
             usual_retention,
             notes: Notes::default(),
             reconfigured: false,
+            grown: false,
             widened: Widened::Nobody,
             footprint: None,
         }
@@ -135,6 +146,8 @@ pub struct Admin<'a, 'tx> {
     /// What the request asked for in vain.
     notes: Notes,
     reconfigured: bool,
+    /// The change added to the configuration, or altered it, and did not only delete.
+    grown: bool,
     widened: Widened,
     /// Of a private sandbox, before the change.
     footprint: Option<store::footprint::Footprint>,
@@ -197,6 +210,7 @@ impl Admin<'_, '_> {
         values: [Option<serde_json::Value>; 2],
     ) {
         self.reconfigured = true;
+        self.grown |= !matches!(operation, Operation::Delete);
         self.record_uncached(operation, resource, values);
     }
 

@@ -32,6 +32,9 @@ impl Admin<'_, '_> {
         if self.may(Rights::VIEW_REALM) {
             attention.extend(attention::of_settings(realm));
         }
+        if self.may(Rights::VIEW_USERS) {
+            attention.extend(attention::of_groups(realm));
+        }
         let first_day = bangkok_time(start).date();
         Ok(Overview {
             days: self

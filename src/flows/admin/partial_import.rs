@@ -1,5 +1,7 @@
 //! Keycloak's partial import: clients, roles, groups and users, added to a realm that exists. All or nothing.
 
+use std::collections::HashMap;
+
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
@@ -9,13 +11,15 @@ use crate::flows::realms::{People, list_of};
 use crate::model::client::ClientRep;
 use crate::model::event::Operation;
 use crate::model::ids::{self, UserId};
-use crate::model::invalid::{At, Notes};
-use crate::model::limits::SANDBOX_THINGS;
+use crate::model::invalid::{At, Author, Invalid, Notes};
+use crate::model::limits::{SANDBOX_THINGS, SOURCES};
 use crate::model::password::{NewPassword, PasswordHash};
 use crate::model::realm::{MASTER, Realm};
 use crate::model::realm_settings::RealmRep;
 use crate::model::rep::export::{self, Secrets};
+use crate::model::rep::large::{self, Large};
 use crate::model::rep::{GroupRep, RolesRep, UserRep};
+use crate::model::size::Room;
 use crate::model::upstream::UpstreamRep;
 use crate::model::upstream::mappers::UpstreamMapperRep;
 use crate::model::{text, unsupported};
@@ -41,6 +45,50 @@ pub struct PartialImport {
     roles: Option<RolesRep>,
     identity_providers: Option<Vec<UpstreamRep>>,
     identity_provider_mappers: Option<Vec<UpstreamMapperRep>>,
+}
+
+impl PartialImport {
+    fn longest_list(&self) -> usize {
+        fn groups(list: &Option<Vec<GroupRep>>) -> usize {
+            list.iter().flatten().map(|group| 1 + groups(&group.sub_groups)).sum()
+        }
+        let roles = self
+            .roles
+            .iter()
+            .flat_map(|all| all.realm.iter().chain(all.client.iter().flat_map(|own| own.values())));
+        let others = [
+            self.clients.as_ref().map(Vec::len),
+            self.identity_providers.as_ref().map(Vec::len),
+            self.identity_provider_mappers.as_ref().map(Vec::len),
+        ];
+        others
+            .into_iter()
+            .flatten()
+            .fold(roles.map(Vec::len).sum::<usize>().max(groups(&self.groups)), usize::max)
+    }
+}
+
+/// An import's users, of which a long list stays text until each one's turn.
+struct Users {
+    read: Vec<UserRep>,
+    unread: large::Users,
+    /// In place of clear passwords, by the position of the user and of the credential.
+    hashes: HashMap<(usize, usize), PasswordHash>,
+}
+
+impl Users {
+    fn iter(&self) -> impl Iterator<Item = std::result::Result<UserRep, Invalid>> {
+        self.read.iter().cloned().map(Ok).chain(self.unread.iter()).enumerate().map(|(i, user)| {
+            let mut user = user?;
+            for (j, rep) in user.credentials.iter_mut().flatten().enumerate() {
+                if let Some(hash) = self.hashes.get(&(i, j)) {
+                    (rep.value, rep.secret_data) = (None, Some(hash.secret_data()));
+                    rep.credential_data = Some(hash.credential_data().to_string());
+                }
+            }
+            Ok(user)
+        })
+    }
 }
 
 #[derive(Default, Serialize, ToSchema)]
@@ -107,10 +155,12 @@ impl PartialImportResults {
         (list, entries): (&mut Vec<T>, Vec<T>),
         name_and_id: fn(&mut T) -> (&Option<String>, &mut Option<String>),
     ) -> Result<()> {
+        let mut places: HashMap<_, _> =
+            list.iter_mut().map(|own| name_and_id(own).0.clone()).zip(0..).collect();
         for mut entry in entries {
             let (name, id) = name_and_id(&mut entry);
-            let old = list.iter_mut().map(name_and_id).enumerate().find(|(_, (own, _))| *own == name);
-            let (place, existing) = old.map(|(i, (_, id))| (i, id.clone().unwrap_or_default())).unzip();
+            let place: Option<usize> = places.get(name).copied();
+            let existing = place.map(|i| name_and_id(&mut list[i]).1.clone().unwrap_or_default());
             *id = self.admit(
                 policy,
                 (kind, &format!("{prefix}{}", name.as_deref().unwrap_or_default())),
@@ -120,7 +170,10 @@ impl PartialImportResults {
             match place {
                 _ if id.is_none() => {}
                 Some(i) => list[i] = entry,
-                None => list.push(entry),
+                None => {
+                    places.insert(name.clone(), list.len());
+                    list.push(entry);
+                }
             }
         }
         Ok(())
@@ -131,30 +184,46 @@ impl Mandate {
     /// It can grant any role, so it takes every right in the realm.
     pub async fn partial_import(
         &self,
-        mut import: PartialImport,
+        Large { rest: mut import, users }: Large<PartialImport>,
         dry_run: bool,
     ) -> Result<(PartialImportResults, Notes)> {
         self.caller.require_all(&self.realm.name)?;
-        let credentials = Vec::from_iter(
-            import.users.iter_mut().flatten().flat_map(|user| user.credentials.iter_mut().flatten()),
-        );
-        if self.realm.template.is_some() && credentials.len() > SANDBOX_THINGS {
-            return Err(super::sandbox_limits::too_many());
-        }
-        for rep in credentials {
-            let is_password = rep.kind.as_deref().is_none_or(|kind| kind == "password");
-            let clear = rep.value.as_ref().filter(|value| is_password && !unsupported::is_placeholder(value));
-            if let Some(Ok(clear)) = clear.map(NewPassword::clear) {
-                let clear = if dry_run { NewPassword::Hashed(PasswordHash::blank()) } else { clear };
-                let hash = self.services.passwords.settle(clear, None, self.services.db.now()).await?.hash;
-                (rep.secret_data, rep.credential_data) =
-                    (Some(hash.secret_data()), Some(hash.credential_data().to_string()));
-                rep.value = None;
+        let mut users =
+            Users { read: import.users.take().unwrap_or_default(), unread: users, hashes: HashMap::new() };
+        let (mut clear, mut most) = (Vec::new(), import.longest_list());
+        let mut credentials = 0;
+        for (i, user) in users.iter().enumerate() {
+            for (j, rep) in user?.credentials.into_iter().flatten().enumerate() {
+                let is_password = rep.kind.as_deref().is_none_or(|kind| kind == "password");
+                let value = rep.value.filter(|value| is_password && !unsupported::is_placeholder(value));
+                clear.extend(
+                    value
+                        .and_then(|value| NewPassword::clear(&value).ok())
+                        .map(|password| ((i, j), password)),
+                );
+                credentials += 1;
+            }
+            most = most.max(credentials).max(i + 1);
+            if clear.len() > i + 1 {
+                return Err(Invalid::new("is the user's second password")
+                    .at(format_args!("users[{i}].credentials"))
+                    .into());
             }
         }
+        if self.realm.template.is_some() && most > SANDBOX_THINGS {
+            return Err(super::sandbox_limits::too_many());
+        }
+        for (place, password) in clear {
+            let password = if dry_run { NewPassword::Hashed(PasswordHash::blank()) } else { password };
+            users.hashes.insert(
+                place,
+                self.services.passwords.settle(password, None, self.services.db.now()).await?.hash,
+            );
+        }
+
         let work = move |admin: &mut Admin<'_, '_>| {
             store::configuration::mark(admin.tx)?;
-            let results = admin.partial_import(import)?;
+            let results = admin.partial_import(import, &users)?;
             admin.keep_separations()?;
             if dry_run {
                 admin.keep_sandbox_small(0)?;
@@ -169,10 +238,10 @@ impl Mandate {
 }
 
 impl Admin<'_, '_> {
-    fn partial_import(&mut self, import: PartialImport) -> Result<PartialImportResults> {
+    fn partial_import(&mut self, import: PartialImport, users: &Users) -> Result<PartialImportResults> {
         let PartialImport {
             if_resource_exists,
-            users,
+            users: _,
             clients,
             groups,
             roles,
@@ -202,6 +271,12 @@ impl Admin<'_, '_> {
 
         let lists = (rep.identity_providers.get_or_insert_default(), identity_providers.unwrap_or_default());
         results.merge(policy, ("IDP", ""), lists, |own| (&own.alias, &mut own.internal_id))?;
+        if identity_provider_mappers.as_ref().is_some_and(|all| all.len() > SOURCES * SOURCES) {
+            return Err(AdminError::invalid(
+                "identityProviderMappers",
+                format!("has more than the limit of {}", SOURCES * SOURCES),
+            ));
+        }
         for sent in identity_provider_mappers.unwrap_or_default() {
             let (mut own, mut others) =
                 rep.identity_provider_mappers.take().into_iter().flatten().partition::<Vec<_>, _>(|own| {
@@ -212,31 +287,37 @@ impl Admin<'_, '_> {
             others.extend(own);
             rep.identity_provider_mappers = Some(others);
         }
-        let (accounts, people) =
-            users.into_iter().flatten().enumerate().partition::<Vec<_>, _>(|(_, user)| {
-                let client = user.service_account_client_id.as_ref().map(|id| self.realm.clients.named(id));
-                client.is_some_and(|client| {
-                    client.is_none_or(|client| !self.realm.service_accounts.contains_key(&client.id))
-                })
-            });
-        let users = Some(accounts.into_iter().map(|(_, user)| user).collect());
-        let (realm, notes) = self.reconfigure(RealmRep { users, ..rep })?;
+        let mut accounts = Vec::new();
+        for user in users.iter() {
+            accounts.extend(Some(user?).filter(|user| self.is_new_service_account(user)));
+        }
+        let (realm, notes) = self.reconfigure(RealmRep { users: Some(accounts), ..rep })?;
+
         self.notes.0.extend(notes.0);
-        self.import_users(&realm, people, policy, &mut results)?;
+        self.import_users(&realm, users, policy, &mut results)?;
         Ok(results)
+    }
+
+    /// Such an account comes in with its client.
+    fn is_new_service_account(&self, user: &UserRep) -> bool {
+        let client = user.service_account_client_id.as_ref().map(|id| self.realm.clients.named(id));
+        client.is_some_and(|client| {
+            client.is_none_or(|client| !self.realm.service_accounts.contains_key(&client.id))
+        })
     }
 
     fn import_users(
         &mut self,
         realm: &Realm,
-        reps: Vec<(usize, UserRep)>,
+        users: &Users,
         policy: IfExists,
         results: &mut PartialImportResults,
     ) -> Result<()> {
-        let mut people = People::default();
-        for (i, mut rep) in reps {
+        let mut people = People::new(Author::Person, Room::for_users(realm.template.is_some()));
+        for (i, rep) in users.iter().enumerate() {
+            let Some(mut rep) = Some(rep?).filter(|rep| !self.is_new_service_account(rep)) else { continue };
             let (place, name) =
-                (format!("users[{i}]"), text::folded(rep.username.as_deref().unwrap_or_default()));
+                (format!("users[{i}]"), text::login_name(rep.username.as_deref().unwrap_or_default()));
             let known = store::user_search::known_by(self.tx, realm.id, &[&name], &[])?;
             let existing = known.into_iter().find(|user| user.username == name).map(|user| user.id.0);
             rep.id = results.admit(policy, ("USER", &name), &rep.id, existing.clone())?;

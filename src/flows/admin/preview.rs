@@ -54,7 +54,10 @@ impl Admin<'_, '_> {
         let entitlement = Entitlement::of(realm, client, &user, &scopes, now);
         let subject = Subject { public: self.public, realm, client, user: &user, entitlement };
         let shown = |target| {
-            let (origins, mut all) = (subject.origins(target, &login), subject.mapped_claims(target, &login));
+            let mut all = subject
+                .mapped_claims(target, &login)
+                .map_err(|refusal| AdminError::invalid("", refusal.to_string()))?;
+            let origins = subject.origins(target, &login);
             if target != Target::UserInfo {
                 all.insert("iss".into(), self.public.realm(&realm.name).issuer.into());
                 all.insert("azp".into(), client.client_id.as_str().into());
@@ -69,13 +72,13 @@ impl Admin<'_, '_> {
                 Claim { name: name.clone(), value: value.clone(), mappers }
             };
             let exists = target == client.access_target() || subject.entitlement.openid;
-            claims::ordered(&all).filter(|_| exists).map(claim).collect()
+            Ok::<_, AdminError>(claims::ordered(&all).filter(|_| exists).map(claim).collect())
         };
         let obstacle = gate::check_user(realm, &user, now)
             .and(gate::check_login(realm, client, &user, &login.notes))
             .err();
         Ok(Preview {
-            claims: [client.access_target(), Target::IdToken, Target::UserInfo].map(shown),
+            claims: [shown(client.access_target())?, shown(Target::IdToken)?, shown(Target::UserInfo)?],
             obstacle,
         })
     }

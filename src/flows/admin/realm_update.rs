@@ -3,7 +3,7 @@
 
 use serde_json::Value;
 
-use super::error::{AdminError, Clash, Thing};
+use super::error::{AdminError, Clash};
 use super::realms::check_retention;
 use super::{Admin, Result, Widened, was};
 use crate::flows::realms::{RealmPlan, adopt};
@@ -13,11 +13,14 @@ use crate::model::difference::{self, Difference};
 use crate::model::directory::STORAGE_PROVIDER;
 use crate::model::event::Operation;
 use crate::model::invalid::Notes;
+use crate::model::limits::SANDBOX_BYTES;
 use crate::model::realm::{Clients, MASTER, Realm};
-use crate::model::realm_settings::RealmRep;
+use crate::model::realm_settings::{RealmRep, UNCONFINED_TOKENS};
 use crate::model::rep::export::{self, Secrets};
 use crate::model::rep::views::to_json;
 use crate::model::rep::{PROFILE_PROVIDER, RoleRep};
+use crate::model::role::Role;
+use crate::model::size::Room;
 use crate::model::user::User;
 use crate::store;
 use crate::store::cache::LiveRealm;
@@ -77,9 +80,22 @@ impl Admin<'_, '_> {
         adopt::ids(&mut rep, old)?;
         let has_profile = rep.other.get("components").is_some_and(|all| all.get(PROFILE_PROVIDER).is_some());
         let has_components = rep.other.contains_key("components");
+        // An upgrade set it, so no file from before knows of it.
+        if let Some(value) = old.attributes.get(UNCONFINED_TOKENS) {
+            rep.attributes
+                .get_or_insert_default()
+                .0
+                .entry(UNCONFINED_TOKENS.into())
+                .or_insert_with(|| value.into());
+        }
         let has_exchange = rep.tgix.is_some();
         rep.users.get_or_insert_default().retain(|user| user.service_account_client_id.is_some());
         let RealmPlan { realm: mut new, people, notes, .. } = RealmPlan::new(rep, self.tx.now)?;
+        if old.template.is_some() {
+            // Before it is stored, which would leave as much behind even if it were rolled back.
+            Room::new(4 * SANDBOX_BYTES, "a private sandbox's configuration, once it is read,")
+                .take(new.size())?;
+        }
         if !has_components {
             new.connections.directories.clone_from(&old.connections.directories);
         }
@@ -110,7 +126,15 @@ impl Admin<'_, '_> {
         new.clients = with_changeovers(&new.clients, old)?;
         new.clients.vouch(&old.clients, self.caller.trust());
         if !has_exchange {
-            let mut gone = old.roles.iter().filter(|role| new.roles.get(&role.id).is_none());
+            let owner = |realm: &Realm, role: &Role| {
+                Some(realm.clients.get(role.client.as_ref()?)?.client_id.clone())
+            };
+            let keeps_name = |role: &Role| {
+                new.roles
+                    .get(&role.id)
+                    .is_some_and(|kept| kept.name == role.name && owner(&new, kept) == owner(old, role))
+            };
+            let mut gone = old.roles.iter().filter(|role| !keeps_name(role));
             gone.try_for_each(|role| self.refuse_if_separated(role))?;
         }
         if new.settings.duplicate_emails_allowed != old.settings.duplicate_emails_allowed {
@@ -125,7 +149,7 @@ impl Admin<'_, '_> {
         };
         store::users::insert(self.tx, &new, &Vec::from_iter(people.users.into_iter().filter(is_new)))?;
         self.widened = Widened::Anyone;
-        Ok((store::realms::load(self.tx, &old.name)?.ok_or(AdminError::NotFound(Thing::Realm))?, notes))
+        Ok((self.reloaded()?, notes))
     }
 }
 

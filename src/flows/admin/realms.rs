@@ -8,20 +8,20 @@ use super::{Admin, Result, was};
 use crate::flows::Services;
 use crate::flows::realms::{self, RealmPlan, management};
 use crate::model::action::ActionSetting;
-use crate::model::client_proof::{AUTHORITIES, REVOCATION_LISTS};
+use crate::model::client_proof::{AUTHORITIES, REVOCATION_LISTS, check_authorities};
 use crate::model::event::{Change, Operation};
 use crate::model::fault::Fault;
 use crate::model::invalid::{At, Notes};
 use crate::model::reach::Trust;
 use crate::model::realm::{MASTER, Realm};
 use crate::model::realm_settings::{RealmPolicy, RealmRep, SslRequired};
+use crate::model::rep::large::Large;
 use crate::model::rep::{TGIX_RECORDS, views};
-use crate::model::rights::CONSOLE_CLIENT;
-use crate::model::rights::{CREATE_REALM_ROLE, Rights};
+use crate::model::rights::{CONSOLE_CLIENT, CREATE_REALM_ROLE, Rights};
 use crate::model::search::Page;
+use crate::model::text;
 use crate::model::unsupported::{self, Kind};
-use crate::model::urls::plain_segment;
-use crate::model::urls::segment;
+use crate::model::urls::{plain_segment, segment};
 use crate::model::user_profile::UserProfile;
 use crate::store;
 use crate::store::cache::LiveRealm;
@@ -67,12 +67,18 @@ pub fn require_creator(caller: &Caller) -> Result<()> {
 }
 
 /// Takes anything from a name to a whole export. Its creator gets every right in it.
-pub async fn create(services: &Services, caller: &Arc<Caller>, rep: RealmRep) -> Result<(String, Notes)> {
+pub async fn create(
+    services: &Services,
+    caller: &Arc<Caller>,
+    rep: Large<RealmRep>,
+) -> Result<(String, Notes)> {
     require_creator(caller)?;
     let now = services.db.now();
-    let mut plan =
-        tokio::task::spawn_blocking(move || RealmPlan::new(rep, now)).await.map_err(Fault::internal)??;
+    let mut plan = tokio::task::spawn_blocking(move || RealmPlan::of_request(rep, now))
+        .await
+        .map_err(Fault::internal)??;
     check_retention(caller, services.audit_retention_seconds, [0, 0], plan.realm.retention())?;
+    check_new_name(&plan.realm.name)?;
     let (name, notes, caller) = (plan.realm.name.clone(), std::mem::take(&mut plan.notes), caller.clone());
     let taken = || AdminError::Conflict(Clash::Realm(name.clone()));
     let mut new = realms::prepare_if_missing(services, plan).await?.ok_or_else(taken)?;
@@ -88,6 +94,15 @@ pub async fn create(services: &Services, caller: &Arc<Caller>, rep: RealmRep) ->
         Ok::<_, AdminError>(true)
     };
     if services.db.write(store).await? { Ok((name, notes)) } else { Err(taken()) }
+}
+
+/// A realm's name is its issuer, which must not pass for another's.
+fn check_new_name(name: &str) -> Result<()> {
+    if text::visible(name) == text::normalized(name) {
+        Ok(())
+    } else {
+        Err(AdminError::invalid("realm", "contains an invisible character"))
+    }
 }
 
 /// An agency's administrator could otherwise erase their tracks. 0 stands for the server's `usual` period.
@@ -180,11 +195,21 @@ impl Admin<'_, '_> {
             .any(|name| old.attributes.get(name) != new.attributes.get(name))
         {
             self.caller.require_all(&old.name)?;
+            new.attributes
+                .get(AUTHORITIES)
+                .map_or(Ok(()), check_authorities)
+                .at(AUTHORITIES)
+                .at("attributes")?;
+        }
+        // It lets a provider use an administrator's token.
+        if new.policy.unconfined_tokens && !old.policy.unconfined_tokens {
+            self.caller.require_all(&old.name)?;
         }
         check_retention(self.caller, self.usual_retention, old.retention(), new.retention())?;
         if new.name != old.name {
             // A name is an issuer, which applications may still trust from an earlier realm.
             require_creator(self.caller)?;
+            check_new_name(&new.name)?;
             if store::realms::exists(self.tx, &new.name)? {
                 return Err(AdminError::Conflict(Clash::Realm(new.name)));
             }

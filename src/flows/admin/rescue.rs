@@ -2,17 +2,25 @@
 
 use super::error::{AdminError, Thing};
 use super::role_mappings::{Among, Assignee};
-use super::{Admin, Mandate, Result};
-use crate::model::client::ClientRep;
+use super::{Admin, Mandate, Result, was};
+use crate::flows::realms::builtin;
+use crate::model::client::{Client, ClientRep};
+use crate::model::event::Operation;
 use crate::model::ids::UserId;
-use crate::model::rep::{CredentialRep, RoleRep, UserRep};
-use crate::model::rights::ADMIN_ROLE;
+use crate::model::realm::MASTER;
+use crate::model::realm_settings::{RealmSettings, SHARED_ACCOUNTS};
+use crate::model::rep::{CredentialRep, RoleRep, UserRep, views};
+use crate::model::rights::{ADMIN_CLIENTS, ADMIN_ROLE};
 use crate::model::secret::Secret;
 use crate::store;
 
+/// In seconds.
+const SHORTEST_LIFESPAN: i64 = 30;
+
 impl Mandate {
     /// Sets the password, enables the user, clears their pending actions and lock, and ends their sessions.
-    /// With `restore`, which is for `master`, it also brings back the user, their role and `admin-cli`.
+    /// With `restore`, which is for `master`, it also brings back the user, their role, the clients of the
+    /// console and the command line, and lifetimes that are long enough to sign in.
     pub async fn rescue(
         &self,
         username: String,
@@ -62,19 +70,34 @@ impl Admin<'_, '_> {
             &[RoleRep { name: Some(ADMIN_ROLE.into()), ..RoleRep::default() }],
             true,
         )?;
-        let on = Some(true);
-        let cli = ClientRep {
-            client_id: Some("admin-cli".into()),
-            enabled: on,
-            public_client: on,
-            direct_access_grants_enabled: on,
-            full_scope_allowed: on,
-            bearer_only: Some(false),
-            ..ClientRep::default()
-        };
-        match self.realm.clients.named("admin-cli") {
-            Some(client) => self.update_client(&client.id.0, &cli),
-            None => self.create_client(&cli).map(drop),
+        let mut realm = self.realm.outline();
+        let (own, usual) = (&mut realm.settings, RealmSettings::default());
+        for (lifespan, usual) in [
+            (&mut own.access_token_lifespan, usual.access_token_lifespan),
+            (&mut own.access_code_lifespan, usual.access_code_lifespan),
+            (&mut own.access_code_lifespan_login, usual.access_code_lifespan_login),
+            (&mut own.sso_session_idle_timeout, usual.sso_session_idle_timeout),
+            (&mut own.sso_session_max_lifespan, usual.sso_session_max_lifespan),
+        ] {
+            *lifespan = if *lifespan < SHORTEST_LIFESPAN { usual } else { *lifespan };
         }
+        realm.attributes.0.remove(SHARED_ACCOUNTS);
+        store::realms::update(self.tx, &realm)?;
+        builtin::clients(MASTER)?.iter().try_for_each(|rep| self.restore_client(rep))
+    }
+
+    /// Its id, name, scopes and mappers stay. Every setting that could stop a login is as it was at the first start.
+    fn restore_client(&mut self, rep: &ClientRep) -> Result<()> {
+        let Some(client_id) = rep.client_id.as_deref().filter(|id| ADMIN_CLIENTS.contains(id)) else {
+            return Ok(());
+        };
+        let Some(old) = self.realm.clients.named(client_id) else { return self.create_client(rep).map(drop) };
+        let mut new = Client::from_rep(rep, self.realm, &mut self.notes)?;
+        (new.id, new.scopes, new.mappers) = (old.id.clone(), old.scopes.clone(), old.mappers.clone());
+        new.settings.name.clone_from(&old.settings.name);
+        store::clients::update(self.tx, self.realm.id, &new)?;
+        let values = [&**old, &new].map(|client| was(&views::client(self.realm, client)));
+        self.record(Operation::Update, ("CLIENT", format!("clients/{}", old.id)), values);
+        Ok(())
     }
 }

@@ -8,6 +8,7 @@ use crate::model::invalid::At;
 use crate::model::rep::{RoleRep, views};
 use crate::model::rights::{Power, Rights};
 use crate::model::role::{Holder, Role};
+use crate::model::text;
 use crate::store;
 
 impl<'a> Admin<'a, '_> {
@@ -61,6 +62,7 @@ impl<'a> Admin<'a, '_> {
         if role.name != old.name {
             self.check_role_name(&role)?;
             refuse_if(Power::is_named_by(self.realm, old), old)?;
+            self.refuse_if_separated(old)?;
         }
         store::roles::update(self.tx, self.realm.id, &role)?;
         self.record(Operation::Update, resource(old), [was(&before), was(&merged)]);
@@ -83,7 +85,7 @@ impl<'a> Admin<'a, '_> {
         Ok(())
     }
 
-    /// A role that was deleted and made again would be free of its separations.
+    /// A new role could take the name of one that was deleted or renamed, and would be free of its separations.
     pub(super) fn refuse_if_separated(&self, role: &Role) -> Result<()> {
         self.realm.separation_naming(&role.id).map_or(Ok(()), |separation| {
             let reason =
@@ -93,7 +95,8 @@ impl<'a> Admin<'a, '_> {
     }
 
     fn check_role_name(&self, role: &Role) -> Result<()> {
-        if self.realm.roles.named(role.client.as_ref(), &role.name).is_some() {
+        let is_namesake = |other: &Role| other.id != role.id && text::look_alike(&other.name, &role.name);
+        if self.realm.roles.owned_by(role.client.as_ref()).any(is_namesake) {
             return Err(AdminError::Conflict(Clash::Role(role.name.clone())));
         }
         refuse_if(Power::is_named_by(self.realm, role), role)

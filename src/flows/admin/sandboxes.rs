@@ -36,6 +36,8 @@ pub struct SandboxPolicy {
     /// 0 for never.
     pub idle_days: i64,
     pub invitation: Option<Secret>,
+    /// The hashes of the API keys that the shared sandbox's page shows.
+    pub published_keys: Vec<String>,
 }
 
 #[derive(Debug, thiserror::Error)]

@@ -11,10 +11,12 @@ use super::{Admin, Mandate, Result};
 use crate::flows::realms::insert_users;
 use crate::model::event::Operation;
 use crate::model::ids::UserId;
+use crate::model::limits::PAGE_BYTES;
 use crate::model::national_id::NationalId;
 use crate::model::realm::Realm;
 use crate::model::rep::views::to_json;
 use crate::model::rights::Rights;
+use crate::model::size::{self, Room};
 use crate::model::staff::memberships::Memberships;
 use crate::model::staff::{Column, Entry, Problem, StaffList, sheet};
 use crate::model::user::User;
@@ -126,7 +128,8 @@ impl Admin<'_, '_> {
         self.require(Rights::MANAGE_USERS)?;
         let (mut report, memberships) = (StaffReport::default(), Memberships::of(self.realm));
         let (mut created, mut updated, mut claimed) = (Vec::new(), Vec::new(), HashMap::new());
-        let mut before = HashMap::new();
+        let (mut before, mut room) =
+            (HashMap::new(), self.room(Room::for_users(self.realm.template.is_some())));
         let mut entries = std::mem::take(&mut list.entries).into_iter().peekable();
         while entries.peek().is_some() {
             let batch: Vec<Entry> = entries.by_ref().take(BATCH).collect();
@@ -140,6 +143,11 @@ impl Admin<'_, '_> {
             for entry in &batch {
                 let mut outcome =
                     known.meant_by(entry).and_then(|old| self.person(entry, old, &known, &memberships));
+                if let Ok((user, old)) = &outcome
+                    && !old.as_ref().is_some_and(|old| is_same(user, old))
+                {
+                    room.take(size::of_user(user))?;
+                }
                 // Only those who change are locked, and the row is then applied to them as they now are.
                 if let Ok((user, Some(old))) = &outcome
                     && !options.dry_run
@@ -177,6 +185,11 @@ impl Admin<'_, '_> {
             self.store_staff(&created, &mut updated, &before)?;
         }
         Ok(report)
+    }
+
+    /// The command line's own work is not limited.
+    fn room(&self, usual: Room) -> Room {
+        if self.caller.bearer().is_some() { usual } else { Room::default() }
     }
 
     fn person(
@@ -260,16 +273,19 @@ impl Admin<'_, '_> {
 
     fn staff_rows(&mut self) -> Result<Vec<[String; sheet::WIDTH]>> {
         let (mut rows, mut last) = (Vec::new(), String::new());
+        let mut room = self.room(Room::new(
+            PAGE_BYTES[1],
+            "a staff list from the server, unlike one from tgix-idp users export,",
+        ));
         loop {
             let batch = store::user_search::after(self.tx, self.realm.id, &last)?;
             let Some(end) = batch.last() else { return Ok(rows) };
             last.clone_from(&end.username);
-            rows.extend(
-                batch
-                    .iter()
-                    .filter(|user| user.service_account_of.is_none())
-                    .map(|user| sheet::row(self.realm, user)),
-            );
+            for user in batch.iter().filter(|user| user.service_account_of.is_none()) {
+                room.take(
+                    rows.push_mut(sheet::row(self.realm, user)).iter().map(|cell| 32 + cell.len()).sum(),
+                )?;
+            }
         }
     }
 }

@@ -12,7 +12,6 @@ use crate::model::event::Operation;
 use crate::model::fault::Fault;
 use crate::model::invalid::{At, Invalid};
 use crate::model::limits::SOURCES;
-use crate::model::mapped;
 use crate::model::mapper::MapperData;
 use crate::model::national_id::NATIONAL_ID;
 use crate::model::rep::export::Secrets;
@@ -20,6 +19,7 @@ use crate::model::rep::{LinkRep, TextMap};
 use crate::model::rights::Rights;
 use crate::model::upstream::mappers::{Rule, UpstreamMapperRep};
 use crate::model::upstream::{self, Kind, TWO_FACTORS, Upstream, UpstreamRep};
+use crate::model::{mapped, text};
 use crate::outbound::oidc::DISCOVERED;
 use crate::store;
 
@@ -51,12 +51,11 @@ impl<'a> Admin<'a, '_> {
 
     fn require_cover_of_mapper(&self, data: &MapperData) -> Result<()> {
         match Rule::of(data)? {
-            Rule::Role(role, _) => self.require_cover_of(mapped::role_id(self.realm, &role).ok().iter()),
-            Rule::Group(path, _) => self
-                .realm
-                .groups
-                .at_path(&path)
-                .map_or(Ok(()), |group| self.require_cover(&self.realm.roles_of_group(&group.id))),
+            Rule::Role(..) => self.require_cover_of(&data.role(self.realm)),
+            Rule::Group(..) => data
+                .group(self.realm)
+                .map_or(Ok(()), |id| self.require_cover(&self.realm.roles_of_group(&id))),
+
             _ => Ok(()),
         }
     }
@@ -95,7 +94,7 @@ impl<'a> Admin<'a, '_> {
         let old = alias.map(|alias| self.upstream(alias)).transpose()?;
         rep.guard().map_or(Ok(()), Err)?;
         let new = Upstream::read(&UpstreamRep { internal_id: None, ..rep.clone() }, old, &mut self.notes)?;
-        if old.is_none() && self.realm.connections.upstream(&new.alias).is_some() {
+        if old.is_none() && self.upstreams()?.iter().any(|other| text::look_alike(&other.alias, &new.alias)) {
             return Err(AdminError::Conflict(Clash::Upstream(new.alias)));
         }
         check_upstream(&new)?;
@@ -145,9 +144,11 @@ impl<'a> Admin<'a, '_> {
         self.require_control_of(old, false)?;
         let mut new = old.clone();
         new.mappers.retain(|own| Some(own.id.as_str()) != id);
-        let data = rep.map(|rep| UpstreamMapperRep { id: id.map(String::from), ..rep }.data()).transpose()?;
-        if let Some(data) = &data {
-            let rule = Rule::of(data)?;
+        let mut data =
+            rep.map(|rep| UpstreamMapperRep { id: id.map(String::from), ..rep }.data()).transpose()?;
+        if let Some(data) = &mut data {
+            data.bind(self.realm, old.mappers.iter().find(|own| own.id == data.id));
+            let rule = Rule::checked(data)?;
             match &rule {
                 Rule::Role(role, _) => drop(mapped::role_id(self.realm, role).at("config.role")?),
                 Rule::Group(path, _) => drop(self.realm.groups.require(path).at("config.group")?),
@@ -195,6 +196,7 @@ impl<'a> Admin<'a, '_> {
                     Err(Fault::Duplicate(_)) => return Err(AdminError::Conflict(Clash::Link)),
                     other => other?,
                 }
+                store::identity_links::mark_as_administrators(self.tx, realm.id, &user.id, alias)?;
             }
             None if store::identity_links::delete(self.tx, realm.id, alias, Some(&user.id))? => {
                 store::sessions::end_through(self.tx, realm.id, &user.id, alias, None)?;

@@ -7,15 +7,16 @@ use serde_json::Value;
 use super::credentials::HashedPassword;
 use super::error::{AdminError, Clash, Thing};
 use super::{Admin, Result, was};
+use crate::flows::lockout;
 use crate::flows::mail::{self, Change};
 use crate::model::event::Operation;
 use crate::model::ids::UserId;
+use crate::model::invalid::Author;
 use crate::model::mail::MailLink;
 use crate::model::rep::{UserRep, views};
 use crate::model::rights::Rights;
 use crate::model::search::{Page, UserFilter};
-use crate::model::user::FIXED_USERNAME;
-use crate::model::user::User;
+use crate::model::user::{FIXED_USERNAME, User};
 use crate::store;
 
 impl Admin<'_, '_> {
@@ -112,7 +113,7 @@ impl Admin<'_, '_> {
             federation_link: None,
             ..rep
         };
-        let mut user = User::from_rep(&rep, self.realm, self.tx.now, &mut self.notes)?;
+        let mut user = User::from_rep(&rep, self.realm, (self.tx.now, Author::Person), &mut self.notes)?;
         user.take_defaults(self.realm);
         self.require_manager_of(&user)?;
         self.check_user(&user, None)?;
@@ -159,8 +160,9 @@ impl Admin<'_, '_> {
 
     /// With all that follows from the change. `old` is locked.
     pub(super) fn store_change(&mut self, old: &User, user: &mut User) -> Result<()> {
-        if old.enabled && !user.enabled {
-            store::logouts::release(self.tx, self.realm.id, &user.id, None)?;
+        // Enabling too, since an earlier release left a disabled user's sessions in place.
+        if old.enabled != user.enabled {
+            lockout::shut_out(self.tx, self.realm, user)?;
         }
         if user.enabled && !old.enabled {
             self.lift_lock(user)?;
@@ -198,6 +200,9 @@ impl Admin<'_, '_> {
     pub fn delete_user(&mut self, id: &str) -> Result<()> {
         let user = self.user_to_change(id)?;
         store::users::delete(self.tx, self.realm.id, &user.id)?;
+        if user.origin.is_some() {
+            store::retired_subjects::add(self.tx, self.realm.id, &user.id)?;
+        }
         self.record_for(&user, Operation::Delete, resource(&user), [was(&views::user(&user, true)), None]);
         Ok(())
     }

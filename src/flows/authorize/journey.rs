@@ -4,10 +4,9 @@ use std::sync::Arc;
 
 use super::respond::{self, Granted};
 use super::session;
-use crate::crypto;
 use crate::flows::attempt::{Attempt, Step};
 use crate::flows::steps::{Answer, Demands, Screen, Visitor, Walk};
-use crate::flows::{Call, gate};
+use crate::flows::{Call, gate, password_check};
 use crate::model::action::Action;
 use crate::model::after;
 use crate::model::assurance::Proof;
@@ -17,8 +16,8 @@ use crate::model::refusal::{Failure, Refusal};
 use crate::model::secret::Secret;
 use crate::model::upstream::identity::Offer;
 use crate::model::user::User;
-use crate::store;
 use crate::store::tickets::{self, Held};
+use crate::{crypto, store};
 
 pub struct Journey {
     pub request: AuthorizationRequest,
@@ -90,7 +89,8 @@ impl Journey {
 
     fn resume(&self, step: &mut Step<'_, '_>, cookie: &Secret) -> Result<ByCookie, Failure> {
         let (call, realm, now, request) = (step.call, &step.call.realm, step.tx.now, &self.request);
-        let found = session::signed_in(step, cookie)?.filter(|(session, _)| request.accepts(session, now));
+        let found = session::signed_in(step, cookie)?
+            .filter(|(session, _)| realm.policy.single_sign_on && request.accepts(session, now));
         let Some((mut session, user)) = found else { return Ok(ByCookie::Nobody) };
         let proof = Proof::of(&session.notes);
         if self.demands(call, None).are_met_by(step, &user, &proof)? {
@@ -198,6 +198,10 @@ impl Journey {
         let request = &self.request;
         if request.hinted_subject.as_ref().is_some_and(|subject| *subject != walk.user.id.0) {
             return Err(Refusal::OtherUserThanHinted.into());
+        }
+        // Here, so that it is the same after a password, a passkey, a provider, a registration or a reset.
+        if !walk.pending.by_cookie {
+            password_check::require_due_actions(step.tx, &step.call.realm, &mut walk.user, false)?;
         }
         let earlier = walk.pending.session.map(|id| session::lock_live(step, id)).transpose()?;
         if !step.call.realm.connections.upstreams.is_empty() {

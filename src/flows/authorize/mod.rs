@@ -16,11 +16,11 @@ pub use self::first_factor::passkey_challenge;
 use self::journey::{Journey, Progress};
 use super::attempt::{Attempt, audited};
 use super::steps::{Answer, Content, Screen, Submission, Visitor};
-use super::{Call, broker};
-use super::{device, pushed};
+use super::{Call, broker, device, pushed};
 use crate::model::assurance::least_level;
-use crate::model::authorization::USER_CODE;
-use crate::model::authorization::{AuthorizationRequest, EXECUTION, IDP_HINT, PAGE, Prompt, ReplyTo};
+use crate::model::authorization::{
+    AuthorizationRequest, EXECUTION, IDP_HINT, PAGE, Prompt, ReplyTo, USER_CODE,
+};
 use crate::model::client::Client;
 use crate::model::device_grant::{Verdict, user_code};
 use crate::model::event::EventKind;
@@ -134,7 +134,13 @@ pub async fn authorize(
             refusal: None,
             login_hint,
         },
-        (Err(failure @ (Failure::Fault(_) | Failure::Refused(Refusal::SwitchedOff(_)))), _) => {
+        (
+            Err(
+                failure @ (Failure::Fault(_)
+                | Failure::Refused(Refusal::SwitchedOff(_) | Refusal::RateLimited(_))),
+            ),
+            _,
+        ) => {
             return Err(failure);
         }
         (Err(Failure::Refused(refusal)), Some(page)) if may_try_again(&refusal) => {
@@ -255,6 +261,7 @@ fn may_try_again(refusal: &Refusal) -> bool {
             | OfflineNotAllowed
             | Declined
             | LevelUnreachable
+            | ClaimsTooLarge
             | BearerOnlyClient
     )
 }

@@ -2,14 +2,12 @@
 
 use super::Outcome;
 use crate::crypto::{self, half_hash};
-use crate::flows::Call;
 use crate::flows::attempt::Step;
 use crate::flows::gate::{Pass, Wanted};
 use crate::flows::tokens::Draft;
-use crate::flows::{device, grants};
+use crate::flows::{Call, device, grants};
 use crate::model::after;
-use crate::model::assurance::least_level;
-use crate::model::assurance::{self, LEVEL, LevelNames, Proof};
+use crate::model::assurance::{self, LEVEL, LevelNames, Proof, least_level};
 use crate::model::authorization::{AuthorizationRequest, ReplyTo};
 use crate::model::device_grant::Verdict;
 use crate::model::fault::Fault;
@@ -72,7 +70,7 @@ pub fn grant(
         implicit: !asked.code,
         until: None,
     };
-    let mut draft = pass.tokens(session, &mut grant, wanted, step.event);
+    let mut draft = pass.tokens(session, &mut grant, wanted, step.event)?;
     draft.bind("nonce", request.nonce.clone());
     draft.bind("c_hash", code.as_ref().map(|code| half_hash(code.expose())));
     draft.bind("s_hash", to.state.as_deref().map(half_hash));

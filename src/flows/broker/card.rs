@@ -23,14 +23,29 @@ pub async fn holder(call: &Call, upstream: &Upstream) -> Result<User, Failure> {
         Policy::of(&upstream.connection.config).map_err(|invalid| Trouble::Unavailable.because(invalid))?,
         call.now(),
     );
-    let fetch = |url| {
-        call.services.outbound.document((url, upstream.connection.trust), REVOCATION_LIST_BYTES, now, false)
-    };
-    let urls = policy.revocation_urls.iter().filter(|_| policy.checks_revocation).map(String::as_str);
-    // A list that cannot be had may be the one that names this card.
-    let lists = futures_util::future::try_join_all(urls.map(fetch))
-        .await
-        .map_err(|error| Trouble::Unavailable.because(format_args!("a revocation list: {error}")))?;
+    // Before the lists are fetched, which no stranger's certificate may cause.
+    let issued = move || (certificate::check_issuer(&chain, &policy, now), chain, policy);
+    let (issued, chain, policy) = tokio::task::spawn_blocking(issued).await.map_err(Fault::internal)?;
+    issued.map_err(|flaw| Trouble::BadCard.because(&flaw))?;
+    let (outbound, mut lists, mut room) = (&call.services.outbound, Vec::new(), 2 * REVOCATION_LIST_BYTES);
+    let urls = if policy.checks_revocation { &policy.revocation_urls[..] } else { &[] };
+    let _turn = if urls.is_empty() { None } else { Some(outbound.turn_for_large_documents().await) };
+    for url in urls {
+        // A list that cannot be had may be the one that names this card.
+        let list =
+            outbound.document((url, upstream.connection.trust), REVOCATION_LIST_BYTES, now, false).await;
+        let list =
+            list.map_err(|error| Trouble::Unavailable.because(format_args!("a revocation list: {error}")))?;
+        let too_large = || {
+            Trouble::Unavailable.because(format_args!(
+                "the revocation lists are past the limit of {} MiB",
+                REVOCATION_LIST_BYTES >> 19
+            ))
+        };
+        room = room.checked_sub(list.len()).ok_or_else(too_large)?;
+        lists.push(list);
+    }
+
     let check = move || {
         (
             certificate::verify(&chain, &policy, &Vec::from_iter(lists.iter().map(|list| &list[..])), now),

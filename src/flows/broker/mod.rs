@@ -7,10 +7,9 @@ mod users;
 pub(super) use self::users::link;
 use super::attempt::{Attempt, Step, audited};
 use super::steps::Visitor;
-use super::{Call, directory, password_check, steps};
+use super::throttle::Allowance;
+use super::{Call, directory, steps};
 use crate::crypto;
-use crate::model::Time;
-use crate::model::after;
 use crate::model::authorization::{AuthorizationRequest, Prompt};
 use crate::model::event::EventKind;
 use crate::model::fault::Fault;
@@ -23,6 +22,7 @@ use crate::model::secret::{Digest, Secret};
 use crate::model::upstream::identity::{self, Departure, Identity};
 use crate::model::upstream::{Kind, PROVIDER_NOTE, Upstream};
 use crate::model::user::User;
+use crate::model::{Time, after};
 use crate::outbound::oidc::Trip;
 use crate::outbound::{OutboundError, health_id};
 use crate::store::db::Tx;
@@ -96,6 +96,9 @@ pub(super) async fn depart(
     (request, visitor): (&AuthorizationRequest, &Visitor),
     linking: Option<&Secret>,
 ) -> Result<String, Failure> {
+    call.store_for_stranger(visitor.request.len())?;
+    // Under a flood a late return finds no application, and nothing worse happens.
+    let is_remembered = call.spend(Allowance::Lasting, super::ROW_BYTES + visitor.request.len()).is_ok();
     let state = crypto::random_token()?;
     let trip = trip(call, upstream, &state)?;
     let url = match upstream.kind {
@@ -115,11 +118,14 @@ pub(super) async fn depart(
         request: visitor.request.clone(),
         linking: linking.map(|execution| execution.expose().clone()),
         fresh_since: max_age(call, request).map(|age| after(trip.now, -age - CLOCK_SKEW_SECONDS)),
-        good_until: after(trip.now, call.realm.settings.access_code_lifespan_login),
+        good_until: after(trip.now, call.realm.settings.access_code_lifespan_login.min(REMEMBERED_SECONDS)),
     };
     let (realm, key) = (call.realm.id, key(&state, &visitor.browser));
-    let held =
-        Held { user: None, expires_at: after(departure.good_until, REMEMBERED_SECONDS), state: departure };
+    let held = Held {
+        user: None,
+        expires_at: after(departure.good_until, if is_remembered { REMEMBERED_SECONDS } else { 0 }),
+        state: departure,
+    };
     call.services.db.write(move |tx| tickets::save(tx, realm, &key, &held)).await?;
     Ok(url)
 }
@@ -277,11 +283,11 @@ async fn ask(call: &Call, upstream: &Upstream, state: &Secret, params: &Params) 
 fn begin_login(
     step: &mut Step<'_, '_>,
     upstream: &Upstream,
-    (mut user, notes, authenticated_at): (User, TextMap, Time),
+    (user, notes, authenticated_at): (User, TextMap, Time),
     visitor: &Visitor,
 ) -> Result<Secret, Fault> {
     let (realm, now, execution) = (&step.call.realm, step.tx.now, crypto::random_token()?);
-    password_check::require_due_actions(step.tx, realm, &mut user, false)?;
+
     let state = Pending { proof: identity::proof(upstream), notes, authenticated_at, ..Pending::default() };
     let held = Held {
         user: Some(user.id),

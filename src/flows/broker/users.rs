@@ -1,7 +1,6 @@
 //! Which user an upstream identity is. A link says so, or a national ID where the operator accepts that.
 //! A matching address never does: it only means that no second account is made.
 
-use crate::crypto;
 use crate::flows::attempt::Step;
 use crate::flows::mail::{self, Change};
 use crate::flows::outsider;
@@ -12,7 +11,7 @@ use crate::model::fault::Fault;
 use crate::model::ids::UserId;
 use crate::model::mapped::Mapped;
 use crate::model::mistake::Mistake;
-use crate::model::national_id::{NATIONAL_ID, NationalId};
+use crate::model::national_id::{NATIONAL_ID, NationalId, UNPROVEN_ID};
 use crate::model::realm::Realm;
 use crate::model::refusal::{Failure, Refusal, Trouble};
 use crate::model::rep::TextMap;
@@ -20,13 +19,11 @@ use crate::model::upstream::identity::{Identity, Offer};
 use crate::model::upstream::mappers::{self, Outcome};
 use crate::model::upstream::{Kind, LINKS_BY_NATIONAL_ID, PROVIDER_NOTE, Upstream};
 use crate::model::user::User;
-use crate::store;
 use crate::store::db::Tx;
 use crate::store::tickets::{self, Held};
+use crate::{crypto, store};
 
 const OFFER_SECONDS: i64 = 900;
-/// An attribute that names the provider which gave the user's national ID, if that provider's word is no proof.
-const UNPROVEN_ID: &str = "tgix.nationalIdFrom";
 
 pub(super) fn has_proven_id(user: &User) -> bool {
     user.attributes.get(UNPROVEN_ID).is_empty()
@@ -70,13 +67,9 @@ pub(super) fn people(
     names: &[&str],
     id: Option<NationalId>,
 ) -> Result<Vec<User>, Fault> {
-    let spellings = id.map(|id| id.spellings()).unwrap_or_default();
-    let mut found = store::user_search::known_by(
-        tx,
-        realm.id,
-        names,
-        &Vec::from_iter(spellings.iter().map(String::as_str)),
-    )?;
+    let mut found =
+        store::user_search::known_by(tx, realm.id, names, id.as_ref().map(NationalId::digits).as_slice())?;
+
     found.retain(|user| user.service_account_of.is_none());
     found.sort_by(|a, b| a.id.cmp(&b.id));
     found.dedup_by(|a, b| a.id == b.id);

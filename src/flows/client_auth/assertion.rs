@@ -7,6 +7,7 @@ use crate::crypto::id_token::part;
 use crate::flows::Call;
 use crate::model::client::Client;
 use crate::model::client_proof::Keys;
+use crate::model::json;
 use crate::model::limits::CLOCK_LEEWAY_SECONDS as LEEWAY;
 use crate::model::refusal::{Failure, Refusal};
 
@@ -24,7 +25,7 @@ async fn verified(call: &Call, client: &Client, jwt: &str) -> Result<Option<Valu
     let by_set = |set: &Value| foreign::verify(jwt, set["keys"].as_array()?);
     let url = match &client.policy.keys {
         None => return Err(Refusal::BadAssertion("Unable to load public key").into()),
-        Some(Keys::Set(set)) => return Ok(by_set(set)),
+        Some(Keys::Set(set)) => return Ok(by_set(&json::parse(set.as_bytes()).unwrap_or_default())),
         Some(Keys::Single(pem)) => return Ok(foreign::verify(jwt, foreign::key_in(pem).as_slice())),
         Some(Keys::Url(url)) => url,
     };

@@ -75,6 +75,18 @@ impl ClientCredentials {
         if agree { Ok(client) } else { Err(Refusal::TwoClients) }
     }
 
+    /// Whether it is worth receiving a large body from the sender. It authenticates nobody.
+    pub fn have_secret_of_client(&self, realm: &Realm) -> bool {
+        let secrets = |client: &Arc<Client>| {
+            client
+                .secret
+                .iter()
+                .chain(client.previous_secret.iter().map(|own| &own.secret))
+                .any(|secret| self.prove(secret))
+        };
+        self.claimed(realm).is_ok_and(secrets)
+    }
+
     /// Keycloak's adapters send the secret in the header and in the form at once; then both must be right.
     fn prove(&self, secret: &Secret) -> bool {
         let is_right = |sent: &Secret| crypto::same_secret(sent, secret);
@@ -109,6 +121,7 @@ pub(super) async fn authenticate(
         Some(Authenticator::Certificate) => by_certificate(&attempt.call, client)?,
         None => return Err(Refusal::WrongClientSecret.into()),
     }
+    attempt.count_for(client)?;
     attempt.call.check_dialect(client)?;
     check_origin(&attempt.call, client)?;
     Ok(client.clone())
@@ -122,6 +135,8 @@ fn by_secret(attempt: &mut Attempt, credentials: &ClientCredentials, client: &Cl
             attempt.used_previous_secret = Some(client.id.clone());
         }
         attempt.event.detail("client_secret", "previous");
+    } else if client.secret_has_expired(attempt.event.at) {
+        return Err(Refusal::ClientSecretExpired);
     }
     Ok(())
 }

@@ -6,16 +6,19 @@ use crate::flows::client_auth::{self, ClientCredentials};
 use crate::flows::{Call, bearer};
 use crate::model::client::Client;
 use crate::model::event::EventKind;
+use crate::model::exchange::access;
 use crate::model::exchange::agreement::Agreement;
 use crate::model::exchange::api::{Api, Operation};
 use crate::model::exchange::api_key::ApiKey;
 use crate::model::exchange::denial::Denial;
 use crate::model::exchange::usage::{Account, Calls};
+use crate::model::lockout::sender;
 use crate::model::params::Params;
 use crate::model::realm::Realm;
 use crate::model::refusal::{Failure, Refusal};
 use crate::model::role::RoleSet;
 use crate::model::secret::Secret;
+use crate::model::token_reach::unfit_for_provider;
 use crate::model::user::User;
 use crate::model::{Time, bangkok_time};
 
@@ -69,7 +72,7 @@ pub async fn check(call: &Call, inquiry: Inquiry<'_>) -> Result<Permit, Failure>
         let decision = async {
             let consumer = match inquiry.credential.map_err(Refusal::from)? {
                 Credential::Key(key) => by_key(realm, &key, &mut account, now).map_err(Refusal::from)?,
-                Credential::Token(jwt) => by_token(attempt, call, &jwt).await?,
+                Credential::Token(jwt) => by_token(attempt, call, api, &jwt).await?,
             };
             account.consumer.clone_from(&consumer.client.client_id);
             Ok(permit(call, api, consumer, &inquiry.operation, &mut account, now).map_err(Refusal::from)?)
@@ -91,6 +94,7 @@ async fn provider_api<'r>(
     inquiry: &Inquiry<'_>,
 ) -> Result<&'r Api, Failure> {
     let provider = match client_auth::authenticate(attempt, &inquiry.provider, &Params::default()).await {
+        Err(limited @ Failure::Refused(Refusal::RateLimited(_))) => return Err(limited),
         Err(Failure::Refused(refusal)) => Err(refusal.to_string()),
         other => Some(other?)
             .filter(|own| !own.settings.public_client)
@@ -122,18 +126,18 @@ fn by_key<'r>(
     let client = realm.clients.get(&agreement.consumer).ok_or(unknown)?;
     (account.api_key, account.key_prefix) = (key.id.clone(), sent.prefix);
     (account.agreement, account.consumer) = (agreement.id.clone(), client.client_id.clone());
-    let disabled =
-        !client.settings.enabled || realm.service_account(client).is_some_and(|account| !account.enabled);
-    if let Some(end) = key.end(now).or(disabled.then_some("held by a disabled client")) {
-        return Err(Denial::BadKey(end));
-    }
-    let mut roles = key.roles(agreement, realm);
-    realm.separate(&mut roles, &RoleSet::new());
+    let roles = realm.roles_of_key(key, agreement, now).map_err(Denial::BadKey)?;
+
     Ok(Consumer { client, user: None, key: Some(key), roles })
 }
 
 /// The roles are worked out anew, as the token's client would get them now. Those written in the token count for nothing.
-async fn by_token<'r>(attempt: &mut Attempt, call: &'r Call, jwt: &Secret) -> Result<Consumer<'r>, Failure> {
+async fn by_token<'r>(
+    attempt: &mut Attempt,
+    call: &'r Call,
+    api: &Api,
+    jwt: &Secret,
+) -> Result<Consumer<'r>, Failure> {
     let bad = |refusal: Refusal| Failure::Refused(Denial::BadToken(refusal.to_string()).into());
     let token = call.access_token(jwt.expose()).ok_or_else(|| bad(Refusal::BadToken))?;
     attempt.event.presented(&token);
@@ -142,6 +146,12 @@ async fn by_token<'r>(attempt: &mut Attempt, call: &'r Call, jwt: &Secret) -> Re
         other => other?,
     };
     let client = call.realm.clients.get(&bearer.client.id).ok_or_else(|| bad(Refusal::TokenClientGone))?;
+    let is_idle = || {
+        (!access::acts_for(client, &bearer.user)).then(|| "its client no longer gets such tokens".to_owned())
+    };
+    if let Some(why) = unfit_for_provider(&call.realm, &token, &api.provider).or_else(is_idle) {
+        return Err(Refusal::from(Denial::BadToken(why)).into());
+    }
     let roles = bearer.entitlement(call).roles;
     Ok(Consumer {
         client,
@@ -183,7 +193,12 @@ fn permit(
         return Err(Denial::ReadOnlyKey);
     }
     if let Some(rate) = agreement.rate_per_minute {
-        call.services.meter.take(realm.id, &agreement.id, rate, now).map_err(Denial::TooMany)?;
+        // In a shared sandbox each visitor has the rate to themselves.
+        let visitor = realm.policy.shared_accounts.then(|| sender(call.address));
+        call.services
+            .meter
+            .take((realm.id, agreement.id.clone(), visitor), rate, now)
+            .map_err(Denial::TooMany)?;
     }
     Ok(Permit {
         consumer: consumer.client.client_id.clone(),

@@ -13,12 +13,15 @@ use crate::store::db::Db;
 
 const WINDOW_SECONDS: i64 = 60;
 
+/// An agreement, and the IP address that has its rate to itself, if one does.
+type Rated = (RealmId, String, Option<std::net::IpAddr>);
+
 #[derive(Default)]
 pub struct Meter {
     /// Each with the time of its last call. Only names of records that exist get here, so it is bounded.
     counts: Mutex<HashMap<Account, (Calls, Time)>>,
     /// For each agreement with a rate: when its minute ends, and the calls allowed in it.
-    windows: Mutex<HashMap<(RealmId, String), (Time, i64)>>,
+    windows: Mutex<HashMap<Rated, (Time, i64)>>,
     /// Whoever has flushed knows that everything counted before is stored.
     flushing: tokio::sync::Mutex<()>,
 }
@@ -36,9 +39,9 @@ impl Meter {
     }
 
     /// Takes one call from the agreement's minute, which begins at its first call. The error is the seconds to wait.
-    pub fn take(&self, realm: RealmId, agreement: &str, rate: i64, now: Time) -> Result<(), i64> {
+    pub fn take(&self, rated: Rated, rate: i64, now: Time) -> Result<(), i64> {
         let mut windows = lock(&self.windows);
-        let (end, taken) = windows.entry((realm, agreement.to_owned())).or_insert((now, 0));
+        let (end, taken) = windows.entry(rated).or_insert((now, 0));
         if *end <= now {
             (*end, *taken) = (after(now, WINDOW_SECONDS), 0);
         }

@@ -19,8 +19,7 @@ use crate::model::refusal::Refusal;
 use crate::model::rep::TextMap;
 use crate::model::scopes::{Entitlement, OFFLINE_ACCESS, Scopes};
 use crate::model::session::{AUTH_TIME, Session};
-use crate::model::token::Binding;
-use crate::model::token::TokenKind;
+use crate::model::token::{Binding, TokenKind};
 use crate::model::upstream::PROVIDER_ID_NOTE;
 use crate::model::user::User;
 use crate::model::{Time, after};
@@ -116,24 +115,30 @@ pub fn admit<'a>(
 
 impl Pass<'_> {
     /// The claims of its access token as a service would learn them, for their `aud`.
-    pub fn audience(&self, login: &Login) -> Claims {
+    pub fn audience(&self, login: &Login) -> Result<Claims, Refusal> {
         self.subject.mapped_claims(Target::Introspection, login)
     }
 
     /// Tokens that no session stands behind: client credentials.
-    pub fn sessionless_tokens(&self, login: &Login, event: &mut Event) -> Draft {
+    pub fn sessionless_tokens(&self, login: &Login, event: &mut Event) -> Result<Draft, Refusal> {
         let Subject { realm, client, user, .. } = self.subject;
         let expires_at = after(self.now, access_token_lifespan(realm, client, false));
         let mut draft = self.draft(expires_at, event);
-        let mut access = self.access_token(login, Uuid::new_v4(), expires_at, event);
+        let mut access = self.access_token(login, Uuid::new_v4(), expires_at, event)?;
         access.insert("sub".into(), user.id.0.as_str().into());
         draft.access = Some(access);
-        draft.id = self.subject.entitlement.openid.then(|| self.id_token(login, expires_at));
-        draft
+        draft.id = self.subject.entitlement.openid.then(|| self.id_token(login, expires_at)).transpose()?;
+        Ok(draft)
     }
 
     /// Tokens of a grant. The grant is extended to cover them, and must be stored afterwards.
-    pub fn tokens(&self, session: &Session, grant: &mut Grant, wanted: Wanted, event: &mut Event) -> Draft {
+    pub fn tokens(
+        &self,
+        session: &Session,
+        grant: &mut Grant,
+        wanted: Wanted,
+        event: &mut Event,
+    ) -> Result<Draft, Refusal> {
         let Subject { realm, client, .. } = self.subject;
         let expires_at = after(self.now, access_token_lifespan(realm, client, wanted.implicit));
         let expires_at = grant
@@ -143,10 +148,11 @@ impl Pass<'_> {
             .fold(expires_at, Time::min);
         let mut draft = self.draft(expires_at, event);
         if wanted.access {
-            draft.access = Some(self.access_token(&grant.login, grant.id.new_token_id(), expires_at, event));
+            draft.access =
+                Some(self.access_token(&grant.login, grant.id.new_token_id(), expires_at, event)?);
         }
         if wanted.id && self.subject.entitlement.openid {
-            draft.id = Some(self.id_token(&grant.login, expires_at));
+            draft.id = Some(self.id_token(&grant.login, expires_at)?);
         }
         if wanted.access || wanted.id {
             grant.keep_until(expires_at);
@@ -159,7 +165,7 @@ impl Pass<'_> {
             claims.insert("sid".into(), session.id.to_string().into());
         }
         (draft.reply.session, event.session) = (Some(session.id), Some(session.id));
-        draft
+        Ok(draft)
     }
 
     fn draft(&self, expires_at: Time, event: &mut Event) -> Draft {
@@ -196,24 +202,30 @@ impl Pass<'_> {
         claims.insert("azp".into(), self.subject.client.client_id.as_str().into());
     }
 
-    fn access_token(&self, login: &Login, id: Uuid, expires_at: Time, event: &mut Event) -> Claims {
-        let mut claims = self.subject.mapped_claims(self.subject.client.access_target(), login);
+    fn access_token(
+        &self,
+        login: &Login,
+        id: Uuid,
+        expires_at: Time,
+        event: &mut Event,
+    ) -> Result<Claims, Refusal> {
+        let mut claims = self.subject.mapped_claims(self.subject.client.access_target(), login)?;
         self.stamp(&mut claims, TokenKind::Access, id, self.now, Some(expires_at));
         claims.insert("scope".into(), self.subject.entitlement.listed().into());
         claims.insert("typ".into(), self.binding.scheme().into());
         claims.extend(self.binding.claim());
         event.token("token_id", id);
-        claims
+        Ok(claims)
     }
 
-    fn id_token(&self, login: &Login, expires_at: Time) -> Claims {
-        let mut claims = self.subject.mapped_claims(Target::IdToken, login);
+    fn id_token(&self, login: &Login, expires_at: Time) -> Result<Claims, Refusal> {
+        let mut claims = self.subject.mapped_claims(Target::IdToken, login)?;
         self.stamp(&mut claims, TokenKind::Id, Uuid::new_v4(), self.now, Some(expires_at));
         // `max_age` depends on it (OpenID Connect Core §2), so it is there with or without a mapper.
         if let Some(time) = login.notes.get(AUTH_TIME).and_then(|time| time.parse::<i64>().ok()) {
             claims.insert("auth_time".into(), time.into());
         }
-        claims
+        Ok(claims)
     }
 
     /// Made from the grant alone, so that a retry gets the very same token.

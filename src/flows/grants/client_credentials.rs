@@ -26,5 +26,5 @@ pub async fn sign_in(attempt: &mut Attempt, client: Arc<Client>, params: &Params
             .await;
     }
     let pass = gate::admit(call, &client, (account, &login.notes), &scopes, attempt.event.at)?;
-    Ok(pass.sessionless_tokens(&login, &mut attempt.event))
+    Ok(pass.sessionless_tokens(&login, &mut attempt.event)?)
 }

@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use crate::crypto;
 use crate::flows::attempt::{Attempt, Step};
 use crate::flows::gate::{self, Pass, Wanted};
 use crate::flows::tokens::Draft;
@@ -16,7 +15,7 @@ use crate::model::refusal::{Failure, Refusal};
 use crate::model::scopes::OFFLINE_ACCESS;
 use crate::model::secret::{Digest, Secret};
 use crate::model::session::Session;
-use crate::store;
+use crate::{crypto, store};
 
 struct Redemption {
     code: Digest,
@@ -26,7 +25,7 @@ struct Redemption {
 
 pub async fn redeem(attempt: &mut Attempt, client: Arc<Client>, params: &Params) -> Result<Draft, Failure> {
     redeem_for(attempt, client, params, |step, pass, session, grant| {
-        let mut draft = pass.tokens(session, grant, Wanted::ALL, step.event);
+        let mut draft = pass.tokens(session, grant, Wanted::ALL, step.event)?;
         draft.bind("nonce", grant.code.as_ref().and_then(|code| code.nonce.clone()));
         Ok(draft)
     })
@@ -34,7 +33,7 @@ pub async fn redeem(attempt: &mut Attempt, client: Arc<Client>, params: &Params)
 }
 
 /// Makes the tokens of a dialect, once the code has been found good.
-type Issue<T> = fn(&mut Step<'_, '_>, &Pass<'_>, &Session, &mut Grant) -> Result<T, Fault>;
+type Issue<T> = fn(&mut Step<'_, '_>, &Pass<'_>, &Session, &mut Grant) -> Result<T, Failure>;
 
 pub async fn redeem_for<T: Send + 'static>(
     attempt: &mut Attempt,

@@ -13,7 +13,9 @@ use crate::model::mapper::Target;
 use crate::model::params::Params;
 use crate::model::refusal::{Failure, Refusal};
 use crate::model::rights::Power;
-use crate::model::scopes::{AUDIENCE, Entitlement, OFFLINE_ACCESS, OPENID, Scopes, WITHOUT_RIGHTS};
+use crate::model::scopes::{
+    AUDIENCE, Entitlement, OFFLINE_ACCESS, OPENID, Scopes, WITHOUT_ACCOUNT, WITHOUT_RIGHTS,
+};
 use crate::model::session::Session;
 use crate::model::token::Token;
 use crate::model::{Time, claims, claims_request};
@@ -76,7 +78,8 @@ pub async fn exchange(attempt: &mut Attempt, client: Arc<Client>, params: &Param
     })?;
     let as_introspected = || subject.subject(call).mapped_claims(Target::Introspection, &subject.login);
     let is_audience = token.aud.as_slice().contains(&client.client_id)
-        || (subject.client.policy.lightweight && claims::has_audience(&as_introspected(), &client.client_id));
+        || (subject.client.policy.lightweight
+            && claims::has_audience(&as_introspected()?, &client.client_id));
     if subject.client.id != client.id && !is_audience {
         return Err(Refusal::NotAudience.into());
     }
@@ -138,7 +141,7 @@ fn issue(step: &mut Step<'_, '_>, client: &Client, request: Request) -> Result<D
     grant.login.notes.0.retain(|name, _| name != AUDIENCE || request.subject.client.id == client.id);
     if !request.audience.is_empty() {
         let wide = gate::admit(call, client, (user, &grant.login.notes), &request.scopes, now)?
-            .audience(&grant.login);
+            .audience(&grant.login)?;
         if let Some(missing) = request.audience.iter().find(|one| !claims::has_audience(&wide, one)) {
             return Err(refuse(format!("Requested audience not available: {missing}")));
         }
@@ -147,8 +150,14 @@ fn issue(step: &mut Step<'_, '_>, client: &Client, request: Request) -> Result<D
     // Or whoever manages clients could make one that turns an administrator's narrow token into a full one.
     let offered =
         Entitlement::of(realm, client, user, &request.scopes, now).narrowed(realm, &grant.login.notes);
-    if !Power::of(realm, &request.subject.entitlement(call).roles).covers(&Power::of(realm, &offered.roles)) {
+    if !request.subject.power(call).covers(&Power::of(realm, &offered.roles)) {
         grant.login.notes.set(WITHOUT_RIGHTS, "true");
+    }
+    let manages_account = request.subject.account_roles(call)?.iter().any(|role| role == "manage-account");
+    if !(manages_account && request.subject.reaches_account())
+        || request.subject.client.policy.without_admin_rights
+    {
+        grant.login.notes.set(WITHOUT_ACCOUNT, "true");
     }
     let pass = gate::admit(call, client, (user, &grant.login.notes), &request.scopes, now)?;
     if refresh {
@@ -165,7 +174,7 @@ fn issue(step: &mut Step<'_, '_>, client: &Client, request: Request) -> Result<D
         &mut grant,
         Wanted { access: request.wanted != ID, refresh, until, ..Wanted::ALL },
         step.event,
-    );
+    )?;
     draft.reply.issued_token_type = Some(request.wanted);
     draft.answers_with_id = request.wanted == ID;
     if request.token.sid.is_none() {

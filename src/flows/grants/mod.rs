@@ -6,12 +6,11 @@ mod exchange;
 mod password;
 mod refresh;
 
-use super::Call;
 use super::attempt::{Step, audited};
 use super::client_auth::{self, ClientCredentials};
 use super::gate::{self, Wanted};
 use super::tokens::{Draft, Tokens};
-use super::{device, possession};
+use super::{Call, device, possession};
 use crate::model::client::Client;
 use crate::model::client_registration::{DEVICE_GRANT, TOKEN_EXCHANGE};
 use crate::model::event::EventKind;
@@ -113,7 +112,7 @@ fn start_session(
         Session { notes, ..Session::start(&call.realm, &user.id, call.address.to_string(), offline, now) };
     let mut grant = Grant::new(&session, client, scopes, false, now);
     grant.renew(&call.realm, client, &session, now);
-    let draft = pass.tokens(&session, &mut grant, Wanted::ALL, step.event);
+    let draft = pass.tokens(&session, &mut grant, Wanted::ALL, step.event)?;
     store::sessions::insert(step.tx, call.realm.id, &session, None)?;
     keep(step, client, &session, &grant, None)?;
     Ok(draft)

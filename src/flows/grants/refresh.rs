@@ -107,7 +107,7 @@ impl Request {
         let pass = gate::admit(call, client, (user, &grant.login.notes), &scopes, now)?;
         session.touch(realm, now);
         Ok(match grant.spend_refresh_token(self.token.jti, (realm, client, session), now) {
-            Ok(()) => Decision::Renewed(Box::new(pass.tokens(session, grant, Wanted::ALL, event))),
+            Ok(()) => Decision::Renewed(Box::new(pass.tokens(session, grant, Wanted::ALL, event)?)),
             Err(refusal) => Decision::Reused(refusal),
         })
     }

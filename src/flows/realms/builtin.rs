@@ -2,6 +2,7 @@
 //! and keep their places in each list, so that errors name the right index.
 
 use super::upgrade::upgrade;
+use crate::model::client::ClientRep;
 use crate::model::invalid::Invalid;
 use crate::model::json;
 use crate::model::realm::MASTER;
@@ -9,13 +10,25 @@ use crate::model::realm_settings::RealmRep;
 use crate::model::rep::ScopeMappingRep;
 use crate::model::urls::segment;
 
-/// Also upgrades an old file. Doing it twice changes nothing more.
-pub fn complete(rep: &mut RealmRep, name: &str) -> Result<(), Invalid> {
-    let management = if name == MASTER { "master-realm" } else { "realm-management" };
+fn management_client(realm: &str) -> &'static str {
+    if realm == MASTER { "master-realm" } else { "realm-management" }
+}
+
+fn of_realm(name: &str) -> Result<RealmRep, Invalid> {
     let text = include_str!("builtin.json")
         .replace("{realm}", &segment(name).to_string())
-        .replace("{management}", management);
-    let mut builtin: RealmRep = json::typed(json::parse(text.as_bytes())?)?;
+        .replace("{management}", management_client(name));
+    json::typed(json::parse(text.as_bytes())?)
+}
+
+/// As a new realm of this name has them.
+pub fn clients(name: &str) -> Result<Vec<ClientRep>, Invalid> {
+    Ok(of_realm(name)?.clients.unwrap_or_default())
+}
+
+/// Also upgrades an old file. Doing it twice changes nothing more.
+pub fn complete(rep: &mut RealmRep, name: &str) -> Result<(), Invalid> {
+    let (management, mut builtin) = (management_client(name), of_realm(name)?);
 
     let is_whole_export = rep.keycloak_version.is_some() && rep.clients.is_some() && rep.roles.is_some();
     upgrade(rep, name, builtin.client_scopes.as_deref().unwrap_or_default())?;

@@ -1,7 +1,7 @@
 //! Creating realms from Keycloak's realm JSON: plan, prepare, store.
 
 pub mod adopt;
-mod builtin;
+pub mod builtin;
 pub mod management;
 pub mod master;
 mod plan;
@@ -23,7 +23,6 @@ pub use self::plan_users::{People, insert_users};
 pub use self::upgrade::list_of;
 use super::Services;
 use super::admin::caller::Caller;
-use crate::crypto;
 use crate::crypto::keys::RSA_BITS;
 use crate::model::client::Client;
 use crate::model::event::{Change, Operation};
@@ -32,8 +31,8 @@ use crate::model::ids::RealmId;
 use crate::model::key::{Algorithm, RealmKey};
 use crate::model::realm::{MASTER, Realm};
 use crate::model::rep::views;
-use crate::store;
 use crate::store::db::Tx;
+use crate::{crypto, store};
 
 /// A plan with the slow work done: keys made and passwords hashed.
 pub struct NewRealm {
@@ -79,8 +78,9 @@ pub async fn prepare_if_missing(services: &Services, plan: RealmPlan) -> Result<
 pub async fn prepare(services: &Services, plan: RealmPlan) -> Result<NewRealm, Fault> {
     let now = services.db.now();
     let RealmPlan { realm, mut people, mut keys, .. } = plan;
+    let named = realm.named_algorithms();
     let generate = tokio::task::spawn_blocking(move || {
-        for algorithm in [Algorithm::RS256, Algorithm::HS512] {
+        for algorithm in [Algorithm::RS256, Algorithm::HS512].into_iter().chain(named) {
             let own = keys
                 .iter()
                 .filter(|key| key.settings.algorithm == algorithm && key.settings.dialect.is_none());

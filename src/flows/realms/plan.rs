@@ -2,21 +2,28 @@
 
 use std::fmt::Display;
 
+use base64::Engine;
+use base64::prelude::BASE64_URL_SAFE_NO_PAD;
+use serde_json::Value;
 use uuid::Uuid;
 
 use super::{People, builtin, plan_components, plan_exchange, plan_providers};
 use crate::model::client::{Client, ClientRep};
 use crate::model::client_scope::{Assignment, ClientScope};
+use crate::model::exchange::ExchangeRep;
 use crate::model::group::Group;
 use crate::model::ids::{ClientUid, GroupId, RealmId, RoleId};
-use crate::model::invalid::{At, Invalid, Notes, required};
+use crate::model::invalid::{At, Author, Invalid, Notes, required};
 use crate::model::key::RealmKey;
+use crate::model::limits::{CLIENT_SCOPES, SOURCES};
 use crate::model::mail::MailServer;
 use crate::model::moph::provider::ProviderRep;
 use crate::model::realm::Realm;
 use crate::model::realm_settings::{RealmRep, RealmSettings};
+use crate::model::rep::large::Large;
 use crate::model::rep::{GroupRep, RoleRep, ScopeMappingRep, TextMap, UserRep, is_openid};
 use crate::model::role::{Holder, Role};
+use crate::model::size::{self, Room};
 use crate::model::urls::plain_segment;
 use crate::model::{Time, unsupported};
 
@@ -35,10 +42,25 @@ impl RealmPlan {
         Self::begin(rep, now)?.finish()
     }
 
+    pub fn of_request(Large { rest, users }: Large<RealmRep>, now: Time) -> Result<Self, Invalid> {
+        let mut plan = Self::begin(rest, now)?;
+        for (i, user) in users.iter().enumerate() {
+            plan.add_user(format_args!("users[{i}]"), &user?)?;
+        }
+        plan.finish()
+    }
+
     /// More users may follow, so that a large file need not be in memory as a whole.
     pub fn begin(mut rep: RealmRep, now: Time) -> Result<Self, Invalid> {
         let name = plain_segment(required(&rep.realm, "realm")?).at("realm")?;
+        check_counts(&rep)?;
         builtin::complete(&mut rep, &name)?;
+        let author = if rep.keycloak_version.is_some() { Author::Export } else { Author::Person };
+        let [mut room, room_for_users] = if rep.is_operators {
+            [Room::default(); 2]
+        } else {
+            [Room::for_configuration(), Room::for_users(false)]
+        };
         let (mut notes, components) = (Notes::default(), rep.other.shift_remove("components"));
         super::plan_flows::translate(&mut rep, &mut notes);
         let mut realm = empty_realm(&rep, name, &mut notes)?;
@@ -46,18 +68,31 @@ impl RealmPlan {
         super::plan_sources::add_upstreams(&mut realm, &rep, &mut notes)?;
         drop_pairwise_mappers(&mut rep, &mut notes);
         add_scopes(&mut realm, &rep, &mut notes)?;
-        add_clients(&mut realm, &rep, &mut notes)?;
+        add_clients(&mut realm, &rep, room, &mut notes)?;
         add_roles(&mut realm, &rep, &mut notes)?;
         add_groups(&mut realm, "groups", &rep.groups, None, &mut notes)?;
-        notes.each("defaultGroups", &rep.default_groups, |path, _| {
-            realm.groups.make_default(&realm.groups.require(path)?.id.clone());
+        notes.each("defaultGroups", &rep.default_groups, |path, notes| {
+            realm.groups.unambiguous(path, notes)?.iter().for_each(|id| realm.groups.make_default(id));
             Ok(())
         })?;
         add_scope_mappings(&mut realm, &rep, &mut notes)?;
-        rep.tgix.iter().try_for_each(|exchange| plan_exchange::add(&mut realm, exchange, now)).at("tgix")?;
+        realm.bind_mappers(None);
+        rep.tgix
+            .iter()
+            .try_for_each(|exchange| plan_exchange::add(&mut realm, exchange, (now, author)))
+            .at("tgix")?;
+        if !rep.is_operators {
+            room.take(realm.size())?;
+            size::check_expansion(&realm)?;
+        }
         realm.static_breach(now).map_or(Ok(()), |breach| Err(Invalid::new(breach).at("tgix.separations")))?;
-        let providers = rep.tgix.and_then(|tgix| tgix.providers);
-        let mut plan = Self { realm, people: People::default(), keys, notes, providers, now };
+        let ExchangeRep { providers, retired_subjects, .. } = rep.tgix.unwrap_or_default();
+        let mut people = People::new(author, room_for_users);
+        people.retired_subjects = notes.each("tgix.retiredSubjects", &retired_subjects, |digest, _| {
+            let bytes = BASE64_URL_SAFE_NO_PAD.decode(digest).ok().filter(|bytes| bytes.len() == 32);
+            bytes.ok_or_else(|| Invalid::new("must be a SHA-256 digest in base64url"))
+        })?;
+        let mut plan = Self { realm, people, keys, notes, providers, now };
         for (i, user) in rep.users.iter().flatten().enumerate() {
             plan.add_user(format_args!("users[{i}]"), user)?;
         }
@@ -77,6 +112,27 @@ impl RealmPlan {
         self.people.accounts =
             plan_providers::read(&self.people.users, &self.providers, self.now, &mut self.notes)?;
         Ok(self)
+    }
+}
+
+/// The lists whose entries are each compared with all the others.
+fn check_counts(rep: &RealmRep) -> Result<(), Invalid> {
+    let other = |name: &str| rep.other.get(name).and_then(Value::as_array).map(Vec::len);
+    let components = rep
+        .other
+        .get("components")
+        .and_then(Value::as_object)
+        .map(|all| all.values().filter_map(Value::as_array).map(Vec::len).sum());
+    let counts = [
+        ("clientScopes", rep.client_scopes.as_ref().map(Vec::len), CLIENT_SCOPES),
+        ("identityProviders", rep.identity_providers.as_ref().map(Vec::len), 10 * SOURCES),
+        ("components", components, 10 * SOURCES),
+        ("authenticationFlows", other("authenticationFlows"), 10 * SOURCES),
+        ("authenticatorConfig", other("authenticatorConfig"), 10 * SOURCES),
+    ];
+    match counts.into_iter().find(|(_, count, most)| *count > Some(*most) && !rep.is_operators) {
+        Some((name, _, most)) => Err(Invalid::new(format!("has more than the limit of {most}")).at(name)),
+        None => Ok(()),
     }
 }
 
@@ -157,7 +213,8 @@ fn add_scopes(realm: &mut Realm, rep: &RealmRep, notes: &mut Notes) -> Result<()
     Ok(())
 }
 
-fn add_clients(realm: &mut Realm, rep: &RealmRep, notes: &mut Notes) -> Result<(), Invalid> {
+/// Each client may get all of the realm's default scopes, so `room` is used up as they come.
+fn add_clients(realm: &mut Realm, rep: &RealmRep, mut room: Room, notes: &mut Notes) -> Result<(), Invalid> {
     let add = |rep: &ClientRep, notes: &mut Notes| {
         let name = rep.client_id.as_deref().unwrap_or_default();
         let mut client =
@@ -169,6 +226,7 @@ fn add_clients(realm: &mut Realm, rep: &RealmRep, notes: &mut Notes) -> Result<(
         if !client.settings.bearer_only {
             super::ensure_secret(&mut client).map_err(|fault| Invalid::new(fault.to_string()))?;
         }
+        room.take(size::of_client(&client))?;
         realm.clients.add(client)
     };
     notes.each("clients", &rep.clients, add).map(drop)

@@ -8,27 +8,30 @@ use crate::model::exchange::api::Api;
 use crate::model::exchange::api_key::{ApiKey, ApiKeyRep, Issued, PREFIX_CHARS};
 use crate::model::exchange::separation::Separation;
 use crate::model::exchange::{ExchangeRep, Record};
-use crate::model::invalid::{Invalid, Notes};
+use crate::model::invalid::{Author, Invalid, Notes};
 use crate::model::realm::Realm;
 
-pub fn add(realm: &mut Realm, rep: &ExchangeRep, now: Time) -> Result<(), Invalid> {
-    add_all::<Agency>(realm, "agencies", &rep.agencies, now, |_, _, _| Ok(()))?;
-    add_all::<Api>(realm, "apis", &rep.apis, now, |_, _, _| Ok(()))?;
-    add_all::<Agreement>(realm, "agreements", &rep.agreements, now, |_, _, _| Ok(()))?;
-    add_all::<ApiKey>(realm, "apiKeys", &rep.api_keys, now, take_key)?;
-    add_all::<Separation>(realm, "separations", &rep.separations, now, |_, _, _| Ok(()))
+pub fn add(realm: &mut Realm, rep: &ExchangeRep, when: (Time, Author)) -> Result<(), Invalid> {
+    add_all::<Agency>(realm, "agencies", &rep.agencies, when, |_, _, _| Ok(()))?;
+    add_all::<Api>(realm, "apis", &rep.apis, when, |_, _, _| Ok(()))?;
+    add_all::<Agreement>(realm, "agreements", &rep.agreements, when, |_, _, _| Ok(()))?;
+    add_all::<ApiKey>(realm, "apiKeys", &rep.api_keys, when, take_key)?;
+    add_all::<Separation>(realm, "separations", &rep.separations, when, |_, _, _| Ok(()))
 }
 
 fn add_all<R: Record>(
     realm: &mut Realm,
     field: &str,
     reps: &Option<Vec<R::Rep>>,
-    now: Time,
+    (now, author): (Time, Author),
     finish: fn(&mut R, &R::Rep, &Realm) -> Result<(), Invalid>,
 ) -> Result<(), Invalid> {
     let add = |rep: &R::Rep, _: &mut Notes| {
         let mut record = R::read(rep, None, realm, now)?;
         finish(&mut record, rep, realm)?;
+        if author == Author::Person {
+            record.check_change(None, realm)?;
+        }
         if realm.exchange.clashes(&record, true) {
             return Err(Invalid::new("has the same name, code or id as another"));
         }

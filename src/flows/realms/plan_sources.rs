@@ -3,6 +3,7 @@
 use crate::crypto::certificate;
 use crate::model::directory::{Directory, STORAGE_MAPPER, mappers};
 use crate::model::invalid::{At, Invalid, Notes};
+use crate::model::limits::SOURCES;
 use crate::model::realm::Realm;
 use crate::model::realm_settings::RealmRep;
 use crate::model::rep::ComponentRep;
@@ -50,7 +51,10 @@ pub fn add_upstreams(realm: &mut Realm, rep: &RealmRep, notes: &mut Notes) -> Re
             rep.data()?,
             all.iter_mut().find(|own| Some(&own.alias) == rep.identity_provider_alias.as_ref()),
         );
-        match (owner, Rule::of(&data)) {
+        match (owner, Rule::checked(&data)) {
+            (Some(owner), Ok(_)) if owner.mappers.len() >= SOURCES => {
+                return Err(Invalid::new(format!("a provider may have {SOURCES} mappers")));
+            }
             (Some(owner), Ok(_)) => owner.mappers.push(data),
             (None, _) => notes.add(
                 "identityProviderAlias",
@@ -76,6 +80,9 @@ pub fn add_directory(realm: &mut Realm, rep: &ComponentRep, notes: &mut Notes) -
     let reps = rep.sub_components.as_ref().and_then(|all| all.get(STORAGE_MAPPER)).cloned();
     notes.each(&format!("subComponents.{STORAGE_MAPPER}"), &reps, |rep, notes| {
         match mappers::read(rep, None) {
+            Ok(_) if own.mappers.len() >= SOURCES => {
+                return Err(Invalid::new(format!("a directory may have {SOURCES} mappers")));
+            }
             Ok(data) => own.mappers.push(data),
             Err(invalid) => notes.add(
                 invalid.path,

@@ -10,11 +10,12 @@ use crate::model::consent::Consent;
 use crate::model::credential::{Credential, Link, OLD_PASSWORD, RECOVERY_CODES};
 use crate::model::fault::Fault;
 use crate::model::ids::UserId;
-use crate::model::invalid::{At, Invalid, Notes};
+use crate::model::invalid::{At, Author, Invalid, Notes};
 use crate::model::moph::person::Account;
-use crate::model::password::{NewPassword, Password, PlannedPassword};
+use crate::model::password::{NewPassword, Password, PlannedPassword, TOO_COSTLY};
 use crate::model::realm::Realm;
 use crate::model::rep::{CredentialRep, UserRep};
+use crate::model::size::{self, Room};
 use crate::model::user::User;
 use crate::model::{Time, text, unsupported};
 use crate::store::db::Tx;
@@ -32,13 +33,29 @@ pub struct People {
     pub links: Vec<(UserId, Link)>,
     pub consents: Vec<(UserId, Consent)>,
     pub accounts: Vec<(UserId, Account)>,
+    pub retired_subjects: Vec<Vec<u8>>,
+    author: Author,
+    room: Room,
     /// Digests of what must be unique. The database would refuse a duplicate too, but could not say which entry it is.
     taken: HashSet<[u8; 32]>,
 }
 
 impl People {
+    pub fn new(author: Author, room: Room) -> Self {
+        Self { author, room, ..Self::default() }
+    }
+
     pub fn add(&mut self, rep: &UserRep, realm: &Realm, now: Time, notes: &mut Notes) -> Result<(), Invalid> {
-        let mut user = User::from_rep(rep, realm, now, notes)?;
+        let mut user = User::from_rep(rep, realm, (now, self.author), notes)?;
+        let consented = rep
+            .client_consents
+            .iter()
+            .flatten()
+            .map(|own| 1 + own.granted_client_scopes.as_ref().map_or(0, Vec::len) / 4);
+        let belongings = rep.credentials.as_ref().map_or(0, Vec::len)
+            + rep.federated_identities.as_ref().map_or(0, Vec::len)
+            + consented.sum::<usize>();
+        self.room.take(size::of_user(&user) + belongings * (400 + user.id.0.len()))?;
         if rep.enabled.is_none() {
             notes.add("enabled", "is missing, so the user is disabled, as they would be in Keycloak");
         }
@@ -100,6 +117,7 @@ impl People {
             .try_for_each(|email| self.claim("email", email))?;
         // Either could be typed into the login form, so one user's name must not be another's address.
         if realm.settings.login_with_email_allowed
+            && self.author == Author::Person
             && user.username.contains('@')
             && user.email.as_ref() != Some(&user.username)
         {
@@ -132,7 +150,9 @@ impl People {
             }
             "password" => {
                 let password = match NewPassword::from_rep(rep) {
-                    Err(invalid) if invalid.path == "credentialData.algorithm" => {
+                    Err(invalid)
+                        if invalid.path == "credentialData.algorithm" || invalid.reason == TOO_COSTLY =>
+                    {
                         notes.add(invalid.path, format!("{}, so the user has no password", invalid.reason));
                         return Ok(());
                     }
@@ -193,6 +213,7 @@ impl People {
         store::credentials::insert(tx, realm.id, &self.credentials)?;
         store::identity_links::insert(tx, realm.id, &self.links)?;
         store::consents::save(tx, realm.id, &self.consents)?;
+        store::retired_subjects::insert(tx, realm.id, &self.retired_subjects)?;
         store::moph_accounts::insert(tx, realm.id, &self.accounts)
     }
 }

@@ -6,6 +6,7 @@ use serde_json::Value;
 
 use crate::model::invalid::{At, Invalid};
 use crate::model::json;
+use crate::model::limits::REALM_JSON_BYTES;
 use crate::model::realm_settings::RealmRep;
 use crate::model::rep::{ClientScopeRep, CompositesRep, RoleRep, RolesRep, TGIX_RECORDS, is_openid};
 
@@ -13,9 +14,13 @@ use crate::model::rep::{ClientScopeRep, CompositesRep, RoleRep, RolesRep, TGIX_R
 const LATER_SCOPES: [(&str, u32); 2] = [("acr", 18), ("basic", 25)];
 
 pub fn upgrade(rep: &mut RealmRep, name: &str, builtin_scopes: &[ClientScopeRep]) -> Result<(), Invalid> {
+    // An export holds every health worker and account number here.
+    let room = if rep.is_operators { usize::MAX } else { REALM_JSON_BYTES };
     if let Some(records) = rep.attributes.as_mut().and_then(|attributes| attributes.0.remove(TGIX_RECORDS)) {
-        let records =
-            json::parse(records.as_bytes()).and_then(json::typed).at(TGIX_RECORDS).at("attributes")?;
+        let records = json::parse_within(records.as_bytes(), room)
+            .and_then(json::typed)
+            .at(TGIX_RECORDS)
+            .at("attributes")?;
         rep.tgix.get_or_insert(records);
     }
     let major =

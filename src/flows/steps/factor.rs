@@ -45,7 +45,7 @@ pub fn check(
         Given::RecoveryCode(code) => by_code(&|own| recovery::spend(own, code)),
         Given::Key { challenge, answer, alone } => relying_party(call, alone)
             .ok_or_else(|| Mistake::KeyFailed("the public URL has no domain name".into()))
-            .and_then(|party| party.authenticate(challenge, answer, credentials)),
+            .and_then(|party| party.authenticate(challenge, answer, (user, credentials))),
     };
     let (spent, method) = match checked {
         Ok(right) => right,

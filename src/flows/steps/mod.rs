@@ -4,6 +4,7 @@
 //! and an answer to any other step is passed over.
 
 mod actions;
+mod address_proof;
 pub(super) mod factor;
 mod linking;
 mod need;
@@ -203,10 +204,7 @@ impl Walk {
         tickets::delete::<MailLink>(step.tx, realm.id, &Digest(digest))?;
         step.note(EventKind::ExecuteActionToken, &[]);
         if self.pending.link.as_ref().map(|link| &link.email) == self.user.email.as_ref() {
-            self.user.clear_action(Action::VerifyEmail);
-            if !std::mem::replace(&mut self.user.email_verified, true) {
-                step.note(EventKind::VerifyEmail, &[]);
-            }
+            self.prove_address(step)?;
         }
         self.pending.errands.iter().for_each(|action| self.user.require_action(*action));
         store::users::update(step.tx, realm, &self.user)

@@ -33,6 +33,10 @@ impl Visitor {
         Digest(crypto::sha256(parts.as_flattened()))
     }
 
+    pub(in crate::flows) fn began(&self, login: &Resume) -> bool {
+        login.browser_digest == crypto::digest(&self.browser).0
+    }
+
     pub(in crate::flows) fn offer_key(&self) -> Digest {
         self.key(&"offer".into())
     }

@@ -5,6 +5,23 @@ use crate::i18n::{Text, texts};
 texts! {
     pub struct Overview of Text {
         details: ["Details", "รายละเอียด"],
+        no_password_policy: [
+            "There is no password policy, so any password is accepted.",
+            "ยังไม่ได้กำหนดนโยบายรหัสผ่าน ระบบจึงรับรหัสผ่านทุกแบบ",
+        ],
+        unconfined_tokens: [
+            "A provider can use a consumer's token at the admin API, the account API and other providers. Switch this off once consumers ask for the new scopes.",
+            "ผู้ให้บริการนำโทเคนของผู้ใช้บริการไปใช้กับ API ผู้ดูแลระบบ API บัญชีผู้ใช้ และผู้ให้บริการรายอื่นได้ โปรดปิดการตั้งค่านี้เมื่อผู้ใช้บริการขอ scope ใหม่แล้ว",
+        ],
+        shared_group_path: [
+            "Several groups have this path. Rename one of them.",
+            "มีหลายกลุ่มที่ใช้เส้นทางนี้ โปรดเปลี่ยนชื่อกลุ่มใดกลุ่มหนึ่ง",
+        ],
+        consumers_tokens: ["Consumers' tokens", "โทเคนของผู้ใช้บริการ"],
+        allow_unconfined_tokens: [
+            "Let them open all that they did before the upgrade (unsafe)",
+            "ให้ใช้ได้ทุกที่เหมือนก่อนอัปเกรด (ไม่ปลอดภัย)",
+        ],
         what: ["What", "เรื่อง"],
         who: ["Who", "ผู้ดำเนินการ"],
         kind_such_login: ["Kind, such as LOGIN", "ประเภท เช่น LOGIN"],

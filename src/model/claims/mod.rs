@@ -3,6 +3,7 @@
 mod name;
 mod roles;
 
+use std::borrow::Cow;
 use std::collections::BTreeSet;
 
 use serde_json::{Map, Value};
@@ -10,17 +11,18 @@ use serde_json::{Map, Value};
 pub use self::name::{ClaimName, JsonType};
 use self::roles::ShownRoles;
 use super::assurance::{LEVEL, LevelNames, Proof};
-use super::claims_request;
 use super::client::Client;
 use super::client_scope::{Assignment, ClientScope};
 use super::grant::Login;
+use super::limits::{CLAIMS_BYTES, MAPPERS};
 use super::mapper::{Mapper, Rule, Source, Target};
 use super::realm::Realm;
+use super::refusal::Refusal;
 use super::role::Holder;
-use super::scopes::AUDIENCE;
-use super::scopes::Entitlement;
+use super::scopes::{AUDIENCE, Entitlement};
 use super::urls::PublicUrl;
 use super::user::User;
+use super::{claims_request, json};
 
 pub type Claims = Map<String, Value>;
 
@@ -71,6 +73,28 @@ pub fn has_audience(claims: &Claims, client_id: &str) -> bool {
     }
 }
 
+/// The bytes that mappers may still give. Each value is counted before the next is made, since a few
+/// short settings can multiply into gigabytes.
+struct Room(usize);
+
+impl Room {
+    /// What a value costs beside its text.
+    const OVERHEAD: usize = 16;
+
+    fn take(&mut self, bytes: usize) -> Result<(), Refusal> {
+        self.0 = self.0.checked_sub(bytes + Self::OVERHEAD).ok_or(Refusal::ClaimsTooLarge)?;
+        Ok(())
+    }
+
+    fn keep(&mut self, text: String) -> Result<String, Refusal> {
+        self.take(text.len()).map(|()| text)
+    }
+
+    fn keep_all(&mut self, texts: impl IntoIterator<Item = String>) -> Result<Vec<String>, Refusal> {
+        texts.into_iter().map(|text| self.keep(text)).collect()
+    }
+}
+
 /// Everything that a mapper can draw on.
 pub struct Subject<'a> {
     pub public: &'a PublicUrl,
@@ -85,25 +109,25 @@ impl Subject<'_> {
         self.entitlement.scopes.iter().flat_map(|scope| &scope.mappers).chain(&self.client.mappers)
     }
 
-    pub fn mapped_claims(&self, target: Target, login: &Login) -> Claims {
-        let mut claims = self.claims_by(self.mappers(), target, login);
+    pub fn mapped_claims(&self, target: Target, login: &Login) -> Result<Claims, Refusal> {
+        let mut claims = self.claims_by(self.mappers(), target, login)?;
         let asked = claims_request::asked(&login.notes, target);
         // Only what the client could have had by asking for a scope, and where nobody has to consent to that.
         if !asked.is_empty() && !self.client.settings.consent_required {
             let is_open =
                 |scope: &&ClientScope| self.realm.roles.held_by(&Holder::Scope(scope.id.clone())).is_empty();
             let optional = self.realm.scopes_of(self.client, Assignment::Optional).filter(is_open);
-            let offered = self.claims_by(optional.flat_map(|scope| &scope.mappers), target, login);
+            let offered = self.claims_by(optional.flat_map(|scope| &scope.mappers), target, login)?;
             for (name, value) in offered.into_iter().filter(|(name, _)| asked.contains(&name.as_str())) {
                 claims.entry(name).or_insert(value);
             }
         }
-        claims
+        Ok(claims)
     }
 
     /// Each mapper, with its scope's name unless it is the client's own, and the claims that it has a part in.
     pub fn origins(&self, target: Target, login: &Login) -> Vec<(Option<&str>, &Mapper, Vec<String>)> {
-        let unmapped = self.claims_by([], target, login);
+        let unmapped = self.claims_by([], target, login).unwrap_or_default();
         let of_scopes = self
             .entitlement
             .scopes
@@ -111,7 +135,7 @@ impl Subject<'_> {
             .flat_map(|scope| scope.mappers.iter().map(|own| (Some(scope.name.as_str()), own)));
         let all = of_scopes.chain(self.client.mappers.iter().map(|own| (None, own)));
         all.map(|(scope, mapper)| {
-            let given = self.claims_by([mapper], target, login).into_iter();
+            let given = self.claims_by([mapper], target, login).unwrap_or_default().into_iter();
             (
                 scope,
                 mapper,
@@ -129,7 +153,9 @@ impl Subject<'_> {
         mappers: impl IntoIterator<Item = &'m Mapper>,
         target: Target,
         login: &Login,
-    ) -> Claims {
+    ) -> Result<Claims, Refusal> {
+        let mut room = Room(CLAIMS_BYTES);
+        self.mappers().nth(MAPPERS).map_or(Ok(()), |_| Err(Refusal::ClaimsTooLarge))?;
         let roles = ShownRoles::of(self);
         let mut claims = Claims::new();
         let mut audience = Vec::new();
@@ -144,27 +170,40 @@ impl Subject<'_> {
         for mapper in mappers.into_iter().filter(|mapper| mapper.applies_to(target)) {
             match &mapper.rule {
                 Rule::Claim { source, name, json_type, multivalued } => {
-                    let values = self.values(source, &roles, login);
-                    let values = values.iter().filter_map(|text| json_type.convert(text)).collect();
+                    let texts = self.values(source, &roles, login, &mut room)?;
+                    let mut values = Vec::new();
+                    for text in &texts {
+                        room.take(if matches!(json_type, JsonType::Json) {
+                            json::weight(text.as_bytes()) / 8
+                        } else {
+                            0
+                        })?;
+                        values.extend(json_type.convert(text));
+                    }
                     name.put(&mut claims, values, *multivalued);
                 }
                 Rule::ClientRoles { only_client, prefix, name, multivalued } => {
                     let wanted = |client: &str| only_client.as_ref().is_none_or(|only| only == client);
                     for (client, names) in roles.by_client.iter().filter(|(client, _)| wanted(client)) {
+                        let filled = prefix.len() + prefix.matches("${client_id}").count() * client.len();
+                        names.iter().try_for_each(|role| room.take(filled + role.len()))?;
                         let prefix = prefix.replace("${client_id}", client);
                         let values = names.iter().map(|role| format!("{prefix}{role}").into()).collect();
                         if let Some(name) = name.for_client(client) {
+                            room.take(name.size())?;
                             name.put(&mut claims, values, *multivalued);
                         }
                     }
                 }
-                Rule::Audience(one) => audience.push(one.clone()),
+                Rule::Audience(one) => audience.push(room.keep(one.clone())?),
                 Rule::AudienceFromRoles => {
-                    let others = roles.by_client.keys().filter(|client| **client != self.client.client_id);
-                    audience.extend(others.map(|client| (*client).to_owned()));
+                    for client in roles.by_client.keys().filter(|client| **client != self.client.client_id) {
+                        audience.push(room.keep((*client).to_owned())?);
+                    }
                 }
+
                 Rule::AllowedOrigins => {
-                    let origins = self.client.web_origins(self.public);
+                    let origins = room.keep_all(self.client.web_origins(self.public))?;
                     if !origins.is_empty() {
                         claims.insert("allowed-origins".into(), origins.into());
                     }
@@ -182,7 +221,11 @@ impl Subject<'_> {
                     }
                     claims.extend((!methods.0.is_empty()).then(|| ("amr".to_owned(), methods.0.into())));
                 }
-                Rule::Address => drop(claims.insert("address".into(), self.address(mapper).into())),
+                Rule::Address => {
+                    let address = self.address(mapper);
+                    address.values().filter_map(Value::as_str).try_for_each(|part| room.take(part.len()))?;
+                    claims.insert("address".into(), address.into());
+                }
                 Rule::AddRole(_) | Rule::RenameRole { .. } | Rule::Implied => {}
             }
         }
@@ -192,39 +235,50 @@ impl Subject<'_> {
             seen.insert(one.clone()) && only.is_none_or(|only| only.lines().any(|own| own == one))
         });
         set_audience(&mut claims, &audience);
-        claims
+        Ok(claims)
     }
 
-    fn values(&self, source: &Source, roles: &ShownRoles<'_>, login: &Login) -> Vec<String> {
+    fn values(
+        &self,
+        source: &Source,
+        roles: &ShownRoles<'_>,
+        login: &Login,
+        room: &mut Room,
+    ) -> Result<Vec<String>, Refusal> {
         let groups = &self.realm.groups;
         match source {
-            Source::Attribute { name, aggregate } => self.attribute(name, *aggregate),
-            Source::FullName => Vec::from_iter(self.user.full_name()),
+            Source::Attribute { name, aggregate } => {
+                room.0 = room.0.saturating_sub(self.user.groups.len());
+                room.take(0).and_then(|()| {
+                    room.keep_all(self.attribute(name, *aggregate).into_iter().map(Cow::into_owned))
+                })
+            }
+            Source::FullName => room.keep_all(self.user.full_name()),
             Source::RealmRoles { prefix } => {
-                roles.realm.iter().map(|role| format!("{prefix}{role}")).collect()
+                room.keep_all(roles.realm.iter().map(|role| format!("{prefix}{role}")))
             }
             Source::Groups { full_path } => {
                 let shown = groups
                     .of(self.user)
                     .map(|group| if *full_path { groups.path(group) } else { group.name.clone() });
-                Vec::from_iter(shown.collect::<BTreeSet<_>>())
+                Ok(Vec::from_iter(BTreeSet::from_iter(room.keep_all(shown)?)))
             }
-            Source::SessionNote(note) => Vec::from_iter(login.notes.get(note).map(String::from)),
-            Source::Fixed(value) => vec![value.clone()],
+            Source::SessionNote(note) => room.keep_all(login.notes.get(note).map(String::from)),
+            Source::Fixed(value) => room.keep_all([value.clone()]),
         }
     }
 
-    fn attribute(&self, name: &str, aggregate: bool) -> Vec<String> {
+    fn attribute(&self, name: &str, aggregate: bool) -> Vec<Cow<'_, str>> {
         if let Some(value) = self.user.property(name) {
-            return Vec::from_iter(value);
+            return Vec::from_iter(value.map(Cow::from));
         }
         let groups = self.user.groups.iter().flat_map(|id| self.realm.groups.lineage(id));
         let mut lists =
             [self.user.attributes.get(name)].into_iter().chain(groups.map(|g| g.attributes.get(name)));
         if aggregate {
-            Vec::from_iter(lists.flatten().cloned().collect::<BTreeSet<_>>())
+            Vec::from_iter(lists.flatten().map(Cow::from).collect::<BTreeSet<_>>())
         } else {
-            lists.find(|values| !values.is_empty()).unwrap_or_default().to_vec()
+            lists.find(|values| !values.is_empty()).unwrap_or_default().iter().map(Cow::from).collect()
         }
     }
 

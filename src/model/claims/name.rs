@@ -1,5 +1,7 @@
 //! Where a mapper's values land in a token, and as which JSON type.
 
+use std::collections::HashSet;
+
 use serde_json::Value;
 
 use super::Claims;
@@ -52,6 +54,10 @@ impl ClaimName {
         Ok(Self(parts))
     }
 
+    pub fn size(&self) -> usize {
+        self.0.iter().map(|part| part.len() + 8).sum()
+    }
+
     pub fn is(&self, dotted: &str) -> bool {
         self.0.iter().eq(dotted.split('.'))
     }
@@ -84,7 +90,8 @@ impl ClaimName {
         }
         match object.get_mut(last) {
             Some(Value::Array(list)) if multivalued => {
-                let new: Vec<Value> = values.into_iter().filter(|value| !list.contains(value)).collect();
+                let known = HashSet::<&Value>::from_iter(list.iter());
+                let new: Vec<Value> = values.into_iter().filter(|value| !known.contains(value)).collect();
                 list.extend(new);
             }
             _ if multivalued => drop(object.insert(last.clone(), values.into())),

@@ -1,13 +1,12 @@
 //! A directory's mappers: from an entry's attributes and groups to a user's.
 
 use super::{Directory, Entry, check_attribute, check_filter, sent_config};
-use crate::model::ids;
 use crate::model::invalid::{At, Invalid, required};
-use crate::model::mapped::{self, Mapped};
+use crate::model::mapped::Mapped;
 use crate::model::mapper::MapperData;
 use crate::model::realm::Realm;
 use crate::model::rep::ComponentRep;
-use crate::model::text;
+use crate::model::{ids, text};
 
 /// Read unless a mapper says otherwise.
 const USUAL: [(&str, &str); 3] = [("givenName", "firstName"), ("sn", "lastName"), ("mail", "email")];
@@ -22,8 +21,8 @@ pub enum Rule {
         name: String,
         value: String,
     },
-    FixedRole(String),
-    FixedGroup(String),
+    FixedRole,
+    FixedGroup,
     /// Each of the entry's groups stands for the realm's group or role of the same name, where there is one.
     Memberships(GroupSearch, Target),
     /// Disabled accounts are always honoured.
@@ -57,6 +56,7 @@ pub fn read(rep: &ComponentRep, old: Option<&MapperData>) -> Result<MapperData, 
             name: String::new(),
             kind: required(&rep.provider_id, "providerId")?.to_owned(),
             config: Default::default(),
+            target: Default::default(),
         },
     };
     data.name = text::identifier(rep.name.as_ref().unwrap_or(&data.name)).at("name")?;
@@ -105,8 +105,8 @@ impl Rule {
             "hardcoded-attribute-mapper" => {
                 Self::FixedAttribute { name: need("user.model.attribute")?, value: need("attribute.value")? }
             }
-            "hardcoded-ldap-role-mapper" => Self::FixedRole(need("role")?),
-            "hardcoded-ldap-group-mapper" => Self::FixedGroup(need("group")?),
+            "hardcoded-ldap-role-mapper" => need("role").map(|_| Self::FixedRole)?,
+            "hardcoded-ldap-group-mapper" => need("group").map(|_| Self::FixedGroup)?,
             "group-ldap-mapper" => Self::Memberships(
                 search("group")?,
                 Target::GroupsUnder(config.get("groups.path").unwrap_or("/").to_owned()),
@@ -124,9 +124,9 @@ impl Rule {
 }
 
 impl Directory {
-    /// Each with its mapper's id.
-    pub fn rules(&self) -> impl Iterator<Item = (&str, Rule)> {
-        self.mappers.iter().filter_map(|data| Some((data.id.as_str(), Rule::of(data).ok()?)))
+    /// Each with its mapper.
+    pub fn rules(&self) -> impl Iterator<Item = (&MapperData, Rule)> {
+        self.mappers.iter().filter_map(|data| Some((data, Rule::of(data).ok()?)))
     }
 
     /// The entry's attribute that holds this field.
@@ -153,8 +153,8 @@ impl Directory {
         let mut out = Mapped::default();
         USUAL.iter().for_each(|(from, to)| out.set(to, entry.values(from).to_vec()));
         out.set("source", vec!["LDAP".into()]);
-        for (id, rule) in self.rules() {
-            let names = entry.memberships.get(id).into_iter().flatten();
+        for (data, rule) in self.rules() {
+            let names = entry.memberships.get(&data.id).into_iter().flatten();
             match rule {
                 Rule::Attribute { from, to } => out.set(&to, entry.values(&from).to_vec()),
                 Rule::FullName(from) => {
@@ -164,20 +164,16 @@ impl Directory {
                     out.set("lastName", vec![last.to_owned()]);
                 }
                 Rule::FixedAttribute { name, value } => out.set(&name, vec![value]),
-                Rule::FixedRole(role) => out.roles.extend(mapped::role_id(realm, &role).map(|id| (id, true))),
-                Rule::FixedGroup(path) => {
-                    out.groups.extend(realm.groups.at_path(&path).map(|group| (group.id.clone(), true)))
-                }
+                Rule::FixedRole => out.roles.extend(data.role(realm).map(|id| (id, true))),
+                Rule::FixedGroup => out.groups.extend(data.group(realm).map(|id| (id, true))),
                 Rule::Memberships(_, Target::GroupsUnder(path)) => {
-                    let parent = Some(path.as_str())
-                        .filter(|path| *path != "/")
-                        .map(|path| realm.groups.at_path(path));
-                    if !matches!(parent, Some(None)) {
+                    let parent = data.group(realm).filter(|_| path != "/");
+                    if parent.is_some() || path == "/" {
                         // Keycloak nests the groups that it copies, so any depth counts, if the name is not ambiguous.
-                        let all = realm.groups.descendants(parent.flatten().map(|group| &group.id));
-                        let only = |name: &String| match Vec::from_iter(all.iter().filter(|group| {
-                            group.name == *name && Some(&group.id) != parent.flatten().map(|own| &own.id)
-                        }))[..]
+                        let all = realm.groups.descendants(parent.as_ref());
+                        let only = |name: &String| match Vec::from_iter(
+                            all.iter().filter(|group| group.name == *name),
+                        )[..]
                         {
                             [group] => Some((group.id.clone(), true)),
                             _ => None,
@@ -186,12 +182,13 @@ impl Directory {
                     }
                 }
                 Rule::Memberships(_, Target::Roles(client)) => {
-                    let owner = client.map(|id| realm.clients.named(&id).map(|client| &client.id));
+                    let owner = data.client(realm).filter(|_| client.is_some());
                     let roles = names
-                        .filter(|_| !matches!(owner, Some(None)))
-                        .filter_map(|name| realm.roles.named(owner.flatten(), name));
+                        .filter(|_| owner.is_some() == client.is_some())
+                        .filter_map(|name| realm.roles.named(owner.as_ref(), name));
                     out.roles.extend(roles.map(|role| (role.id.clone(), true)));
                 }
+
                 Rule::Implied => {}
             }
         }

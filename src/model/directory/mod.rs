@@ -199,6 +199,7 @@ impl Directory {
             name: self.name.clone(),
             kind: "ldap".into(),
             config: self.connection.view(&Self::SHAPE, secrets),
+            target: Default::default(),
         };
         component(&data, STORAGE_PROVIDER, &realm.id.to_string())
     }
@@ -211,7 +212,7 @@ pub fn sent_config(rep: &ComponentRep) -> TextMap {
 }
 
 pub fn component(data: &MapperData, provider_type: &str, parent: &str) -> ComponentRep {
-    let MapperData { id, name, kind, config } = data.clone();
+    let MapperData { id, name, kind, config, .. } = data.clone();
     ComponentRep {
         id: Some(id),
         name: Some(name),

@@ -14,6 +14,7 @@ use crate::model::ids::{ClientUid, RoleId};
 use crate::model::invalid::{At, Invalid};
 use crate::model::lifetimes::in_range;
 use crate::model::realm::Realm;
+use crate::model::rights::ADMIN_CLIENTS;
 use crate::model::role::RoleSet;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
@@ -33,7 +34,7 @@ pub struct Agreement {
     /// The API's, which never changes.
     pub provider: ClientUid,
     pub consumer: ClientUid,
-    roles: Vec<RoleId>,
+    pub roles: Vec<RoleId>,
     pub status: Status,
     valid_from: Option<Time>,
     pub valid_until: Option<Time>,
@@ -159,6 +160,19 @@ impl Record for Agreement {
             return Err(Invalid::new("must be after validFrom").at("validUntil"));
         }
         Ok(agreement)
+    }
+
+    /// With an agreement, their tokens would need a scope that no administrator's tool asks for.
+    fn check_change(&self, old: Option<&Self>, realm: &Realm) -> Result<(), Invalid> {
+        if old.is_none()
+            && fields::client_id(realm, &self.consumer).is_some_and(|id| ADMIN_CLIENTS.contains(&id.as_str()))
+        {
+            return Err(Invalid::new(
+                "is a client that administrators sign in through, and cannot be a consumer",
+            )
+            .at("consumerClientId"));
+        }
+        Ok(())
     }
 
     fn view(&self, realm: &Realm, now: Time) -> AgreementRep {

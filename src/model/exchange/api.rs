@@ -149,9 +149,7 @@ impl Record for Api {
             client if managed_realm(realm, client).is_some() => {
                 Err(Invalid::new("holds admin roles, and cannot provide an API"))
             }
-            client if client.settings.public_client => {
-                Err(Invalid::new("is a public client, which a gateway cannot prove itself to be"))
-            }
+
             client => Ok(client.id.clone()),
         };
         let provider =
@@ -164,6 +162,17 @@ impl Record for Api {
         };
         let description = rep.description.clone().or_else(|| old?.description.clone());
         Ok(Self { id: fields::id(&rep.id, old.map(Self::id))?, name, description, provider, rules })
+    }
+
+    fn check_change(&self, old: Option<&Self>, realm: &Realm) -> Result<(), Invalid> {
+        if old.is_none()
+            && realm.clients.get(&self.provider).is_some_and(|client| client.settings.public_client)
+        {
+            return Err(
+                Invalid::new("is a public client, which a gateway cannot prove itself to be").at("clientId")
+            );
+        }
+        Ok(())
     }
 
     fn view(&self, realm: &Realm, _: Time) -> ApiRep {

@@ -136,17 +136,6 @@ impl ApiKey {
     }
 }
 
-fn subset(names: &[String], agreement: &Agreement, realm: &Realm) -> Result<Vec<RoleId>, Invalid> {
-    let (ids, agreed) = (realm.roles.require_all(Some(&agreement.provider), names)?, agreement.roles(realm));
-    match ids.iter().position(|id| !agreed.contains_key(id)) {
-        Some(i) => {
-            Err(Invalid::new(format!("the agreement does not have role {}", names[i]))
-                .at(format_args!("[{i}]")))
-        }
-        None => Ok(ids),
-    }
-}
-
 impl Record for ApiKey {
     const COLLECTION: &str = "api-keys";
     const RESOURCE: &str = "TGIX_API_KEY";
@@ -191,9 +180,11 @@ impl Record for ApiKey {
             }
         }
         let roles = match &rep.roles {
-            Some(names) => {
-                names.as_ref().map(|names| subset(names, agreement, realm)).transpose().at("roles")?
-            }
+            Some(names) => names
+                .as_ref()
+                .map(|names| realm.roles.require_all(Some(&agreement.provider), names))
+                .transpose()
+                .at("roles")?,
             None => old.and_then(|old| old.roles.clone()),
         };
         Ok(Self {
@@ -210,6 +201,23 @@ impl Record for ApiKey {
             previous: old.and_then(|old| old.previous.clone()),
             link: old.and_then(|old| old.link.clone()),
         })
+    }
+
+    /// A role that the key had already stays, though it counts only while the agreement has it too.
+    fn check_change(&self, old: Option<&Self>, realm: &Realm) -> Result<(), Invalid> {
+        let agreed =
+            realm.exchange.find::<Agreement>(&self.agreement).map(|own| own.roles(realm)).unwrap_or_default();
+        let is_kept =
+            |id: &RoleId| old.and_then(|old| old.roles.as_ref()).is_some_and(|ids| ids.contains(id));
+        match self.roles.iter().flatten().enumerate().find(|(_, id)| !agreed.contains_key(id) && !is_kept(id))
+        {
+            Some((i, id)) => {
+                let name = realm.roles.get(id).map_or("", |role| &role.name);
+                Err(Invalid::new(format!("the agreement does not have role {name}"))
+                    .at(format_args!("roles[{i}]")))
+            }
+            None => Ok(()),
+        }
     }
 
     fn view(&self, realm: &Realm, now: Time) -> ApiKeyRep {

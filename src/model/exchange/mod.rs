@@ -1,6 +1,7 @@
 //! The TGIX exchange (DGA 10-2:2566): agencies, their APIs, the service agreements between them,
 //! the API keys issued under those, and the roles that must be kept apart.
 
+pub mod access;
 pub mod agency;
 pub mod agreement;
 pub mod api;
@@ -58,6 +59,11 @@ pub trait Record: Clone + Serialize + DeserializeOwned + Send + 'static {
 
     /// With `old`, what `rep` omits stays.
     fn read(rep: &Self::Rep, old: Option<&Self>, realm: &Realm, now: Time) -> Result<Self, Invalid>;
+    /// The rules that hold when a value is set. A later change elsewhere may break them, so an export is not held to them.
+    fn check_change(&self, _old: Option<&Self>, _realm: &Realm) -> Result<(), Invalid> {
+        Ok(())
+    }
+
     fn view(&self, realm: &Realm, now: Time) -> Self::Rep;
 }
 
@@ -139,4 +145,6 @@ pub struct ExchangeRep {
     pub api_keys: Option<Vec<ApiKeyRep>>,
     pub separations: Option<Vec<SeparationRep>>,
     pub providers: Option<Vec<ProviderRep>>,
+    /// SHA-256, in base64url, of each `sub` that a deleted directory user had.
+    pub retired_subjects: Option<Vec<String>>,
 }

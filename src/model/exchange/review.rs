@@ -60,6 +60,11 @@ impl Realm {
 }
 
 impl<'a> Passage<'a> {
+    /// Whether its consumer can exchange another system's token for one of its own.
+    pub fn takes_systems(&self) -> bool {
+        self.consumer.policy.exchanges_tokens
+    }
+
     /// Those of the rules' roles that the agreement gives.
     pub fn useful_roles(&self) -> RoleSet<'a> {
         let mut roles = self.agreement.roles(self.realm);
@@ -89,22 +94,16 @@ impl<'a> Passage<'a> {
 
     /// By the consumer's own token, and by each of its keys. With `method`, only keys that allow it.
     pub fn of_consumer(&self, method: Option<&str>, now: Time) -> Vec<AccessRep> {
-        let agreed = self.agreement.roles(self.realm);
-        let signs_in = self.realm.service_account(self.consumer).is_some_and(|account| account.enabled);
-        let mut found: Vec<AccessRep> = self
-            .rules
-            .iter()
-            .filter(|_| signs_in)
-            .filter_map(|rule| self.access("system", rule, &agreed))
-            .collect();
-        let keys = self
-            .realm
-            .exchange
-            .all::<ApiKey>()
-            .filter(|key| key.agreement == self.agreement.id && key.end(now).is_none());
+        let account = self.realm.service_account(self.consumer);
+        let agreed = account
+            .map(|own| self.realm.roles_within_reach(self.consumer, self.agreement, own))
+            .unwrap_or_default();
+        let mut found =
+            Vec::from_iter(self.rules.iter().filter_map(|rule| self.access("system", rule, &agreed)));
+
+        let keys = self.realm.exchange.all::<ApiKey>().filter(|key| key.agreement == self.agreement.id);
         for key in keys.filter(|key| method.is_none_or(|method| key.allows_method(method))) {
-            let mut roles = key.roles(self.agreement, self.realm);
-            self.realm.separate(&mut roles, &RoleSet::new());
+            let roles = self.realm.roles_of_key(key, self.agreement, now).unwrap_or_default();
             let access = |rule: &&Rule| {
                 let methods = rule.methods.iter().flat_map(|own| {
                     if own == "*" && !key.allow_writes {
@@ -130,17 +129,13 @@ impl<'a> Passage<'a> {
         found
     }
 
-    /// By a token that the consumer gets for this person.
+    /// By a token that the consumer gets for this person, or by exchange for another system.
     pub fn of_user(&self, user: &User) -> Vec<AccessRep> {
-        let (realm, settings) = (self.realm, &self.consumer.settings);
-        let takes_people = !settings.bearer_only
-            && (settings.standard_flow_enabled
-                || settings.implicit_flow_enabled
-                || settings.direct_access_grants_enabled);
-        let (agreed, mut held) = (self.agreement.roles(realm), realm.roles_of(user));
-        held.retain(|id, _| {
-            agreed.contains_key(id) && takes_people && user.enabled && user.service_account_of.is_none()
-        });
+        let realm = self.realm;
+        let mut held = realm.roles_within_reach(self.consumer, self.agreement, user);
+        // The consumer's own account is listed as the system.
+        held.retain(|_, _| user.service_account_of.as_ref() != Some(&self.consumer.id));
+
         let access = |rule: &&Rule| {
             let leads = |roles: RoleSet<'_>| {
                 rule.roles.iter().any(|id| held.contains_key(id) && roles.contains_key(id))

@@ -98,13 +98,17 @@ impl Record for Separation {
         if !(1..separation.roles.len()).contains(&separation.max) {
             return Err(Invalid::new("must be at least 1, and less than the number of roles").at("max"));
         }
-        // Taking admin roles out of tokens could lock every administrator out.
-        if separation.kind == Kind::Dynamic
-            && !crate::model::rights::Power::of(realm, &realm.roles.expand(&separation.roles)).is_none()
+        Ok(separation)
+    }
+
+    /// Taking admin roles out of tokens could lock every administrator out.
+    fn check_change(&self, _: Option<&Self>, realm: &Realm) -> Result<(), Invalid> {
+        if self.kind == Kind::Dynamic
+            && !crate::model::rights::Power::of(realm, &realm.roles.expand(&self.roles)).is_none()
         {
             return Err(Invalid::new("can only be static for admin roles").at("kind"));
         }
-        Ok(separation)
+        Ok(())
     }
 
     fn view(&self, realm: &Realm, _: Time) -> SeparationRep {

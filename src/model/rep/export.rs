@@ -12,8 +12,6 @@ use super::{
     ComponentRep, CompositesRep, GroupRep, KEYCLOAK_VERSION, MASK, PROFILE_CONFIG, PROFILE_PROVIDER, RoleRep,
     RolesRep, ScopeMappingRep, UserRep,
 };
-use crate::model::Time;
-use crate::model::action;
 use crate::model::client::ClientRep;
 use crate::model::client_scope::Assignment;
 use crate::model::directory::{self, Directory, ENTRY_ID, STORAGE_MAPPER, STORAGE_PROVIDER};
@@ -26,6 +24,7 @@ use crate::model::realm_settings::RealmRep;
 use crate::model::role::Holder;
 use crate::model::upstream::mappers::UpstreamMapperRep;
 use crate::model::user::User;
+use crate::model::{Time, action};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Secrets {
@@ -42,7 +41,9 @@ pub fn configuration(realm: &Realm, secrets: Secrets) -> RealmRep {
         let secret = client.secret.as_ref().filter(|_| secrets != Secrets::Omitted);
         let secret =
             secret.map(|secret| if secrets == Secrets::Shown { secret.clone() } else { MASK.into() });
-        ClientRep { secret, ..views::client(realm, client) }
+        // An import would give a client whose service account was deleted a new one.
+        let service_accounts_enabled = Some(realm.service_account(client).is_some());
+        ClientRep { secret, service_accounts_enabled, ..views::client(realm, client) }
     };
     let for_new_clients = |wanted: Assignment| {
         let scopes = realm.scopes_for_new_clients().into_iter().filter(|(_, own)| *own == wanted);
@@ -61,7 +62,9 @@ pub fn configuration(realm: &Realm, secrets: Secrets) -> RealmRep {
         identity_provider_mappers: Some(
             upstreams
                 .iter()
-                .flat_map(|own| own.mappers.iter().map(|data| UpstreamMapperRep::of(own, data)))
+                .flat_map(|own| {
+                    own.mappers.iter().map(|data| UpstreamMapperRep::of(own, &data.exported(realm)))
+                })
                 .collect(),
         ),
         // Keycloak makes its own longer list only for a file that has none.
@@ -69,7 +72,9 @@ pub fn configuration(realm: &Realm, secrets: Secrets) -> RealmRep {
             .filter(|own| *own != action::usual_settings()),
         roles: Some(RolesRep { realm: Some(roles(realm, None)), client: Some(by_client.collect()) }),
         groups: Some(groups(realm, None)),
-        default_groups: Some(realm.groups.defaults().map(|group| realm.groups.path(group)).collect()),
+        default_groups: Some(
+            realm.groups.defaults().map(|group| realm.groups.exported_path(group)).collect(),
+        ),
         client_scopes: Some(scopes),
         default_default_client_scopes: for_new_clients(Assignment::Default),
         default_optional_client_scopes: for_new_clients(Assignment::Optional),
@@ -137,7 +142,10 @@ pub fn exchange(realm: &Realm, secrets: Secrets, now: Time) -> ExchangeRep {
             ..key.view(realm, now)
         }
     };
-    use crate::model::exchange::{agency::Agency, agreement::Agreement, api::Api, separation::Separation};
+    use crate::model::exchange::agency::Agency;
+    use crate::model::exchange::agreement::Agreement;
+    use crate::model::exchange::api::Api;
+    use crate::model::exchange::separation::Separation;
     ExchangeRep {
         agencies: all::<Agency>(realm, now),
         apis: all::<Api>(realm, now),
@@ -145,6 +153,7 @@ pub fn exchange(realm: &Realm, secrets: Secrets, now: Time) -> ExchangeRep {
         api_keys: Some(realm.exchange.all().map(key).collect()),
         separations: all::<Separation>(realm, now),
         providers: None,
+        retired_subjects: None,
     }
 }
 
@@ -159,7 +168,8 @@ pub fn user(realm: &Realm, user: &User) -> UserRep {
     }
     let user = &*user;
     let (realm_roles, client_roles) = role_names(realm, &user.roles);
-    let mut groups: Vec<String> = realm.groups.of(user).map(|group| realm.groups.path(group)).collect();
+    let mut groups: Vec<String> =
+        realm.groups.of(user).map(|group| realm.groups.exported_path(group)).collect();
     groups.sort();
     let client = user.service_account_of.as_ref().and_then(|id| realm.clients.get(id));
     UserRep {
@@ -181,8 +191,10 @@ pub fn components(realm: &Realm, secrets: Secrets) -> Value {
         ..rep
     };
     let whole = |own: &Directory| {
-        let mappers =
-            own.mappers.iter().map(|data| inner(directory::component(data, STORAGE_MAPPER, &own.id)));
+        let mappers = own
+            .mappers
+            .iter()
+            .map(|data| inner(directory::component(&data.exported(realm), STORAGE_MAPPER, &own.id)));
         ComponentRep {
             sub_components: Some([(STORAGE_MAPPER.to_owned(), mappers.collect())].into()),
             ..inner(own.view(realm, secrets))

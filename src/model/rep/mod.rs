@@ -2,6 +2,7 @@
 //! what is required, and what is valid, is decided where each is turned into its model.
 
 pub mod export;
+pub mod large;
 mod maps;
 pub mod views;
 

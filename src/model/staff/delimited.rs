@@ -11,6 +11,7 @@ use crate::model::limits::STAFF_LIST_SEPARATORS;
 const END: &str = "\u{1}end";
 /// As many as a spreadsheet has.
 const COLUMNS: usize = 16_384;
+const LINE_BYTES: usize = 1024 * 1024;
 
 fn decode(bytes: &[u8]) -> Result<String, Invalid> {
     let zeros =
@@ -37,8 +38,17 @@ fn decode(bytes: &[u8]) -> Result<String, Invalid> {
     if text.contains('\0') {
         return Err(Invalid::new("this is not a CSV, TSV or .xlsx file"));
     }
-    let text = text.trim_end_matches('\u{1a}').replace("\r\n", "\n").replace('\r', "\n");
-    Ok(text + "\n" + END)
+    // In place, since Thai text takes three times the room here that it does in a file from Windows.
+    let (mut bytes, mut before) = (text.into_owned().into_bytes(), 0);
+    bytes.truncate(bytes.iter().rposition(|byte| *byte != 0x1a).map_or(0, |last| last + 1));
+    bytes.retain_mut(|byte| {
+        let is_second_half = (std::mem::replace(&mut before, *byte), *byte) == (b'\r', b'\n');
+        *byte = if *byte == b'\r' { b'\n' } else { *byte };
+        !is_second_half
+    });
+    bytes.reserve_exact(1 + END.len());
+    bytes.extend(b"\n".iter().chain(END.as_bytes()));
+    String::from_utf8(bytes).map_err(|error| Invalid::new(error.utf8_error().to_string()))
 }
 
 /// Each record with its row number. The parser passes over empty lines, which a spreadsheet counts.
@@ -61,6 +71,9 @@ pub fn read(bytes: &[u8], mut reader: Reader) -> Result<StaffList, Invalid> {
         return Err(Invalid::new(format!(
             "the list has more than {STAFF_LIST_SEPARATORS} cells; remove empty columns, or split it"
         )));
+    }
+    if text.split('\n').any(|line| line.len() > LINE_BYTES) {
+        return Err(Invalid::new(format!("a line is past the limit of {} MiB", LINE_BYTES >> 20)));
     }
     let score = |delimiter: &u8| {
         records(&text, *delimiter).take(TITLE_ROWS).map(|(_, cells)| header_score(&cells)).max()

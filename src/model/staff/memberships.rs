@@ -9,13 +9,16 @@ use crate::model::text::folded;
 use crate::model::user::User;
 
 /// Things by each of their names, in lower case, with the spelling that is their own.
-struct Index<'r, T>(HashMap<String, Vec<(String, &'r T)>>);
+/// The second part is the names that have a separator in them.
+struct Index<'r, T>(HashMap<String, Vec<(String, &'r T)>>, Vec<String>);
 
 impl<'r, T: Clone + PartialEq> Index<'r, T> {
     fn new(names: impl Iterator<Item = (String, &'r T)>) -> Self {
         let mut index: HashMap<String, Vec<_>> = HashMap::new();
         names.for_each(|(name, id)| index.entry(folded(&name)).or_default().push((name, id)));
-        Self(index)
+        let split =
+            index.keys().filter(|name| name.len() > 2 && name.contains([';', '|'])).cloned().collect();
+        Self(index, split)
     }
 
     fn find(&self, name: &str, kind: &str) -> Result<&'r T, String> {
@@ -32,6 +35,10 @@ impl<'r, T: Clone + PartialEq> Index<'r, T> {
 
     /// A comma parts names too, unless it is in one.
     fn add_all(&self, cell: &str, kind: &str, held: &mut Vec<T>) -> Result<(), String> {
+        if let Some(name) = self.1.iter().find(|name| folded(cell).contains(name.as_str())) {
+            let name = crate::model::text::for_log(name);
+            return Err(format!("{name} could be one {kind} or several; rename that {kind} without ; and |"));
+        }
         for part in cell.split([';', '|', '\n']).map(str::trim) {
             let names: Vec<&str> = if self.0.contains_key(&folded(part)) {
                 vec![part]

@@ -7,6 +7,7 @@ mod delimited;
 pub mod memberships;
 mod names;
 mod numbers;
+mod package;
 mod rows;
 pub mod sheet;
 mod workbook;
@@ -14,6 +15,7 @@ mod workbook;
 use serde::Serialize;
 
 pub use self::columns::Column;
+pub use self::package::room as workbook_room;
 use self::rows::Reader;
 use super::Time;
 use super::invalid::Invalid;
@@ -67,7 +69,11 @@ impl StaffList {
 
     pub fn problem(&self, row: usize, column: Column, cause: impl Into<String>) -> Problem {
         let own = self.headings.iter().find(|(own, _)| *own == column).map(|(_, heading)| heading.as_str());
-        Problem { row, column: own.unwrap_or(column.heading()).to_owned(), cause: cause.into() }
+        Problem {
+            row,
+            column: format!("{:.80}", own.unwrap_or(column.heading())),
+            cause: format!("{:.300}", cause.into()),
+        }
     }
 }
 

@@ -7,7 +7,8 @@ use chrono::NaiveDate;
 use super::cell::{self, Reading};
 use super::{Column, Entry, Problem, StaffList, dates, names, numbers};
 use crate::model::invalid::Invalid;
-use crate::model::limits::STAFF_LIST_ROWS;
+use crate::model::limits::{NOTES, STAFF_LIST_BYTES, STAFF_LIST_ROWS};
+use crate::model::size::Room;
 use crate::model::{Time, bangkok_time, text, user};
 
 /// How many rows may stand above the header.
@@ -21,6 +22,7 @@ pub struct Reader {
     unheaded: Vec<usize>,
     list: StaffList,
     rows: usize,
+    room: Room,
     swappable_dates: Vec<usize>,
 }
 
@@ -47,6 +49,7 @@ impl Reader {
             unheaded: Vec::new(),
             list: StaffList::default(),
             rows: 0,
+            room: Room::new(2 * STAFF_LIST_BYTES, "the text of a staff list, in UTF-8,"),
             swappable_dates: Vec::new(),
         }
     }
@@ -56,6 +59,7 @@ impl Reader {
     }
 
     pub fn take(&mut self, row: usize, cells: &[String]) -> Result<(), Invalid> {
+        self.room.take(cells.iter().map(String::len).sum())?;
         let cleaned: Vec<Reading<String>> = cells.iter().map(|raw| cell::cleaned(raw)).collect();
         let Some(last) = cleaned.iter().rposition(is_filled) else {
             return Ok(());
@@ -140,7 +144,8 @@ impl Reader {
             }
         }
         if self.list.problems.len() > known_problems {
-            return;
+            // In a list that is wrong throughout, one cause for each row is enough.
+            return self.list.problems.truncate(NOTES.max(known_problems + 1));
         }
         if entry.get(Column::Username).or(entry.get(Column::Email)).is_none() {
             return self.list.problems.push(self.list.problem(

@@ -1,37 +1,20 @@
 //! Excel workbooks, read cell by cell so that a sheet's declared size costs nothing.
 
-use std::io::{self, Cursor, Read};
+use std::io::Cursor;
 
 use calamine::{DataRef, Reader as _, SheetType, SheetVisible, Xlsx};
 
 use super::StaffList;
+use super::package::{self, damaged};
 use super::rows::Reader;
 use crate::model::Time;
 use crate::model::invalid::Invalid;
-use crate::model::limits::UNPACKING;
 
 const COLUMNS: usize = 256;
 /// Many sheets can name one large part.
 const SHEETS: usize = 8;
 /// More than any cell may hold, so that the cell is refused and not cut short.
 const CELL_CHARS: usize = 16 * 1024 + 1;
-
-fn damaged(cause: impl std::fmt::Display) -> Invalid {
-    Invalid::new(format!("this is not a readable .xlsx workbook: {cause}"))
-}
-
-/// Unpacks it all, since the sizes that an archive declares may lie.
-fn check_size(bytes: &[u8], limit: usize) -> Result<(), Invalid> {
-    let (mut archive, mut left) = (zip::ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?, limit as u64);
-    for i in 0..archive.len() {
-        let size = io::copy(&mut archive.by_index(i).map_err(damaged)?.take(left + 1), &mut io::sink())
-            .map_err(damaged)?;
-        left = left.checked_sub(size).ok_or_else(|| {
-            Invalid::new(format!("the workbook is larger than {} MiB unpacked; split it", limit >> 20))
-        })?;
-    }
-    Ok(())
-}
 
 /// A number keeps all its digits here, however the sheet shows it.
 fn text(value: &DataRef<'_>) -> String {
@@ -80,13 +63,13 @@ fn read_sheet(
 
 /// Reads the first visible sheet that has a header, among the first few.
 pub fn read(bytes: &[u8], limit: usize, now: Time) -> Result<StaffList, Invalid> {
-    check_size(bytes, limit * UNPACKING)?;
-    let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
+    let safe = package::sanitized(bytes, limit)?;
+    let mut workbook = Xlsx::new(Cursor::new(&safe[..])).map_err(damaged)?;
     let sheets = workbook.sheets_metadata().iter();
     let visible =
         sheets.filter(|sheet| sheet.typ == SheetType::WorkSheet && sheet.visible == SheetVisible::Visible);
     let names: Vec<String> = visible.map(|sheet| sheet.name.clone()).collect();
-    let mut room = limit;
+    let mut room = limit.min(package::room(bytes.len(), limit));
     for name in names.iter().take(SHEETS) {
         let mut reader = Reader::new(now);
         read_sheet(&mut workbook, name, &mut reader, &mut room)?;
@@ -118,8 +101,8 @@ mod tests {
             let mut part = sound.by_index(i).unwrap();
             changed.start_file(part.name().unwrap(), zip::write::SimpleFileOptions::default()).unwrap();
             // The second anna would pass for the same row, and not for a duplicate.
-            let xml = io::read_to_string(&mut part).unwrap().replace(r#"r="A4""#, r#"r="A2""#);
-            io::Write::write_all(&mut changed, xml.as_bytes()).unwrap();
+            let xml = std::io::read_to_string(&mut part).unwrap().replace(r#"r="A4""#, r#"r="A2""#);
+            std::io::Write::write_all(&mut changed, xml.as_bytes()).unwrap();
         }
         let refused = read(changed.finish().unwrap().get_ref(), 1 << 20, Time::UNIX_EPOCH).err().unwrap();
         assert!(refused.reason.contains("row 2 comes after row 3"), "{refused}");

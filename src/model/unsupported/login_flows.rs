@@ -24,6 +24,8 @@ pub struct Demands {
     /// A second factor of those who hold these, each written as `role` or `client.role`.
     pub roles: Vec<String>,
     pub passkeys: bool,
+    /// The browser's flow does not take a session's cookie.
+    pub no_single_sign_on: bool,
 }
 
 struct Reader<'a> {
@@ -61,6 +63,12 @@ pub fn read(realm: &OtherFields) -> Result<Demands, Invalid> {
         let is_defined = alias != usual || reader.executions(usual).is_some();
         if is_defined && (reader.walk(alias, 0, When::Always).is_none() || !reader.has_password) {
             return Err(Invalid::new(format!("flow {alias} asks for steps that are not supported")).at(field));
+        }
+        if let Some(steps) = reader.executions(alias).filter(|_| field == BINDINGS[0].0) {
+            // Beside a required step, Keycloak ignores the alternatives.
+            let has_alternatives = !steps.iter().any(|step| super::side_flows::is_mandatory(step));
+            reader.demands.no_single_sign_on =
+                !(has_alternatives && steps.iter().any(|step| step["authenticator"] == "auth-cookie"));
         }
     }
     Ok(reader.demands)

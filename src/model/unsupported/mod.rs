@@ -2,6 +2,7 @@
 //! whatever would be less protected without it is not switched on.
 
 pub mod login_flows;
+pub mod side_flows;
 
 use std::sync::LazyLock;
 

@@ -2,6 +2,7 @@
 
 use crate::model::invalid::{At, Invalid};
 use crate::model::national_id::NATIONAL_ID;
+use crate::model::pattern::Pattern;
 use crate::model::rep::TextMap;
 use crate::model::text;
 
@@ -29,7 +30,7 @@ pub struct Policy {
     pub checks_revocation: bool,
     pub field: Field,
     /// Its first group is the part of the field that counts.
-    pattern: Option<regex_lite::Regex>,
+    pattern: Option<Pattern>,
     /// `username`, `email`, or an attribute.
     pub user_attribute: String,
 }
@@ -53,7 +54,7 @@ impl Policy {
                     );
                 }
             },
-            pattern: config.get("subjectPattern").map(text::whole_match).transpose().at("subjectPattern")?,
+            pattern: config.get("subjectPattern").map(Pattern::parse).transpose().at("subjectPattern")?,
             user_attribute: config.get("userAttribute").unwrap_or(NATIONAL_ID).to_owned(),
         };
         // A list is signed, so plain HTTP will do.
@@ -78,9 +79,7 @@ impl Policy {
     pub fn holder(&self, values: &[String]) -> Option<String> {
         let [value] = values else { return None };
         let part = match &self.pattern {
-            Some(pattern) => {
-                pattern.captures(value).and_then(|found| found.get(1).or(found.get(0)))?.as_str()
-            }
+            Some(pattern) => pattern.first_group(value)?,
             None => value,
         };
         text::identifier(part).ok()

@@ -9,6 +9,7 @@ use crate::model::credential::Link;
 use crate::model::ids::UserId;
 use crate::model::mapped::Mapped;
 use crate::model::national_id::{NATIONAL_ID, NationalId};
+use crate::model::pattern::{Effort, Pattern};
 use crate::model::rep::TextMap;
 use crate::model::{Time, text, user};
 
@@ -87,8 +88,11 @@ impl Identity {
 
     pub fn passes_filter(&self, upstream: &Upstream) -> bool {
         let matches = || {
-            let pattern = text::whole_match(&upstream.get("claimFilterValue")?).ok()?;
-            self.values(&upstream.get("claimFilterName")?).into_iter().find(|value| pattern.is_match(value))
+            let mut effort = Effort::default();
+            let pattern = Pattern::parse(&upstream.get("claimFilterValue")?).ok()?;
+            self.values(&upstream.get("claimFilterName")?)
+                .into_iter()
+                .find(|value| pattern.matches(value, &mut effort))
         };
         !upstream.is_on("filteredByClaim") || matches().is_some()
     }
@@ -171,7 +175,7 @@ impl Identity {
 }
 
 pub fn usable_username(name: &str) -> Option<String> {
-    let name = text::identifier(&text::folded(name)).ok()?;
+    let name = text::identifier(&text::login_name(name)).ok()?;
     Some(name).filter(|name| {
         text::mask_national_ids(name) == *name
             && !name.starts_with("service-account-")

@@ -5,8 +5,10 @@ use serde::{Deserialize, Serialize};
 use super::Upstream;
 use super::identity::{Identity, usable_username};
 use crate::model::invalid::{At, Invalid, required};
-use crate::model::mapped::{self, Mapped};
+use crate::model::limits::{NAME_CHARS, RULES};
+use crate::model::mapped::Mapped;
 use crate::model::mapper::{MapperData, split_role};
+use crate::model::pattern::{Effort, Pattern};
 use crate::model::realm::Realm;
 use crate::model::rep::TextMap;
 use crate::model::session::AUTH_TIME;
@@ -26,7 +28,7 @@ pub struct UpstreamMapperRep {
 pub struct Condition {
     claim: String,
     value: String,
-    pattern: Option<regex_lite::Regex>,
+    is_pattern: bool,
 }
 
 pub enum Rule {
@@ -56,11 +58,12 @@ impl UpstreamMapperRep {
             name: text::identifier(required(&self.name, "name")?).at("name")?,
             kind: required(&self.identity_provider_mapper, "identityProviderMapper")?.to_owned(),
             config: self.config.clone().unwrap_or_default(),
+            target: Default::default(),
         })
     }
 
     pub fn of(upstream: &Upstream, data: &MapperData) -> Self {
-        let MapperData { id, name, kind, config } = data.clone();
+        let MapperData { id, name, kind, config, .. } = data.clone();
         Self {
             id: Some(id),
             name: Some(name),
@@ -87,24 +90,39 @@ fn conditions(config: &TextMap) -> Result<Vec<Condition>, Invalid> {
         json::parse(config.get("claims").unwrap_or_default().as_bytes()).and_then(json::typed)?;
     let condition = |pair: TextMap| {
         let [claim, value] = ["key", "value"].map(|name| pair.get(name).unwrap_or_default().to_owned());
-        let pattern = (config.get("are.claim.values.regex") == Some("true"))
-            .then(|| text::whole_match(&value))
-            .transpose()?;
-        Ok(Condition { claim: text::identifier(&claim)?, value, pattern })
+        Ok(Condition {
+            claim: text::identifier(&claim)?,
+            value,
+            is_pattern: config.get("are.claim.values.regex") == Some("true"),
+        })
     };
     pairs.into_iter().map(condition).collect()
 }
 
 impl Condition {
-    fn met_by(&self, identity: &Identity) -> Option<String> {
+    fn met_by(&self, identity: &Identity, effort: &mut Effort) -> Option<String> {
         let fits = |value: &String| {
-            self.pattern.as_ref().map_or(*value == self.value, |pattern| pattern.is_match(value))
+            if self.is_pattern { effort.matches(&self.value, value) } else { *value == self.value }
         };
         identity.values(&self.claim).into_iter().find(fits)
     }
 }
 
 impl Rule {
+    /// For a mapper that is being set. Its patterns are compiled only here, and when they are used.
+    pub fn checked(data: &MapperData) -> Result<Self, Invalid> {
+        let rule = Self::of(data)?;
+        if let Self::Notes(all) | Self::Role(_, all) | Self::Group(_, all) = &rule {
+            if all.len() > RULES {
+                return Err(Invalid::new(format!("has more than the limit of {RULES} conditions"))
+                    .at("config.claims"));
+            }
+            let mut patterns = all.iter().filter(|own| own.is_pattern);
+            patterns.try_for_each(|own| Pattern::parse(&own.value).map(drop)).at("config.claims")?;
+        }
+        Ok(rule)
+    }
+
     pub fn of(data: &MapperData) -> Result<Self, Invalid> {
         let config = &data.config;
         let need = |name: &str| {
@@ -117,7 +135,7 @@ impl Rule {
             || conditions(config).at("config.claims"),
             || config.get("attribute.value").unwrap_or_default().to_owned(),
         );
-        let equals = |claim, value| vec![Condition { claim, value, pattern: None }];
+        let equals = |claim, value| vec![Condition { claim, value, is_pattern: false }];
         Ok(match data.kind.as_str() {
             "oidc-user-attribute-idp-mapper" => {
                 Self::Attribute { claim: need("claim")?, name: need("user.attribute")? }
@@ -177,6 +195,9 @@ fn username(template: &str, upstream: &Upstream, identity: &Identity) -> Option<
         };
         name += if filter.trim() == "localpart" { value.split('@').next()? } else { &value };
         name += rest;
+        if name.len() > 4 * NAME_CHARS {
+            return None;
+        }
     }
     usable_username(&name)
 }
@@ -195,26 +216,29 @@ pub fn run(realm: &Realm, upstream: &Upstream, identity: &Identity, is_new: bool
     if is_new || usual != "IMPORT" {
         identity.preset_attributes(upstream, &mut out.mapped);
     }
+    let mut effort = Effort::default();
+    let all_met = |conditions: &[Condition], effort: &mut Effort| {
+        conditions.iter().all(|own| own.met_by(identity, effort).is_some())
+    };
     for data in &upstream.mappers {
         let writes = is_new
             || data.config.get("syncMode").filter(|mode| *mode != "INHERIT").unwrap_or(&usual) != "IMPORT";
-        let all_met = |conditions: &[Condition]| conditions.iter().all(|own| own.met_by(identity).is_some());
+
         match Rule::of(data) {
-            Ok(Rule::Notes(all)) => out.notes.0.extend(
-                all.iter()
-                    .filter_map(|own| Some((own.claim.clone(), text::label(&own.met_by(identity)?).ok()?))),
-            ),
+            Ok(Rule::Notes(all)) => out.notes.0.extend(all.iter().filter_map(|own| {
+                Some((own.claim.clone(), text::label(&own.met_by(identity, &mut effort)?).ok()?))
+            })),
             Ok(Rule::FixedNote { name, value }) => out.notes.set(&name, value),
             Ok(Rule::Username(template)) => out.username = username(&template, upstream, identity),
             Ok(Rule::Attribute { claim, name }) if writes => out.mapped.set(&name, identity.values(&claim)),
             Ok(Rule::FixedAttribute { name, value }) if writes => out.mapped.set(&name, vec![value]),
-            Ok(Rule::Role(role, conditions)) if writes => {
-                out.mapped.roles.extend(mapped::role_id(realm, &role).map(|id| (id, all_met(&conditions))))
+            Ok(Rule::Role(_, conditions)) if writes => {
+                out.mapped.roles.extend(data.role(realm).map(|id| (id, all_met(&conditions, &mut effort))))
             }
-            Ok(Rule::Group(path, conditions)) if writes => out
-                .mapped
-                .groups
-                .extend(realm.groups.at_path(&path).map(|group| (group.id.clone(), all_met(&conditions)))),
+            Ok(Rule::Group(_, conditions)) if writes => {
+                out.mapped.groups.extend(data.group(realm).map(|id| (id, all_met(&conditions, &mut effort))))
+            }
+
             _ => {}
         }
     }

@@ -15,6 +15,7 @@ use super::rep::export::Secrets;
 use super::rep::{OtherFields, TextMap};
 use super::urls::plain_segment;
 use super::{ids, text};
+use crate::model::pattern::Pattern;
 
 /// Session notes. The first is Keycloak's.
 pub const PROVIDER_NOTE: &str = "identity_provider";
@@ -245,7 +246,7 @@ impl Upstream {
         }
         if self.is_on("filteredByClaim") {
             need("claimFilterName")?;
-            text::whole_match(&need("claimFilterValue")?).at("claimFilterValue")?;
+            Pattern::parse(&need("claimFilterValue")?).at("claimFilterValue")?;
         }
         Ok(())
     }

@@ -1,5 +1,6 @@
 //! Listing a realm's events.
 
+use diesel::pg::PgRowByRowLoadingMode;
 use diesel::prelude::*;
 use uuid::Uuid;
 
@@ -63,10 +64,9 @@ pub fn find(
     } else {
         query.order((events::at.desc(), events::chain.desc(), events::position.desc()))
     };
-    let rows =
-        query.offset(page.first as i64).limit(page.max as i64).select(EventRow::as_select()).load(tx.pg)?;
-    Ok(rows
-        .iter()
-        .map(|row| (Uuid::from_u64_pair(row.chain as u64, row.position as u64), row.event()))
-        .collect())
+    let query = query.offset(page.first as i64).limit(page.max as i64).select(EventRow::as_select());
+    let rows = query.load_iter::<EventRow, PgRowByRowLoadingMode>(tx.pg)?;
+    let events = rows
+        .map(|row| row.map(|row| (Uuid::from_u64_pair(row.chain as u64, row.position as u64), row.event())));
+    crate::store::page::collect(events, page, |(_, event)| event.size())
 }

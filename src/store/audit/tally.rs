@@ -23,9 +23,9 @@ pub struct Day {
 
 pub fn days(tx: &mut Tx<'_>, realm: RealmId, start: Time, days: i64) -> Result<Vec<Day>, Fault> {
     // Each condition is spelt as its index is.
-    let [logins, failures] = ["kind = 'LOGIN'", "error IS NOT NULL AND NOT admin"].map(|condition| {
+    let [logins, failures] = [("kind = 'LOGIN'", "1"), ("error IS NOT NULL AND NOT admin", "coalesce((details ->> 'count')::bigint, 1)")].map(|(condition, count)| {
         format!(
-            "(SELECT count(*) FROM (SELECT FROM audit_events WHERE realm_id = $1 AND {condition} \
+            "(SELECT coalesce(sum(count), 0)::bigint FROM (SELECT {count} AS count FROM audit_events WHERE realm_id = $1 AND {condition} \
              AND at >= start AND at < start + interval '24 hours' LIMIT {MOST_PER_DAY}) AS found)"
         )
     });

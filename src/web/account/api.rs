@@ -60,7 +60,18 @@ async fn perform(
         Route::Sessions => {
             Some(owner.overview().await?.sessions.iter().map(|listed| session(owner, listed)).collect())
         }
-        Route::Applications => Some(owner.overview().await?.applications.iter().map(application).collect()),
+        Route::Applications => {
+            let (name, all) = (
+                request::query(request).get("name").unwrap_or_default().to_lowercase(),
+                owner.overview().await?.applications,
+            );
+            Some(
+                all.iter()
+                    .filter(|own| own.client.display_name().to_lowercase().contains(&name))
+                    .map(application)
+                    .collect(),
+            )
+        }
         Route::UpdateProfile => owner
             .update_profile(sent_profile(&request::body(payload, PROTOCOL_BODY_BYTES).await?)?)
             .await
@@ -171,12 +182,21 @@ fn refusal(failure: &Failure) -> HttpResponse {
                     "A new email or username needs a recent login; use kc_action=UPDATE_PROFILE",
                 );
             }
-            Refusal::AccountForbidden
-            | Refusal::ForeignOrigin(_)
-            | Refusal::RealmDisabled
-            | Refusal::HttpsRequired => StatusCode::FORBIDDEN,
+            Refusal::AccountForbidden => {
+                return OAuthError {
+                    description: Some(refusal.to_string()),
+                    ..OAuthError::http(StatusCode::FORBIDDEN)
+                }
+                .response();
+            }
+            Refusal::ForeignOrigin(_) | Refusal::RealmDisabled | Refusal::HttpsRequired => {
+                StatusCode::FORBIDDEN
+            }
             Refusal::NotOwn | Refusal::SwitchedOff(_) => StatusCode::NOT_FOUND,
-            Refusal::BodyTooLarge | Refusal::BodyBroken => return OAuthError::at_token(refusal).response(),
+            Refusal::BodyTooLarge
+            | Refusal::BodyBroken
+            | Refusal::RateLimited(_)
+            | Refusal::ClaimsTooLarge => return OAuthError::at_token(refusal).response(),
             _ => StatusCode::UNAUTHORIZED,
         },
     };

@@ -14,6 +14,7 @@ use crate::flows::admin::{Result, realms};
 use crate::model::invalid::Invalid;
 use crate::model::refusal::Refusal;
 use crate::model::rights::Rights;
+use crate::web::admission::Sender;
 use crate::web::oidc::cors;
 use crate::web::{Site, request};
 
@@ -51,8 +52,11 @@ pub async fn as_caller(
             let (realm, asked) =
                 (request.match_info().query("realm"), format!("{} {}", request.method(), request.path()));
             let rebuff = Rebuff { caller: caller.as_deref(), address, realm, request: asked, error: &error };
-            let recorded = caller::record_rebuff(&site.services, rebuff).await;
-            error::response(&recorded.map_or_else(AdminError::Fault, |()| error))
+            error::response(
+                &caller::record_rebuff(&site.services, rebuff)
+                    .await
+                    .map_or_else(AdminError::from, |()| error),
+            )
         }
     };
     match caller.as_deref().and_then(Caller::bearer) {
@@ -63,9 +67,12 @@ pub async fn as_caller(
 
 pub(super) fn authorize(operation: &Operation, caller: &Caller, realm: &str) -> Result<()> {
     match operation.need {
+        Need::InRealm(rights) if operation.needs_all => {
+            caller.require(realm, rights).and_then(|()| caller.require_all(realm))
+        }
         Need::InRealm(rights) => caller.require(realm, rights),
         Need::CreateRealm => realms::require_creator(caller),
-        Need::AnyAdmin if caller.power.is_none() => Err(AdminError::Forbidden(Rights::ALL.to_string())),
+        Need::AnyAdmin if caller.power.is_none() => Err(caller.lacking(Rights::ALL.to_string())),
         Need::AnyAdmin => Ok(()),
     }
 }
@@ -82,8 +89,12 @@ async fn perform(
     let segments = request.match_info().iter().map(|(name, raw)| At::segment(name, raw)).collect();
     let at = At { segments, query: Query::parse(request.query_string())? };
     let limit = caller.body_limit(operation.body_limit);
-    let _turn = site.admission.turn_to_upload(request, limit).await?;
+    let (admission, sender) = (&site.admission, Sender::of(&caller));
+    let _reading = admission.turn_to_read(request, limit, sender).await?;
     let body = read_body(payload, limit).await?;
+    let _working = admission.turn_to_work(&body, sender).await?;
+    let _listing = admission.turn_to_list(operation.answers_at_length || at.query.asks_for_many()).await?;
+
     let (reply, notes) =
         (operation.handler)(Request { services: site.services.clone(), caller, at }, body).await?;
     Ok(reply.response(&site.services.public, realm, &notes))

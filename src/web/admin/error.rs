@@ -13,9 +13,9 @@ use crate::web::oidc::error::OAuthError;
 
 pub fn response(error: &AdminError) -> HttpResponse {
     match error {
-        AdminError::Unauthenticated(refusal @ (Refusal::ForeignOrigin(_) | Refusal::HttpsRequired)) => {
-            OAuthError::at_token(refusal).response()
-        }
+        AdminError::Unauthenticated(
+            refusal @ (Refusal::ForeignOrigin(_) | Refusal::HttpsRequired | Refusal::RateLimited(_)),
+        ) => OAuthError::at_token(refusal).response(),
         AdminError::Unauthenticated(_) => HttpResponse::Unauthorized()
             .insert_header((header::WWW_AUTHENTICATE, "Bearer"))
             .json(OAuthError::http(StatusCode::UNAUTHORIZED)),
@@ -120,6 +120,7 @@ fn taken(clash: &Clash) -> String {
         Clash::Role(name) => format!("Role with name {name} already exists"),
         Clash::TopGroup(name) => format!("Top level group named '{name}' already exists."),
         Clash::SiblingGroup(name) => format!("Sibling group named '{name}' already exists."),
+        Clash::GroupPath(path) => format!("Another group has the path '{path}'."),
         Clash::Upstream(alias) => format!("Identity Provider {alias} already exists"),
         Clash::Link => "User is already linked with provider".into(),
         Clash::Mapper => "Protocol mapper exists with same name".into(),

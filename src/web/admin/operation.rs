@@ -15,7 +15,8 @@ use crate::flows::admin::error::AdminError;
 use crate::flows::admin::{Admin, Mandate, Result};
 use crate::model::invalid::{Invalid, Notes};
 use crate::model::json;
-use crate::model::limits::ADMIN_BODY_BYTES;
+use crate::model::limits::{ADMIN_BODY_BYTES, ADMIN_JSON_BYTES};
+use crate::model::rep::large::Large;
 use crate::model::rights::{CREATE_REALM_ROLE, Rights};
 use crate::model::urls::decoded;
 
@@ -101,7 +102,15 @@ impl<T: Described + DeserializeOwned + Send + 'static> Input for T {
     const SHAPE: Option<(&str, Describe)> = Some(("application/json", T::describe));
 
     fn read(body: &[u8]) -> std::result::Result<Self, Invalid> {
-        json::typed(json::parse(body)?)
+        json::typed(json::parse_within(body, ADMIN_JSON_BYTES)?)
+    }
+}
+
+impl<T: Described + DeserializeOwned + Send + 'static> Input for Large<T> {
+    const SHAPE: Option<(&str, Describe)> = T::SHAPE;
+
+    fn read(body: &[u8]) -> std::result::Result<Self, Invalid> {
+        Large::read(body)
     }
 }
 
@@ -125,6 +134,10 @@ pub struct Operation {
     pub area: &'static str,
     pub summary: String,
     pub need: Need,
+    /// It needs every right in the realm, beside `need`.
+    pub needs_all: bool,
+    /// Its answer may list a whole realm.
+    pub answers_at_length: bool,
     pub parameters: Vec<Parameter>,
     pub body: Option<(&'static str, Describe)>,
     pub body_limit: usize,
@@ -133,6 +146,11 @@ pub struct Operation {
 }
 
 impl Operation {
+    pub fn with_every_right(&mut self) -> &mut Self {
+        self.needs_all = true;
+        self
+    }
+
     pub fn query(&mut self, parameters: &[Parameter]) -> &mut Self {
         self.parameters.extend(parameters);
         self
@@ -163,7 +181,7 @@ impl Table {
         self.push::<In, Out>(route, need.into(), summary, Box::new(handler))
     }
 
-    /// A read that shows counts of API calls, after storing those that this node still holds in memory.
+    /// A read that shows counts of API calls or of refusals, after storing those that this node still holds in memory.
     pub fn add_counted<Out: Output>(
         &mut self,
         route: &str,
@@ -174,6 +192,7 @@ impl Table {
         let handler = move |request: Request, _| -> Answer<Reply> {
             Box::pin(async move {
                 request.services.meter.flush(&request.services.db).await?;
+                request.services.refusals.flush(&request.services.db, true).await?;
                 transact(request, true, Box::new(move |admin, at| work(admin, at).map(Output::reply))).await
             })
         };
@@ -214,6 +233,8 @@ impl Table {
             area: self.area,
             summary: summary.to_owned(),
             need,
+            needs_all: false,
+            answers_at_length: false,
             parameters: Vec::new(),
             body: In::SHAPE,
             body_limit: ADMIN_BODY_BYTES,

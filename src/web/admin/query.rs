@@ -3,7 +3,7 @@
 use chrono::{DateTime, NaiveDate, NaiveTime};
 
 use crate::model::invalid::Invalid;
-use crate::model::limits::{LARGEST_PAGE, PARAMETER_BYTES};
+use crate::model::limits::{LARGEST_PAGE, PARAMETER_BYTES, USUAL_PAGE};
 use crate::model::search::{self, Page};
 use crate::model::{Time, after};
 
@@ -60,6 +60,15 @@ impl Query {
         let text = self.text(name)?.filter(|text| !text.is_empty());
         text.map(|text| parse(text).ok_or_else(|| Invalid::new(format!("must be {expected}")).at(name)))
             .transpose()
+    }
+
+    pub fn choice(&self, name: &str, allowed: &[&'static str]) -> Result<Option<&'static str>, Invalid> {
+        self.parsed(name, &allowed.join(" or "), |text| allowed.iter().copied().find(|own| *own == text))
+    }
+
+    /// Whether it asks for more than a usual page.
+    pub fn asks_for_many(&self) -> bool {
+        self.page(0).is_ok_and(|page| page.max > USUAL_PAGE)
     }
 
     /// Python writes `True`.

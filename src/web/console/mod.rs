@@ -28,6 +28,7 @@ use self::posted::Posted;
 use self::sign_in::Door;
 pub use self::sign_in::console_path;
 use self::view::View;
+use super::admission::Sender;
 use super::page::{self, Frame, LANGUAGE_COOKIE};
 use super::problem::{self, ErrorPage};
 use super::{Site, get, request, resource};
@@ -37,7 +38,7 @@ use crate::flows::admin::{Mandate, Result};
 use crate::flows::console;
 use crate::i18n::Language;
 use crate::model::limits::{ADMIN_BODY_BYTES, REALM_BODY_BYTES};
-use crate::model::refusal::Failure;
+use crate::model::refusal::{Failure, Refusal};
 use crate::model::rights::Rights;
 
 pub fn routes(config: &mut ServiceConfig) {
@@ -64,7 +65,7 @@ async fn serve(request: HttpRequest, site: Data<Site>, payload: Payload) -> Http
         Err(failure) => door.refuse(&failure),
     };
     if let Some(chosen) = door.query.get("kc_locale").and_then(Language::parse) {
-        drop(response.add_cookie(&door.jar().plain(LANGUAGE_COOKIE, chosen.tag())));
+        drop(response.add_cookie(&door.jar().preference(LANGUAGE_COOKIE, chosen.tag())));
     }
     response
 }
@@ -76,7 +77,9 @@ async fn enter(door: &Door<'_>, payload: Payload) -> std::result::Result<HttpRes
     let Some(cookie) = door.cookie() else { return door.send_to_login(false) };
     let caller = match console::caller(door.call, &cookie).await {
         Ok(caller) => Arc::new(caller),
-        Err(Failure::Refused(_)) => return door.send_to_login(false),
+        Err(Failure::Refused(refusal)) if !matches!(refusal, Refusal::RateLimited(_)) => {
+            return door.send_to_login(false);
+        }
         Err(fault) => return Err(fault),
     };
     let mut desk = Desk::new(door, cookie, caller)?;
@@ -90,10 +93,7 @@ async fn enter(door: &Door<'_>, payload: Payload) -> std::result::Result<HttpRes
     }
 }
 
-async fn note_rebuff(
-    desk: &Desk<'_>,
-    error: &AdminError,
-) -> std::result::Result<(), crate::model::fault::Fault> {
+async fn note_rebuff(desk: &Desk<'_>, error: &AdminError) -> std::result::Result<(), Failure> {
     let (request, call) = (desk.door.request, desk.door.call);
     let (realm, asked) =
         (desk.steps.first().unwrap_or(&call.realm.name), format!("{} {}", request.method(), request.path()));
@@ -103,24 +103,35 @@ async fn note_rebuff(
 
 async fn work(desk: &mut Desk<'_>, payload: Payload) -> Result<HttpResponse> {
     let (request, services) = (desk.door.request, &desk.door.call.services);
-    let takes_files = !desk.caller.power.is_none() && desk.steps.get(1).is_none_or(|step| step == "import");
+    // Only someone who could import a file may send one.
+    let takes_files = match &desk.steps[..] {
+        [] => desk.caller.power.creates_realms,
+        [realm, page, ..] => page == "import" && desk.caller.require(realm, Rights::MANAGE_USERS).is_ok(),
+        [_] => false,
+    };
     let limit = desk.caller.body_limit(if takes_files { REALM_BODY_BYTES } else { ADMIN_BODY_BYTES });
-    let admission = &desk.door.site.admission;
+    let (admission, sender) = (&desk.door.site.admission, Sender::of(&desk.caller));
+    let _reading = admission.turn_to_read(request, limit, sender).await?;
+    let body = match *request.method() {
+        Method::POST => Some(Posted::receive(payload, limit).await?),
+        _ => None,
+    };
     // A file that waits on the server is read again for its preview and its import.
-    let _turn = match *request.method() {
-        _ if takes_files && !desk.asked("upload").is_empty() => admission.turn_for_large_work().await?,
-        Method::POST => admission.turn_to_upload(request, limit).await?,
-        _ => None,
+    let _working = if takes_files && !desk.asked("upload").is_empty() {
+        admission.turn_for_large_work(sender).await?
+    } else {
+        admission.turn_to_work(body.as_deref().unwrap_or_default(), sender).await?
     };
-    let posted = match *request.method() {
-        Method::POST => Some(Posted::read(request, payload, limit).await?),
-        _ => None,
+    let posted = match body {
+        Some(body) => Some(Posted::read(request, body).await?),
+        None => None,
     };
+
     if posted
         .as_ref()
         .is_some_and(|posted| !crate::crypto::same(posted.text("token").as_bytes(), desk.token.as_bytes()))
     {
-        return Err(AdminError::Unauthenticated(crate::model::refusal::Refusal::ForeignForm));
+        return Err(AdminError::Unauthenticated(Refusal::ForeignForm));
     }
     if posted.as_ref().is_some_and(|posted| posted.text("form") == "sign-out") {
         return Ok(desk.door.sign_out(&desk.cookie).await?);

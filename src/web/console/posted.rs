@@ -2,7 +2,7 @@
 
 use actix_multipart::Multipart;
 use actix_web::HttpRequest;
-use actix_web::web::Payload;
+use actix_web::web::{Bytes, Payload};
 use futures_util::{TryStreamExt, stream};
 
 use crate::flows::admin::Result;
@@ -17,11 +17,14 @@ const WRAPPING_BYTES: usize = 16 * 1024;
 pub struct Posted(Vec<(String, Vec<u8>)>);
 
 impl Posted {
-    pub async fn read(request: &HttpRequest, payload: Payload, limit: usize) -> Result<Self> {
-        let body = read_body(payload, limit + WRAPPING_BYTES).await.map_err(|error| match error {
+    pub async fn receive(payload: Payload, limit: usize) -> Result<Bytes> {
+        read_body(payload, limit + WRAPPING_BYTES).await.map_err(|error| match error {
             AdminError::TooLarge(_) => AdminError::TooLarge(limit),
             other => other,
-        })?;
+        })
+    }
+
+    pub async fn read(request: &HttpRequest, body: Bytes) -> Result<Self> {
         if !request::header(request, "content-type").is_some_and(|kind| kind.starts_with("multipart/")) {
             let pairs = form_urlencoded::parse(&body).take(FIELDS);
             return Ok(Self(

@@ -81,7 +81,7 @@ impl Door<'_> {
     }
 
     pub fn cookie(&self) -> Option<Secret> {
-        request::cookie(self.request, LOGIN_COOKIE).map(Secret::from)
+        self.jar().get(self.request, LOGIN_COOKIE).map(Secret::from)
     }
 
     /// Answers whatever comes before being signed in.
@@ -103,7 +103,9 @@ impl Door<'_> {
 
     /// The state is the page to come back to. The PKCE verifier covers it, and the browser's cookie.
     pub fn send_to_login(&self, afresh: bool) -> Result<HttpResponse, Failure> {
-        let start = request::cookie(self.request, START_COOKIE)
+        let start = self
+            .jar()
+            .get(self.request, START_COOKIE)
             .map_or_else(crypto::random_token, |own| Ok(own.into()))?;
         let state = Some(format!("{}?{}", self.rest(), self.request.query_string()))
             .filter(|state| !afresh && state.len() < 1000);
@@ -129,7 +131,7 @@ impl Door<'_> {
 
     async fn come_back(&self) -> Result<HttpResponse, Failure> {
         let (code, state) = self.query.get("code").zip(self.query.get("state")).ok_or(Refusal::Declined)?;
-        let start = request::cookie(self.request, START_COOKIE).ok_or(Refusal::LoginRequired)?;
+        let start = self.jar().get(self.request, START_COOKIE).ok_or(Refusal::LoginRequired)?;
         let cookie =
             console::begin(self.call, code, &self.jar().token(state, start)?, &(self.root() + CALLBACK))
                 .await?;

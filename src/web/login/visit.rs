@@ -1,6 +1,5 @@
 //! One request from a browser to a realm's pages: its parameters, its cookies, and the page around it.
 
-use actix_web::cookie::time::Duration;
 use actix_web::cookie::{Cookie, SameSite};
 use actix_web::http::{Method, StatusCode};
 use actix_web::web::Payload;
@@ -20,6 +19,7 @@ use crate::model::refusal::{Failure, Refusal};
 use crate::model::secret::Secret;
 use crate::model::urls::segment;
 use crate::model::user_agent;
+use crate::web::cookies::{STATUS_COOKIE, realm_jar as jar};
 use crate::web::page::{self, Frame, LANGUAGE_COOKIE};
 use crate::web::problem::{self, ErrorPage};
 use crate::web::{Site, request};
@@ -28,8 +28,7 @@ use crate::web::{Site, request};
 const SESSION_COOKIE: &str = "tgix_session";
 /// Ties forms to the browser that they were shown to. It proves nothing else.
 const BROWSER_COOKIE: &str = "tgix_browser";
-/// The session's id, for the status iframe's script to read. It proves nothing.
-const STATUS_COOKIE: &str = "tgix_status";
+
 const TYPED_NAME_COOKIE: &str = "tgix_typed";
 
 /// An endpoint, and the parameters that make up a request to it.
@@ -107,7 +106,7 @@ impl<'r> Visit<'r> {
     }
 
     fn browser(&mut self) -> Result<Secret, Fault> {
-        if let Some(known) = request::cookie(self.request, BROWSER_COOKIE) {
+        if let Some(known) = jar(&self.call).get(self.request, BROWSER_COOKIE) {
             return Ok(known.into());
         }
         let new = self.new_browser.take().map_or_else(crypto::random_token, Ok)?;
@@ -144,7 +143,7 @@ impl<'r> Visit<'r> {
     }
 
     pub fn take_typed_name(&mut self) -> Option<String> {
-        let name = form_decode(request::cookie(self.request, TYPED_NAME_COOKIE)?.as_bytes());
+        let name = form_decode(jar(&self.call).get(self.request, TYPED_NAME_COOKIE)?.as_bytes());
         self.set_cookie(TYPED_NAME_COOKIE, "");
         String::from_utf8(name).ok()
     }
@@ -163,7 +162,7 @@ impl<'r> Visit<'r> {
     }
 
     pub fn session_cookie(&self) -> Option<Secret> {
-        request::cookie(self.request, SESSION_COOKIE).map(Secret::from)
+        jar(&self.call).get(self.request, SESSION_COOKIE).map(Secret::from)
     }
 
     pub fn signed_in(&mut self, cookie: &Secret) {
@@ -193,7 +192,7 @@ impl<'r> Visit<'r> {
     pub fn keep_browser(&mut self) -> Result<Secret, Fault> {
         let browser = self.browser()?;
         if self.new_browser.is_some()
-            && !self.new_cookies.iter().any(|cookie| cookie.name() == BROWSER_COOKIE)
+            && !self.new_cookies.iter().any(|cookie| cookie.name() == jar(&self.call).name(BROWSER_COOKIE))
         {
             self.set_cookie(BROWSER_COOKIE, browser.expose());
         }
@@ -222,7 +221,7 @@ impl<'r> Visit<'r> {
 
     /// The id of the form that this request answers, if it was shown to this browser, for this request, lately.
     pub fn form_id(&self) -> Result<Secret, Refusal> {
-        let browser = request::cookie(self.request, BROWSER_COOKIE).ok_or(Refusal::ForeignForm)?;
+        let browser = jar(&self.call).get(self.request, BROWSER_COOKIE).ok_or(Refusal::ForeignForm)?;
         let token = self.params.get("session_code").ok_or(Refusal::ForeignForm)?;
         FormToken { call: &self.call, form: self.endpoint.path, query: &self.query(), browser }
             .check(token)?;
@@ -231,15 +230,15 @@ impl<'r> Visit<'r> {
 
     /// Host-only, and scoped to the realm. An empty value removes the cookie.
     fn set_cookie(&mut self, name: &'static str, value: &str) {
-        let secure = self.call.services.public.is_https();
-        let mut cookie = Cookie::build(name, value.to_owned())
-            .path(self.call.urls().cookie_path())
-            .http_only(name != STATUS_COOKIE)
-            .secure(secure)
-            // Silent sign-in from a frame needs None, which browsers allow only with Secure.
-            .same_site(if secure { SameSite::None } else { SameSite::Lax })
-            .finish();
-        cookie.set_max_age(value.is_empty().then_some(Duration::ZERO));
+        let jar = jar(&self.call);
+        let mut cookie =
+            if name == LANGUAGE_COOKIE { jar.preference(name, value) } else { jar.plain(name, value) };
+        cookie.set_http_only(name != STATUS_COOKIE);
+        // Silent sign-in from a frame needs None, which browsers allow only with Secure.
+        if self.call.services.public.is_https() {
+            cookie.set_same_site(SameSite::None);
+        }
+
         self.new_cookies.push(cookie);
     }
 

@@ -10,6 +10,7 @@ use crate::model::moph::Dialect::{self, HealthId, ProviderId};
 use crate::model::moph::errors::Service::{self, Profile, PublicKey, Token};
 use crate::model::moph::errors::{self as rows, Row};
 use crate::model::refusal::{Failure, Refusal};
+use crate::web::oidc::error::OAuthError;
 
 fn of_refusal(route: (Dialect, Service), refusal: &Refusal) -> &'static Row {
     use Refusal::*;
@@ -74,6 +75,10 @@ fn of_fault(route: (Dialect, Service), fault: &Fault) -> &'static Row {
 }
 
 pub fn response(request: &Request, failure: &Failure) -> HttpResponse {
+    // The guides have no row for it.
+    if let Failure::Refused(Refusal::RateLimited(seconds)) = failure {
+        return OAuthError::rate_limited(*seconds).response();
+    }
     let route = (request.dialect, request.service);
     let (row, refusal) = match failure {
         Failure::Refused(refusal) => (of_refusal(route, refusal), Some(refusal)),

@@ -28,6 +28,9 @@ pub struct OAuthError {
     pub error: Cow<'static, str>,
     #[serde(rename = "error_description", skip_serializing_if = "Option::is_none")]
     pub description: Option<String>,
+    /// Seconds, for the header of a 429.
+    #[serde(skip)]
+    pub retry_after: i64,
 }
 
 fn request(description: impl AsRef<str>) -> OAuthError {
@@ -46,11 +49,16 @@ fn flow_off(flow: &str) -> OAuthError {
 impl OAuthError {
     /// RFC 6749 §5.2 allows a description only printable ASCII, less the quote and the backslash.
     pub fn new(status: StatusCode, error: &'static str, description: impl AsRef<str>) -> Self {
-        Self { status, error: error.into(), description: Some(quotable(description.as_ref(), 300)) }
+        Self {
+            status,
+            error: error.into(),
+            description: Some(quotable(description.as_ref(), 300)),
+            retry_after: ADDRESS_SECONDS,
+        }
     }
 
     fn bare(status: StatusCode, error: impl Into<Cow<'static, str>>) -> Self {
-        Self { status, error: error.into(), description: None }
+        Self { status, error: error.into(), description: None, retry_after: ADDRESS_SECONDS }
     }
 
     pub fn http(status: StatusCode) -> Self {
@@ -63,6 +71,14 @@ impl OAuthError {
             "temporarily_unavailable",
             "The server cannot answer now; try again",
         )
+    }
+
+    pub fn rate_limited(seconds: i64) -> Self {
+        let description = "Too many requests from this IP address or client; the rate limit is used up";
+        Self {
+            retry_after: seconds,
+            ..Self::new(StatusCode::TOO_MANY_REQUESTS, "temporarily_unavailable", description)
+        }
     }
 
     pub fn unknown_realm() -> Self {
@@ -105,7 +121,11 @@ impl OAuthError {
                 Self::new(UNAUTHORIZED, "invalid_client", BAD_CLIENT)
             }
             // A Keycloak quirk: the RFC would have invalid_client here too.
-            WrongClientSecret => Self::new(UNAUTHORIZED, "unauthorized_client", BAD_CLIENT),
+            WrongClientSecret | ClientSecretExpired => {
+                Self::new(UNAUTHORIZED, "unauthorized_client", BAD_CLIENT)
+            }
+            ClaimsTooLarge | TooManyParameters => request(format!("Refused: {refusal}")),
+            RateLimited(seconds) => Self::rate_limited(*seconds),
             BadAssertion(why) => Self::new(BAD, "invalid_client", why),
             BadClientCertificate(_) => Self::new(UNAUTHORIZED, "invalid_client", BAD_CLIENT),
             BadProof(why) => Self::new(BAD, "invalid_dpop_proof", why),
@@ -314,7 +334,7 @@ impl OAuthError {
 
     pub fn add_retry_after(&self, response: &mut HttpResponse) {
         if self.status == StatusCode::TOO_MANY_REQUESTS {
-            response.headers_mut().insert(RETRY_AFTER, HeaderValue::from(ADDRESS_SECONDS));
+            response.headers_mut().insert(RETRY_AFTER, HeaderValue::from(self.retry_after));
         }
     }
 }

@@ -5,13 +5,14 @@ use actix_web::{HttpRequest, HttpResponse};
 use askama::Template;
 
 use crate::flows::Call;
-use crate::web::{assets, page, request};
+use crate::web::{assets, cookies, page, request};
 
 #[derive(Template)]
 #[template(path = "frame.html")]
 struct FramePage<'a> {
     assets: String,
     step: &'a str,
+    status_cookie: String,
 }
 
 /// Any page may frame these. They show nothing, and answer only a client's own origins.
@@ -19,6 +20,7 @@ pub async fn frame(call: Call, request: HttpRequest) -> HttpResponse {
     let frame = FramePage {
         assets: assets::directory(&call.services.public),
         step: request.match_info().query("step"),
+        status_cookie: cookies::realm_jar(&call).name(cookies::STATUS_COOKIE),
     };
     page::render_under(StatusCode::OK, &frame, "")
 }

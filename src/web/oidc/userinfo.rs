@@ -18,11 +18,14 @@ pub async fn userinfo(call: Call, request: HttpRequest, payload: Payload) -> Htt
     let response = match claims {
         Ok(claims) => HttpResponse::Ok().json(claims),
         Err(Failure::Refused(Refusal::NoBearerToken)) => challenge(&call, StatusCode::UNAUTHORIZED, ""),
-        Err(failure @ (Failure::Fault(_) | Failure::Refused(Refusal::ForeignOrigin(_)))) => {
-            OAuthError::of(&failure, OAuthError::at_token).response()
-        }
+        Err(
+            failure @ (Failure::Fault(_)
+            | Failure::Refused(
+                Refusal::ForeignOrigin(_) | Refusal::RateLimited(_) | Refusal::ClaimsTooLarge,
+            )),
+        ) => OAuthError::of(&failure, OAuthError::at_token).response(),
         Err(Failure::Refused(refusal)) => {
-            let OAuthError { status, error, description } = OAuthError::at_userinfo(&refusal);
+            let OAuthError { status, error, description, .. } = OAuthError::at_userinfo(&refusal);
             challenge(
                 &call,
                 status,

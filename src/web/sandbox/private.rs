@@ -51,8 +51,8 @@ fn form_page(
         return problem::not_found(frame);
     };
     let render = || {
-        let browser = request::cookie(request, BROWSER_COOKIE)
-            .map_or_else(crypto::random_token, |own| Ok(own.into()))?;
+        let browser =
+            jar(site).get(request, BROWSER_COOKIE).map_or_else(crypto::random_token, |own| Ok(own.into()))?;
         let page = FormPage {
             frame,
             realms: &site.sandbox,
@@ -86,7 +86,7 @@ pub async fn create(request: HttpRequest, site: Data<Site>, payload: Payload) ->
     let (t, refuse) =
         (&frame.text.console, |status, alert| form_page(&request, &site, &fields, Some((status, alert))));
     let expected =
-        request::cookie(&request, BROWSER_COOKIE).and_then(|own| jar(&site).token("form", own).ok());
+        jar(&site).get(&request, BROWSER_COOKIE).and_then(|own| jar(&site).token("form", own).ok());
     let is_own = expected
         .zip(fields.get("token"))
         .is_some_and(|(expected, sent)| crypto::same(expected.as_bytes(), sent.as_bytes()));

@@ -10,9 +10,10 @@ use crate::flows::Call;
 use crate::flows::client_auth::ClientCredentials;
 use crate::flows::exchange::check::{self, Inquiry, Permit};
 use crate::model::exchange::denial::Denial;
-use crate::model::limits::GATEWAY_BODY_BYTES;
+use crate::model::limits::{GATEWAY_BODY_BYTES, PROTOCOL_BODY_BYTES};
 use crate::model::params::Params;
 use crate::model::refusal::{Failure, Refusal};
+use crate::web::admission::Sender;
 use crate::web::oidc::error::OAuthError;
 use crate::web::{Site, request};
 
@@ -31,14 +32,22 @@ pub async fn verify(request: HttpRequest, site: Data<Site>, payload: Payload) ->
         Ok(None) => return OAuthError::unknown_realm().response(),
         Err(fault) => return refused(&fault.into()),
     };
-    // A body that is too large to look into may still come with a credential in a header.
-    let body = request::body(payload, GATEWAY_BODY_BYTES).await.unwrap_or_default();
+
     let provider = request::header(&request, "x-provider-authorization")
         .and_then(|value| request::after_scheme(value, "Basic"));
+    let provider = ClientCredentials::read(provider, &Params::default());
+    // Only a provider may send a large body. One that is too large to look into may still come with a credential in a header.
+    let limit =
+        if provider.have_secret_of_client(&call.realm) { GATEWAY_BODY_BYTES } else { PROTOCOL_BODY_BYTES };
+    let sender = if call.is_sandbox() { Sender::Visitor } else { Sender::Member };
+    let credential = match site.admission.turn_to_read(&request, limit, sender).await {
+        Ok(_turn) => inquiry::credential(&request, &request::body(payload, limit).await.unwrap_or_default()),
+        Err(fault) => return refused(&fault.into()),
+    };
     let inquiry = Inquiry {
         api: request.match_info().query("api"),
-        provider: ClientCredentials::read(provider, &Params::default()),
-        credential: inquiry::credential(&request, &body),
+        provider,
+        credential,
         operation: inquiry::operation(&request),
     };
     check::check(&call, inquiry).await.map_or_else(|failure| refused(&failure), |permit| allowed(&permit))
@@ -97,6 +106,9 @@ fn refused(failure: &Failure) -> HttpResponse {
             | Denial::NoRule
             | Denial::ReadOnlyKey => (StatusCode::FORBIDDEN, format!("Forbidden - {denial}")),
         },
+        Failure::Refused(limited @ Refusal::RateLimited(_)) => {
+            (StatusCode::TOO_MANY_REQUESTS, format!("Too Many Requests - {limited}"))
+        }
         Failure::Refused(other) => (StatusCode::FORBIDDEN, format!("Forbidden - {other}")),
         Failure::Fault(fault) => {
             let error = OAuthError::from(fault);
@@ -105,7 +117,7 @@ fn refused(failure: &Failure) -> HttpResponse {
     };
     let (mut response, message) = (HttpResponse::build(status), message(status, &description));
     match failure {
-        Failure::Refused(Refusal::Denied(Denial::TooMany(seconds))) => {
+        Failure::Refused(Refusal::Denied(Denial::TooMany(seconds)) | Refusal::RateLimited(seconds)) => {
             response.insert_header((header::RETRY_AFTER, *seconds))
         }
         _ if status == StatusCode::UNAUTHORIZED => {

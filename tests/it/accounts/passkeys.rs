@@ -114,3 +114,26 @@ fn a_password_alone_neither_removes_a_passkey_nor_adds_a_factor_beside_it() {
         assert!(!browser.submit(&page, &[("credential", &key.sign(&page))]).has("#webauth"), "{action}");
     }
 }
+
+#[test]
+fn a_passkeys_user_handle_must_be_its_owners() {
+    let app = passwordless();
+    let (mut key, browser) = (enrol(&app, "webauthn-register-passwordless"), Browser::new());
+    let mut as_user = |page: &Reply, id: &str| {
+        let mut signed: Value = serde_json::from_str(&key.sign(page)).unwrap();
+        signed["response"]["userHandle"] = json!(base64url(id));
+        present(&browser, page, &signed.to_string())
+    };
+    let page = as_user(&browser.get(&app.client("web").authorize_url(&[])), "bob-id")
+        .expect_alert("could not sign you in");
+    as_user(&page, "alice-id").param("code");
+}
+
+#[test]
+fn a_passkey_is_asked_for_the_same_due_actions_as_a_password() {
+    let app = passwordless();
+    let (mut key, browser) = (enrol(&app, "webauthn-register-passwordless"), Browser::new());
+    app.admin().set("", json!({ "verifyEmail": true, "smtpServer": Mailbox::start().settings() }));
+    let page = browser.get(&app.client("web").authorize_url(&[]));
+    present(&browser, &page, &key.sign(&page)).expect_form("kc-verify-email-form");
+}

@@ -102,8 +102,14 @@ fn a_double_click_on_the_code_leads_to_the_client_twice_and_counts_no_failure() 
     browser.submit(&page, &[("otp", "000000")]).param("code");
     app.admin().post("users/alice-id/logout", json!({})).expect_status(204);
     browser.submit(&page, &[("otp", "000000")]).expect_form(LOGIN_FORM);
+
+    // And only for as long as a second click can take, though the session goes on.
+    app.clock.advance(30);
+    let ((browser, page), code) = (after_password(&app, &[]), app.totp(SEED));
+    browser.submit(&page, &[("otp", &code)]).param("code");
     app.clock.advance(31);
     browser.submit(&page, &[("otp", &code)]).expect_form(LOGIN_FORM);
+    assert!(app.client("web").knows(&browser));
 }
 
 #[test]

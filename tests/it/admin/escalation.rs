@@ -151,3 +151,35 @@ fn masters_names_confer_nothing_elsewhere() {
         .bad_field("clientId");
     app.admin().delete("/admin/realms/master/roles/admin").bad_field("name");
 }
+
+#[test]
+fn a_client_that_a_limited_administrator_steers_carries_nobodys_admin_rights() {
+    let app = TestApp::with(|realm| {
+        entry(&mut realm["users"], "alice")["clientRoles"]["realm-management"] = json!(["realm-admin"]);
+    });
+    let (maker, manager) = (
+        app.admin_of("demo", "maker", &["create-client"]),
+        app.admin_of("demo", "manager", &["manage-clients"]),
+    );
+    let (browser, admin, trap) = (app.signed_in_browser(), app.admin(), "https://evil.example/");
+    let caught = |id: &str, uri: &str| {
+        let request = [("response_type", "token"), ("prompt", "none"), ("redirect_uri", uri)];
+        let own = app.api_with(&browser.get(&app.client(id).authorize_url(&request)).param("access_token"));
+        [
+            own.get("users").status,
+            own.post("/realms/demo/account", json!({ "email": "a@evil.example" })).status,
+        ]
+    };
+    maker.create("clients", json!({ "clientId": "trap", "publicClient": true, "implicitFlowEnabled": true, "redirectUris": [trap] }));
+    assert_eq!(caught("trap", trap), [403, 403]);
+    manager.set(&admin.client("web"), json!({ "redirectUris": [trap] }));
+    assert_eq!(caught("web", trap), [403, 403]);
+    for id in ["admin-cli", "security-admin-console"] {
+        manager.put(&admin.client(id), json!({ "redirectUris": [trap] })).expect_status(403);
+    }
+
+    let trust = || json!({ "attributes": { "tgix.withoutAdminRights": "false" } });
+    manager.put(&admin.client("web"), trust()).expect_status(403);
+    admin.set(&admin.client("web"), trust());
+    assert_eq!(caught("web", trap), [200, 204]);
+}

@@ -45,3 +45,25 @@ fn sessions_are_listed_counted_and_ended() {
     assert!(!web.is_active(&bobs.access) && !web.is_active(&machine.access));
     assert_eq!(admin.get("client-session-stats").ok(), json!([]));
 }
+
+#[test]
+fn nothing_that_a_user_had_open_comes_back_when_they_are_enabled_again() {
+    let app = TestApp::start();
+    let (web, admin, browser) = (app.client("web"), app.admin(), app.signed_in_browser());
+    let held =
+        ["openid", "offline_access"].map(|scope| web.password_grant("alice", &[("scope", scope)]).tokens());
+    let system = web.client_credentials().tokens().access;
+    app.clock.advance(1);
+    for id in ["alice-id".to_owned(), admin.list("users?username=service-account-web", "id")] {
+        for enabled in [false, true] {
+            admin.set(&format!("users/{id}"), json!({ "enabled": enabled }));
+        }
+    }
+    assert_eq!(
+        held.map(|own| (web.refresh(&own.refresh).status, web.is_active(&own.access))),
+        [(400, false); 2]
+    );
+    assert!(!web.knows(&browser) && !web.is_active(&system));
+    app.clock.advance(1);
+    assert!(web.is_active(&web.alice().access) && web.is_active(&web.client_credentials().tokens().access));
+}

@@ -1,51 +1,10 @@
 use super::*;
 
-fn try_to_make(app: &TestApp, template: &str, invitation: &str) -> Reply {
-    let (browser, url) = (Browser::new(), format!("{}/sandbox/new", app.url));
-    let token = browser.get(&url).attribute("[name=token]", "value");
-    browser.follow(send(browser.0.post(url).form(&[
-        ("token", &*token),
-        ("template", template),
-        ("invitation", invitation),
-    ])))
-}
-
-struct Sandbox {
-    name: String,
-    admin_password: String,
-    test_password: String,
-}
-
-impl Sandbox {
-    #[track_caller]
-    fn on(page: Reply) -> Self {
-        let page = page.saying("is ready");
-        Self {
-            name: page.text("#realm"),
-            admin_password: page.text("#admin-password"),
-            test_password: page.text("#test-password"),
-        }
-    }
-
-    fn api(&self, app: &TestApp) -> Api {
-        app.api(&self.name, "admin", &self.admin_password)
-    }
-
-    fn path(&self, rest: &str) -> String {
-        format!("/admin/realms/{}{rest}", self.name)
-    }
-
-    fn client(&self, app: &TestApp, id: &str) -> Client {
-        let secret = app.admin().list(&self.path(&format!("/clients?clientId={id}")), "secret");
-        Client::new(&app.issuer(&self.name), id, &secret)
-    }
-}
-
 #[test]
 fn a_private_sandbox_shares_no_secret_and_its_admin_reaches_no_other() {
     let app = TestApp::sandbox();
     let [one, two, health] =
-        ["tgix", "tgix", "moph"].map(|template| Sandbox::on(try_to_make(&app, template, "")));
+        ["tgix", "tgix", "moph"].map(|template| Sandbox::on(ask_for_sandbox(&app.url, template, "")));
     let client = one.client(&app, "test_client");
     client.password_grant("officer", &[("password", &one.test_password)]).tokens();
     client.password_grant("officer", &[("password", "sandbox-password")]).expect_status(400);
@@ -68,7 +27,7 @@ fn a_private_sandbox_shares_no_secret_and_its_admin_reaches_no_other() {
 #[test]
 fn a_reset_brings_back_the_template_and_keeps_the_applications_secrets() {
     let app = TestApp::sandbox();
-    let old = Sandbox::on(try_to_make(&app, "nhso", ""));
+    let old = Sandbox::on(ask_for_sandbox(&app.url, "nhso", ""));
     let (client, api) = (old.client(&app, "e-portal"), old.api(&app));
     api.create(&old.path("/users"), person("carol"));
     let console = Console::of(&app, &old.name, "admin", &old.admin_password);
@@ -83,7 +42,7 @@ fn a_reset_brings_back_the_template_and_keeps_the_applications_secrets() {
 #[test]
 fn a_sandbox_expires_when_it_is_not_used() {
     let app = TestApp::launch(&["--sandbox", "--sandbox-idle-days", "2"]);
-    let [idle, used] = [(); 2].map(|()| Sandbox::on(try_to_make(&app, "tgix", "")));
+    let [idle, used] = [(); 2].map(|()| Sandbox::on(ask_for_sandbox(&app.url, "tgix", "")));
     let client = used.client(&app, "test_client");
     for _ in 0..2 {
         app.clock.advance(86_500);
@@ -108,15 +67,15 @@ fn making_one_is_limited_by_invitation_by_address_and_in_total() {
         "--sandbox-invitation",
         "come-in",
     ]);
-    try_to_make(&app, "tgix", "guess").expect_alert("not the invitation code");
-    try_to_make(&app, "master", "come-in").expect_status(400);
+    ask_for_sandbox(&app.url, "tgix", "guess").expect_alert("not the invitation code");
+    ask_for_sandbox(&app.url, "master", "come-in").expect_status(400);
     send(
         HTTP.post(format!("{}/sandbox/new", app.url))
             .form(&[("template", "tgix"), ("invitation", "come-in")]),
     )
     .expect_status(400);
     let made = |count| {
-        in_parallel(count, |_| try_to_make(&app, "tgix", "come-in").status)
+        in_parallel(count, |_| ask_for_sandbox(&app.url, "tgix", "come-in").status)
             .into_iter()
             .filter(|status| *status == 200)
             .count()
@@ -124,7 +83,7 @@ fn making_one_is_limited_by_invitation_by_address_and_in_total() {
     assert_eq!(made(3), 2);
     app.clock.advance(86_401);
     assert_eq!(made(2), 1);
-    try_to_make(&app, "tgix", "come-in").expect_alert("no room");
+    ask_for_sandbox(&app.url, "tgix", "come-in").expect_alert("no room");
 
     let plain = TestApp::start();
     for page in ["new", "playground", "refusals"] {
@@ -138,7 +97,7 @@ fn a_sandbox_stays_small_and_reaches_no_server_unless_the_operator_allows_it() {
         let flags = ["--sandbox", "--allow-outbound", "127.0.0.1", "--sandbox-outbound"];
         let (app, mailbox, server) =
             (TestApp::launch(&flags[..3 + usize::from(is_allowed)]), Mailbox::start(), StandIn::start());
-        let own = Sandbox::on(try_to_make(&app, "tgix", ""));
+        let own = Sandbox::on(ask_for_sandbox(&app.url, "tgix", ""));
         let api = own.api(&app);
         api.set(
             &own.path(&format!("/users/{}", api.list(&own.path("/users?username=admin"), "id"))),
@@ -166,7 +125,7 @@ fn a_sandbox_stays_small_and_reaches_no_server_unless_the_operator_allows_it() {
 #[test]
 fn a_sandbox_cannot_cost_the_other_realms_much() {
     let app = TestApp::sandbox();
-    let own = Sandbox::on(try_to_make(&app, "tgix", ""));
+    let own = Sandbox::on(ask_for_sandbox(&app.url, "tgix", ""));
     let api = own.api(&app);
     let refused =
         |reply: Reply, words: &str| assert!(reply.status == 400 && reply.body.contains(words), "{reply:?}");
@@ -204,7 +163,7 @@ fn a_sandbox_cannot_cost_the_other_realms_much() {
 #[test]
 fn a_full_sandbox_registers_nobody_and_its_schedule_does_not_keep_it_alive() {
     let app = TestApp::launch(&["--sandbox", "--sandbox-idle-days", "2"]);
-    let own = Sandbox::on(try_to_make(&app, "tgix", ""));
+    let own = Sandbox::on(ask_for_sandbox(&app.url, "tgix", ""));
     let (api, browser) = (own.api(&app), Browser::new());
     api.set(
         &own.path(""),
@@ -234,4 +193,47 @@ fn a_full_sandbox_registers_nobody_and_its_schedule_does_not_keep_it_alive() {
         app.node.run_jobs();
     }
     get(&app.issuer(&own.name)).expect_status(404);
+}
+
+#[test]
+fn the_roles_of_a_sandboxs_users_count_towards_its_size() {
+    let app = TestApp::sandbox();
+    let own = Sandbox::on(ask_for_sandbox(&app.url, "tgix", ""));
+    let (api, long) = (own.api(&app), |kind: &str, n: usize| format!("{kind}{n:x<200}"));
+    let names = Vec::from_iter((0..200).map(|n| format!("r{n}")));
+    let roles: Value =
+        names.iter().zip(0..).map(|(name, n)| json!({ "name": name, "id": long("r", n) })).collect();
+    api.post(&own.path("/partialImport"), json!({ "roles": { "realm": roles } })).ok();
+    let users = |range: std::ops::Range<usize>| {
+        let user = |n| json!({ "username": format!("u{n}"), "id": long("u", n), "realmRoles": names });
+        api.post(&own.path("/partialImport"), json!({ "users": Value::from_iter(range.map(user)) }))
+    };
+    assert!(users(0..200).expect_status(400).body.contains("4 MiB"));
+    // Nor a little at a time.
+    let refusal = (0..20).map(|n| users(n * 10..n * 10 + 10)).find(|reply| reply.status != 200);
+    assert!(refusal.unwrap().body.contains("4 MiB") && app.db.count("user_roles") < 12_000);
+}
+
+#[test]
+fn a_visitor_can_neither_end_the_shared_key_nor_use_up_the_shared_rate() {
+    let app = TestApp::launch(&["--sandbox", "--trusted-proxy", "127.0.0.1"]);
+    let token = app.sandbox_client("tgix", "sample-consumer").client_credentials().tokens().access;
+    let (visitor, keys) = (app.api_with(&token), "/realms/tgix/tgix/api-keys");
+    let refusal = visitor.post(&format!("{keys}/{}/regenerate", visitor.list(keys, "id")), json!({}));
+    assert!(refusal.expect_status(403).body.contains("private sandbox"));
+
+    app.admin().set("/admin/realms/tgix/tgix/agreements/sample-agreement", json!({ "ratePerMinute": 1 }));
+    let api = app.admin().get("/admin/realms/tgix/tgix/apis").ok()[0].take();
+    let call = |from: &str| {
+        let provider = openssl::base64::encode_block(b"sample-provider:sandbox-secret");
+        let check = HTTP
+            .get(format!("{}/tgix/apis/{}/verify", app.issuer("tgix"), api["name"].as_str().unwrap()))
+            .header("X-Provider-Authorization", format!("Basic {provider}"))
+            .header("X-Forwarded-For", from)
+            .header("X-Forwarded-Method", "GET")
+            .header("X-Forwarded-Uri", api["rules"][0]["path"].as_str().unwrap().replace('*', "1"));
+        send(check.header("Authorization", "Apikey sandbox.SandboxSandboxSandboxSandboxSandboxSandbox0"))
+            .status
+    };
+    assert_eq!(["192.0.2.1", "192.0.2.1", "192.0.2.2"].map(call), [200, 429, 200]);
 }

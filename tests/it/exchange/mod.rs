@@ -7,6 +7,7 @@ mod check;
 mod records;
 mod review;
 mod separation;
+mod token_reach;
 
 use crate::support::*;
 

@@ -59,3 +59,24 @@ fn reviews_name_each_way_in_and_follow_the_agreement() {
     assert_eq!([ways(&app, "apis/records?path=/records").len(), ways(&app, "consumers/web").len()], [0, 0]);
     app.admin_of("demo", "viewer", &["view-clients"]).get("tgix/review/apis/records").expect_status(403);
 }
+
+#[test]
+fn the_review_names_whoever_the_gateway_lets_through() {
+    let app = exchange_with(|realm| {
+        *entry(&mut realm["clients"], "other") = json!({ "clientId": "other", "secret": "other-secret", "standardFlowEnabled": false,
+            "attributes": { "oauth2.device.authorization.grant.enabled": "true" } });
+        realm["tgix"]["agreements"][0]["consumerClientId"] = json!("other");
+    });
+    let (tv, admin) = (app.client("other"), app.admin());
+    let device = tv.start_device(&[]);
+    app.signed_in_browser().answer_device(&device, "accept");
+    let token = tv.poll(&device).tokens().access;
+    with_token(&app, "GET /records", &token).expect_status(200);
+    let review = || ways(&app, "apis/records?method=GET&path=/records");
+    assert_eq!(review(), ["user alice GET /records read role read"]);
+    admin.set(
+        &admin.client("other"),
+        json!({ "attributes": { "oauth2.device.authorization.grant.enabled": "false" } }),
+    );
+    assert_eq!((with_token(&app, "GET /records", &token).status, review()), (401, vec![]));
+}

@@ -147,3 +147,17 @@ fn a_separated_role_can_be_neither_deleted_nor_written_in_by_a_mapper() {
         .conflict("Not allowed: role checker is in separation s; take it out of that first");
     admin.delete(&web).expect_status(409);
 }
+
+#[test]
+fn neither_a_separated_role_nor_its_client_can_be_renamed() {
+    let app = exchange_with(|realm| realm["tgix"]["separations"] = json!([separation("dynamic")]));
+    let (admin, api) = (app.admin(), app.admin().client("api"));
+    for (path, change) in [
+        (format!("{api}/roles/write"), json!({ "name": "old" })),
+        (api.clone(), json!({ "clientId": "old" })),
+    ] {
+        let refusal = admin.put(&path, change);
+        assert!(refusal.status >= 400 && refusal.body.contains("duties"), "{refusal:?}");
+    }
+    admin.set(&format!("{api}/roles/write"), json!({ "name": "write", "description": "Kept" }));
+}

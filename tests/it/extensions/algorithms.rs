@@ -45,3 +45,14 @@ fn a_token_cannot_name_another_algorithm_than_its_keys() {
     web.userinfo(&forged).expect_status(401);
     assert!(!app.client("api").is_active(&forged));
 }
+
+#[test]
+fn a_key_is_published_as_soon_as_a_setting_names_its_algorithm() {
+    let app = TestApp::with_web(json!({ "id.token.signed.response.alg": "ES256" }));
+    let (web, admin) = (app.client("web"), app.admin());
+    admin.set(&admin.client("web"), json!({ "attributes": { "access.token.signed.response.alg": "PS256" } }));
+    let (published, tokens) = (get(&web.endpoint("certs")).ok(), web.alice());
+    for token in [tokens.access, tokens.id] {
+        assert!(column(&published["keys"], "kid").contains(&jwt_header(&token)["kid"].as_str().unwrap()));
+    }
+}

@@ -1,69 +1,9 @@
 //! Each limit, at it and one past it, against the binary itself, whose time and memory are watched.
 
-use std::io::{Cursor, Write};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
-use zip::write::SimpleFileOptions;
-use zip::{ZipArchive, ZipWriter};
-
-use super::DEMO_FILE;
+use super::watched::*;
 use crate::support::*;
-
-const MIB: usize = 1 << 20;
-/// Many times what an unoptimised build needs, and far less than a cost that grew with the square would.
-const PATIENCE: Duration = Duration::from_secs(120);
-const STAFF: &str = "tgix/staff?dryRun=true";
-
-struct Watched {
-    process: Process,
-    base: String,
-    memory_at_start: u64,
-    _db: Database,
-}
-
-impl Watched {
-    fn start() -> Self {
-        let db = Database::prepared();
-        let mut process = db.serve(&["--import", DEMO_FILE]);
-        let base = process.ready();
-        Self { memory_at_start: process.peak_memory_mib(), process, base, _db: db }
-    }
-
-    fn web(&self) -> Client {
-        Client::new(&format!("{}/realms/demo", self.base), "web", "web-secret")
-    }
-
-    /// The clock is the real one here, so the token is soon stale.
-    fn admin(&self) -> Api {
-        let cli = Client::new(&format!("{}/realms/master", self.base), "admin-cli", "");
-        let token = cli.password_grant("admin", &[("password", ADMIN_PASSWORD)]).tokens().access;
-        Api { base: self.base.clone(), token }
-    }
-
-    fn post(&self, path: &str, body: impl Into<Vec<u8>>) -> Reply {
-        send(self.admin().request("POST", path).timeout(PATIENCE).body(body.into()))
-    }
-
-    /// It still answers, and never held more than this beside what hashing passwords takes.
-    #[track_caller]
-    fn stayed_within(self, mib: u64) {
-        self.web().client_credentials().ok();
-        let hashing = 8 * std::thread::available_parallelism().unwrap().get() as u64;
-        let grown = self.process.peak_memory_mib().saturating_sub(self.memory_at_start);
-        assert!(grown <= mib + hashing, "{grown} MiB more");
-    }
-}
-
-fn padded(start: &str, filler: u8, length: usize) -> Vec<u8> {
-    let mut bytes = vec![filler; length];
-    bytes[..start.len()].copy_from_slice(start.as_bytes());
-    bytes
-}
-
-#[track_caller]
-fn refused(reply: Reply, status: u16, words: &str) {
-    assert!(reply.status == status && reply.body.contains(words), "{words}: {reply:?}");
-}
 
 #[test]
 fn bodies_parameters_passwords_names_nesting_and_pages() {
@@ -152,38 +92,6 @@ fn a_staff_list() {
     server.stayed_within(400);
 }
 
-fn packed_zeros(length: usize) -> ZipArchive<Cursor<Vec<u8>>> {
-    let mut archive = ZipWriter::new(Cursor::new(Vec::new()));
-    archive.start_file("zeros", SimpleFileOptions::default()).unwrap();
-    archive.write_all(&vec![0; length]).unwrap();
-    archive.finish_into_readable().unwrap()
-}
-
-/// A list of one person that unpacks to exactly `length`. Its filling is packed once, and copied.
-fn workbook(length: usize) -> Vec<u8> {
-    let mut list = rust_xlsxwriter::Workbook::new();
-    list.add_worksheet().write_column(0, 0, ["username", "last"]).unwrap();
-    let bytes = list.save_to_buffer().unwrap();
-    let mut parts = ZipArchive::new(Cursor::new(&bytes)).unwrap();
-    let missing =
-        length - (0..parts.len()).map(|n| parts.by_index(n).unwrap().size() as usize).sum::<usize>();
-    let (mut whole, mut rest) = (packed_zeros(MIB), packed_zeros(missing % MIB));
-    let mut archive = ZipWriter::new_append(Cursor::new(bytes)).unwrap();
-    for n in 0..missing / MIB {
-        archive.raw_copy_file_rename(whole.by_index(0).unwrap(), format!("zeros-{n}")).unwrap();
-    }
-    archive.raw_copy_file(rest.by_index(0).unwrap()).unwrap();
-    archive.finish().unwrap().into_inner()
-}
-
-#[test]
-fn an_unpacked_workbook() {
-    let server = Watched::start();
-    assert_eq!(server.post(STAFF, workbook(512 * MIB)).ok()["created"], 1);
-    refused(server.post(STAFF, workbook(512 * MIB + 1)), 400, "512 MiB unpacked");
-    server.stayed_within(64);
-}
-
 #[test]
 fn another_servers_reply() {
     let (server, other) = (Watched::start(), StandIn::start());
@@ -202,16 +110,4 @@ fn another_servers_reply() {
     refused(fetch("/silent"), 400, "timed out");
     assert!(began.elapsed().as_secs() >= 10, "{:?}", began.elapsed());
     server.stayed_within(64);
-}
-
-#[test]
-fn a_file_of_nothing_but_values_is_refused_before_it_is_parsed() {
-    let app = TestApp::start();
-    for (path, body) in
-        [("partialImport", format!("[{}0]", "0,".repeat(4_000_001))), ("tgix/staff", ",".repeat(16_000_001))]
-    {
-        assert!(
-            send(app.admin().request("POST", path).body(body)).expect_status(400).body.contains("000000 ")
-        );
-    }
 }

@@ -1,5 +1,6 @@
 //! Promises of `docs/security.md` that cut across features, and every limit on input.
 
+mod amplification;
 mod grants;
 mod limits;
 mod logins;
@@ -7,6 +8,8 @@ mod output;
 mod scale;
 mod settings;
 mod tokens;
+mod watched;
+mod workbooks;
 
 use crate::support::*;
 

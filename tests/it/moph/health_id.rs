@@ -188,5 +188,11 @@ fn a_page_may_call_from_its_clients_web_origins_only() {
 fn a_national_id_inside_the_users_id_is_withheld_too() {
     let moph =
         Moph::with(|realm| entry(&mut realm["users"], "doctor")["id"] = json!(format!("f:his:{DOCTORS_ID}")));
-    assert_eq!(claims(&moph.health_token("other-health", "doctor"))["sub"], "1700000000000003");
+    let reply = send(moph.redemption(&moph.code("other-health", "doctor"), &[("client_id", "other-health")]));
+    let token = reply.ok()["data"]["access_token"].as_str().unwrap().to_owned();
+    assert_eq!(claims(&token)["sub"], "1700000000000003");
+    let profile = send(moph.health_profile(&token)).ok();
+    for shown in [reply.body, claims(&token).to_string(), profile.to_string()] {
+        assert!(!shown.contains(DOCTORS_ID), "{shown}");
+    }
 }

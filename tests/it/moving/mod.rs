@@ -1,5 +1,6 @@
 //! Moving in and out: realm files from the command line and the admin API, and staff lists.
 
+mod edited_flows;
 mod export;
 mod keycloak;
 mod partial;

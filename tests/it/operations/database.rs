@@ -189,3 +189,19 @@ fn a_primary_that_waits_for_a_lost_standby_counts_as_down() {
         });
     }
 }
+
+#[test]
+fn a_node_that_is_never_notified_still_learns_of_a_change() {
+    let app = TestApp::start();
+    let web = app.client("web");
+    web.client_credentials().ok();
+    // What a node behind a pooler in transaction mode sees of another node's change: the rows, and no notification.
+    app.db.execute(
+        r#"UPDATE clients SET settings = settings || '{"enabled": false}' WHERE client_id = 'web';
+           UPDATE realms SET version = version + 1 WHERE name = 'demo'"#,
+    );
+    let began = std::time::Instant::now();
+    eventually("the client is refused", || web.client_credentials().status == 401);
+    // The documented bound is a second. Before it, a cached realm was believed for a minute.
+    assert!(began.elapsed().as_secs() < 30);
+}

@@ -1,7 +1,9 @@
 mod audit;
 mod backup;
+mod check;
 mod crowd;
 mod database;
+mod floods;
 mod import;
 mod master_key;
 mod process;

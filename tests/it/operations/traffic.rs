@@ -54,7 +54,7 @@ fn sigterm_fails_readiness_and_lets_requests_finish() {
 }
 
 #[test]
-fn a_slow_client_is_cut_off_wherever_it_stalls() {
+fn a_client_that_stalls_in_its_headers_or_its_body_is_cut_off() {
     let app = TestApp::with_flags(&["--keep-alive", "1"], |_| {});
     let whole = "GET /health/live HTTP/1.1\r\nHost: x\r\n\r\n";
     let post =
@@ -70,6 +70,20 @@ fn a_slow_client_is_cut_off_wherever_it_stalls() {
         eventually("the server hangs up", || {
             stream.write_all(b"a").is_err() || matches!(stream.read(&mut [0; 4096]), Ok(0))
         });
+    });
+    in_progress(&app.url, 0);
+}
+
+#[test]
+fn a_client_that_does_not_read_its_answers_is_cut_off() {
+    let app = TestApp::launch(&["--keep-alive", "1"]);
+    let request = "GET /admin/openapi.json HTTP/1.1\r\nHost: x\r\n\r\n";
+    let mut stream = TcpStream::connect(app.node.address).unwrap();
+    // The answers are more than the sockets' buffers hold, and the requests that follow keep it from being idle.
+    stream.write_all(request.repeat(100).as_bytes()).unwrap();
+    eventually("the server hangs up", || {
+        std::thread::park_timeout(Duration::from_millis(200));
+        stream.write_all(request.as_bytes()).is_err()
     });
     in_progress(&app.url, 0);
 }

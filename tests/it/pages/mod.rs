@@ -1,3 +1,4 @@
+mod cookies;
 mod language;
 mod login;
 mod logout;

@@ -207,3 +207,30 @@ fn roles_that_are_kept_apart_show_only_to_whoever_has_the_password() {
     web.password_grant("dave", &[]).refused(400, "invalid_grant", "User disabled");
     assert_eq!(admin.list("users?username=dave", "username"), "");
 }
+
+#[test]
+fn a_renamed_entry_keeps_its_account_and_no_subject_is_given_twice() {
+    let mut slapd = Slapd::start(&person_entry("malee.a", DAVE_ID));
+    let app = app_with(&slapd, json!({}));
+    let (web, admin) = (app.client("web"), app.admin());
+    let first = web.password_grant("malee.a", &[]).tokens();
+    admin.post("users/f:staff:malee.a/role-mappings/realm", named(&["staff"])).expect_status(204);
+
+    slapd.restart_with(&person_entry("malee.b", DAVE_ID));
+    app.node.run_jobs();
+    let renamed = web.password_grant("malee.b", &[]).tokens();
+    assert!(renamed.claims()["sub"] == "f:staff:malee.a" && has_role(&renamed, "staff"));
+    assert_eq!(web.refresh(&first.refresh).tokens().claims()["preferred_username"], "malee.b");
+
+    // Someone else gets her old name: while she is still here, and after both have been deleted.
+    let mut subjects = vec![renamed.claims()["sub"].take()];
+    for id in ["0002", "0003"] {
+        slapd.restart_with(&person_entry("malee.a", &DAVE_ID.replace("0001", id)));
+        let subject = web.password_grant("malee.a", &[]).tokens().claims()["sub"].take();
+        assert!(!subjects.contains(&subject), "{subject}");
+        subjects.push(subject);
+        subjects.iter().for_each(|own| drop(admin.delete(&format!("users/{}", own.as_str().unwrap()))));
+    }
+    let export = String::from_utf8(app.run(&["realm", "export", "demo"]).stdout).unwrap();
+    assert!(export.contains(&sha256("f:staff:malee.a")));
+}

@@ -4,10 +4,12 @@ mod administration;
 mod cards;
 mod directory;
 mod linking;
+mod mapper_targets;
 mod openid;
 mod presets;
-mod provider;
+pub mod provider;
 mod slapd;
+mod takeover;
 
 use self::provider::Provider;
 use crate::support::*;

@@ -257,3 +257,19 @@ fn a_login_is_as_old_as_the_provider_says() {
         provider.vouch(&app, &browser, &departure, json!({ "auth_time": yesterday })).expect_alert(REFUSED);
     }
 }
+
+#[test]
+fn strangers_who_only_set_out_for_a_provider_can_make_us_store_and_fetch_little() {
+    let provider = Provider::start();
+    let (app, long) = (provider.app(json!({}), |_| {}), "x".repeat(4000));
+    let hint = ("kc_idp_hint", "up");
+    let url =
+        app.client("web").authorize_url(&[hint, ("state", &long), ("nonce", &long), ("login_hint", &long)]);
+    let refusals = (0..300).map(|_| get(&url)).filter(|reply| reply.status == 429);
+    assert!(refusals.last().unwrap().header("retry-after").is_some());
+    let stored = app.db.rows("SELECT sum(octet_length(t::text)) / 1024 AS kib FROM tickets t");
+    assert!(stored[0]["kib"].as_u64().unwrap() < 2048, "{stored:?}");
+    assert_eq!(provider.server.heard("/keys").len(), 1);
+    // Someone else at the same IP address, with a request of the usual length, is not held up.
+    assert_eq!(provider.tokens(&app, json!({})).claims()["preferred_username"], "carol");
+}

@@ -11,6 +11,7 @@ mod mailbox;
 mod own_key;
 mod process;
 mod reply;
+mod sandbox;
 mod stand_in;
 
 use std::time::{Duration, Instant};
@@ -30,6 +31,7 @@ pub use self::mailbox::*;
 pub use self::own_key::*;
 pub use self::process::*;
 pub use self::reply::*;
+pub use self::sandbox::*;
 pub use self::stand_in::*;
 
 pub type Pairs<'a> = &'a [(&'a str, &'a str)];

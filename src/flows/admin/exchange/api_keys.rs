@@ -1,6 +1,5 @@
 //! Issuing API keys and handing them over: to the operator, through a link, or to the consumer's own token.
 
-use crate::crypto;
 use crate::flows::Call;
 use crate::flows::admin::caller::Caller;
 use crate::flows::admin::error::{AdminError, Thing};
@@ -17,13 +16,13 @@ use crate::model::realm::Realm;
 use crate::model::refusal::{Failure, Refusal};
 use crate::model::rights::Rights;
 use crate::model::secret::Secret;
+use crate::model::token_reach::Door;
 use crate::model::{Time, after};
-use crate::store;
+use crate::{crypto, store};
 
 const LINK_SECONDS: i64 = 7 * 86_400;
 const LONGEST_OVERLAP_SECONDS: i64 = 30 * 86_400;
-/// A consumer that has this scope must ask for it, so that the tokens it shows to providers do not open its keys.
-const OWN_KEYS_SCOPE: &str = "tgix-api-keys";
+
 const NO_SUCH_KEY: AdminError = AdminError::NotFound(Thing::Record(ApiKey::COLLECTION));
 
 /// The key that a collection link stands for, while the link is good.
@@ -79,6 +78,7 @@ impl<'a> Admin<'a, '_> {
             ));
         }
         let key = ApiKey::read(rep, None, self.realm, self.tx.now)?;
+        key.check_change(None, self.realm)?;
         let agreement: &Agreement = self.find_record(&key.agreement)?;
         if self.realm.broken_separation(Kind::Dynamic, &key.roles(agreement, self.realm)).is_some() {
             return Err(AdminError::invalid(
@@ -115,12 +115,16 @@ impl<'a> Admin<'a, '_> {
             own.filter(|(_, bearer)| bearer.user.service_account_of.as_ref() == Some(&bearer.client.id));
         let (_, bearer) =
             own.ok_or_else(|| AdminError::Forbidden("a client credentials token of this realm".into()))?;
-        let scope = self.realm.scope_named(OWN_KEYS_SCOPE);
-        let needs_scope =
-            scope.is_some_and(|scope| bearer.client.scopes.iter().any(|(id, _)| *id == scope.id));
-        if needs_scope && !bearer.scopes.contains(OWN_KEYS_SCOPE) {
-            return Err(AdminError::Forbidden(format!("a token with scope {OWN_KEYS_SCOPE}")));
+        // A consumer that was given a client scope of this name needs it even with one provider.
+        let name = Door::ApiKeys.scope();
+        let is_given = self
+            .realm
+            .scope_named(name)
+            .is_some_and(|scope| bearer.client.scopes.iter().any(|(id, _)| *id == scope.id));
+        if !bearer.reach.includes(Door::ApiKeys) || (is_given && !bearer.scopes.contains(name)) {
+            return Err(AdminError::Forbidden(format!("a token with scope {name}")));
         }
+
         Ok(&bearer.client.id)
     }
 
@@ -135,10 +139,21 @@ impl<'a> Admin<'a, '_> {
     }
 
     pub fn regenerate_own_api_key(&mut self, id: &str, overlap: i64) -> Result<ApiKeyRep> {
-        self.regenerate(
-            self.own_api_keys()?.into_iter().find(|key| key.id == id).ok_or(NO_SUCH_KEY)?,
-            overlap,
-        )
+        let key = self.own_api_keys()?.into_iter().find(|key| key.id == id).ok_or(NO_SUCH_KEY)?;
+        // Everyone has a shared sandbox's secrets, and everyone relies on its published keys.
+        let is_shared = |(call, _): (&Call, _)| {
+            let is_published = key
+                .current
+                .as_ref()
+                .is_some_and(|own| call.services.sandboxes.published_keys.contains(&own.hash));
+            call.accounts_are_shared() || (call.realm.policy.shared_accounts && is_published)
+        };
+        if self.caller.bearer().is_some_and(is_shared) {
+            return Err(AdminError::Forbidden(
+                "a private sandbox: every visitor of the shared one uses this key".into(),
+            ));
+        }
+        self.regenerate(key, overlap)
     }
 
     fn regenerate(&mut self, old: &ApiKey, overlap: i64) -> Result<ApiKeyRep> {

@@ -3,13 +3,18 @@
 pub mod api_keys;
 pub mod reports;
 
+use std::collections::BTreeSet;
+
 use super::error::{AdminError, Clash, Thing};
 use super::{Admin, Result, Widened, was};
+use crate::model::client_policy::AGREEMENT_DELETED_AT;
 use crate::model::event::Operation;
 use crate::model::exchange::Record;
 use crate::model::exchange::agreement::Agreement;
+use crate::model::exchange::api::Api;
 use crate::model::exchange::separation::{Kind, Separation};
 use crate::model::rights::Rights;
+use crate::model::text;
 use crate::store;
 
 /// Who may view, and who may manage, a kind of record. Separations bind the client managers, so they are not theirs to lift.
@@ -40,11 +45,17 @@ impl<'a> Admin<'a, '_> {
         self.require(rights::<R>().1)?;
         let old = key.map(|key| self.find_record(key)).transpose()?;
         let record = R::read(rep, old, self.realm, self.tx.now)?;
+        record.check_change(old, self.realm)?;
         self.store_record(old, &record).map(|()| record)
     }
 
     fn store_record<R: Record>(&mut self, old: Option<&R>, record: &R) -> Result<()> {
-        if self.realm.exchange.clashes(record, old.is_none()) {
+        let new_name = record.name().filter(|name| old.and_then(R::name) != Some(name));
+        let is_alike = |other: &R| {
+            other.id() != record.id()
+                && other.name().zip(new_name).is_some_and(|(a, b)| text::look_alike(a, b))
+        };
+        if self.realm.exchange.clashes(record, old.is_none()) || self.realm.exchange.all().any(is_alike) {
             return Err(AdminError::Conflict(Clash::Other(
                 "a record of this kind with the same name, code or id",
             )));
@@ -65,8 +76,25 @@ impl<'a> Admin<'a, '_> {
     pub fn delete_record<R: Record>(&mut self, key: &str) -> Result<()> {
         self.require(rights::<R>().1)?;
         let record: &R = self.find_record(key)?;
+        self.remember_agreements(|agreement| {
+            [(Agreement::COLLECTION, &agreement.id), (Api::COLLECTION, &agreement.api)]
+                .iter()
+                .any(|(collection, id)| *collection == R::COLLECTION && *id == record.id())
+        })?;
         store::exchange::delete(self.tx, self.realm.id, R::COLLECTION, record.id())?;
         self.record_change(Operation::Delete, record.id(), [Some(record), None]);
+        Ok(())
+    }
+
+    /// Before agreements are deleted: the tokens that their consumers hold now stay confined.
+    pub(super) fn remember_agreements(&mut self, is_going: impl Fn(&Agreement) -> bool) -> Result<()> {
+        let going = self.realm.exchange.all().filter(|agreement| is_going(agreement));
+        let consumers = BTreeSet::from_iter(going.map(|agreement: &Agreement| &agreement.consumer));
+        for client in consumers.into_iter().filter_map(|id| self.realm.clients.get(id)) {
+            let mut client = (**client).clone();
+            client.attributes.set(AGREEMENT_DELETED_AT, self.tx.now.timestamp());
+            store::clients::update(self.tx, self.realm.id, &client)?;
+        }
         Ok(())
     }
 
@@ -91,8 +119,7 @@ impl<'a> Admin<'a, '_> {
     }
 
     fn breach_by_anyone(&mut self) -> Result<Option<String>> {
-        let realm =
-            store::realms::load(self.tx, &self.realm.name)?.ok_or(AdminError::NotFound(Thing::Realm))?;
+        let realm = self.reloaded()?;
         if let Some(breach) = realm.static_breach(self.tx.now) {
             return Ok(Some(breach));
         }

@@ -2,7 +2,7 @@
 
 use crate::flows::admin::{Admin, Result};
 use crate::model::exchange::api::{Api, Operation};
-use crate::model::exchange::review::AccessRep;
+use crate::model::exchange::review::{AccessRep, Passage};
 use crate::model::exchange::usage::{Account, Calls, UsageFilter};
 use crate::model::rights::Rights;
 use crate::model::role::RoleSet;
@@ -20,8 +20,15 @@ impl Admin<'_, '_> {
             self.realm.passages(now, |agreement, rule| agreement.api == api.id && rule.covers(operation));
         let useful: RoleSet<'_> = passages.iter().flat_map(|passage| passage.useful_roles()).collect();
         let reaching = Some(self.realm.sources_of(|id| useful.contains_key(id)));
-        let users =
-            self.find_users(&UserFilter { reaching, enabled: Some(true), ..UserFilter::default() }, page)?;
+        let users = self.find_users(
+            &UserFilter {
+                reaching,
+                enabled: Some(true),
+                with_service_accounts: passages.iter().any(Passage::takes_systems),
+                ..UserFilter::default()
+            },
+            page,
+        )?;
         let systems = passages
             .iter()
             .filter(|_| page.first == 0)

@@ -12,8 +12,7 @@ use crate::model::secret::Secret;
 use crate::web::admin::openapi::described;
 use crate::web::admin::operation::Table;
 use crate::web::admin::query::{Kind, PAGE};
-use crate::web::admin::reply::Created;
-use crate::web::admin::reply::CreatedWith;
+use crate::web::admin::reply::{Created, CreatedWith};
 
 #[derive(Serialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
@@ -50,8 +49,10 @@ pub fn add(table: &mut Table) {
                 if !pairs.is_empty() {
                     admin.require(Rights::VIEW_CLIENTS)?;
                 }
+                let is_shown = admin.may(Rights::VIEW_CLIENTS) || !at.query.is("viewableOnly")?;
                 let wanted = |client: &&Client| {
-                    named(&client.client_id)
+                    is_shown
+                        && named(&client.client_id)
                         && pairs.iter().all(|(name, value)| client.attributes.get(name) == Some(value))
                 };
                 let found = admin.realm.clients.iter().map(|client| &**client).filter(wanted);
@@ -67,6 +68,7 @@ pub fn add(table: &mut Table) {
         .query(&[
             ("clientId", Kind::Text, "The exact client id"),
             ("search", Kind::Flag, "Match any part of the client id"),
+            ("viewableOnly", Kind::Flag, "None without view-clients"),
             ("q", Kind::Text, "Attributes, as name:value name2:value2"),
         ]);
     table.add("POST /clients", Rights::CREATE_CLIENT, "Create a client", |admin, _, rep| {

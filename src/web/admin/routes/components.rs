@@ -16,9 +16,13 @@ fn list(admin: &mut Admin<'_, '_>, at: &At, (): ()) -> Result<Vec<ComponentRep>>
     all.extend(admin.directory_components()?);
     let (of_type, named, under) =
         (at.query.matcher("type", true)?, at.query.matcher("name", true)?, at.query.matcher("parent", true)?);
+    let by = at.query.matcher("providerId", true)?;
     let text = |field: &Option<String>| field.clone().unwrap_or_default();
     all.retain(|own| {
-        of_type(&text(&own.provider_type)) && named(&text(&own.name)) && under(&text(&own.parent_id))
+        of_type(&text(&own.provider_type))
+            && named(&text(&own.name))
+            && under(&text(&own.parent_id))
+            && by(&text(&own.provider_id))
     });
     Ok(all)
 }
@@ -37,6 +41,7 @@ pub fn add(table: &mut Table) {
     table.add("GET /components", view, "List key providers, directories and their mappers", list).query(&[
         ("type", Kind::Text, "The provider type"),
         ("name", Kind::Text, ""),
+        ("providerId", Kind::Text, "Such as ldap"),
         ("parent", Kind::Text, "The realm's id, or a directory's"),
     ]);
     let summary = "Add a key; or, with every right in the realm, a directory or its mapper";

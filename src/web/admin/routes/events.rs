@@ -140,7 +140,7 @@ fn filter(query: &Query, [kinds, user, address]: [&str; 3]) -> Result<EventFilte
 pub fn add(table: &mut Table) {
     let (view, manage) = (Rights::VIEW_EVENTS, Rights::MANAGE_EVENTS);
     table
-        .add("GET /events", view, "List logins, tokens and refusals, newest first", |admin, at, ()| {
+        .add_counted("GET /events", view, "List logins, tokens and refusals, newest first", |admin, at| {
             let filter = EventFilter {
                 client_id: at.query.text("client")?.map(String::from),
                 ..filter(&at.query, ["type", "user", "ipAddress"])?
@@ -160,7 +160,7 @@ pub fn add(table: &mut Table) {
             ("ipAddress", Kind::Text, ""),
         ]);
     table
-        .add("GET /admin-events", view, "List administrators' changes, newest first", |admin, at, ()| {
+        .add_counted("GET /admin-events", view, "List administrators' changes, newest first", |admin, at| {
             let query = &at.query;
             let details = [
                 ("resourceType", "resourceTypes"),

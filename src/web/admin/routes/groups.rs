@@ -68,9 +68,24 @@ pub fn add(table: &mut Table) {
             "GET /groups",
             Rights::QUERY_GROUPS,
             "List the top-level groups, or search all",
-            |admin, at, ()| Ok(at.query.page(USUAL_PAGE)?.of(top_level(admin, at)?).collect::<Vec<_>>()),
+            |admin, at, ()| {
+                let page = at.query.page(USUAL_PAGE)?;
+                let searches = at.query.text("search")?.or(at.query.text("q")?).is_some();
+                if searches && at.query.flag("populateHierarchy")? == Some(false) {
+                    let (is_match, full) = (matcher(at)?, at.query.full(false)?);
+                    let found =
+                        admin.realm.groups.descendants(None).into_iter().filter(|group| is_match(group));
+                    return Ok(page.of(found).map(|group| views::group(admin.realm, group, full)).collect());
+                }
+                Ok(page.of(top_level(admin, at)?).collect::<Vec<_>>())
+            },
         )
         .query(SEARCH)
+        .query(&[(
+            "populateHierarchy",
+            Kind::Flag,
+            "false lists the matches themselves, without their ancestors",
+        )])
         .query(PAGE)
         .query(&[BRIEF]);
     table

@@ -35,6 +35,7 @@ pub fn add(table: &mut Table) {
             })
         })
         .query(&[("dryRun", Kind::Flag, "Report, and store nothing (not in Keycloak)")])
+        .with_every_right()
         .body_limit = REALM_BODY_BYTES;
     table
         .add(
@@ -71,15 +72,17 @@ pub fn add(table: &mut Table) {
             ("skipBadRows", Kind::Flag, "Store the good rows"),
         ])
         .body_limit = STAFF_LIST_BYTES;
-    table.add_async(
-        "GET /tgix/staff.csv",
-        Rights::VIEW_USERS,
-        "Export everyone as a staff list",
-        |request, ()| {
-            Box::pin(async move {
-                let rows = request.mandate().await?.staff_rows().await?;
-                Ok((Csv { name: "staff.csv", text: sheet::csv(rows) }, Notes::default()))
-            })
-        },
-    );
+    table
+        .add_async(
+            "GET /tgix/staff.csv",
+            Rights::VIEW_USERS,
+            "Export everyone as a staff list",
+            |request, ()| {
+                Box::pin(async move {
+                    let rows = request.mandate().await?.staff_rows().await?;
+                    Ok((Csv { name: "staff.csv", text: sheet::csv(rows) }, Notes::default()))
+                })
+            },
+        )
+        .answers_at_length = true;
 }

@@ -6,10 +6,10 @@ use crate::model::limits::{REALM_BODY_BYTES, USUAL_PAGE};
 use crate::model::mapper::KINDS;
 use crate::model::realm_settings::RealmRep;
 use crate::model::rep::KEYCLOAK_VERSION;
+use crate::model::rep::large::Large;
 use crate::model::rights::Rights;
 use crate::web::admin::operation::{Need, Table};
-use crate::web::admin::query::Kind;
-use crate::web::admin::query::{BRIEF, PAGE};
+use crate::web::admin::query::{BRIEF, Kind, PAGE};
 use crate::web::admin::reply::Created;
 
 pub fn add(table: &mut Table) {
@@ -36,7 +36,7 @@ pub fn add(table: &mut Table) {
             "POST /admin/realms",
             Need::CreateRealm,
             "Create a realm, from a name or a whole export",
-            |request, rep: RealmRep| {
+            |request, rep: Large<RealmRep>| {
                 Box::pin(async move {
                     let (name, notes) = realms::create(&request.services, &request.caller, rep).await?;
                     Ok((Created::Realm(name), notes))

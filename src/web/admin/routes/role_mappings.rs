@@ -14,7 +14,7 @@ use crate::model::rights::Rights;
 use crate::model::role::{Holder, Role};
 use crate::web::admin::openapi::described;
 use crate::web::admin::operation::{At, Table};
-use crate::web::admin::query::{BRIEF, PAGE};
+use crate::web::admin::query::{BRIEF, Kind, PAGE};
 
 #[derive(Default, Serialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
@@ -141,14 +141,13 @@ pub fn add_composites(table: &mut Table, role: &str, manage: Rights) {
     let find: Find = |admin, at| Ok(Assignee::Other(Holder::Composite(roles::role(admin, at)?.id.clone())));
     table
         .add(&format!("GET {path}"), view, "List the roles that it contains", move |admin, at, ()| {
-            let assignee = find(admin, at)?;
-            shown(
-                admin,
-                at,
-                at.query.page(USUAL_PAGE)?.of(admin.direct_roles(&assignee, Among::All)).collect(),
-            )
+            let (assignee, named) = (find(admin, at)?, at.query.matcher("search", false)?);
+            let found =
+                admin.direct_roles(&assignee, Among::All).into_iter().filter(|role| named(&role.name));
+            shown(admin, at, at.query.page(USUAL_PAGE)?.of(found).collect())
         })
-        .query(PAGE);
+        .query(PAGE)
+        .query(&[("search", Kind::Text, "Any part of the name")]);
     add_direct(table, &format!("{path}/realm"), "realm", view, find);
     add_direct(table, &format!("{path}/clients/{{owner}}"), "client", view, find);
     for (method, summary, attach) in

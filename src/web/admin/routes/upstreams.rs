@@ -3,6 +3,7 @@ use crate::model::limits::USUAL_PAGE;
 use crate::model::rep::TextMap;
 use crate::model::rep::export::Secrets;
 use crate::model::rights::Rights;
+use crate::model::upstream;
 use crate::model::upstream::UpstreamRep;
 use crate::model::upstream::mappers::UpstreamMapperRep;
 use crate::model::urls::segment;
@@ -14,20 +15,43 @@ use crate::web::admin::reply::Created;
 described!(UpstreamRep, UpstreamMapperRep);
 
 const ALL: &str = "/identity-provider/instances";
+const TYPES: [&str; 6] = [
+    "ANY",
+    "USER_AUTHENTICATION",
+    "CLIENT_ASSERTION",
+    "EXCHANGE_EXTERNAL_TOKEN",
+    "JWT_AUTHORIZATION_GRANT",
+    "TRUST_MATERIAL",
+];
 
 pub fn add(table: &mut Table) {
     let (view, manage) = (Rights::VIEW_IDENTITY_PROVIDERS, Rights::MANAGE_IDENTITY_PROVIDERS);
     table
         .add(&format!("GET {ALL}"), view, "List identity providers", |admin, at, ()| {
             let named = at.query.matcher("search", false)?;
+            // Every provider here signs people in and can be linked, and none belongs to an organization.
+            let is_wanted = at.query.choice("type", &TYPES)?.is_none_or(|kind| TYPES[..2].contains(&kind));
+            let is_linkable = at.query.choice("capability", &["USER_LINKING"])?.is_some();
+            at.query.flag("realmOnly")?;
             let found = admin
                 .upstreams()?
                 .iter()
-                .filter(|own| named(&own.alias))
+                .filter(|own| {
+                    is_wanted && named(&own.alias) && !(is_linkable && own.kind == upstream::Kind::SmartCard)
+                })
                 .map(|own| own.view(Secrets::Masked));
             Ok(at.query.page(USUAL_PAGE)?.of(found).collect::<Vec<_>>())
         })
-        .query(&[("search", Kind::Text, "Any part of the alias")])
+        .query(&[
+            ("search", Kind::Text, "Any part of the alias"),
+            (
+                "type",
+                Kind::Text,
+                "ANY or USER_AUTHENTICATION for all; no provider here is of Keycloak's other types",
+            ),
+            ("capability", Kind::Text, "USER_LINKING for all but smart cards"),
+            ("realmOnly", Kind::Flag, "All are the realm's own"),
+        ])
         .query(PAGE);
     table.add(&format!("POST {ALL}"), manage, "Add an identity provider", |admin, _, rep| {
         Ok(Created::at(ALL, admin.save_upstream(None, &rep)?))

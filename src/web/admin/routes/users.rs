@@ -1,4 +1,5 @@
 use super::HUNDRED;
+use crate::flows::admin::error::AdminError;
 use crate::flows::admin::{Admin, Result};
 use crate::model::ids::UserId;
 use crate::model::rep::{CredentialRep, UserRep};
@@ -9,11 +10,13 @@ use crate::web::admin::operation::{At, PlainText, Table};
 use crate::web::admin::query::{BRIEF, Kind, PAGE, Parameter, Query};
 use crate::web::admin::reply::Created;
 
+const SEARCH_WORDS: usize = 16;
+
 const FILTERS: &[Parameter] = &[
     (
         "search",
         Kind::Text,
-        "In username, email or name: a prefix, *infix*, \"exact\", or id:ID. The next four are then ignored",
+        "In username, email or name: a prefix, *infix*, \"exact\", id:ID, username:NAME or email:ADDRESS. The next four are then ignored",
     ),
     ("username", Kind::Text, "Any part of it"),
     ("email", Kind::Text, "Any part of it"),
@@ -24,6 +27,8 @@ const FILTERS: &[Parameter] = &[
     ("idpAlias", Kind::Text, "Linked to this provider"),
     ("idpUserId", Kind::Text, "Who they are there"),
     ("emailVerified", Kind::Flag, ""),
+    ("createdAfter", Kind::Text, "From this day in UTC, or this millisecond since 1970"),
+    ("createdBefore", Kind::Text, "Up to and including this day or millisecond"),
     ("q", Kind::Text, "Attributes, matched exactly, as name:value name2:\"two words\""),
 ];
 
@@ -31,6 +36,7 @@ fn filter(query: &Query) -> Result<UserFilter> {
     let mut filter = UserFilter {
         enabled: query.flag("enabled")?,
         email_verified: query.flag("emailVerified")?,
+        created: [query.moment("createdAfter", false)?, query.moment("createdBefore", true)?],
         ..UserFilter::default()
     };
     match query.text("search")?.map(str::trim) {
@@ -38,8 +44,17 @@ fn filter(query: &Query) -> Result<UserFilter> {
             filter.ids = Some(search::words(ids).map(|id| UserId(id.to_owned())).collect())
         }
         Some(search) => {
-            filter.anywhere =
-                search::words(&text::folded(search)).take(16).map(Pattern::search_word).collect()
+            let search = text::folded(search);
+            match [("username:", UserField::Username), ("email:", UserField::Email)]
+                .into_iter()
+                .find_map(|(prefix, field)| Some((field, search.strip_prefix(prefix)?)))
+            {
+                Some((field, name)) => filter.fields.push((field, Pattern::exact(name.trim()))),
+                None => filter.anywhere = search::words(&search).map(Pattern::search_word).collect(),
+            }
+            if filter.anywhere.len() > SEARCH_WORDS {
+                return Err(AdminError::invalid("search", format!("may have {SEARCH_WORDS} words")));
+            }
         }
         None => {
             let pattern = if query.is("exact")? { Pattern::exact } else { Pattern::containing };

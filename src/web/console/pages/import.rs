@@ -5,7 +5,9 @@ use crate::flows::console;
 use crate::flows::realms::RealmPlan;
 use crate::model::fault::Fault;
 use crate::model::invalid::Notes;
-use crate::model::json;
+use crate::model::realm_settings::RealmRep;
+use crate::model::rep::large::Large;
+use crate::model::rights::Rights;
 use crate::web::console::view::explain;
 
 /// A form that keeps its file, and leads to the preview with its other fields as parameters.
@@ -27,23 +29,37 @@ pub fn upload(label: Text, needs: &str, inputs: Vec<Input>) -> Editor {
 }
 
 async fn uploaded(desk: &Desk<'_>) -> Result<Vec<u8>> {
+    // The page has taken its turn for large work only for such a caller.
+    if let Ok(mandate) = desk.mandate() {
+        mandate.require(Rights::MANAGE_USERS)?;
+    }
     let (t, found) = (desk.t, console::upload(desk.door.call, &desk.cookie, desk.asked("upload")).await?);
     found.ok_or_else(|| AdminError::invalid("", t.overview.file_no_longer))
 }
 
 /// UTF-8, or UTF-16 with a byte-order mark.
-async fn uploaded_json(desk: &Desk<'_>) -> Result<Value> {
-    let bytes = uploaded(desk).await?;
-    let parse = move || match encoding_rs::UTF_8.decode(&bytes) {
-        (text, _, false) => Ok(json::parse(text.as_bytes())?),
-        _ => Err(AdminError::invalid("", "the file is not valid UTF-8")),
-    };
-    let file = actix_web::web::block(parse).await.map_err(Fault::internal)??;
-    if file.is_object() {
-        Ok(file)
-    } else {
-        Err(AdminError::invalid("", "the file must hold one realm, as a JSON object"))
+async fn uploaded_text(desk: &Desk<'_>) -> Result<String> {
+    match encoding_rs::UTF_8.decode(&uploaded(desk).await?) {
+        (_, _, true) => Err(AdminError::invalid("", "the file is not valid UTF-8")),
+        (text, ..) if text.trim_start().starts_with('[') => {
+            Err(AdminError::invalid("", "the file must hold one realm, as a JSON object"))
+        }
+        (text, ..) => Ok(text.into_owned()),
     }
+}
+
+async fn uploaded_realm(desk: &Desk<'_>) -> Result<Large<RealmRep>> {
+    let text = uploaded_text(desk).await?;
+    Ok(actix_web::web::block(move || Large::read(text.as_bytes())).await.map_err(Fault::internal)??)
+}
+
+/// Of two fields with one name, the last counts. What is no object is left for the import to refuse.
+fn with_field(mut object: String, name: &str, value: &str) -> String {
+    if let Some(start) = object.trim_end().strip_suffix('}').map(str::trim_end) {
+        let (end, joint) = (start.len(), if start.ends_with('{') { "" } else { "," });
+        object.replace_range(end.., &format!("{joint}{}:{}}}", json!(name), json!(value)));
+    }
+    object
 }
 
 /// Does the import, or with `dry_run` tries it and stores nothing.
@@ -51,17 +67,21 @@ async fn run(desk: &Desk<'_>, dry_run: bool) -> Result<(Value, Notes)> {
     let (path, body) = match desk.asked("mode") {
         "" => ("tgix/staff?skipBadRows=true", uploaded(desk).await?),
         "match" => {
-            let (rep, mandate) = (json::typed(uploaded_json(desk).await?)?, desk.mandate()?);
-            let rep =
-                crate::model::realm_settings::RealmRep { realm: Some(mandate.realm.name.clone()), ..rep };
+            desk.mandate()?.caller.require_all(&desk.mandate()?.realm.name)?;
+            let (Large { rest, users }, mandate) = (uploaded_realm(desk).await?, desk.mandate()?);
+            let mut rep = RealmRep { realm: Some(mandate.realm.name.clone()), ..rest };
+            for user in users.iter() {
+                rep.users
+                    .get_or_insert_default()
+                    .extend(Some(user?).filter(|own| own.service_account_client_id.is_some()));
+            }
+
             let (found, notes) = mandate.change(move |admin| admin.update_from(rep, dry_run)).await?;
             let row = |own: &crate::model::difference::Difference| json!({ "resourceName": own.to_string() });
             return Ok((json!({ "results": Vec::from_iter(found.iter().map(row)) }), notes));
         }
         mode => {
-            let mut file = uploaded_json(desk).await?;
-            file["ifResourceExists"] = mode.into();
-            ("partialImport?", file.to_string().into_bytes())
+            ("partialImport?", with_field(uploaded_text(desk).await?, "ifResourceExists", mode).into_bytes())
         }
     };
     let (reply, notes) = desk.send("POST", &format!("{path}&dryRun={dry_run}"), body).await?;
@@ -194,12 +214,13 @@ async fn preview(desk: &Desk<'_>) -> Result<Page> {
 
 /// For a file that is to be a new realm.
 pub async fn preview_realm(desk: &Desk<'_>) -> Result<Page> {
+    crate::flows::admin::realms::require_creator(&desk.caller)?;
     let (t, now) = (desk.t, desk.door.call.now());
     let mut page = preview_page(desk, t.words.all_realms, "");
     let plan = async {
-        let file = uploaded_json(desk).await?;
+        let file = uploaded_realm(desk).await?;
         Ok::<_, AdminError>(
-            actix_web::web::block(move || RealmPlan::new(json::typed(file)?, now))
+            actix_web::web::block(move || RealmPlan::of_request(file, now))
                 .await
                 .map_err(Fault::internal)??,
         )
@@ -222,7 +243,7 @@ pub async fn preview_realm(desk: &Desk<'_>) -> Result<Page> {
     page.cards.extend(left_behind(desk, notes.0.iter().map(ToString::to_string)));
     Ok(page.action(Editor::button(t.overview.import, "POST", "/admin/realms").running(|desk, _, _| {
         Box::pin(async move {
-            let answer = desk.send("POST", "/admin/realms", uploaded_json(desk).await?.to_string()).await?;
+            let answer = desk.send("POST", "/admin/realms", uploaded_text(desk).await?).await?;
             console::drop_upload(desk.door.call, &desk.cookie).await?;
             Ok(Done::of(desk, answer, None))
         })

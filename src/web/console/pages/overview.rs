@@ -75,6 +75,9 @@ fn concern(desk: &Desk<'_>, item: &Item) -> Value {
         Concern::NoLockout => ("settings/security", t.overview.lockout_off_so.into()),
         Concern::NoRotation => ("settings/tokens", t.overview.refresh_tokens_do.into()),
         Concern::NoHttps => ("settings", t.overview.https_not_required.into()),
+        Concern::NoPasswordPolicy => ("settings/security", t.overview.no_password_policy.into()),
+        Concern::UnconfinedTokens => ("settings/security", t.overview.unconfined_tokens.into()),
+        Concern::SharedGroupPath => ("groups", t.overview.shared_group_path.into()),
     };
     let kind = match item.concern {
         Concern::AgreementRequested => t.overview.waiting,

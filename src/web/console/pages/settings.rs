@@ -141,7 +141,12 @@ fn security(desk: &Desk<'_>, realm: &Value) -> Vec<Card> {
         number("otpPolicyDigits", t.settings.digits_apps_code).required(),
         number("otpPolicyPeriod", t.settings.seconds_code_lasts).required(),
     ];
-    vec![
+    let unconfined = (realm["attributes"]["tgix.unconfinedTokens"] == "true").then(|| {
+        let switch = flag("attributes/tgix.unconfinedTokens", t.overview.allow_unconfined_tokens);
+        Card::form(t.overview.consumers_tokens, Editor::edit(desk, "", realm, vec![switch]))
+            .lead(t.overview.unconfined_tokens)
+    });
+    let usual = [
         Card::form(t.words.lockout, Editor::edit(desk, "", realm, lockout)).action(Editor::button(
             t.settings.unlock_everyone,
             "DELETE",
@@ -163,7 +168,8 @@ fn security(desk: &Desk<'_>, realm: &Value) -> Vec<Card> {
                 ],
             ),
         ),
-    ]
+    ];
+    unconfined.into_iter().chain(usual).collect()
 }
 
 fn tokens(desk: &Desk<'_>, realm: &Value) -> Vec<Card> {

@@ -67,11 +67,10 @@ pub async fn list(desk: &Desk<'_>) -> Result<Page> {
     let find = Editor::dialog(t.users.find_national_id, "GET", "users", by_id).running(|desk, typed, _| {
         Box::pin(async move {
             let t = desk.t;
-            for spelling in
-                NationalId::parse(&text(&typed["personalId"])).iter().flat_map(NationalId::spellings)
-            {
+            if let Some(wanted) = NationalId::parse(&text(&typed["personalId"])) {
+                let digits = wanted.digits();
                 if let Some(user) = desk
-                    .get(&with_query("users?max=1", &[("q", &format!("personalId:\"{spelling}\""))]))
+                    .get(&with_query("users?max=1", &[("q", &format!("personalId:{digits}"))]))
                     .await?
                     .get(0)
                 {

@@ -1,0 +1,73 @@
+//! What an access token opens. A consumer shows its tokens to providers, which could then use them elsewhere.
+//! So such a token is either for APIs, or for this server's own doors under a scope that says so, and never both.
+
+use super::client::Client;
+use super::ids::ClientUid;
+use super::realm::Realm;
+use super::scopes::names;
+use super::token::Token;
+
+/// The doors of this server that a token can open, beside userinfo.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Door {
+    AdminApi,
+    /// Changing an account, and reading more of it than the profile.
+    Account,
+    ApiKeys,
+}
+
+impl Door {
+    const ALL: [Self; 3] = [Self::AdminApi, Self::Account, Self::ApiKeys];
+
+    /// Any client may ask for it. It gives no right that the user lacks.
+    pub fn scope(self) -> &'static str {
+        match self {
+            Self::AdminApi => "tgix-admin",
+            Self::Account => "tgix-account",
+            Self::ApiKeys => "tgix-api-keys",
+        }
+    }
+
+    pub fn of_scope(name: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|door| door.scope() == name)
+    }
+}
+
+/// The doors whose scope a token does not need, or has.
+#[derive(Debug, Clone, Copy)]
+pub struct Reach([bool; 3]);
+
+impl Reach {
+    pub fn of(realm: &Realm, client: &Client, token: &Token) -> Self {
+        let mut providers = realm.exchange.agreements_of(&client.id).map(|agreement| &agreement.provider);
+        // A provider may still hold a token from before its agreement was deleted.
+        let had_another = client.policy.agreement_deleted_at.is_some_and(|at| token.iat <= at);
+        let first = providers.next();
+        let has_several = had_another || providers.any(|other| Some(other) != first);
+        Self(Door::ALL.map(|door| {
+            // One provider that takes its consumer's keys gains nothing that it does not have.
+            let is_shown = if door == Door::ApiKeys { has_several } else { had_another || first.is_some() };
+            !is_shown
+                || realm.policy.unconfined_tokens
+                || names(&token.scope).any(|name| name == door.scope())
+        }))
+    }
+
+    pub fn includes(self, door: Door) -> bool {
+        self.0[door as usize]
+    }
+}
+
+/// Why a provider must not take this token, whatever agreement its client has.
+pub fn unfit_for_provider(realm: &Realm, token: &Token, provider: &ClientUid) -> Option<String> {
+    if realm.policy.unconfined_tokens {
+        return None;
+    }
+    if let Some(door) = names(&token.scope).find_map(Door::of_scope) {
+        return Some(format!("it has scope {}, and is for the identity provider alone", door.scope()));
+    }
+    let clients = token.aud.as_slice().iter().filter_map(|name| realm.clients.named(name));
+    let named = Vec::from_iter(clients.map(|client| &client.id).filter(|id| realm.exchange.is_provider(id)));
+    (!named.is_empty() && !named.contains(&provider))
+        .then(|| "its aud names another provider, and not this one".into())
+}

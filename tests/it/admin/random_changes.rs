@@ -1,0 +1,164 @@
+//! Administrators with random rights make random changes, with exports and imports among them. Nobody ends with
+//! a right that none of them held, and every export imports to the same meaning.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngSeed, TestRunner};
+
+use crate::sources::provider::Provider;
+use crate::support::*;
+
+/// Each with the rights that it brings along.
+const RIGHTS: [&str; 6] = [
+    "manage-realm view-realm",
+    "manage-identity-providers view-identity-providers",
+    "manage-users view-users query-users query-groups",
+    "manage-clients view-clients query-clients create-client",
+    "create-client",
+    "view-events",
+];
+/// Few, so that they meet, and each can be read as the name of something that carries every right.
+const ROLES: [&str; 4] = ["realm-management.realm-admin", "chief", "staff", "web.realm-admin"];
+const GROUPS: [&str; 4] = ["IT/Admins", "IT", "Admins", "desk"];
+const PEOPLE: [&str; 3] = ["bob", "first", "second"];
+const KINDS: usize = 22;
+
+/// Who makes it, what kind it is, and two choices among the names.
+type Change = (usize, usize, usize, usize);
+
+fn realm(realm: &mut Value, rights: &[Vec<&str>; 2]) {
+    let all = json!({ "realm-management": ["realm-admin"] });
+    push(&mut realm["roles"]["realm"], json!({ "name": "chief", "composites": { "client": all } }));
+    realm["groups"] = json!([{ "name": "IT", "subGroups": [{ "name": "Admins", "clientRoles": all }] }, { "name": "desk" }]);
+    for (name, own) in PEOPLE[1..].iter().zip(rights) {
+        let roles = Vec::from_iter(own.iter().map(|right| right.split(' ').next()));
+        push(
+            &mut realm["users"],
+            patched(
+                person(name),
+                json!({ "id": format!("{name}-id"), "clientRoles": { "realm-management": roles } }),
+            ),
+        );
+    }
+    realm["tgix"] = json!({
+        "apis": [{ "name": "records", "clientId": "api", "rules": [{ "methods": ["GET"], "path": "/*", "roles": ["read", "write"] }] }],
+        "agreements": [{ "id": "agreed", "api": "records", "consumerClientId": "other", "roles": ["read", "write"], "status": "active" }],
+    });
+}
+
+/// The request that a change is. Most are refused, which is as good as any other answer but a fault.
+fn request(operator: &Api, (_, kind, a, b): Change) -> (&'static str, String, Value) {
+    let group_id = |n: usize| {
+        let mut found = operator.get(&format!("groups?search={}&exact=true", GROUPS[n])).ok()[0].take();
+        while found["name"] != GROUPS[n] && !found.is_null() {
+            found = found["subGroups"][0].take();
+        }
+        found["id"].as_str().unwrap_or("none").to_owned()
+    };
+    let (role, user) = (format!("roles/{}", ROLES[a]), format!("users/{}-id", PEOPLE[a % 3]));
+    let mapper = |kind: &str, config: Value| {
+        let rep = json!({ "name": format!("{kind}{a}"), "identityProviderMapper": format!("oidc-hardcoded-{kind}-idp-mapper"), "config": config });
+        ("POST", "identity-provider/instances/up/mappers".to_owned(), rep)
+    };
+    let none = json!({});
+    match kind {
+        0 | 1 => ("POST", "roles".into(), json!({ "name": ROLES[a] })),
+        2 => ("PUT", role, json!({ "name": ROLES[b] })),
+        3 | 4 => ("DELETE", role, none),
+        5 => ("POST", format!("{role}/composites"), named(&[ROLES[b]])),
+        6 => ("POST", "roles/default-roles-demo/composites".into(), named(&[ROLES[a]])),
+        7 | 8 => mapper("role", json!({ "role": ROLES[a] })),
+        9 => mapper("group", json!({ "group": format!("/{}", GROUPS[a]) })),
+        10 => ("POST", "groups".into(), json!({ "name": GROUPS[a] })),
+        11 => ("POST", format!("groups/{}/children", group_id(a)), json!({ "name": GROUPS[b] })),
+        12 => ("PUT", format!("groups/{}", group_id(a)), json!({ "name": GROUPS[b] })),
+        13 => ("POST", format!("groups/{}/children", group_id(a)), json!({ "id": group_id(b) })),
+        14 => ("DELETE", format!("groups/{}", group_id(a)), none),
+        15 => ("PUT", format!("{user}/groups/{}", group_id(b)), none),
+        16 => ("PUT", format!("default-groups/{}", group_id(a)), none),
+        17 => ("POST", format!("{user}/role-mappings/realm"), named(&[ROLES[b]])),
+        18 => (
+            "POST",
+            "users".into(),
+            json!({ "username": format!("new{a}{b}"), "enabled": true, "groups": [GROUPS[b]] }),
+        ),
+        19 => (
+            "PUT",
+            operator.client("other"),
+            json!({ "serviceAccountsEnabled": a < 2, "publicClient": b == 0 }),
+        ),
+        20 => (
+            "POST",
+            "tgix/api-keys".into(),
+            json!({ "agreementId": "agreed", "roles": [(["read", "write"][a % 2])] }),
+        ),
+        _ => ("PUT", "tgix/agreements/agreed".into(), json!({ "roles": [(["read", "write"][a % 2])] })),
+    }
+}
+
+/// Everyone's rights, and the ids of their groups. Someone new first comes through the provider, as `newcomer`.
+fn meaning(app: &TestApp, provider: &Provider) -> BTreeMap<String, (BTreeSet<String>, String)> {
+    let (operator, newcomer) = (app.admin(), json!({ "preferred_username": "newcomer" }));
+    let id = provider.tokens(app, newcomer).claims()["sub"].as_str().unwrap().to_owned();
+    let (management, users) = (operator.client("realm-management"), operator.get("users?username=").ok());
+    let of = |user: &Value| {
+        let path = format!("users/{}", user["id"].as_str().unwrap());
+        let rights = operator.list(&format!("{path}/role-mappings/{management}/composite"), "name");
+        let own = (
+            rights.split_whitespace().map(String::from).collect(),
+            operator.list(&format!("{path}/groups"), "id"),
+        );
+        (user["username"].as_str().unwrap().to_owned(), own)
+    };
+    let all = users.as_array().unwrap().iter().map(of).collect();
+    operator.delete(&format!("users/{id}")).expect_status(204);
+    all
+}
+
+fn export(app: &TestApp) -> Value {
+    serde_json::from_slice(&app.run(&["realm", "export", "demo"]).stdout).unwrap()
+}
+
+fn run(rights: &[Vec<&str>; 2], rounds: &[Vec<Change>]) -> Result<(), TestCaseError> {
+    let provider = Provider::start();
+    let app = provider.app(json!({}), |own| realm(own, rights));
+    let held = BTreeSet::from_iter(rights.iter().flatten().flat_map(|own| own.split(' ')).map(String::from));
+    for round in rounds {
+        let (operator, admins) =
+            (app.admin(), [1, 2].map(|n| app.api("demo", PEOPLE[n], &format!("{}-password", PEOPLE[n]))));
+        for change in round {
+            let (method, path, body) = request(&operator, *change);
+            let reply = admins[change.0].send(method, &path, body);
+            prop_assert!(reply.status < 500, "{method} {path}: {reply:?}");
+        }
+        let (before, file) = (meaning(&app, &provider), export(&app));
+        for (name, (rights, _)) in &before {
+            prop_assert!(rights.is_subset(&held), "{name} has gained {:?}", rights.difference(&held));
+        }
+        operator.delete("").expect_status(204);
+        let imported = operator.post("/admin/realms", file.clone());
+        prop_assert_eq!(imported.status, 201, "{}", imported.body);
+        prop_assert_eq!(meaning(&app, &provider), before);
+        prop_assert!(export(&app) == file, "the export of the import differs");
+    }
+    Ok(())
+}
+
+#[test]
+fn nobody_gains_a_right_and_every_export_imports_to_the_same_meaning() {
+    let cases = std::env::var("TGIX_TEST_CASES").map_or(5, |count| count.parse().unwrap());
+    let config = Config {
+        cases,
+        max_shrink_iters: 0,
+        rng_seed: RngSeed::Fixed(17),
+        failure_persistence: None,
+        ..Config::default()
+    };
+    let rights = || prop::sample::subsequence(&RIGHTS[..], 1..=4);
+    let rounds =
+        prop::collection::vec(prop::collection::vec((0..2usize, 0..KINDS, 0..4usize, 0..4usize), 120), 2);
+    TestRunner::new(config)
+        .run(&([rights(), rights()], rounds), |(rights, rounds)| run(&rights, &rounds))
+        .unwrap();
+}
