@@ -2,7 +2,7 @@
 //! The server's parsers are private to its library, so their files are mounted here by path.
 
 #![no_main]
-#![expect(dead_code, reason = "the targets reach only a part of what is mounted")]
+#![expect(dead_code, unused_imports, reason = "the targets reach only a part of what is mounted")]
 
 #[rustfmt::skip]
 #[path = "../../src/import/document.rs"]

@@ -7,7 +7,9 @@ use super::attempt::{Attempt, Step};
 use crate::model::Time;
 use crate::model::claims::Subject;
 use crate::model::client::Client;
+use crate::model::fault::Fault;
 use crate::model::grant::Login;
+use crate::model::ids::{RealmId, UserId};
 use crate::model::mapper::Target;
 use crate::model::params::Params;
 use crate::model::realm::Realm;
@@ -19,6 +21,7 @@ use crate::model::token::{Token, TokenKind};
 use crate::model::token_reach::{Door, Reach};
 use crate::model::user::User;
 use crate::store;
+use crate::store::db::Tx;
 use crate::store::standing::{Standing, TokenKey};
 
 /// Whom a live token speaks for.
@@ -101,7 +104,10 @@ pub(super) async fn inspect(call: &Call, token: &Token) -> Result<Bearer, Failur
         return Ok(Bearer { login: Login::of_client(&client, None), client, user, scopes, reach });
     };
     let standing = db.standing(TokenKey { realm: realm_id, session, id: token_id }).await?;
-    let standing = standing.ok_or(Refusal::SessionEnded)?;
+    let Some(standing) = standing else {
+        let user = token.sub.clone();
+        return Err(db.read(move |tx| why_ended(tx, realm_id, user, Refusal::SessionEnded)).await?.into());
+    };
     check_standing(realm, &client, token, &standing, now)?;
     let Standing { grant, user, .. } = standing;
     let newest = grant.refresh.as_ref().map(|newest| newest.token_id);
@@ -165,6 +171,17 @@ pub(super) fn lock_session(step: &mut Step<'_, '_>, token: &Token) -> Result<Ses
     let id = token.sid.ok_or(Refusal::BadRefreshToken)?;
     let session = store::sessions::lock(step.tx, step.call.realm.id, id, token.kind == TokenKind::Offline)?;
     Ok(session.ok_or_else(|| session_ended(token))?)
+}
+
+/// Disabling a user ends their sessions, and is then the cause to name.
+pub(super) fn why_ended(
+    tx: &mut Tx<'_>,
+    realm: RealmId,
+    user: Option<String>,
+    usual: Refusal,
+) -> Result<Refusal, Fault> {
+    let user = store::users::by_id(tx, realm, &UserId(user.unwrap_or_default()))?;
+    Ok(if user.is_some_and(|user| !user.enabled) { Refusal::UserDisabled } else { usual })
 }
 
 fn session_ended(token: &Token) -> Refusal {

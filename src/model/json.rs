@@ -8,13 +8,22 @@ use super::limits::{JSON_BYTES, JSON_DEPTH, MIB};
 
 /// About the most memory that reading this text as JSON takes. A value takes far more there than in the text.
 pub fn weight(bytes: &[u8]) -> usize {
+    measure(bytes).0
+}
+
+/// Its weight, and how deeply it is nested.
+fn measure(bytes: &[u8]) -> (usize, usize) {
     let (mut total, mut in_string, mut is_escaped) = (bytes.len(), false, false);
+    let (mut depth, mut deepest) = (0_usize, 0);
     for (i, byte) in bytes.iter().enumerate() {
         if in_string {
             (in_string, is_escaped) = (is_escaped || *byte != b'"', !is_escaped && *byte == b'\\');
             continue;
         }
         in_string = *byte == b'"';
+        depth = (depth + usize::from(matches!(byte, b'[' | b'{')))
+            .saturating_sub(usize::from(matches!(byte, b']' | b'}')));
+        deepest = deepest.max(depth);
         // A list or an object starts with room for a few values, and doubles when that is used up.
         total += match byte {
             b'[' if bytes.get(i + 1) != Some(&b']') => 304,
@@ -25,7 +34,7 @@ pub fn weight(bytes: &[u8]) -> usize {
             _ => 0,
         };
     }
-    total
+    (total, deepest)
 }
 
 /// For a small document, such as a setting or another server's answer.
@@ -35,7 +44,10 @@ pub fn parse(bytes: &[u8]) -> Result<Value, Invalid> {
 
 /// `room` is the memory that it may take.
 pub fn parse_within(bytes: &[u8], room: usize) -> Result<Value, Invalid> {
-    if bytes.len().saturating_mul(400) > room && weight(bytes) > room {
+    let (weight, depth) = if bytes.len().saturating_mul(400) > room { measure(bytes) } else { (0, 0) };
+    if weight > room && depth > JSON_DEPTH {
+        return Err(too_deep());
+    } else if weight > room {
         return Err(Invalid::new(format!(
             "has more values than fit the limit of {} MiB in memory; split it",
             room / MIB

@@ -114,7 +114,8 @@ impl MapperData {
         if let Some((kind, _, name)) = self.reference()
             && kind.id_of(realm, name) != self.target_id()
         {
-            own.config.set(BOUND_ID, self.target_id().filter(|id| !id.is_empty()).unwrap_or(NOTHING.into()));
+            let living = self.target_id().filter(|id| kind.name_of(realm, id).is_some());
+            own.config.set(BOUND_ID, living.unwrap_or(NOTHING.into()));
         }
         own
     }

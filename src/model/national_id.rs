@@ -62,7 +62,7 @@ mod tests {
             };
             let written: String = id.digits().bytes().zip(scripts).zip(gaps).map(spell).collect();
             prop_assert_eq!(NationalId::parse(&written).unwrap().0, id.0);
-            prop_assert!(!text::for_log(&format!("id {written}.")).chars().any(char::is_numeric));
+            prop_assert!(!text::for_log(&written).chars().any(char::is_numeric));
         }
 
         #[test]

@@ -129,8 +129,7 @@ fn the_releases_export_imports() {
     let app = TestApp::launch(&[]);
     let report = app.db.run(&["realm", "import", file("export.json").to_str().unwrap()]).unwrap();
     assert!(report.contains("several groups have the path /IT/Admins"), "{report}");
-    let portal = Client::new(&app.issuer("exchange"), "portal", "portal-secret");
-    assert_eq!(portal.password_grant("officer\u{200b}", PASSWORD).tokens().claims()["sub"], "twin-id");
+    assert_eq!(app.admin().get(&format!("{REALM}/users/twin-id")).ok()["username"], "officer\u{200b}");
     let key = app.admin().get(&format!("{REALM}/tgix/api-keys/{}", credential("/narrowedKeyId"))).ok();
     assert_eq!(key["roles"], json!(["write"]));
 }

@@ -66,7 +66,12 @@ impl Request {
 
     fn under_lock(&self, step: &mut Step<'_, '_>) -> Result<Draft, Failure> {
         let realm = &step.call.realm;
-        let session = bearer::lock_session(step, &self.token)?.id;
+        let session = match bearer::lock_session(step, &self.token) {
+            Err(Failure::Refused(ended)) => {
+                return Err(bearer::why_ended(step.tx, realm.id, self.token.sub.clone(), ended)?.into());
+            }
+            session => session?.id,
+        };
         let key = TokenKey { realm: realm.id, session, id: self.token.jti };
         let mut standing = standing::of(step.tx, key)?.ok_or(Refusal::GrantEnded)?;
         let needs_consent =

@@ -118,8 +118,8 @@ texts! {
         test_users_password: ["Test users' password", "รหัสผ่านของผู้ใช้ทดสอบ"],
         create_realm: ["Create a realm", "สร้าง realm"],
         starts_lockout_refresh: [
-            "It starts with lockout and refresh token rotation on.",
-            "realm ใหม่จะเปิดการล็อกบัญชีและการหมุนเวียน refresh token ไว้ตั้งแต่ต้น",
+            "It starts with lockout, a password policy and refresh token rotation.",
+            "realm ใหม่จะเปิดการล็อกบัญชี นโยบายรหัสผ่าน และการหมุนเวียน refresh token ไว้ตั้งแต่ต้น",
         ],
         import_realm_file: ["Import a realm file", "นำเข้าไฟล์ realm"],
     }

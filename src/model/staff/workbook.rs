@@ -9,6 +9,7 @@ use super::package::{self, damaged};
 use super::rows::Reader;
 use crate::model::Time;
 use crate::model::invalid::Invalid;
+use crate::model::limits::MIB;
 
 const COLUMNS: usize = 256;
 /// Many sheets can name one large part.
@@ -38,7 +39,7 @@ fn read_sheet(
     workbook: &mut Xlsx<Cursor<&[u8]>>,
     name: &str,
     reader: &mut Reader,
-    room: &mut usize,
+    (room, most): (&mut usize, usize),
 ) -> Result<(), Invalid> {
     let mut cells = workbook.worksheet_cells_reader(name).map_err(damaged)?;
     let (mut row, mut texts) = (0, Vec::new());
@@ -51,9 +52,12 @@ fn read_sheet(
         }
         if column < COLUMNS {
             let (own, added) = (text(cell.get_value()), (column + 1).saturating_sub(texts.len()));
-            *room = room
-                .checked_sub(own.len() + added)
-                .ok_or_else(|| Invalid::new("the workbook holds more text than a file may; split it"))?;
+            *room = room.checked_sub(own.len() + added).ok_or_else(|| {
+                Invalid::new(format!(
+                    "the workbook holds more text than the limit of {} MiB; split it",
+                    most / MIB
+                ))
+            })?;
             texts.resize(texts.len() + added, String::new());
             texts[column] = own;
         }
@@ -69,10 +73,11 @@ pub fn read(bytes: &[u8], limit: usize, now: Time) -> Result<StaffList, Invalid>
     let visible =
         sheets.filter(|sheet| sheet.typ == SheetType::WorkSheet && sheet.visible == SheetVisible::Visible);
     let names: Vec<String> = visible.map(|sheet| sheet.name.clone()).collect();
-    let mut room = limit.min(package::room(bytes.len(), limit));
+    let most = limit.min(package::room(bytes.len(), limit));
+    let mut room = most;
     for name in names.iter().take(SHEETS) {
         let mut reader = Reader::new(now);
-        read_sheet(&mut workbook, name, &mut reader, &mut room)?;
+        read_sheet(&mut workbook, name, &mut reader, (&mut room, most))?;
         if reader.has_header() {
             let mut list = reader.finish()?;
             list.notes.extend(

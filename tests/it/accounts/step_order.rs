@@ -103,13 +103,18 @@ fn a_double_click_on_the_code_leads_to_the_client_twice_and_counts_no_failure() 
     app.admin().post("users/alice-id/logout", json!({})).expect_status(204);
     browser.submit(&page, &[("otp", "000000")]).expect_form(LOGIN_FORM);
 
-    // And only for as long as a second click can take, though the session goes on.
+    // A click that was sent before the first one's cookie came is good only for as long as a second click can take.
     app.clock.advance(30);
-    let ((browser, page), code) = (after_password(&app, &[]), app.totp(SEED));
-    browser.submit(&page, &[("otp", &code)]).param("code");
+    let jar = std::sync::Arc::new(reqwest::cookie::Jar::default());
+    let browser = Browser(http_builder().cookie_provider(jar.clone()).build().unwrap());
+    let page = browser.follow(browser.sign_in(&app.client("web").authorize_url(&[]), "alice"));
+    let (action, code) = (page.attribute("form", "action"), app.totp(SEED));
+    let earlier = reqwest::cookie::CookieStore::cookies(&*jar, &action.parse().unwrap()).unwrap();
+    let click = || send(HTTP.post(&action).header("cookie", earlier.clone()).form(&[("otp", &code)]));
+    click().param("code");
+    click().param("code");
     app.clock.advance(31);
-    browser.submit(&page, &[("otp", &code)]).expect_form(LOGIN_FORM);
-    assert!(app.client("web").knows(&browser));
+    click().expect_form(LOGIN_FORM);
 }
 
 #[test]

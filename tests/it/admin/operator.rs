@@ -25,14 +25,14 @@ fn guesses_stop_at_one_address_while_the_operator_signs_in_from_another() {
     };
     // The answers do not tell a name that exists from one that does not.
     for name in ["admin", "nobody"] {
-        let judged = (0..15).filter(|n| attempt("192.0.2.1", name, &format!("guess {n}")) != 429);
+        let judged = (0..15).filter(|n| attempt("10.0.2.1", name, &format!("guess {n}")) != 429);
         assert_eq!(judged.count(), 10);
     }
-    assert_eq!(["192.0.2.1", "192.0.2.2"].map(|from| attempt(from, "admin", ADMIN_PASSWORD)), [429, 200]);
-    let at_once = in_parallel(20, |n| attempt("192.0.2.3", "admin", &format!("guess {n}")));
+    assert_eq!(["10.0.2.1", "10.0.2.2"].map(|from| attempt(from, "admin", ADMIN_PASSWORD)), [429, 200]);
+    let at_once = in_parallel(20, |n| attempt("10.0.2.3", "admin", &format!("guess {n}")));
     assert_eq!(at_once.iter().filter(|status| **status != 429).count(), 10);
     app.clock.advance(601);
-    assert_eq!(attempt("192.0.2.1", "admin", ADMIN_PASSWORD), 200);
+    assert_eq!(attempt("10.0.2.1", "admin", ADMIN_PASSWORD), 200);
 }
 
 fn client(admin: &Api, id: &str) -> String {
@@ -72,7 +72,7 @@ fn the_rescue_brings_back_the_console_and_lifetimes_that_are_long_enough() {
     let app = TestApp::launch(&[]);
     app.admin().set(MASTER, json!({ "accessCodeLifespanLogin": 1 }));
     app.db.execute("DELETE FROM clients WHERE client_id IN ('security-admin-console', 'admin-cli'); UPDATE realms SET version = version + 1");
-    app.db.run(&["admin", "reset-password", "--password", "a rescued password"]).unwrap();
+    app.db.run(&["admin", "reset-password", "--admin-password", "a rescued password"]).unwrap();
     let (node, browser) =
         (Node::start(&app.db.url, &app.db.keys_dir, &[], app.clock.clone()).unwrap(), Browser::new());
     let page = browser.follow(browser.get(&format!("{}/admin/master/console/", node.url())));

@@ -50,9 +50,9 @@ fn realm(realm: &mut Value, rights: &[Vec<&str>; 2]) {
 /// The request that a change is. Most are refused, which is as good as any other answer but a fault.
 fn request(operator: &Api, (_, kind, a, b): Change) -> (&'static str, String, Value) {
     let group_id = |n: usize| {
-        let mut found = operator.get(&format!("groups?search={}&exact=true", GROUPS[n])).ok()[0].take();
+        let mut found = operator.get(&format!("groups?search={}&exact=true", GROUPS[n])).ok()[0].clone();
         while found["name"] != GROUPS[n] && !found.is_null() {
-            found = found["subGroups"][0].take();
+            found = found["subGroups"][0].clone();
         }
         found["id"].as_str().unwrap_or("none").to_owned()
     };
@@ -117,7 +117,7 @@ fn meaning(app: &TestApp, provider: &Provider) -> BTreeMap<String, (BTreeSet<Str
 }
 
 fn export(app: &TestApp) -> Value {
-    serde_json::from_slice(&app.run(&["realm", "export", "demo"]).stdout).unwrap()
+    serde_json::from_slice(&app.run(&["realm", "export", "demo", "--secrets"]).stdout).unwrap()
 }
 
 fn run(rights: &[Vec<&str>; 2], rounds: &[Vec<Change>]) -> Result<(), TestCaseError> {
@@ -140,7 +140,11 @@ fn run(rights: &[Vec<&str>; 2], rounds: &[Vec<Change>]) -> Result<(), TestCaseEr
         let imported = operator.post("/admin/realms", file.clone());
         prop_assert_eq!(imported.status, 201, "{}", imported.body);
         prop_assert_eq!(meaning(&app, &provider), before);
-        prop_assert!(export(&app) == file, "the export of the import differs");
+        // A deleted realm's id is not used again.
+        let [first, second] =
+            [file, export(&app)].map(|own| format!("{own:#}").replace(own["id"].as_str().unwrap(), ""));
+        let differing = Vec::from_iter(first.lines().zip(second.lines()).filter(|(a, b)| a != b).take(8));
+        prop_assert!(first == second, "the export of the import differs: {differing:?}");
     }
     Ok(())
 }

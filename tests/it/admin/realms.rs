@@ -107,7 +107,7 @@ fn deleting_the_first_admin_does_not_reopen_set_up_but_the_command_line_rescues(
     app.db.execute(&format!(
         r#"UPDATE clients SET settings = settings || '{{"enabled": false}}' WHERE id = '{cli}'"#
     ));
-    admin.delete(&format!("{master}/users/{own}")).expect_status(204);
+    app.db.execute(&format!("DELETE FROM users WHERE id = '{own}'"));
     drop(
         Node::start(&app.db.url, &app.db.keys_dir, &["--admin-password", "again"], Clock::default()).unwrap(),
     );

@@ -235,5 +235,5 @@ fn a_visitor_can_neither_end_the_shared_key_nor_use_up_the_shared_rate() {
         send(check.header("Authorization", "Apikey sandbox.SandboxSandboxSandboxSandboxSandboxSandbox0"))
             .status
     };
-    assert_eq!(["192.0.2.1", "192.0.2.1", "192.0.2.2"].map(call), [200, 429, 200]);
+    assert_eq!(["10.0.2.1", "10.0.2.1", "10.0.2.2"].map(call), [200, 429, 200]);
 }

@@ -203,7 +203,7 @@ fn a_key_that_has_outgrown_its_agreement_exports_and_imports_to_the_same_meaning
     let app = exchange();
     let (_, key) = new_key(&app, json!({ "roles": ["write"], "allowWrites": true }));
     app.admin().set(AGREEMENT, json!({ "roles": ["read"] }));
-    let (copy, export) = (TestApp::launch(&[]), app.run(&["realm", "export", "demo"]).stdout);
+    let (copy, export) = (TestApp::launch(&[]), app.run(&["realm", "export", "demo", "--secrets"]).stdout);
     send(copy.admin().request("POST", "/admin/realms").body(export)).expect_status(201);
     let calls = || ["GET /records", "POST /records"].map(|call| with_key(&copy, call, &key).status);
     assert_eq!(calls(), [403, 403]);

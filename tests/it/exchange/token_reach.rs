@@ -77,7 +77,9 @@ fn a_provider_gains_nothing_by_exchanging_the_token() {
 #[test]
 fn a_consumers_token_changes_an_account_only_with_its_scope() {
     let app = two_providers(|_| {});
-    let (shown, kept) = (alice(&app, ""), alice(&app, "tgix-account"));
+    let web = app.client("web");
+    let [shown, kept] = ["openid", "tgix-account"]
+        .map(|scope| app.api_with(&web.enter(&app.signed_in_browser(), &[("scope", scope)]).access));
     assert_eq!(change_address(&shown), 403);
     assert_eq!(app.admin().get("users/alice-id").ok()["email"], "alice@agency.example");
     with_token(&app, "GET /records", &kept.token).says(401, BAD_TOKEN);

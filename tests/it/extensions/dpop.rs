@@ -53,6 +53,8 @@ fn each_flaw_of_a_proof_is_refused() {
 fn a_bound_token_is_good_nowhere_without_its_key() {
     let app = TestApp::with(|realm| {
         entry(&mut realm["users"], "alice")["clientRoles"]["realm-management"] = json!(["view-users"]);
+        // So that one token is good at every door.
+        realm["attributes"]["tgix.unconfinedTokens"] = json!("true");
         realm["tgix"] = json!({
             "apis": [{ "name": "records", "clientId": "api", "rules": [{ "methods": ["GET"], "path": "/records", "roles": ["read"] }] }],
             "agreements": [{ "api": "records", "consumerClientId": "web", "roles": ["read"], "status": "active" }],

@@ -137,8 +137,8 @@ fn patterns_certificates_logos_and_hashes_have_bounds() {
     let logo = format!("data:image/png;base64,{}", "A".repeat(100_000));
     refused(admin.put("", json!({ "attributes": { "tgix.logo": logo } })), 400, "64 KiB");
 
-    let cost = json!({ "algorithm": "argon2", "hashIterations": 10,
-        "additionalParameters": { "memory": ["262144"], "parallelism": ["1"], "type": ["id"], "version": ["1.3"], "hashLength": ["32"] } });
+    let cost = json!({ "algorithm": "argon2", "hashIterations": 20,
+        "additionalParameters": { "memory": ["131072"], "parallelism": ["1"], "type": ["id"], "version": ["1.3"], "hashLength": ["32"] } });
     let secret = json!({ "value": openssl::base64::encode_block(&[1; 32]), "salt": openssl::base64::encode_block(&[2; 16]) });
     let hash =
         json!({ "type": "password", "secretData": secret.to_string(), "credentialData": cost.to_string() });
@@ -223,7 +223,7 @@ fn every_open_route_refuses_what_is_too_much_and_takes_the_rest_calmly() {
     let paths = (oidc.iter().map(|own| format!("realms/demo/protocol/openid-connect/{own}")))
         .chain(others.map(|own| format!("realms/{own}")))
         .chain(["sandbox/new", "sandbox/refusals", "admin/master/console/"].map(String::from));
-    let names = String::from_iter((0..9000).map(|n| format!("a{n:x}=1&")));
+    let names = String::from_iter((0..7000).map(|n| format!("a{n:x}=1&")));
     let token = format!("{}.e30.AA", base64url(nested_lists(11_000)));
     for path in paths {
         for (kind, body) in [

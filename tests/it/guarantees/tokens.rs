@@ -60,6 +60,8 @@ fn each_random_secret_works_only_whole_and_in_its_own_place() {
 fn a_forged_access_token_opens_no_api_gateway_or_exchange_and_revokes_nothing() {
     let app = TestApp::with(|realm| {
         entry(&mut realm["users"], "alice")["clientRoles"]["realm-management"] = json!(["view-users"]);
+        // So that one token is good at every door.
+        realm["attributes"]["tgix.unconfinedTokens"] = json!("true");
         entry(&mut realm["clients"], "web")["attributes"] =
             json!({ "standard.token.exchange.enabled": "true" });
         realm["tgix"] = json!({

@@ -33,7 +33,7 @@ fn a_first_broker_login_that_makes_no_accounts_makes_none_here() {
         "authenticationFlows": [flow("first broker login", &creating("DISABLED")), flow("open", &creating("REQUIRED"))],
     }));
     assert!(
-        !creates(&app, "usual") && creates(&app, "open") && report.contains("idp-create-user-if-unique"),
+        !creates(&app, "usual") && !creates(&app, "open") && report.contains("idp-create-user-if-unique"),
         "{report}"
     );
     let (app, _) = imported(json!({

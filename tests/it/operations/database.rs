@@ -200,8 +200,7 @@ fn a_node_that_is_never_notified_still_learns_of_a_change() {
         r#"UPDATE clients SET settings = settings || '{"enabled": false}' WHERE client_id = 'web';
            UPDATE realms SET version = version + 1 WHERE name = 'demo'"#,
     );
-    let began = std::time::Instant::now();
-    eventually("the client is refused", || web.client_credentials().status == 401);
-    // The documented bound is a second. Before it, a cached realm was believed for a minute.
-    assert!(began.elapsed().as_secs() < 30);
+    // However slow the node is, it believes its cache for no more than a second without proof.
+    std::thread::sleep(std::time::Duration::from_secs(2));
+    web.client_credentials().expect_status(401);
 }

@@ -75,11 +75,7 @@ fn urls_come_from_the_public_url_whatever_the_request_says() {
 
     let page = get(&app.client("web").authorize_url(&[]));
     assert!(page.attribute("form", "action").starts_with("https://idp.example/auth/realms/demo/"));
-    assert!(
-        page.header("set-cookie")
-            .unwrap()
-            .ends_with("; HttpOnly; SameSite=None; Secure; Path=/auth/realms/demo/")
-    );
+    assert!(page.header("set-cookie").unwrap().ends_with("; HttpOnly; SameSite=None; Secure; Path=/"));
     get(&format!("{}{}", app.node.url(), page.attribute("link[rel=stylesheet]", "href"))).expect_status(200);
     get(&format!("{}/realms/demo", app.node.url())).expect_status(404);
     assert_eq!(get(&app.node.url()).header("location"), Some("https://idp.example/auth/"));

@@ -128,10 +128,15 @@ fn our_own_listener_takes_the_certificate_from_the_handshake() {
             connector.build().connect("127.0.0.1", TcpStream::connect(app.node.address).unwrap()).unwrap(),
             String::new(),
         );
-        let (path, cookie) = (&url[url.find("/realms").unwrap()..], "b".repeat(43));
+        let jar = base64::Engine::encode(
+            &base64::prelude::BASE64_URL_SAFE,
+            &openssl::sha::sha256(b"/realms/demo/")[..9],
+        );
+        let (path, cookie) =
+            (&url[url.find("/realms").unwrap()..], format!("__Host-tgix_browser-{jar}={}", "b".repeat(43)));
         write!(
             stream,
-            "GET {path} HTTP/1.1\r\nHost: {}\r\nCookie: tgix_browser={cookie}\r\nConnection: close\r\n\r\n",
+            "GET {path} HTTP/1.1\r\nHost: {}\r\nCookie: {cookie}\r\nConnection: close\r\n\r\n",
             app.node.address
         )
         .unwrap();

@@ -24,7 +24,7 @@ fn deleting_a_role_does_not_turn_its_mapper_to_an_admin_role_even_through_an_exp
     limited.delete(&format!("roles/{name}")).expect_status(204);
     assert_eq!(users_status(&app, &provider, "carol"), 403);
 
-    let (copy, export) = (TestApp::launch(&[]), app.run(&["realm", "export", "demo"]).stdout);
+    let (copy, export) = (TestApp::launch(&[]), app.run(&["realm", "export", "demo", "--secrets"]).stdout);
     send(copy.admin().request("POST", "/admin/realms").body(export)).expect_status(201);
     assert_eq!(users_status(&copy, &provider, "dave"), 403);
 }

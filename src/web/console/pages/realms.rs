@@ -19,7 +19,8 @@ pub async fn list(desk: &Desk<'_>) -> Result<Page> {
         line("realm", t.words.name).required().hint(t.words.becomes_part_urls),
         line("displayName", t.words.display_name),
     ];
-    let safe = json!({ "enabled": true, "bruteForceProtected": true, "revokeRefreshToken": true });
+    let safe = json!({ "enabled": true, "bruteForceProtected": true, "revokeRefreshToken": true,
+        "passwordPolicy": "length(8) and notUsername" });
     let create = Editor::dialog(t.overview.create_realm, "POST", "/admin/realms", inputs)
         .with(safe)
         .lead(t.overview.starts_lockout_refresh);
