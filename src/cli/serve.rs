@@ -7,13 +7,14 @@ use super::log::Format;
 use crate::app::{Server, StartError};
 use crate::clock::Clock;
 use crate::config::ServeConfig;
-use crate::web::Site;
+use crate::web::{Site, allocator};
 
 pub async fn run(config: ServeConfig, log: Format) -> Result<(), StartError> {
     // Each connection takes two, and the usual soft limit is 1,024.
     if let Ok((_, most)) = getrlimit(Resource::RLIMIT_NOFILE) {
         setrlimit(Resource::RLIMIT_NOFILE, most.min(1 << 20), most).unwrap_or_default();
     }
+    allocator::fit_process_limits();
     let server = Server::start(config, Clock::default()).await?;
     let (mut interrupt, mut terminate) = (signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?);
     let private =

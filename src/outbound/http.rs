@@ -16,6 +16,7 @@ use crate::model::{Time, after, json};
 
 const KEPT_SECONDS: i64 = 600;
 const ALIVE_SECONDS: i64 = 10;
+const ALIVE_CHECKS: u32 = 5;
 const KEPT_BYTES: usize = 32 * 1024 * 1024;
 
 /// With the time until which it is believed.
@@ -26,6 +27,8 @@ pub(super) struct State {
     /// One for each kind of [`Trust`].
     clients: [OnceLock<Result<Client, OutboundError>>; 2],
     documents: Mutex<HashMap<(String, bool), Kept>>,
+    /// Until when the checks that servers are up are being counted, and how many there were.
+    checks: Mutex<(Time, u32)>,
 }
 
 struct Resolver(Trust, Arc<[IpNet]>);
@@ -177,7 +180,7 @@ impl Outbound {
     }
 
     /// Fails if the document's server is down, so that nobody is sent there. Anyone can have this asked,
-    /// so an answer from the last few seconds will do.
+    /// so when many ask, an answer from the last few seconds will do.
     pub(super) async fn check_alive(
         &self,
         (url, trust): (&str, Trust),
@@ -192,7 +195,12 @@ impl Outbound {
             .get(&key)
             .map(|(until, _)| *until);
         let is_recent = kept_until.is_some_and(|until| after(now, KEPT_SECONDS - ALIVE_SECONDS) < until);
-        self.json_document((url, trust), now, !is_recent).await.map(drop)
+        let is_crowded = {
+            let mut checks = self.http.checks.lock().unwrap_or_else(PoisonError::into_inner);
+            *checks = if now < checks.0 { (checks.0, checks.1 + 1) } else { (after(now, ALIVE_SECONDS), 1) };
+            checks.1 > ALIVE_CHECKS
+        };
+        self.json_document((url, trust), now, !(is_recent && is_crowded)).await.map(drop)
     }
 
     /// One that makes no sense is fetched once more, so that a passing fault is not kept.

@@ -7,7 +7,7 @@ use std::time::Duration;
 use actix_web::HttpRequest;
 use tokio::sync::{Semaphore, SemaphorePermit};
 
-use super::request;
+use super::{allocator, request};
 use crate::flows::admin::caller::Caller;
 use crate::model::fault::Fault;
 use crate::model::limits::{ADMIN_BODY_BYTES, ADMIN_JSON_BYTES, PROTOCOL_BODY_BYTES, STAFF_LIST_BYTES};
@@ -107,13 +107,19 @@ impl Admission {
 
     pub async fn turn_for_large_work(&self, sender: Sender) -> Result<Turn<'_>, Fault> {
         match sender {
-            Sender::Member => wait(&self.large_work, 1, LONG_PATIENCE).await,
+            Sender::Member => {
+                wait(&self.large_work, 1, LONG_PATIENCE).await.inspect(|_| allocator::release_free_memory())
+            }
             Sender::Visitor => wait(&self.memory[sender as usize], sender.memory(), PATIENCE).await,
         }
     }
 
     pub async fn turn_to_list(&self, is_long: bool) -> Result<Turn<'_>, Fault> {
-        if is_long { wait(&self.long_lists, 1, PATIENCE).await } else { Ok(None) }
+        if is_long {
+            wait(&self.long_lists, 1, PATIENCE).await.inspect(|_| allocator::release_free_memory())
+        } else {
+            Ok(None)
+        }
     }
 
     pub fn in_progress(&self) -> usize {

@@ -4,6 +4,7 @@ mod account;
 mod admin;
 mod admission;
 mod advice;
+pub mod allocator;
 mod assets;
 mod brand;
 mod certificate;

@@ -133,7 +133,9 @@ fn a_passkeys_user_handle_must_be_its_owners() {
 fn a_passkey_is_asked_for_the_same_due_actions_as_a_password() {
     let app = passwordless();
     let (mut key, browser) = (enrol(&app, "webauthn-register-passwordless"), Browser::new());
-    app.admin().set("", json!({ "verifyEmail": true, "smtpServer": Mailbox::start().settings() }));
+    let mobile =
+        json!({ "name": "mobile", "permissions": { "edit": ["user"] }, "required": { "roles": ["user"] } });
+    app.admin().put("users/profile", json!({ "attributes": [mobile] })).ok();
     let page = browser.get(&app.client("web").authorize_url(&[]));
-    present(&browser, &page, &key.sign(&page)).expect_form("kc-verify-email-form");
+    present(&browser, &page, &key.sign(&page)).expect_form("kc-update-profile-form");
 }

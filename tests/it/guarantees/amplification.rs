@@ -247,3 +247,15 @@ fn every_open_route_refuses_what_is_too_much_and_takes_the_rest_calmly() {
     refused(send(HTTP.post(server.web().endpoint("token")).body(names)), 400, "300 parameters");
     server.stayed_within(64);
 }
+
+#[test]
+fn what_large_requests_have_freed_does_not_add_up() {
+    let (server, user) = (Watched::start(), json!({ "a": vec!["x"; 2000] }));
+    let users =
+        Value::from_iter((0..400).map(|n| json!({ "username": format!("u{n}"), "attributes": user })));
+    let body = json!({ "realm": "large", "users": users }).to_string().replace("u399", "");
+    for _ in 0..3 {
+        in_parallel(2, |_| refused(server.post("/admin/realms", body.clone()), 400, "users[399]"));
+    }
+    server.stayed_within(100);
+}

@@ -269,7 +269,7 @@ fn strangers_who_only_set_out_for_a_provider_can_make_us_store_and_fetch_little(
     assert!(refusals.last().unwrap().header("retry-after").is_some());
     let stored = app.db.rows("SELECT sum(octet_length(t::text)) / 1024 AS kib FROM tickets t");
     assert!(stored[0]["kib"].as_u64().unwrap() < 2048, "{stored:?}");
-    assert_eq!(provider.server.heard("/keys").len(), 1);
+    assert_eq!(provider.server.heard("/keys").len(), 5);
     // Someone else at the same IP address, with a request of the usual length, is not held up.
     assert_eq!(provider.tokens(&app, json!({})).claims()["preferred_username"], "carol");
 }
