@@ -82,13 +82,10 @@ impl Admission {
         sender: Sender,
     ) -> Result<Turn<'_>, Fault> {
         let declared = request::header(request, "content-length").and_then(|length| length.parse().ok());
-        match if request.headers().contains_key("transfer-encoding") {
-            limit
-        } else {
-            declared.unwrap_or(0).min(limit)
-        } {
-            ..=PROTOCOL_BODY_BYTES => Ok(None),
-            ..=ADMIN_BODY_BYTES => wait(&self.bodies[sender as usize], 1, PATIENCE).await,
+        let is_chunked = request.headers().contains_key("transfer-encoding");
+        match if is_chunked { limit } else { declared.unwrap_or(0).min(limit) } {
+            length if length <= PROTOCOL_BODY_BYTES => Ok(None),
+            length if length <= ADMIN_BODY_BYTES => wait(&self.bodies[sender as usize], 1, PATIENCE).await,
             _ => wait(&self.uploads, 1, PATIENCE).await,
         }
     }
