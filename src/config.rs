@@ -7,11 +7,11 @@ use clap::builder::BoolishValueParser;
 use clap::{Args, Parser};
 use ipnet::IpNet;
 
-use crate::flows::admin::sandboxes::SandboxPolicy;
+use crate::flows::admin::realm::sandboxes::SandboxPolicy;
 use crate::flows::throttle::USUAL_ADDRESS_RATE;
-use crate::model::password::NewPassword;
-use crate::model::secret::Secret;
-use crate::model::urls::PublicUrl;
+use crate::model::base::secret::Secret;
+use crate::model::base::urls::PublicUrl;
+use crate::model::people::password::NewPassword;
 
 /// Where the data is. Every command takes these.
 #[derive(Debug, Clone, Args)]

@@ -8,15 +8,15 @@ use crate::config::{StoreConfig, chosen_admin_password};
 use crate::crypto;
 use crate::crypto::password::PasswordPool;
 use crate::flows::Services;
-use crate::flows::admin::sandboxes::SandboxPolicy;
-use crate::flows::realms::master;
+use crate::flows::admin::realm::master;
+use crate::flows::admin::realm::sandboxes::SandboxPolicy;
 use crate::flows::throttle::Throttle;
-use crate::model::secret::Secret;
-use crate::model::urls::PublicUrl;
+use crate::model::base::secret::Secret;
+use crate::model::base::urls::PublicUrl;
 use crate::outbound::Outbound;
-use crate::store::cluster::PrivateCluster;
 use crate::store::db::Db;
-use crate::store::setup;
+use crate::store::operations::cluster::PrivateCluster;
+use crate::store::operations::{error, setup};
 
 /// A database to connect to, and the private cluster behind it if there is one.
 pub(crate) struct Place {
@@ -77,7 +77,7 @@ impl Storage {
             return Ok(None);
         }
         match Self::for_command(config) {
-            Err(error) if matches!(error.downcast_ref(), Some(setup::SetupError::Empty)) => Ok(None),
+            Err(error) if matches!(error.downcast_ref(), Some(error::SetupError::Empty)) => Ok(None),
             other => other.map(Some),
         }
     }

@@ -4,11 +4,11 @@ use clap::{Args, Subcommand};
 
 use crate::app::{StartError, Storage};
 use crate::config::StoreConfig;
-use crate::crypto;
 use crate::flows::admin::error::AdminError;
-use crate::flows::realms::master::FIRST_ADMIN;
+use crate::flows::admin::realm::master::FIRST_ADMIN;
+use crate::model::base::secret::Secret;
 use crate::model::realm::MASTER;
-use crate::model::secret::Secret;
+use crate::{cli, crypto};
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -50,7 +50,7 @@ impl ResetPassword {
         let chosen = admin_password.or(inherited).filter(|password| !password.expose().is_empty());
         let password = chosen.clone().map_or_else(crypto::random_password, Ok)?;
         let storage = Storage::for_command(&store)?;
-        match super::mandate(&storage, &realm)
+        match cli::context(&storage, &realm)
             .await?
             .rescue(username.clone(), password.clone(), (restore, remove_second_factors))
             .await

@@ -1,7 +1,8 @@
 //! `backup` and `restore`.
 
 use std::fs::File;
-use std::io::{self, BufReader, Read};
+use std::io;
+use std::io::{BufReader, Read};
 use std::path::PathBuf;
 
 use clap::Args;
@@ -10,7 +11,8 @@ use serde_json::json;
 use super::output::Output;
 use crate::app::{Place, StartError};
 use crate::config::StoreConfig;
-use crate::store::backup::{self, NOTE, Report};
+use crate::store::operations::backup;
+use crate::store::operations::backup::{NOTE, Report};
 
 /// Write all data to an encrypted file, while servers run. The master key is not in it
 #[derive(Args)]

@@ -4,10 +4,11 @@ use clap::Args;
 
 use crate::app::{StartError, Storage};
 use crate::config::ServeConfig;
-use crate::model::attention::{self, Concern, Item};
+use crate::model::audit::findings;
+use crate::model::audit::findings::{FindingKind, Item};
+use crate::model::base::text::one_line;
+use crate::model::realm::rights::is_built_in;
 use crate::model::realm::{MASTER, Realm};
-use crate::model::rights::is_built_in;
-use crate::model::text::one_line;
 use crate::store;
 
 /// Thai law's least, in days.
@@ -130,7 +131,7 @@ fn of_flags(config: &ServeConfig) -> Vec<Finding> {
 
 async fn of_data(storage: &Storage) -> Result<Vec<Finding>, StartError> {
     let (db, mut findings) = (&storage.services.db, Vec::new());
-    if db.read(store::setup::is_exposed).await? {
+    if db.read(store::operations::setup::is_exposed).await? {
         let words = (
             "The connection to the database crosses a network without encryption.",
             "Add sslmode=verify-full to the URL.",
@@ -154,9 +155,9 @@ fn of_realm(realm: &Realm) -> Vec<Finding> {
             ("It is a sandbox, whose secrets or administrator anyone may have.", "Delete the realm."),
         )];
     }
-    let items = [attention::of_settings(realm), attention::of_clients(realm), attention::of_groups(realm)];
+    let items = [findings::of_settings(realm), findings::of_clients(realm), findings::of_groups(realm)];
     let found = items.into_iter().flatten().filter_map(|item| {
-        let kind = if item.concern == Concern::SharedGroupPath { "group" } else { "client" };
+        let kind = if item.concern == FindingKind::SharedGroupPath { "group" } else { "client" };
         let place =
             if item.name.is_empty() { place.clone() } else { format!("{place}, {kind} {}", item.name) };
         Some(Finding::new(place, words(realm, &item)?))
@@ -188,42 +189,42 @@ fn words(realm: &Realm, item: &Item) -> Option<(&'static str, &'static str)> {
         })
     };
     Some(match item.concern {
-        Concern::WildcardRedirect => (
+        FindingKind::WildcardRedirect => (
             "A redirect URI ends in *, so any page under it can be sent codes.",
             "List the exact URIs in redirectUris.",
         ),
-        Concern::PasswordGrant => (
+        FindingKind::PasswordGrant => (
             "It has the password grant, so it sees people's passwords.",
             "Use the authorization code flow, and set directAccessGrantsEnabled to false.",
         ),
-        Concern::ImplicitFlow => (
+        FindingKind::ImplicitFlow => (
             "It has the implicit flow, so tokens travel in URLs.",
             "Use the authorization code flow, and set implicitFlowEnabled to false.",
         ),
-        Concern::NoPkce => (
+        FindingKind::NoPkce => (
             "It is a public client that need not use PKCE, so a stolen code works.",
             "Set the attribute pkce.code.challenge.method to S256.",
         ),
-        Concern::NoLockout => {
+        FindingKind::NoLockout => {
             ("Lockout is off, so passwords can be guessed.", "Set bruteForceProtected to true.")
         }
-        Concern::NoRotation if has_public_client() => (
+        FindingKind::NoRotation if has_public_client() => (
             "Refresh tokens do not rotate, so one that is stolen from a public client works unnoticed.",
             "Set revokeRefreshToken to true.",
         ),
-        Concern::NoHttps => ("HTTPS is not required.", "Set sslRequired to external or all."),
-        Concern::NoPasswordPolicy => (
+        FindingKind::NoHttps => ("HTTPS is not required.", "Set sslRequired to external or all."),
+        FindingKind::NoPasswordPolicy => (
             "There is no password policy, so any password is accepted.",
             "Set passwordPolicy, for example to length(12) and notUsername.",
         ),
-        Concern::UnconfinedTokens => (
+        FindingKind::UnconfinedTokens => (
             "A provider can use a consumer's token at the admin API, the account API and other providers.",
             "Follow the upgrade steps, and then remove the attribute tgix.unconfinedTokens.",
         ),
-        Concern::SharedGroupPath => ("Several groups have this path.", "Rename one of them."),
-        Concern::NoRotation
-        | Concern::AgreementRequested
-        | Concern::AgreementEnds(_)
-        | Concern::KeyExpires(_) => return None,
+        FindingKind::SharedGroupPath => ("Several groups have this path.", "Rename one of them."),
+        FindingKind::NoRotation
+        | FindingKind::AgreementRequested
+        | FindingKind::AgreementEnds(_)
+        | FindingKind::KeyExpires(_) => return None,
     })
 }

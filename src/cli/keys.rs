@@ -8,11 +8,12 @@ use serde_json::json;
 use crate::app::{Place, StartError, Storage};
 use crate::config::StoreConfig;
 use crate::crypto::master_key::KeyFile;
-use crate::flows::admin::keys::Rotation;
-use crate::model::key::KeySource;
-use crate::model::limits::LIFETIME_SECONDS;
-use crate::model::secret::Secret;
-use crate::store;
+use crate::flows::admin::realm::keys::Rotation;
+use crate::keycloak::realm::KeySource;
+use crate::model::base::limits::LIFETIME_SECONDS;
+use crate::model::base::secret::Secret;
+use crate::model::clients::algorithm::Algorithm;
+use crate::{cli, store};
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -53,7 +54,7 @@ impl Rotate {
             std::fs::read_to_string(path).map_err(|error| format!("cannot read {}: {error}", path.display()))
         };
         let mut source = self.pem.as_ref().map(read).transpose()?.map(|pem| KeySource::Pem {
-            algorithm: crate::model::key::Algorithm::RS256,
+            algorithm: Algorithm::RS256,
             key: Secret::new(pem),
             certificate: None,
         });
@@ -66,7 +67,7 @@ impl Rotate {
         let mut report = Vec::new();
         for realm in realms {
             let Some(key) =
-                super::mandate(&storage, &realm).await?.rotate_keys(source.take(), rotation, false).await?
+                cli::context(&storage, &realm).await?.rotate_keys(source.take(), rotation, false).await?
             else {
                 continue;
             };
@@ -104,8 +105,10 @@ pub struct RotateMaster {
 impl RotateMaster {
     pub fn run(self) -> Result<(), StartError> {
         let (place, dir) = (Place::of_data(&self.store)?, self.store.keys_dir());
-        let (old, new) =
-            (store::setup::rotate_master_key(&place.url, &dir, self.compromised)?, KeyFile::current(&dir).0);
+        let (old, new) = (
+            store::operations::setup::rotate_master_key(&place.url, &dir, self.compromised)?,
+            KeyFile::current(&dir).0,
+        );
         if self.json {
             println!(
                 "{:#}",

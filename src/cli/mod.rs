@@ -19,7 +19,7 @@ use clap::{Parser, Subcommand};
 
 use crate::app::{StartError, Storage};
 use crate::config::ServeConfig;
-use crate::flows::admin::Mandate;
+use crate::flows::admin::AdminContext;
 use crate::flows::admin::caller::Caller;
 use crate::flows::admin::error::{AdminError, Clash};
 
@@ -109,8 +109,8 @@ pub fn run() -> ExitCode {
 }
 
 /// The command line's mandate over a realm.
-async fn mandate(storage: &Storage, realm: &str) -> Result<Mandate, StartError> {
-    match Mandate::over(&storage.services, &Caller::local("command line"), realm).await {
+async fn context(storage: &Storage, realm: &str) -> Result<AdminContext, StartError> {
+    match AdminContext::over(&storage.services, &Caller::local("command line"), realm).await {
         Err(AdminError::NotFound(_)) => Err(format!("there is no realm {realm}").into()),
         other => Ok(other?),
     }

@@ -1,9 +1,10 @@
 //! Where an export goes: standard output, or a file that only its owner can read and that appears whole or not at all.
 
-use std::fs::{self, File};
-use std::io::{self, BufWriter, Write};
+use std::fs::File;
+use std::io::{BufWriter, Write};
 use std::os::unix::fs::OpenOptionsExt;
 use std::path::{Path, PathBuf};
+use std::{fs, io};
 
 pub struct Output {
     pub writer: BufWriter<Box<dyn Write + Send>>,

@@ -7,8 +7,9 @@ use serde_json::json;
 
 use super::output::Output;
 use crate::app::{StartError, Storage};
+use crate::cli;
 use crate::config::StoreConfig;
-use crate::model::rep::export::Secrets;
+use crate::model::base::secret::Secrets;
 
 /// Write a realm as a file that this server and Keycloak both import
 #[derive(Args)]
@@ -36,12 +37,11 @@ impl Export {
     pub async fn run(self) -> Result<(), StartError> {
         let Self { name, output, secrets, no_users, store } = self;
         let storage = Storage::for_command(&store)?;
-        let (mandate, mut output) =
-            (super::mandate(&storage, &name).await?, Output::open(output.as_deref())?);
-        mandate.record_action("export", json!({ "withSecrets": secrets, "users": !no_users })).await?;
+        let (context, mut output) = (cli::context(&storage, &name).await?, Output::open(output.as_deref())?);
+        context.record_action("export", json!({ "withSecrets": secrets, "users": !no_users })).await?;
         let secrets = if secrets { Secrets::Shown } else { Secrets::Omitted };
         let output =
-            mandate.read(move |admin| admin.export(secrets, !no_users, &mut output.writer).map(|()| output));
+            context.read(move |admin| admin.export(secrets, !no_users, &mut output.writer).map(|()| output));
         Ok(output.await?.finish()?)
     }
 }

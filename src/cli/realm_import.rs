@@ -6,15 +6,16 @@ use std::path::PathBuf;
 use clap::Args;
 use serde::Serialize;
 
-use crate::app::{self, StartError, Storage};
+use crate::app::{StartError, Storage};
 use crate::clock::Clock;
 use crate::config::StoreConfig;
-use crate::flows::realms::{self, RealmPlan};
+use crate::flows::admin::realm::creation;
+use crate::flows::realm::RealmPlan;
 use crate::import::realm_files;
-use crate::model::difference::Difference;
-use crate::model::invalid::Invalid;
+use crate::keycloak::difference::Difference;
+use crate::model::base::invalid::Invalid;
 use crate::model::realm::MASTER;
-use crate::store;
+use crate::{app, cli, store};
 
 /// Of notes that differ only in their user, this many are printed.
 const ALIKE_NOTES: usize = 10;
@@ -90,7 +91,7 @@ impl Import {
             // Every update is tried before anything is stored.
             self.update(storage, &mut reports, true).await?;
             if !self.dry_run {
-                let created = realms::create_missing(&storage.services, plans).await?;
+                let created = creation::create_missing(&storage.services, plans).await?;
                 let raced = reports
                     .iter_mut()
                     .filter(|own| own.action == Action::Created && !created.contains(&own.realm));
@@ -131,10 +132,10 @@ impl Import {
             let Some(report) = own.filter(|own| own.action != Action::Created && own.realm != MASTER) else {
                 continue;
             };
-            let mandate = super::mandate(storage, &report.realm).await?;
-            let (differences, notes) = (mandate.change(move |admin| admin.update_from(rep, dry_run)).await)
+            let context = cli::context(storage, &report.realm).await?;
+            let (differences, notes) = (context.change(move |admin| admin.update_from(rep, dry_run)).await)
                 .map_err(|error| {
-                format!("realm {}: {}\nIt was not changed.", report.realm, super::explain(&error))
+                format!("realm {}: {}\nIt was not changed.", report.realm, cli::explain(&error))
             })?;
             report.action = if differences.is_empty() { Action::Unchanged } else { Action::Updated };
             (report.differences, report.notes) = (differences, notes.0);

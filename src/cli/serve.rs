@@ -7,7 +7,8 @@ use super::log::Format;
 use crate::app::{Server, StartError};
 use crate::clock::Clock;
 use crate::config::ServeConfig;
-use crate::web::{Site, allocator};
+use crate::web::Site;
+use crate::web::http::allocator;
 
 pub async fn run(config: ServeConfig, log: Format) -> Result<(), StartError> {
     // Each connection takes two, and the usual soft limit is 1,024.

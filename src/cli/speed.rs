@@ -8,7 +8,7 @@ use serde_json::json;
 use crate::app::StartError;
 use crate::clock::Clock;
 use crate::crypto::password::PasswordPool;
-use crate::model::password::NewPassword;
+use crate::model::people::password::NewPassword;
 
 /// Measure how many passwords one core of this machine checks in a second, which bounds its logins
 #[derive(Args)]

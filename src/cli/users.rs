@@ -9,12 +9,13 @@ use serde_json::{Value, json};
 
 use super::output::Output;
 use crate::app::{StartError, Storage};
+use crate::cli;
 use crate::config::StoreConfig;
 use crate::flows::admin::error::AdminError;
-use crate::flows::admin::staff::StaffOptions;
-use crate::model::limits::STAFF_LIST_BYTES;
+use crate::flows::admin::people::staff::StaffOptions;
+use crate::model::base::limits::STAFF_LIST_BYTES;
+use crate::model::base::text::one_line;
 use crate::model::staff::{StaffList, sheet};
-use crate::model::text::one_line;
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -69,17 +70,17 @@ impl Import {
             .and_then(|file| file.take(STAFF_LIST_BYTES as u64 + 1).read_to_end(&mut bytes));
         read.map_err(|error| format!("cannot read {name}: {error}"))?;
         let storage = Storage::for_command(&self.store)?;
-        let mandate = super::mandate(&storage, &self.realm).await?;
+        let context = cli::context(&storage, &self.realm).await?;
         let list = StaffList::read(&bytes, STAFF_LIST_BYTES, storage.services.db.now())
             .map_err(|invalid| format!("{name}: {invalid}"))?;
         drop(bytes);
         let options = StaffOptions { dry_run: self.dry_run, skip_bad_rows: self.skip_bad_rows };
-        let (report, outcome) = match mandate.change(move |admin| admin.import_staff(list, options)).await {
+        let (report, outcome) = match context.change(move |admin| admin.import_staff(list, options)).await {
             Ok((report, _)) => (json!(report), Ok(())),
             Err(AdminError::BadRows(report)) => {
                 (report, Err("nothing was imported; correct the rows above, or give --skip-bad-rows".into()))
             }
-            Err(other) => return Err(super::explain(&other).into()),
+            Err(other) => return Err(cli::explain(&other).into()),
         };
         if self.json {
             println!("{report:#}");
@@ -107,9 +108,9 @@ fn print(report: &Value) {
 impl Export {
     pub async fn run(self) -> Result<(), StartError> {
         let storage = Storage::for_command(&self.store)?;
-        let (mandate, mut output) =
-            (super::mandate(&storage, &self.realm).await?, Output::open(self.file.as_deref())?);
-        let rows = mandate.staff_rows().await?;
+        let (context, mut output) =
+            (cli::context(&storage, &self.realm).await?, Output::open(self.file.as_deref())?);
+        let rows = context.staff_rows().await?;
         let is_workbook = self
             .file
             .is_some_and(|file| file.extension().is_some_and(|own| own.eq_ignore_ascii_case("xlsx")));

@@ -8,11 +8,12 @@ use openssl::x509::store::X509StoreBuilder;
 use openssl::x509::verify::{X509VerifyFlags, X509VerifyParam};
 use openssl::x509::{CrlStatus, X509, X509Crl, X509PurposeId, X509StoreContext};
 
-use crate::model::client_proof::{Name, name_type};
-use crate::model::invalid::{At, Invalid};
-use crate::model::limits::CERTIFICATE_PATH;
-use crate::model::upstream::card::{AUTHORITIES, Chain, Field, Policy, REVOCATION_LISTS};
-use crate::model::{Time, client_proof};
+use crate::model::Time;
+use crate::model::base::invalid::{At, Invalid};
+use crate::model::base::limits::CERTIFICATE_PATH;
+use crate::model::clients::authentication;
+use crate::model::clients::authentication::{Name, name_type};
+use crate::model::sources::upstream::card::{AUTHORITIES, Chain, Field, Policy, REVOCATION_LISTS};
 
 /// OpenSSL's level 2: no RSA key under 2,048 bits, and no SHA-1.
 const SECURITY_LEVEL: i32 = 2;
@@ -48,7 +49,7 @@ fn lists(bytes: &[u8]) -> Result<Vec<X509Crl>, ErrorStack> {
 
 /// Whether the policy's own PEM can be read.
 pub fn check_policy(policy: &Policy) -> Result<(), Invalid> {
-    client_proof::check_authorities(&policy.authorities).at(AUTHORITIES)?;
+    authentication::check_authorities(&policy.authorities).at(AUTHORITIES)?;
     let authorities = X509::stack_from_pem(policy.authorities.as_bytes()).ok().filter(|all| !all.is_empty());
     authorities.ok_or_else(|| Invalid::new("is not certificates in PEM")).at(AUTHORITIES)?;
     lists(policy.revocation_lists.as_bytes())
@@ -94,7 +95,7 @@ fn trusted_path(
     if chain.len() > CERTIFICATE_PATH {
         return Err(Flaw::Refused(format!("its chain is past the limit of {CERTIFICATE_PATH} certificates")));
     }
-    client_proof::check_authorities(authorities).map_err(|invalid| Flaw::Refused(invalid.reason))?;
+    authentication::check_authorities(authorities).map_err(|invalid| Flaw::Refused(invalid.reason))?;
     let authorities = X509::stack_from_pem(authorities.as_bytes())?;
     authorities.iter().try_for_each(|own| store.add_cert(own.clone()))?;
     rules.set_time(now.timestamp());

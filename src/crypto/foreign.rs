@@ -2,7 +2,8 @@
 //! Only public-key algorithms are taken, and only with a key of their kind.
 
 use josekit::jwk::Jwk;
-use josekit::jws::{self, JwsVerifier};
+use josekit::jws;
+use josekit::jws::JwsVerifier;
 use openssl::pkey::PKey;
 use openssl::x509::X509;
 use serde_json::Value;

@@ -9,7 +9,9 @@ use openidconnect::core::{CoreIdToken, CoreIdTokenVerifier, CoreJsonWebKeySet, C
 use openidconnect::{ClientId, IssuerUrl, JsonWebKey, Nonce};
 use serde_json::Value;
 
-use crate::model::{Time, after, json};
+use crate::crypto;
+use crate::model::base::json;
+use crate::model::{Time, after};
 
 const ALGORITHMS: [&str; 9] =
     ["RS256", "RS384", "RS512", "PS256", "PS384", "PS512", "ES256", "ES384", "EdDSA"];
@@ -74,8 +76,8 @@ pub fn verify(jwt: &str, keys: &Value, expected: &Expected) -> Result<Value, Fla
         .collect();
     let bare = format!(
         "{}.{}.",
-        super::base64url(header.to_string().as_bytes()),
-        super::base64url(own.to_string().as_bytes())
+        crypto::base64url(header.to_string().as_bytes()),
+        crypto::base64url(own.to_string().as_bytes())
     );
     let token: CoreIdToken = bare.parse().map_err(|_| other("lacks iss, sub, exp or iat"))?;
     let issuer = IssuerUrl::new(expected.issuer.clone()).map_err(|_| other("cannot have this issuer"))?;
@@ -97,7 +99,7 @@ pub fn verify(jwt: &str, keys: &Value, expected: &Expected) -> Result<Value, Fla
         if issued <= latest { Ok(()) } else { Err("it was issued in the future".into()) }
     });
     let nonce = |given: Option<&Nonce>| match (given, &expected.nonce) {
-        (Some(given), Some(sent)) if !super::same(given.secret().as_bytes(), sent.as_bytes()) => {
+        (Some(given), Some(sent)) if !crypto::same(given.secret().as_bytes(), sent.as_bytes()) => {
             Err("it is another login's".to_owned())
         }
         (None, Some(_)) if !expected.nonce_is_optional => Err("it is missing".to_owned()),

@@ -2,20 +2,23 @@
 
 use base64::Engine;
 use base64::prelude::BASE64_URL_SAFE_NO_PAD;
-use josekit::JoseError;
 use josekit::jws::alg::hmac::HmacJwsSigner;
-use josekit::jws::{self, HS512, JwsAlgorithm, JwsHeader, JwsSigner, JwsVerifier, RS512};
+use josekit::jws::{HS512, JwsAlgorithm, JwsHeader, JwsSigner, JwsVerifier, RS512};
+use josekit::{JoseError, jws};
 use serde::Serializer;
 use serde_json::Value;
 
 use super::keys::PublicKey;
 use super::rs256::{Pair, Rs256};
+use crate::crypto;
 use crate::model::Time;
-use crate::model::claims::{self, Claims};
-use crate::model::fault::Fault;
-use crate::model::key::{Algorithm, RealmKey};
+use crate::model::base::fault::Fault;
+use crate::model::clients::algorithm::Algorithm;
+use crate::model::clients::claim_name::Claims;
 use crate::model::moph::Dialect;
-use crate::model::token::Token;
+use crate::model::protocol::claims;
+use crate::model::protocol::token::Token;
+use crate::model::realm::key::RealmKey;
 
 impl From<JoseError> for Fault {
     fn from(error: JoseError) -> Self {
@@ -164,7 +167,7 @@ impl JwsVerifier for ConstantTimeHmac {
     }
 
     fn verify(&self, message: &[u8], signature: &[u8]) -> Result<(), JoseError> {
-        if super::same(&self.0.sign(message)?, signature) {
+        if crypto::same(&self.0.sign(message)?, signature) {
             Ok(())
         } else {
             Err(JoseError::InvalidSignature(std::fmt::Error.into()))

@@ -7,8 +7,7 @@ use openssl::bn::{BigNum, BigNumContext};
 use openssl::ec::{EcGroup, EcKey};
 use openssl::hash::MessageDigest;
 use openssl::nid::Nid;
-use openssl::pkey::HasPublic;
-use openssl::pkey::{Id, PKey, Private};
+use openssl::pkey::{HasPublic, Id, PKey, Private};
 use openssl::rsa::Rsa;
 use openssl::x509::{X509, X509Name};
 use serde::Serialize;
@@ -17,10 +16,11 @@ use uuid::Uuid;
 
 use super::{base64url, random_bytes, sha256};
 use crate::model::Time;
-use crate::model::fault::Fault;
-use crate::model::invalid::Invalid;
-use crate::model::key::{Algorithm, KeySettings, RealmKey};
-use crate::model::secret::Secret;
+use crate::model::base::fault::Fault;
+use crate::model::base::invalid::Invalid;
+use crate::model::base::secret::Secret;
+use crate::model::clients::algorithm::Algorithm;
+use crate::model::realm::key::{KeySettings, RealmKey};
 
 pub const RSA_BITS: u32 = 2048;
 const CERTIFICATE_SECONDS: i64 = 10 * 365 * 86_400;

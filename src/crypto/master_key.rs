@@ -1,9 +1,9 @@
 //! The master key's file, and those of its successor and its predecessors.
 
-use std::fs;
-use std::io::{self, Write};
+use std::io::Write;
 use std::os::unix::fs::{DirBuilderExt, MetadataExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
+use std::{fs, io};
 
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
@@ -11,7 +11,7 @@ use base64::prelude::BASE64_STANDARD;
 use super::random_bytes;
 use super::vault::Vault;
 use crate::model::Time;
-use crate::model::fault::Fault;
+use crate::model::base::fault::Fault;
 
 const NAME: &str = "master.key";
 

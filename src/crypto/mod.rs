@@ -17,8 +17,8 @@ use base64::Engine;
 use base64::prelude::BASE64_URL_SAFE_NO_PAD;
 use openssl::error::ErrorStack;
 
-use crate::model::fault::Fault;
-use crate::model::secret::{Digest, Secret};
+use crate::model::base::fault::Fault;
+use crate::model::base::secret::{Digest, Secret};
 
 impl From<ErrorStack> for Fault {
     fn from(error: ErrorStack) -> Self {

@@ -4,10 +4,10 @@ use serde_json::{Value, json};
 use totp_rs::{Algorithm, Builder};
 
 use crate::model::Time;
-use crate::model::credential::{Credential, OTP, OtpAlgorithm};
-use crate::model::realm_settings::RealmSettings;
-use crate::model::text::ascii_digits;
-use crate::model::urls::segment;
+use crate::model::base::text::ascii_digits;
+use crate::model::base::urls::segment;
+use crate::model::people::credential::{Credential, OTP, OtpAlgorithm};
+use crate::model::realm::settings::RealmSettings;
 
 /// 148 bits, and a whole number of base32 groups.
 pub const SEED_CHARS: usize = 25;

@@ -9,12 +9,13 @@ use openssl::hash::MessageDigest;
 use tokio::sync::oneshot;
 
 use super::{random_bytes, same};
-use crate::model::fault::Fault;
-use crate::model::password::{
+use crate::model::Time;
+use crate::model::base::fault::Fault;
+use crate::model::base::secret::Secret;
+use crate::model::base::text;
+use crate::model::people::password::{
     Argon2Variant, HashFunction, NewPassword, Password, PasswordHash, Pbkdf2Digest,
 };
-use crate::model::secret::Secret;
-use crate::model::{Time, text};
 
 /// A few seconds of work for each thread.
 const QUEUE_PER_THREAD: usize = 256;

@@ -6,9 +6,9 @@ use serde_json::{Value, json};
 
 use super::{random_secret, same};
 use crate::model::Time;
-use crate::model::credential::{Credential, RECOVERY_CODES};
-use crate::model::fault::Fault;
-use crate::model::secret::Secret;
+use crate::model::base::fault::Fault;
+use crate::model::base::secret::Secret;
+use crate::model::people::credential::{Credential, RECOVERY_CODES};
 
 const COUNT: usize = 12;
 

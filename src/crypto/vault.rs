@@ -5,7 +5,7 @@ use openssl::symm::{Cipher, decrypt_aead, encrypt_aead};
 use sha2::Sha256;
 
 use super::random_bytes;
-use crate::model::fault::Fault;
+use crate::model::base::fault::Fault;
 
 const NONCE_BYTES: usize = 12;
 const TAG_BYTES: usize = 16;
@@ -79,12 +79,13 @@ impl Vault {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::crypto;
 
     /// The value is from Python's `hmac`. Stored audit logs and sealed secrets depend on it.
     #[test]
     fn a_mac_is_hmac_sha256_of_its_parts_with_their_lengths() {
         let mac = MacKey::new(b"key").unwrap().mac(&[b"a", b"", b"bc"]).unwrap();
-        assert_eq!(crate::crypto::base64url(&mac), "G1Ce3tZwG0-XHhN3q21H7sn2craATS2fDY9esJV-XGc");
+        assert_eq!(crypto::base64url(&mac), "G1Ce3tZwG0-XHhN3q21H7sn2craATS2fDY9esJV-XGc");
     }
 
     #[test]

@@ -8,16 +8,17 @@ use base64::prelude::{BASE64_STANDARD, BASE64_URL_SAFE_NO_PAD};
 use serde::de::DeserializeOwned;
 use serde_cbor_2::Value as Cbor;
 use serde_json::{Value, json};
-use webauthn_rs_core::WebauthnCore;
-use webauthn_rs_core::proto::{self, COSEAlgorithm, COSEKey, UserVerificationPolicy};
+use webauthn_rs_core::proto::{COSEAlgorithm, COSEKey, UserVerificationPolicy};
+use webauthn_rs_core::{WebauthnCore, proto};
 
+use crate::crypto;
 use crate::model::Time;
-use crate::model::credential::{Credential, PASSKEY, SECURITY_KEY};
-use crate::model::fault::Fault;
-use crate::model::mistake::Mistake;
+use crate::model::base::fault::Fault;
+use crate::model::base::urls::PublicUrl;
+use crate::model::people::credential::{Credential, PASSKEY, SECURITY_KEY};
+use crate::model::people::form_error::FormError;
+use crate::model::people::user::User;
 use crate::model::realm::Realm;
-use crate::model::urls::PublicUrl;
-use crate::model::user::User;
 
 /// Offsets in authenticator data (WebAuthn §6.1).
 const FLAGS: usize = 32;
@@ -32,8 +33,8 @@ pub struct RelyingParty {
     verification: UserVerificationPolicy,
 }
 
-fn failed(cause: impl std::fmt::Display) -> Mistake {
-    Mistake::KeyFailed(cause.to_string())
+fn failed(cause: impl std::fmt::Display) -> FormError {
+    FormError::KeyFailed(cause.to_string())
 }
 
 /// A challenge is JSON: `options` for the browser, and `state` for checking its answer.
@@ -41,12 +42,12 @@ pub fn options(challenge: &str) -> String {
     serde_json::from_str::<Value>(challenge).unwrap_or_default()["options"]["publicKey"].to_string()
 }
 
-fn state<T: DeserializeOwned>(challenge: &str) -> Result<T, Mistake> {
+fn state<T: DeserializeOwned>(challenge: &str) -> Result<T, FormError> {
     let whole: Value = serde_json::from_str(challenge).unwrap_or_default();
     serde_json::from_value(whole["state"].clone()).map_err(|_| failed("no challenge is open"))
 }
 
-fn answer<T: DeserializeOwned>(text: &str) -> Result<T, Mistake> {
+fn answer<T: DeserializeOwned>(text: &str) -> Result<T, FormError> {
     serde_json::from_str(text).map_err(|_| failed("the answer is not a WebAuthn credential"))
 }
 
@@ -57,11 +58,11 @@ fn raw_id(credential: &Credential) -> Option<Vec<u8>> {
 /// Keycloak finds the user by this handle, which may be 64 bytes at most.
 fn user_handle(user: &User) -> Vec<u8> {
     let id = user.id.0.as_bytes();
-    if id.len() <= 64 { id.to_vec() } else { super::sha256(id).to_vec() }
+    if id.len() <= 64 { id.to_vec() } else { crypto::sha256(id).to_vec() }
 }
 
 /// The key that an answer claims to come from, as [`Credential::key_id`] has it.
-pub fn claimed_key(text: &str) -> Result<String, Mistake> {
+pub fn claimed_key(text: &str) -> Result<String, FormError> {
     Ok(BASE64_STANDARD.encode(answer::<proto::PublicKeyCredential>(text)?.raw_id))
 }
 
@@ -125,7 +126,7 @@ impl RelyingParty {
         challenge: &str,
         text: &str,
         now: Time,
-    ) -> Result<(Credential, &'static str), Mistake> {
+    ) -> Result<(Credential, &'static str), FormError> {
         let sent: proto::RegisterPublicKeyCredential = answer(text)?;
         let key = self.core.register_credential(&sent, &state(challenge)?, None).map_err(failed)?;
         let unpack = || {
@@ -143,7 +144,7 @@ impl RelyingParty {
             "aaguid": aaguid,
             "credentialId": BASE64_STANDARD.encode(&key.cred_id),
             "counter": key.counter,
-            "credentialPublicKey": super::base64url(&public),
+            "credentialPublicKey": crypto::base64url(&public),
             "attestationStatementFormat": "none",
             "transports": key.transports.unwrap_or_default(),
         });
@@ -171,7 +172,7 @@ impl RelyingParty {
         challenge: &str,
         text: &str,
         (user, keys): (&User, &[Credential]),
-    ) -> Result<(Credential, &'static str), Mistake> {
+    ) -> Result<(Credential, &'static str), FormError> {
         let sent: proto::PublicKeyCredential = answer(text)?;
         // WebAuthn §7.2, step 6. Some browsers send an empty handle for none.
         if sent.get_user_unique_id().is_some_and(|handle| !handle.is_empty() && handle != user_handle(user)) {

@@ -1,63 +1,40 @@
 //! Use cases. Each is a function from a parsed request to an outcome, with no HTTP in it.
 
-mod access;
-pub mod account;
 pub mod admin;
-mod attempt;
-pub mod authorize;
-pub mod bearer;
-pub mod broker;
-pub mod client_auth;
-pub mod client_registration;
-pub mod console;
-mod credentials;
-pub mod device;
-pub mod directory;
+mod audit;
 pub mod exchange;
-mod gate;
-pub mod grants;
-pub mod introspect;
-mod lockout;
-pub mod logout;
-pub mod logout_notice;
-mod mail;
-pub mod mail_link;
+pub mod login;
 pub mod moph;
-mod outsider;
-mod password_check;
-pub mod possession;
-pub mod pushed;
-pub mod realms;
-pub mod refusal_log;
-pub mod revoke;
-pub mod steps;
+pub mod people;
+pub mod protocol;
+pub mod realm;
+pub mod sources;
 pub mod throttle;
-pub mod tokens;
-pub mod userinfo;
+pub mod visitor;
 
 use std::net::IpAddr;
 use std::sync::Arc;
 
-use self::admin::sandboxes::SandboxPolicy;
+use self::admin::realm::sandboxes::SandboxPolicy;
+use self::audit::refusal_log::RefusalLog;
 use self::exchange::meter::Meter;
-use self::possession::Dpop;
-use self::refusal_log::RefusalLog;
+use self::protocol::token_binding::Dpop;
 use self::throttle::{Allowance, Throttle};
-use crate::crypto;
 use crate::crypto::password::PasswordPool;
 use crate::model::Time;
-use crate::model::client::Client;
-use crate::model::fault::Fault;
+use crate::model::base::fault::Fault;
+use crate::model::base::secret::Secret;
+use crate::model::base::urls::{PublicUrl, RealmUrls};
+use crate::model::clients::client::Client;
 use crate::model::moph::Dialect;
-use crate::model::realm_settings::SslRequired;
-use crate::model::refusal::Refusal;
-use crate::model::secret::Secret;
-use crate::model::token::{Binding, Token, TokenKind};
-use crate::model::upstream::card::Chain;
-use crate::model::urls::{PublicUrl, RealmUrls};
+use crate::model::protocol::refusal::Refusal;
+use crate::model::protocol::token::{Binding, Token, TokenKind};
+use crate::model::realm::settings::SslRequired;
+use crate::model::sources::upstream::card::Chain;
 use crate::outbound::Outbound;
-use crate::store::cache::LiveRealm;
 use crate::store::db::Db;
+use crate::store::engine::cache::LiveRealm;
+use crate::{crypto, store};
 
 /// What a row takes beside its content, and the length past which an authorization request is unusual.
 const ROW_BYTES: usize = 400;
@@ -166,8 +143,7 @@ impl Call {
     /// True for one caller in `seconds`, on whichever node.
     async fn is_first(&self, name: String, seconds: i64) -> Result<bool, Fault> {
         let realm = self.realm.id;
-        Ok(self.services.db.write(move |tx| crate::store::counters::add(tx, realm, &name, seconds)).await?
-            == 1)
+        Ok(self.services.db.write(move |tx| store::counters::add(tx, realm, &name, seconds)).await? == 1)
     }
 
     fn check_dialect(&self, client: &Client) -> Result<(), Refusal> {

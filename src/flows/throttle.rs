@@ -6,10 +6,10 @@ use std::net::IpAddr;
 use std::sync::{Mutex, PoisonError};
 
 use crate::model::Time;
-use crate::model::ids::{ClientUid, RealmId};
-use crate::model::limits::MIB;
-use crate::model::lockout::sender;
-use crate::model::refusal::Refusal;
+use crate::model::base::ids::{ClientUid, RealmId};
+use crate::model::base::limits::MIB;
+use crate::model::people::lockout::sender;
+use crate::model::protocol::refusal::Refusal;
 
 pub const USUAL_ADDRESS_RATE: u32 = 200;
 /// A sender may use up this many seconds of its rate of requests at once.

@@ -1,7 +1,7 @@
 //! The account page.
 
 use super::{Text, texts};
-use crate::model::credential;
+use crate::model::people::credential;
 
 texts! {
     pub struct Account of Text {

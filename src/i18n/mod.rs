@@ -5,9 +5,9 @@ pub mod console;
 pub mod errors;
 mod landing;
 pub mod login;
-pub mod mail;
+mod mail;
 mod reasons;
-pub mod steps;
+mod steps;
 
 use chrono::{Datelike, Timelike};
 
@@ -23,8 +23,8 @@ macro_rules! texts {
         }
 
         impl $name {
-            pub(in crate::i18n) const ENGLISH: Self = Self { $($field: $english,)* };
-            pub(in crate::i18n) const THAI: Self = Self { $($field: $thai,)* };
+            pub const ENGLISH: Self = Self { $($field: $english,)* };
+            pub const THAI: Self = Self { $($field: $thai,)* };
         }
     };
 }
@@ -38,8 +38,8 @@ macro_rules! groups {
         }
 
         impl $name {
-            pub(in crate::i18n) const ENGLISH: Self = Self { $($field: <$group>::ENGLISH,)* };
-            pub(in crate::i18n) const THAI: Self = Self { $($field: <$group>::THAI,)* };
+            pub const ENGLISH: Self = Self { $($field: <$group>::ENGLISH,)* };
+            pub const THAI: Self = Self { $($field: <$group>::THAI,)* };
         }
     };
 }
@@ -130,7 +130,8 @@ impl Language {
 
 #[cfg(test)]
 mod tests {
-    use super::Language::{self, English, Thai};
+    use crate::i18n::Language;
+    use crate::i18n::Language::{English, Thai};
 
     #[test]
     fn dates_are_bangkok_dates_and_in_thai_buddhist_ones() {

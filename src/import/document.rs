@@ -11,10 +11,10 @@ use serde_json::Value;
 use serde_json::value::RawValue;
 
 use super::variables::{Author, fill_in};
-use crate::model::invalid::{At, Invalid};
-use crate::model::json;
-use crate::model::limits::REALM_JSON_BYTES;
-use crate::model::realm_settings::RealmRep;
+use crate::keycloak::RealmRep;
+use crate::model::base::invalid::{At, Invalid};
+use crate::model::base::json;
+use crate::model::base::limits::REALM_JSON_BYTES;
 
 const EXPORT_MARK: &str = "keycloakVersion";
 /// The operator's own files are not limited in size.

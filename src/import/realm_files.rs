@@ -6,12 +6,12 @@ use std::{fs, io};
 
 use super::document::Document;
 use crate::flows::Services;
-use crate::flows::realms::{self, RealmPlan};
+use crate::flows::admin::realm::creation;
+use crate::flows::realm::RealmPlan;
+use crate::keycloak::{RealmRep, UserRep};
 use crate::model::Time;
-use crate::model::fault::Fault;
-use crate::model::invalid::{At, Invalid};
-use crate::model::realm_settings::RealmRep;
-use crate::model::rep::UserRep;
+use crate::model::base::fault::Fault;
+use crate::model::base::invalid::{At, Invalid};
 
 #[derive(Debug, thiserror::Error)]
 pub enum ImportError {
@@ -182,7 +182,7 @@ pub async fn import(services: &Services, files: Vec<RealmFile>) -> Result<(), Fa
         reports.push((name, plan.realm.name.clone(), std::mem::take(&mut plan.notes)));
         plans.push(plan);
     }
-    let mut created = realms::create_missing(services, plans).await?;
+    let mut created = creation::create_missing(services, plans).await?;
     for (file, realm, notes) in reports {
         if created.extract_if(.., |name| *name == realm).next().is_none() {
             tracing::info!("{file}: realm {realm} exists, and was left as it is");

@@ -1,6 +1,7 @@
 //! The sandbox realms: ordinary realm files, built into the binary.
 
-use super::realm_files::{self, ImportError, RealmFile};
+use super::realm_files;
+use super::realm_files::{ImportError, RealmFile};
 use crate::model::Time;
 
 pub const FILES: [(&str, &str); 3] = [

@@ -1,7 +1,8 @@
 //! Ending the sessions of people whom their directory has disabled or removed.
 
-use crate::flows::{Services, directory};
-use crate::model::fault::Fault;
+use crate::flows::Services;
+use crate::flows::sources::directory;
+use crate::model::base::fault::Fault;
 use crate::store;
 
 pub async fn recheck(services: &Services) -> Result<(), Fault> {

@@ -10,8 +10,9 @@ use std::time::Duration;
 
 use crate::flows::Services;
 use crate::flows::admin::error::AdminError;
-use crate::flows::admin::sandboxes;
-use crate::store::{db, job_turns};
+use crate::flows::admin::realm::sandboxes;
+use crate::store::db;
+use crate::store::operations::job_turns;
 
 const INTERVAL_SECONDS: u64 = 30;
 

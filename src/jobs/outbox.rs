@@ -7,15 +7,16 @@ use futures_util::StreamExt;
 use futures_util::stream::FuturesUnordered;
 
 use crate::flows::Services;
-use crate::flows::logout_notice;
+use crate::flows::protocol::logout_notice;
 use crate::model::after;
-use crate::model::event::{Event, EventKind};
-use crate::model::fault::Fault;
-use crate::model::mail::MailServer;
+use crate::model::audit::event::{Event, EventKind};
+use crate::model::base::fault::Fault;
+use crate::model::sources::mail_server::MailServer;
 use crate::outbound::OutboundError;
-use crate::store::db::Tx;
-use crate::store::logouts;
-use crate::store::outbox::{self, Claimed};
+use crate::store::engine::tx::Tx;
+use crate::store::login::outbox;
+use crate::store::login::outbox::Claimed;
+use crate::store::protocol::logouts;
 
 /// Longer than any one delivery takes.
 const LEASE_SECONDS: i64 = 120;

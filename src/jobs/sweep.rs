@@ -2,10 +2,11 @@
 
 use crate::flows::Services;
 use crate::model::after;
-use crate::model::fault::Fault;
+use crate::model::base::fault::Fault;
 use crate::store::audit::prune;
 use crate::store::db::Db;
-use crate::store::sweep::{self, TRANSIENT_TABLES};
+use crate::store::operations::sweep;
+use crate::store::operations::sweep::TRANSIENT_TABLES;
 
 /// Rows stay this long past their end, so that a node whose clock is behind still finds a revocation.
 const CLOCK_SKEW_SECONDS: i64 = 10;

@@ -8,10 +8,10 @@ use url::Url;
 
 use super::oidc::Trip;
 use super::{Outbound, OutboundError, http, refused};
-use crate::model::limits::OUTBOUND_BYTES;
-use crate::model::text;
-use crate::model::upstream::check_url;
-use crate::model::upstream::identity::Identity;
+use crate::model::base::limits::OUTBOUND_BYTES;
+use crate::model::base::urls::check_url;
+use crate::model::base::validate;
+use crate::model::sources::upstream::identity::Identity;
 
 pub fn start_url(trip: &Trip<'_>, more: Vec<(&str, String)>) -> Result<Url, OutboundError> {
     let mut url = trip.start_url(check_url(&trip.setting("authorizationUrl")).map_err(refused)?);
@@ -43,7 +43,7 @@ impl Outbound {
         let subject = Identity { subject: String::new(), claims: claims.clone() }
             .first("account_id")
             .filter(|_| claims.is_object());
-        let subject = text::identifier(&subject.unwrap_or_default())
+        let subject = validate::identifier(&subject.unwrap_or_default())
             .map_err(|invalid| refused(invalid.at("account_id")))?;
         let born =
             claims["birth_date"].as_str().and_then(|date| NaiveDate::parse_from_str(date, "%d/%m/%Y").ok());

@@ -10,9 +10,10 @@ use serde_json::Value;
 use url::{Host, Url};
 
 use super::{Outbound, OutboundError, TIMEOUT, refused, resolve};
-use crate::model::limits::OUTBOUND_BYTES;
-use crate::model::reach::{self, Trust};
-use crate::model::{Time, after, json};
+use crate::model::base::egress::Trust;
+use crate::model::base::limits::OUTBOUND_BYTES;
+use crate::model::base::{egress, json};
+use crate::model::{Time, after};
 
 const KEPT_SECONDS: i64 = 600;
 const ALIVE_SECONDS: i64 = 10;
@@ -113,7 +114,7 @@ impl Outbound {
             Some(Host::Ipv6(address)) => Some(address.into()),
             _ => None,
         };
-        if let Some(address) = literal.filter(|address| !reach::permits(*address, trust, &self.allowed)) {
+        if let Some(address) = literal.filter(|address| !egress::permits(*address, trust, &self.allowed)) {
             return Err(OutboundError::Forbidden(address.to_string()));
         }
         let build = || {

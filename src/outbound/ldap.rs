@@ -13,10 +13,11 @@ use tokio::time::timeout;
 use url::Url;
 
 use super::{Outbound, OutboundError, TIMEOUT, refused, resolve};
-use crate::model::directory::mappers::{GroupSearch, Rule};
-use crate::model::directory::{Directory, Entry};
-use crate::model::limits::STAFF_LIST_ROWS;
-use crate::model::secret::Secret;
+use crate::model::base::limits::STAFF_LIST_ROWS;
+use crate::model::base::secret::Secret;
+use crate::model::realm::connections::Directory;
+use crate::model::sources::directory::Entry;
+use crate::model::sources::directory::mappers::{GroupSearch, Rule};
 
 /// Short, so that there is time left for the next server.
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(4);

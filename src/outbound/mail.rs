@@ -10,11 +10,14 @@ use lettre::transport::smtp::extension::ClientId;
 use lettre::{Address, Message, SmtpTransport, Transport};
 
 use super::{Outbound, OutboundError, TIMEOUT, refused, resolve};
-use crate::model::mail::{self, Encryption, Mail, MailServer};
+use crate::model::login::mail::Mail;
+use crate::model::sources::mail_server;
+use crate::model::sources::mail_server::{Encryption, MailServer};
 
 fn message(server: &MailServer, mail: Mail, id: uuid::Uuid) -> Result<Message, OutboundError> {
     let address = |text: &str| text.parse::<Address>().map_err(refused);
-    let mailbox = |(name, own): &mail::Mailbox| address(own).map(|own| Mailbox::new(name.clone(), own));
+    let mailbox =
+        |(name, own): &mail_server::Mailbox| address(own).map(|own| Mailbox::new(name.clone(), own));
     let (from, to) = (mailbox(&server.from)?, address(&mail.to)?);
     let sender = server.envelope_from.as_deref().map_or_else(|| Ok(from.email.clone()), address)?;
     let mut builder = Message::builder()

@@ -4,7 +4,7 @@
 pub mod health_id;
 mod http;
 pub mod ldap;
-pub mod mail;
+mod mail;
 pub mod oidc;
 
 use std::net::SocketAddr;
@@ -14,7 +14,8 @@ use std::time::Duration;
 use ipnet::IpNet;
 use tokio::sync::{Semaphore, SemaphorePermit};
 
-use crate::model::reach::{self, Trust};
+use crate::model::base::egress;
+use crate::model::base::egress::Trust;
 
 const TIMEOUT: Duration = Duration::from_secs(10);
 
@@ -71,7 +72,7 @@ async fn resolve(
         .ok()
         .and_then(Result::ok)
         .ok_or_else(|| OutboundError::Unreachable(format!("the name {host} does not resolve")))?;
-    let permitted: Vec<_> = found.filter(|address| reach::permits(address.ip(), trust, allowed)).collect();
+    let permitted: Vec<_> = found.filter(|address| egress::permits(address.ip(), trust, allowed)).collect();
     if permitted.is_empty() { Err(OutboundError::Forbidden(host.to_owned())) } else { Ok(permitted) }
 }
 

@@ -8,11 +8,14 @@ use serde_json::Value;
 use url::Url;
 
 use super::{Outbound, OutboundError, http, refused};
-use crate::crypto::id_token::{self, Expected, Flaw};
-use crate::model::secret::Secret;
-use crate::model::upstream::identity::Identity;
-use crate::model::upstream::{Kind, Upstream, check_url};
-use crate::model::{Time, text};
+use crate::crypto::id_token;
+use crate::crypto::id_token::{Expected, Flaw};
+use crate::model::Time;
+use crate::model::base::secret::Secret;
+use crate::model::base::urls::check_url;
+use crate::model::base::validate;
+use crate::model::realm::connections::{Kind, Upstream};
+use crate::model::sources::upstream::identity::Identity;
 
 /// Each of Keycloak's settings, and its name in a discovery document.
 pub const DISCOVERED: [(&str, &str); 4] = [
@@ -122,7 +125,7 @@ impl Outbound {
         let tokens = self.redeem(trip, &endpoints.token, code).await?;
         let mut claims =
             self.verified(trip, &endpoints.keys, tokens["id_token"].as_str().unwrap_or_default()).await?;
-        let subject = text::identifier(claims["sub"].as_str().unwrap_or_default())
+        let subject = validate::identifier(claims["sub"].as_str().unwrap_or_default())
             .map_err(|invalid| refused(invalid.at("sub")))?;
         let (access_token, mut more) = (tokens["access_token"].as_str().unwrap_or_default(), Vec::new());
         if let Some(url) = &endpoints.user_info {

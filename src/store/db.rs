@@ -7,21 +7,25 @@ use std::time::Duration;
 use diesel::prelude::*;
 use tokio::sync::Semaphore;
 
-use super::availability::Link;
-use super::batcher::Batcher;
-use super::cache::{Change, LiveRealm};
-use super::installation::Installation;
-use super::pool::{IS_FOR_JOB, Pool};
-use super::renewals::{self, Renewal};
-use super::standing::{self, Standing, TokenKey};
-use super::stats::Stats;
-use super::{listener, realms};
+use super::engine::availability::Availability;
+use super::engine::batcher::Batcher;
+use super::engine::cache::LiveRealm;
+use super::engine::installation::Installation;
+use super::engine::listener;
+use super::engine::pool::{IS_FOR_JOB, Pool};
+use super::engine::stats::Stats;
+use super::engine::tx::Tx;
+use super::operations::upgrade;
+use super::protocol::renewals::Renewal;
+use super::protocol::token_state::{TokenKey, TokenState};
+use super::protocol::{renewals, token_state};
+use super::realm::realms;
 use crate::clock::Clock;
 use crate::crypto::vault::Vault;
 use crate::model::Time;
-use crate::model::event::Event;
-use crate::model::fault::{Fault, MayBeFault};
-use crate::model::secret::Secret;
+use crate::model::audit::event::Event;
+use crate::model::base::fault::{Fault, MayBeFault};
+use crate::model::base::secret::Secret;
 
 /// How long a request waits for its turn before it is told to retry.
 const TURN_TIMEOUT: Duration = Duration::from_secs(10);
@@ -43,34 +47,8 @@ pub struct Db {
     turns: Arc<Semaphore>,
     connections: usize,
     group_commit: Batcher<Event, ()>,
-    standings: Batcher<TokenKey, Option<Standing>>,
+    token_states: Batcher<TokenKey, Option<TokenState>>,
     renewals: Batcher<Renewal, bool>,
-}
-
-/// What a unit of work has at hand. The time is read once, when it begins.
-pub struct Tx<'a> {
-    pub(super) pg: &'a mut PgConnection,
-    pub(super) installation: &'a Installation,
-    pub now: Time,
-    pub(super) events: Vec<Event>,
-    pub(super) changed_realms: Vec<Change>,
-    pub(super) withdraws_keys: bool,
-}
-
-impl Tx<'_> {
-    /// The event is written last, in the same commit.
-    pub fn record(&mut self, event: Event) {
-        self.events.push(event);
-    }
-
-    /// About how much room the events so far will take.
-    pub fn recorded_bytes(&self) -> usize {
-        self.events.iter().map(Event::size).sum()
-    }
-
-    pub(super) fn vault(&self) -> &Vault {
-        &self.installation.vault
-    }
 }
 
 impl Db {
@@ -81,15 +59,19 @@ impl Db {
         clock: Clock,
     ) -> Result<Self, Fault> {
         // One more for each batcher, so that it never waits behind requests.
-        let pool =
-            Arc::new(Pool::new(Link::new(url, installation.key_id), connections + 3, installation, clock));
-        listener::start(pool.link.clone(), Arc::downgrade(&pool.cache))?;
-        pool.transaction("BEGIN", super::upgrade::finish)??;
+        let pool = Arc::new(Pool::new(
+            Availability::new(url, installation.key_id),
+            connections + 3,
+            installation,
+            clock,
+        ));
+        listener::start(pool.availability.clone(), Arc::downgrade(&pool.cache))?;
+        pool.transaction("BEGIN", upgrade::finish)??;
         let ([writer, reader, renewer], connections) = ([(); 3].map(|()| pool.clone()), connections as usize);
         Ok(Self {
             group_commit: Batcher::start("audit", move |events| writer.commit_events(events))?,
-            standings: Batcher::start("tokens", move |tokens| {
-                reader.with_connection(|pooled| standing::of_each(&mut reader.tx(&mut pooled.pg), &tokens))
+            token_states: Batcher::start("tokens", move |tokens| {
+                reader.with_connection(|pooled| token_state::of_each(&mut reader.tx(&mut pooled.pg), &tokens))
             })?,
             renewals: Batcher::start("refreshes", move |all| {
                 renewer.transaction("BEGIN", |tx| renewals::store_each(tx, all))?
@@ -142,17 +124,17 @@ impl Db {
 
     /// Commits an event that has no transaction of its own, together with any others that are waiting.
     pub async fn record(&self, event: Event) -> Result<(), Fault> {
-        self.pool.link.unless_down(self.group_commit.ask(event)).await
+        self.pool.availability.unless_down(self.group_commit.ask(event)).await
     }
 
     /// Read afresh, together with any others that are waiting.
-    pub async fn standing(&self, token: TokenKey) -> Result<Option<Standing>, Fault> {
-        self.pool.link.unless_down(self.standings.ask(token)).await
+    pub async fn token_state(&self, token: TokenKey) -> Result<Option<TokenState>, Fault> {
+        self.pool.availability.unless_down(self.token_states.ask(token)).await
     }
 
     /// False, with nothing stored, if its session or grant is no longer as it was read.
     pub async fn renew(&self, renewal: Renewal) -> Result<bool, Fault> {
-        self.pool.link.unless_down(self.renewals.ask(renewal)).await
+        self.pool.availability.unless_down(self.renewals.ask(renewal)).await
     }
 
     /// The realm's configuration, from the cache when it is there.
@@ -183,11 +165,11 @@ impl Db {
 
     /// As it was found within the last moment. It sends nothing, so a busy node is not taken for a broken one.
     pub fn require_writable(&self) -> Result<(), Fault> {
-        self.pool.link.check()
+        self.pool.availability.check()
     }
 
     pub fn expect_end(&self) {
-        self.pool.link.is_closing.store(true, std::sync::atomic::Ordering::SeqCst);
+        self.pool.availability.is_closing.store(true, std::sync::atomic::Ordering::SeqCst);
     }
 
     pub fn stats(&self) -> &Stats {
@@ -204,7 +186,7 @@ impl Db {
         work: impl FnOnce(&Pool) -> Result<T, Fault> + Send + 'static,
     ) -> Result<T, Fault> {
         self.pool
-            .link
+            .availability
             .unless_down(async {
                 let turn = tokio::time::timeout(TURN_TIMEOUT, self.turns.clone().acquire_owned()).await;
                 let turn = turn.map_err(|_| Fault::Busy("every database connection is in use"))?;

@@ -1,54 +1,23 @@
-//! Every query, the realm cache, and the private PostgreSQL cluster.
+//! Every query, by subject. `engine` is below the queries and knows none of them; `db` is above them.
 
 pub mod audit;
-mod availability;
-pub mod backup;
-mod batcher;
-mod both;
-pub mod cache;
-pub mod client_scopes;
 pub mod clients;
-pub mod cluster;
-mod columns;
-pub mod configuration;
-mod connection;
-pub mod consents;
-pub mod counters;
-pub mod credentials;
 pub mod db;
+pub mod engine;
 pub mod exchange;
-pub mod footprint;
-pub mod grants;
-pub mod groups;
-pub mod identity_links;
-pub mod installation;
-pub mod job_turns;
-pub mod keys;
-mod listener;
-pub mod logouts;
-pub mod moph_accounts;
-pub mod outbox;
-mod page;
-pub mod passwords;
-mod pool;
-pub mod realms;
-pub mod renewals;
-pub mod retired_subjects;
-pub mod revoked_tokens;
-pub mod role_holders;
-pub mod roles;
-mod schema;
-pub mod session_search;
-pub mod sessions;
-pub mod setup;
-pub mod standing;
-pub mod stats;
-pub mod sweep;
-pub mod tickets;
-mod upgrade;
-pub mod usage;
-pub mod user_search;
-pub mod users;
+pub mod login;
+pub mod moph;
+pub mod operations;
+pub mod people;
+pub mod protocol;
+pub mod realm;
+pub mod sources;
+
+pub use self::login::{counters, tickets};
+pub use self::people::{consents, credentials, groups, passwords, role_holders, roles, user_search, users};
+pub use self::protocol::{grants, logouts, revoked_tokens, session_search, sessions};
+pub use self::realm::{configuration, footprint, keys, realms};
+pub use self::sources::{identity_links, retired_subjects};
 
 /// Rows per `INSERT`, well inside PostgreSQL's 65,535 parameters.
 pub const BATCH: usize = 1000;

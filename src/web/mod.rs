@@ -2,28 +2,15 @@
 
 mod account;
 mod admin;
-mod admission;
-mod advice;
-pub mod allocator;
-mod assets;
-mod brand;
-mod certificate;
-mod connection;
 mod console;
-mod cookies;
-mod form;
-mod guard;
-mod health;
+mod exchange;
+pub mod http;
 mod login;
-mod metrics;
 mod moph;
-mod oidc;
-mod page;
-mod problem;
-mod rate_limit;
-mod request;
+mod operations;
+mod pages;
+mod protocol;
 mod sandbox;
-mod tgix;
 
 use std::sync::Arc;
 
@@ -31,14 +18,17 @@ use actix_web::dev::HttpServiceFactory;
 use actix_web::http::header::HeaderName;
 use actix_web::http::{Method, StatusCode};
 use actix_web::middleware::from_fn;
-use actix_web::web::{self, Data};
-use actix_web::{HttpRequest, HttpResponse, Resource, Route};
+use actix_web::web::Data;
+use actix_web::{HttpRequest, HttpResponse, Resource, Route, web};
 use ipnet::IpNet;
 
-pub use self::admission::Admission;
-pub use self::connection::on_connect;
-pub use self::metrics::Metrics;
-use self::oidc::error::OAuthError;
+pub use self::http::admission::Admission;
+pub use self::http::connection::on_connect;
+use self::http::oauth_error::OAuthError;
+use self::http::request;
+pub use self::operations::metrics::Metrics;
+use self::operations::{guard, health};
+use self::pages::{assets, brand, page, problem};
 pub use self::sandbox::SandboxRealm;
 use crate::flows::Services;
 
@@ -75,9 +65,9 @@ impl Site {
 pub fn routes(site: Data<Site>) -> impl HttpServiceFactory {
     let prefix = site.services.public.prefix().to_owned();
     let realm = web::scope("/realms/{realm}")
-        .configure(tgix::routes)
+        .configure(exchange::routes)
         .configure(brand::routes)
-        .configure(oidc::routes)
+        .configure(protocol::routes)
         .configure(login::routes)
         .configure(account::routes)
         .configure(moph::routes)
@@ -95,7 +85,7 @@ pub fn routes(site: Data<Site>) -> impl HttpServiceFactory {
         // RFC 8414 §3.1 puts the issuer's path after the well-known one.
         .service(resource(
             &format!("/.well-known/oauth-authorization-server{prefix}/realms/{{realm}}"),
-            [get().to(oidc::configuration)],
+            [get().to(protocol::configuration)],
         ))
         .service(prefixed.default_service(web::to(not_found)))
         .route("/", web::get().to(sandbox::to_prefix))

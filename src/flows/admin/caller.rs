@@ -7,20 +7,24 @@ use std::sync::Arc;
 use super::Result;
 use super::error::AdminError;
 use crate::crypto::jose;
-use crate::flows::bearer::{self, Bearer};
-use crate::flows::possession::Dpop;
+use crate::flows::protocol::bearer::Bearer;
+use crate::flows::protocol::token_binding::Dpop;
+use crate::flows::protocol::{bearer, client_auth};
 use crate::flows::throttle::Allowance;
-use crate::flows::{Call, Services, client_auth};
+use crate::flows::{Call, Services};
 use crate::model::Time;
-use crate::model::event::{Change, Event, Operation};
-use crate::model::ids::RealmId;
-use crate::model::limits::ADMIN_BODY_BYTES;
-use crate::model::reach::Trust;
+use crate::model::audit::event::{Change, Event, Operation};
+use crate::model::base::egress::Trust;
+use crate::model::base::fault::Fault;
+use crate::model::base::ids::RealmId;
+use crate::model::base::invalid::At;
+use crate::model::base::limits::ADMIN_BODY_BYTES;
+use crate::model::protocol::refusal::{Failure, Refusal};
+use crate::model::protocol::scopes::OwnApi;
 use crate::model::realm::MASTER;
-use crate::model::refusal::{Failure, Refusal};
-use crate::model::rights::{Power, Rights};
-use crate::model::token_reach::Door;
-use crate::model::upstream::card::Chain;
+use crate::model::realm::rights::{Power, Rights};
+use crate::model::sources::upstream::card::Chain;
+use crate::store::engine::cache::LiveRealm;
 
 pub struct Caller {
     pub power: Power,
@@ -35,11 +39,11 @@ enum Source {
     /// The server itself, or its command line. Names which, for the audit log.
     Local(&'static str),
     /// Someone with no account, who is making a private sandbox or registering a client. Names which.
-    Outsider(&'static str, IpAddr, Trust),
+    Anonymous(&'static str, IpAddr, Trust),
 }
 
 /// What a request brings, before any of it is believed.
-pub struct Approach<'a> {
+pub struct AdminCredentials<'a> {
     pub token: Option<&'a str>,
     pub address: IpAddr,
     pub origin: Option<String>,
@@ -54,23 +58,23 @@ impl Caller {
     }
 
     pub(super) fn visitor(address: IpAddr) -> Self {
-        Self { power: Power::default(), source: Source::Outsider("sandbox", address, Trust::Visitor) }
+        Self { power: Power::default(), source: Source::Anonymous("sandbox", address, Trust::Visitor) }
     }
 
     /// The holder of an initial access token.
-    pub(in crate::flows) fn registrant(realm: &str, address: IpAddr, trust: Trust) -> Arc<Self> {
+    pub fn registrant(realm: &str, address: IpAddr, trust: Trust) -> Arc<Self> {
         Arc::new(Self {
             power: Power::only(realm, Rights::CREATE_CLIENT),
-            source: Source::Outsider("registration", address, trust),
+            source: Source::Anonymous("registration", address, trust),
         })
     }
 
     /// The user's roles as they are now, cut down to what the token's client may see of them.
     pub async fn authenticate(
         services: &Arc<Services>,
-        approach: Approach<'_>,
+        credentials: AdminCredentials<'_>,
     ) -> std::result::Result<Self, Failure> {
-        let jwt = approach.token.ok_or(Refusal::NoBearerToken)?;
+        let jwt = credentials.token.ok_or(Refusal::NoBearerToken)?;
         let home = jose::unverified_issuer(jwt)
             .and_then(|issuer| services.public.realm_of(&issuer))
             .ok_or(Refusal::BadToken)?;
@@ -78,11 +82,11 @@ impl Caller {
         let call = Call {
             services: services.clone(),
             realm,
-            address: approach.address,
-            origin: approach.origin,
+            address: credentials.address,
+            origin: credentials.origin,
             dialect: None,
-            certificate: approach.certificate,
-            dpop: approach.dpop,
+            certificate: credentials.certificate,
+            dpop: credentials.dpop,
             binding: Default::default(),
         };
         call.check_realm()?;
@@ -106,10 +110,10 @@ impl Caller {
 
     /// The refusal of a caller who lacks `right`. A consumer's token may lack only the scope.
     pub fn lacking(&self, right: String) -> AdminError {
-        match self.bearer().filter(|(_, bearer)| !bearer.reach.includes(Door::AdminApi)) {
+        match self.bearer().filter(|(_, bearer)| !bearer.reach.includes(OwnApi::AdminApi)) {
             Some(_) => AdminError::Forbidden(format!(
                 "{right}, and a token with scope {}, since its client has an agreement",
-                Door::AdminApi.scope()
+                OwnApi::AdminApi.scope()
             )),
             None => AdminError::Forbidden(right),
         }
@@ -126,7 +130,7 @@ impl Caller {
     pub fn trust(&self) -> Trust {
         match &self.source {
             _ if self.power.everything => Trust::Operator,
-            Source::Outsider(.., trust) => *trust,
+            Source::Anonymous(.., trust) => *trust,
             Source::Token { call, .. } if call.realm.template.is_some() => Trust::Visitor,
             _ => Trust::Tenant,
         }
@@ -146,7 +150,7 @@ impl Caller {
         let mut event = Event::of_change(realm, change, at);
         match &self.source {
             Source::Local(name) => event.detail("source", name),
-            Source::Outsider(name, address, _) => {
+            Source::Anonymous(name, address, _) => {
                 event.detail("source", name);
                 event.ip_address = Some(address.to_string());
             }
@@ -163,7 +167,7 @@ impl Caller {
 }
 
 /// A request that was turned away for who made it.
-pub struct Rebuff<'a> {
+pub struct RefusedRequest<'a> {
     pub caller: Option<&'a Caller>,
     pub address: IpAddr,
     pub realm: &'a str,
@@ -173,32 +177,35 @@ pub struct Rebuff<'a> {
 
 /// It goes into the log of the realm that it was aimed at, or `master`'s if there is no such realm.
 /// A stranger who is past the rate limit gets that refusal instead.
-pub async fn record_rebuff(services: &Services, rebuff: Rebuff<'_>) -> std::result::Result<(), Failure> {
-    let error = match rebuff.error {
+pub async fn record_refusal(
+    services: &Services,
+    refused: RefusedRequest<'_>,
+) -> std::result::Result<(), Failure> {
+    let error = match refused.error {
         AdminError::Unauthenticated(refusal) => refusal.event_error(),
         AdminError::Forbidden(_) | AdminError::Outranked => "access_denied",
         _ => return Ok(()),
     };
-    let realm = match services.db.realm(rebuff.realm).await? {
+    let realm = match services.db.realm(refused.realm).await? {
         Some(realm) => realm,
-        None => super::realms::master(services).await?,
+        None => master(services).await?,
     };
     let change = Change {
         operation: Operation::Action,
         kind: "REALM",
-        path: rebuff.request,
+        path: refused.request,
         before: None,
         after: None,
     };
-    let mut event = match rebuff.caller {
+    let mut event = match refused.caller {
         Some(caller) => caller.event(realm.id, change, services.db.now()),
         None => Event::of_change(realm.id, change, services.db.now()),
     };
-    (event.ip_address, event.error) = (Some(rebuff.address.to_string()), Some(error.to_owned()));
-    event.detail("reason", &rebuff.error.to_string());
-    let is_stranger = rebuff.caller.is_none();
+    (event.ip_address, event.error) = (Some(refused.address.to_string()), Some(error.to_owned()));
+    event.detail("reason", &refused.error.to_string());
+    let is_stranger = refused.caller.is_none();
     let allowed = if is_stranger {
-        services.throttle.take(rebuff.address, Allowance::Requests, 1, event.at)
+        services.throttle.take(refused.address, Allowance::Requests, 1, event.at)
     } else {
         Ok(())
     };
@@ -206,4 +213,12 @@ pub async fn record_rebuff(services: &Services, rebuff: Rebuff<'_>) -> std::resu
         services.db.record(event).await?;
     }
     Ok(allowed?)
+}
+
+pub async fn master(services: &Services) -> std::result::Result<Arc<LiveRealm>, Fault> {
+    services
+        .db
+        .realm(MASTER)
+        .await?
+        .ok_or_else(|| Fault::internal("there is no realm master yet; start the server once"))
 }

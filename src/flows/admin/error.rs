@@ -1,9 +1,9 @@
 //! Why an administrative request fails.
 
-use crate::model::fault::{Fault, MayBeFault};
-use crate::model::invalid::Invalid;
-use crate::model::password_policy::Rule;
-use crate::model::refusal::{Failure, Refusal};
+use crate::model::base::fault::{Fault, MayBeFault};
+use crate::model::base::invalid::Invalid;
+use crate::model::people::password_policy::Rule;
+use crate::model::protocol::refusal::{Failure, Refusal};
 
 #[derive(Debug, Clone, Copy)]
 pub enum Thing {

@@ -2,15 +2,15 @@
 
 use super::error::{AdminError, Thing};
 use super::{Admin, Result, Widened};
-use crate::flows::credentials;
-use crate::model::realm::{MASTER, Realm};
-use crate::model::redirect::RedirectUri;
-use crate::model::rights::{ADMIN_ROLE, CONSOLE_CLIENT};
-use crate::model::search::{Page, UserFilter};
-use crate::model::size;
-use crate::model::urls::segment;
+use crate::flows::people::credentials;
+use crate::model::base::search::Page;
+use crate::model::base::urls::segment;
+use crate::model::clients::redirect::RedirectUri;
+use crate::model::people::search::UserFilter;
+use crate::model::realm::rights::{ADMIN_ROLE, CONSOLE_CLIENT};
+use crate::model::realm::{MASTER, Realm, size};
 use crate::store;
-use crate::store::cache::LiveRealm;
+use crate::store::engine::cache::LiveRealm;
 
 /// So many of `master`'s administrators are looked at, for one who can sign in.
 const ADMINISTRATORS: Page = Page { first: 0, max: 100 };

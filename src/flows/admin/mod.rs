@@ -1,40 +1,18 @@
 //! Administration. Every flow checks the caller's rights itself, so no surface can forget to,
 //! and every change leaves an audit row in its own transaction.
 
+mod audit;
 pub mod caller;
-mod client_guard;
-pub mod client_scopes;
-pub mod client_secrets;
 pub mod clients;
-pub mod consents;
-pub mod credentials;
-pub mod directories;
+pub mod console;
 pub mod error;
-pub mod events;
 pub mod exchange;
-pub mod export;
-pub mod groups;
-pub mod health_workers;
-pub mod initial_access;
 mod invariants;
-pub mod keys;
-pub mod lockouts;
-pub mod mail;
-pub mod mappers;
-pub mod overview;
-pub mod partial_import;
-pub mod preview;
-pub mod realm_update;
-pub mod realms;
-pub mod rescue;
-pub mod role_mappings;
-pub mod roles;
+mod moph;
+pub mod people;
+pub mod realm;
 mod sandbox_limits;
-pub mod sandboxes;
-pub mod sessions;
-pub mod staff;
-pub mod upstreams;
-pub mod users;
+pub mod sources;
 
 use std::fmt::Display;
 use std::sync::Arc;
@@ -44,28 +22,28 @@ use serde::Serialize;
 use self::caller::Caller;
 use self::error::{AdminError, Thing};
 use super::Services;
-use crate::model::event::{Change, Operation};
-use crate::model::ids::{RoleId, UserId};
-use crate::model::invalid::Notes;
-use crate::model::rep::views::to_json;
-use crate::model::rights::{Power, Rights};
-use crate::model::role::RoleSet;
-use crate::model::urls::PublicUrl;
+use crate::keycloak::views::to_json;
+use crate::model::audit::event::{Change, Operation};
+use crate::model::base::ids::{RoleId, UserId};
+use crate::model::base::invalid::Notes;
+use crate::model::base::urls::PublicUrl;
+use crate::model::people::role::RoleSet;
+use crate::model::realm::rights::{Power, Rights};
 use crate::store;
-use crate::store::cache::LiveRealm;
-use crate::store::db::Tx;
+use crate::store::engine::cache::LiveRealm;
+use crate::store::engine::tx::Tx;
 
 pub type Result<T> = std::result::Result<T, AdminError>;
 
 /// A caller, and the realm that they have come to administer.
 #[derive(Clone)]
-pub struct Mandate {
+pub struct AdminContext {
     pub services: Arc<Services>,
     pub caller: Arc<Caller>,
     pub realm: Arc<LiveRealm>,
 }
 
-impl Mandate {
+impl AdminContext {
     /// Only someone who could administer a realm learns that it does not exist.
     pub async fn over(services: &Arc<Services>, caller: &Arc<Caller>, name: &str) -> Result<Self> {
         caller.require(name, Rights::ALL)?;
@@ -81,8 +59,8 @@ impl Mandate {
         &self,
         work: impl FnOnce(&mut Admin<'_, '_>) -> Result<T> + Send + 'static,
     ) -> Result<T> {
-        let mandate = self.clone();
-        self.services.db.snapshot(move |tx| work(&mut mandate.admin(tx, &mandate.realm))).await
+        let context = self.clone();
+        self.services.db.snapshot(move |tx| work(&mut context.admin(tx, &context.realm))).await
     }
 
     /// Changes to one realm take turns, and each sees the configuration as the one before left it.
@@ -104,12 +82,12 @@ impl Mandate {
         &self,
         work: impl FnOnce(&mut Admin<'_, '_>) -> Result<T> + Send + 'static,
     ) -> Result<(T, Notes)> {
-        let mandate = self.clone();
+        let context = self.clone();
         let in_turn = move |tx: &mut Tx<'_>| {
             let realm =
-                store::realms::lock(tx, &mandate.realm)?.filter(|realm| realm.name == mandate.realm.name);
+                store::realms::lock(tx, &context.realm)?.filter(|realm| realm.name == context.realm.name);
             let realm = realm.ok_or(AdminError::NotFound(Thing::Realm))?;
-            let mut admin = mandate.admin(tx, &realm);
+            let mut admin = context.admin(tx, &realm);
             let before = admin.begin_change()?;
             let outcome = work(&mut admin)?;
             admin.finish_change(before)?;

@@ -1,11 +1,13 @@
 //! What keeps a visitor's private sandbox from costing the other realms much.
 
 use super::error::AdminError;
-use super::sandboxes::DAY;
 use super::{Admin, Result};
-use crate::model::limits::{SANDBOX_BYTES, SANDBOX_LOG_BYTES, SANDBOX_THINGS};
-use crate::store::counters;
-use crate::store::footprint::{self, Footprint};
+use crate::model::base::egress::Trust;
+use crate::model::base::limits::{SANDBOX_BYTES, SANDBOX_LOG_BYTES, SANDBOX_THINGS};
+use crate::store;
+use crate::store::login::counters;
+use crate::store::realm::footprint;
+use crate::store::realm::footprint::Footprint;
 
 fn refusal(what: String) -> AdminError {
     AdminError::invalid("", format!("a private sandbox {what}"))
@@ -41,11 +43,10 @@ impl Admin<'_, '_> {
 
     /// The audit log outlives the sandbox, so what its changes add to it is counted in `master`'s counters.
     pub(super) fn keep_sandbox_log_small(&mut self) -> Result<()> {
-        if self.footprint.is_none() || self.caller.trust() != crate::model::reach::Trust::Visitor {
+        if self.footprint.is_none() || self.caller.trust() != Trust::Visitor {
             return Ok(());
         }
-        let (master, name) =
-            (crate::store::realms::master_id(self.tx)?, format!("logged {}", self.realm.name));
+        let (master, name) = (store::realms::master_id(self.tx)?, format!("logged {}", self.realm.name));
         let bytes = self.tx.recorded_bytes();
         if counters::add_many(self.tx, master, &name, bytes as i64, DAY)? > SANDBOX_LOG_BYTES as i64 {
             return Err(refusal(format!("may log {} MiB of changes a day", SANDBOX_LOG_BYTES >> 20)));
@@ -53,3 +54,5 @@ impl Admin<'_, '_> {
         Ok(())
     }
 }
+
+pub(super) const DAY: i64 = 86_400;

@@ -1,25 +1,26 @@
 //! The gateway's question: may this caller do this? For an API key, all that it needs is in the realm cache.
 
 use crate::crypto;
-use crate::flows::attempt::{Attempt, audited};
-use crate::flows::client_auth::{self, ClientCredentials};
-use crate::flows::{Call, bearer};
-use crate::model::client::Client;
-use crate::model::event::EventKind;
+use crate::flows::Call;
+use crate::flows::audit::attempt::{Attempt, audited};
+use crate::flows::protocol::client_auth::ClientCredentials;
+use crate::flows::protocol::{bearer, client_auth};
+use crate::flows::realm::plan_exchange;
+use crate::model::audit::event::EventKind;
+use crate::model::base::secret::Secret;
+use crate::model::clients::client::Client;
 use crate::model::exchange::access;
-use crate::model::exchange::agreement::Agreement;
-use crate::model::exchange::api::{Api, Operation};
-use crate::model::exchange::api_key::ApiKey;
+use crate::model::exchange::api::Operation;
 use crate::model::exchange::denial::Denial;
 use crate::model::exchange::usage::{Account, Calls};
-use crate::model::lockout::sender;
-use crate::model::params::Params;
+use crate::model::people::lockout::sender;
+use crate::model::people::role::RoleSet;
+use crate::model::people::user::User;
+use crate::model::protocol::params::Params;
+use crate::model::protocol::refusal::{Failure, Refusal};
+use crate::model::protocol::token_reach::unfit_for_provider;
 use crate::model::realm::Realm;
-use crate::model::refusal::{Failure, Refusal};
-use crate::model::role::RoleSet;
-use crate::model::secret::Secret;
-use crate::model::token_reach::unfit_for_provider;
-use crate::model::user::User;
+use crate::model::realm::exchange_records::{Agreement, Api, ApiKey};
 use crate::model::{Time, bangkok_time};
 
 pub enum Credential {
@@ -115,7 +116,7 @@ fn by_key<'r>(
     now: Time,
 ) -> Result<Consumer<'r>, Denial> {
     let unknown = Denial::BadKey("not known");
-    let sent = super::fingerprint(sent).ok_or(Denial::BadKey("malformed"))?;
+    let sent = plan_exchange::fingerprint(sent).ok_or(Denial::BadKey("malformed"))?;
     let key = realm.exchange.key_with_prefix(&sent.prefix);
     let key = key
         .filter(|key| {

@@ -4,9 +4,9 @@
 use std::collections::HashMap;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use crate::model::base::fault::Fault;
+use crate::model::base::ids::RealmId;
 use crate::model::exchange::usage::{Account, Calls};
-use crate::model::fault::Fault;
-use crate::model::ids::RealmId;
 use crate::model::{Time, after};
 use crate::store;
 use crate::store::db::Db;
@@ -63,7 +63,7 @@ impl Meter {
         }
         counts.sort_by(|(a, _), (b, _)| a.cmp(b));
         let batch = counts.clone();
-        let stored = db.write(move |tx| store::usage::add(tx, &batch)).await;
+        let stored = db.write(move |tx| store::exchange::usage::add(tx, &batch)).await;
         if stored.is_err() {
             counts.into_iter().for_each(|(account, (calls, at))| self.count(account, calls, at));
         }

@@ -5,13 +5,13 @@ use std::sync::Arc;
 use serde_json::{Value, json};
 
 use super::{Issued, Request};
-use crate::flows::attempt::audited;
-use crate::flows::grants::code;
-use crate::flows::{bearer, client_auth, gate};
-use crate::model::client::Client;
-use crate::model::event::EventKind;
+use crate::flows::audit::attempt::audited;
+use crate::flows::protocol::grants::code;
+use crate::flows::protocol::{bearer, client_auth, gate};
+use crate::model::audit::event::EventKind;
+use crate::model::clients::client::Client;
 use crate::model::moph::{Dialect, replies};
-use crate::model::refusal::{Failure, Refusal};
+use crate::model::protocol::refusal::{Failure, Refusal};
 use crate::store;
 
 pub async fn token(request: &Request) -> Result<Issued, Failure> {
@@ -21,7 +21,7 @@ pub async fn token(request: &Request) -> Result<Issued, Failure> {
             return Err(Refusal::UnsupportedGrantType.into());
         }
         code::redeem_for(attempt, client, &request.params, |step, pass, session, grant| {
-            let account = store::moph_accounts::ensure(step.tx, step.call.realm.id, &session.user)?;
+            let account = store::moph::ensure(step.tx, step.call.realm.id, &session.user)?;
             Ok(pass.moph_token((Dialect::HealthId, &account), session, grant, step.event))
         })
         .await
@@ -42,8 +42,7 @@ pub async fn profile(request: &Request) -> (Option<Arc<Client>>, Result<Value, F
         client_auth::check_origin(call, &bearer.client)?;
         request.simulate_error(&bearer.client)?;
         let (realm, user) = (call.realm.id, bearer.user.id.clone());
-        let account =
-            call.services.db.read(move |tx| store::moph_accounts::of_user(tx, realm, &user)).await?;
+        let account = call.services.db.read(move |tx| store::moph::of_user(tx, realm, &user)).await?;
         let account = account.ok_or(Refusal::SessionEnded)?;
         let pass = gate::admit(
             call,

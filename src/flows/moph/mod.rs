@@ -6,22 +6,23 @@ pub mod provider_id;
 use std::sync::Arc;
 
 use super::Call;
-use super::admin::Mandate;
-use super::attempt::{Attempt, audited};
-use super::client_auth::{self, ClientCredentials};
-use super::gate::MophDraft;
+use super::audit::attempt::{Attempt, audited};
+use super::protocol::client_auth::ClientCredentials;
+use super::protocol::gate::MophDraft;
+use super::protocol::{client_auth, signing_keys};
 use crate::crypto::jose::ParsedKey;
 use crate::model::Time;
-use crate::model::client::Client;
-use crate::model::event::EventKind;
-use crate::model::fault::Fault;
-use crate::model::key::Algorithm;
+use crate::model::audit::event::EventKind;
+use crate::model::base::fault::Fault;
+use crate::model::base::secret::Secret;
+use crate::model::clients::algorithm::Algorithm;
+use crate::model::clients::client::Client;
+use crate::model::moph::Dialect;
 use crate::model::moph::errors::{Row, Service};
-use crate::model::moph::{self, Dialect};
-use crate::model::params::Params;
-use crate::model::refusal::{Failure, Refusal};
-use crate::model::secret::Secret;
-use crate::model::token::Token;
+use crate::model::protocol::moph_request;
+use crate::model::protocol::params::Params;
+use crate::model::protocol::refusal::{Failure, Refusal};
+use crate::model::protocol::token::Token;
 
 /// One call to one of the services.
 pub struct Request {
@@ -67,7 +68,7 @@ impl Request {
     /// A token that this realm signed for this dialect. It may still be expired or revoked.
     fn token_of(&self, dialect: Dialect, jwt: &str) -> Result<Token, Refusal> {
         let mut keys = self.call.realm.keys.of(Some(dialect)).filter(|own| own.key.verifies(self.call.now()));
-        keys.find_map(|key| moph::token::read(&key.verify_unnamed(jwt)?)).ok_or(Refusal::BadToken)
+        keys.find_map(|key| moph_request::read(&key.verify_unnamed(jwt)?)).ok_or(Refusal::BadToken)
     }
 
     fn key(&self) -> Result<&ParsedKey, Fault> {
@@ -92,9 +93,8 @@ impl Request {
     pub async fn ensure_key(&mut self) -> Result<(), Fault> {
         let Call { services, realm, .. } = &self.call;
         let dialect = Some(self.dialect);
-        if realm.keys.of(dialect).next().is_none() && realm.clients.iter().any(|own| own.dialect() == dialect)
-        {
-            self.call.realm = Mandate::ensure_key(services, realm, Algorithm::RS256, dialect).await?;
+        if realm.clients.iter().any(|own| own.dialect() == dialect) {
+            self.call.realm = signing_keys::ensure(services, realm, Algorithm::RS256, dialect).await?;
         }
         Ok(())
     }

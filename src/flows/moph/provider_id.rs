@@ -3,23 +3,24 @@
 use serde_json::Value;
 
 use super::{Issued, Request};
-use crate::flows::attempt::{Step, audited};
-use crate::flows::bearer::Bearer;
-use crate::flows::gate::{self, MophDraft};
-use crate::flows::{Call, bearer, grants};
-use crate::model::client::Client;
-use crate::model::event::EventKind;
-use crate::model::grant::Grant;
-use crate::model::ids::GrantId;
-use crate::model::moph::Dialect;
-use crate::model::moph::replies::{self, Flags};
-use crate::model::national_id::NationalId;
-use crate::model::refusal::{Failure, Refusal};
-use crate::model::scopes::Scopes;
-use crate::model::text;
-use crate::model::token::Token;
+use crate::flows::Call;
+use crate::flows::audit::attempt::{Step, audited};
+use crate::flows::protocol::bearer::Bearer;
+use crate::flows::protocol::gate::MophDraft;
+use crate::flows::protocol::{bearer, gate, grants};
+use crate::model::audit::event::EventKind;
+use crate::model::base::ids::GrantId;
+use crate::model::base::text;
+use crate::model::clients::client::Client;
+use crate::model::moph::replies::Flags;
+use crate::model::moph::{Dialect, replies};
+use crate::model::people::national_id::NationalId;
+use crate::model::protocol::grant::Grant;
+use crate::model::protocol::refusal::{Failure, Refusal};
+use crate::model::protocol::scopes::Scopes;
+use crate::model::protocol::token::Token;
 use crate::store;
-use crate::store::db::Tx;
+use crate::store::engine::tx::Tx;
 
 /// The note that names the Health ID grant behind a token. Revoking that grant, as a replayed code does, ends the token.
 const ORIGIN: &str = "tgix.healthIdGrant";
@@ -54,7 +55,7 @@ fn exchange(step: &mut Step<'_, '_>, client: &Client, token: &Token) -> Result<(
     let mut origin =
         store::grants::by_id(step.tx, realm.id, session.id, token.grant())?.ok_or(Refusal::GrantEnded)?;
     let pass = gate::admit(call, client, (&user, &origin.login.notes), &Scopes::default(), now)?;
-    let account = store::moph_accounts::of_user(step.tx, realm.id, &user.id)?;
+    let account = store::moph::of_user(step.tx, realm.id, &user.id)?;
     let account = account.filter(|account| account.provider.is_some()).ok_or(Refusal::NotProvider)?;
     session.touch(realm, now);
     let mut grant = Grant::new(&session, client, Scopes::default(), true, now);
@@ -89,10 +90,7 @@ pub async fn profile(request: &Request) -> Result<Value, Failure> {
         let ((session, origin), realm, id) =
             (token.sid.zip(origin).ok_or(Refusal::BadToken)?, call.realm.id, user.id.clone());
         let read = move |tx: &mut Tx<'_>| {
-            Ok((
-                store::grants::by_id(tx, realm, session, origin)?,
-                store::moph_accounts::of_user(tx, realm, &id)?,
-            ))
+            Ok((store::grants::by_id(tx, realm, session, origin)?, store::moph::of_user(tx, realm, &id)?))
         };
         let (origin, account) = call.services.db.read(read).await?;
         let source = call.realm.clients.get(&origin.ok_or(Refusal::GrantEnded)?.client);

@@ -1,13 +1,12 @@
 //! Who may call through an agreement. The gateway's check and the review both ask here, so they cannot disagree.
 
-use super::agreement::Agreement;
-use super::api_key::ApiKey;
 use crate::model::Time;
-use crate::model::client::Client;
-use crate::model::ids::RoleId;
+use crate::model::base::ids::RoleId;
+use crate::model::clients::client::Client;
+use crate::model::people::role::RoleSet;
+use crate::model::people::user::User;
 use crate::model::realm::Realm;
-use crate::model::role::RoleSet;
-use crate::model::user::User;
+use crate::model::realm::exchange_records::{Agreement, ApiKey, Kind};
 
 /// The system holds what its agreements give. Anyone else that it acts for must hold the role as well.
 pub fn holds_agreed(consumer: &Client, user: &User, held: &RoleSet<'_>, role: &RoleId) -> bool {
@@ -50,9 +49,8 @@ impl Realm {
     pub fn roles_within_reach(&self, consumer: &Client, agreement: &Agreement, user: &User) -> RoleSet<'_> {
         let (held, mut roles) = (self.roles_of(user), agreement.roles(self));
         // A token may choose one side of a dynamic separation, but never a role that contains both.
-        let can_be_chosen = |id: &RoleId| {
-            self.broken_separation(super::separation::Kind::Dynamic, &self.roles.expand([id])).is_none()
-        };
+        let can_be_chosen =
+            |id: &RoleId| self.broken_separation(Kind::Dynamic, &self.roles.expand([id])).is_none();
         roles.retain(|id, _| {
             acts_for(consumer, user) && holds_agreed(consumer, user, &held, id) && can_be_chosen(id)
         });

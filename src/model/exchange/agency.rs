@@ -1,23 +1,14 @@
 //! An agency, and the clients that are its systems.
 
-use std::collections::BTreeMap;
-
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::{Exchange, Record, fields};
-use crate::model::ids::ClientUid;
-use crate::model::invalid::{At, Invalid, Notes};
+use super::{Editable, fields};
+use crate::model::Time;
+use crate::model::base::invalid::{At, Invalid, Notes};
+use crate::model::base::validate;
 use crate::model::realm::Realm;
-use crate::model::{Time, text};
-
-#[derive(Debug, Clone, Serialize, Deserialize)]
-pub struct Agency {
-    pub id: String,
-    pub code: String,
-    pub name: String,
-    clients: Vec<ClientUid>,
-}
+use crate::model::realm::exchange_records::{Agency, Record};
 
 #[derive(Clone, Default, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
@@ -30,32 +21,14 @@ pub struct AgencyRep {
     pub client_ids: Option<Vec<String>>,
 }
 
-impl Record for Agency {
-    const COLLECTION: &str = "agencies";
+impl Editable for Agency {
     const RESOURCE: &str = "TGIX_AGENCY";
     type Rep = AgencyRep;
 
-    fn all(exchange: &Exchange) -> &BTreeMap<String, Self> {
-        &exchange.agencies
-    }
-
-    fn add_to(self, exchange: &mut Exchange) {
-        exchange.agency_by_client.extend(self.clients.iter().map(|client| (client.clone(), self.id.clone())));
-        exchange.agencies.insert(self.id.clone(), self);
-    }
-
-    fn id(&self) -> &str {
-        &self.id
-    }
-
-    fn name(&self) -> Option<&str> {
-        Some(&self.code)
-    }
-
     fn read(rep: &AgencyRep, old: Option<&Self>, realm: &Realm, _: Time) -> Result<Self, Invalid> {
-        let code = text::identifier(fields::given_or_kept(&rep.code, old.map(|old| &old.code), "code")?)
+        let code = validate::identifier(fields::given_or_kept(&rep.code, old.map(|old| &old.code), "code")?)
             .at("code")?;
-        let name = text::identifier(fields::given_or_kept(&rep.name, old.map(|old| &old.name), "name")?)
+        let name = validate::identifier(fields::given_or_kept(&rep.name, old.map(|old| &old.name), "name")?)
             .at("name")?;
         let id = fields::id(&rep.id, old.map(Self::id))?;
         let own = |client_id: &String, _: &mut Notes| {

@@ -1,46 +1,19 @@
 //! A service agreement: which of a provider's roles a consumer system holds, and when.
 
-use std::collections::BTreeMap;
-
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use utoipa::ToSchema;
 
-use super::api::Api;
-use super::fields::{self, present};
-use super::{Exchange, Record};
+use super::fields::present;
+use super::{Editable, fields};
 use crate::model::Time;
-use crate::model::ids::{ClientUid, RoleId};
-use crate::model::invalid::{At, Invalid};
-use crate::model::lifetimes::in_range;
+use crate::model::base::attributes::in_range;
+use crate::model::base::ids::ClientUid;
+use crate::model::base::invalid::{At, Invalid};
+use crate::model::people::role::RoleSet;
 use crate::model::realm::Realm;
-use crate::model::rights::ADMIN_CLIENTS;
-use crate::model::role::RoleSet;
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
-#[serde(rename_all = "lowercase")]
-#[schema(as = AgreementStatus)]
-pub enum Status {
-    Requested,
-    Active,
-    Suspended,
-    Ended,
-}
-
-#[derive(Debug, Clone, Serialize, Deserialize)]
-pub struct Agreement {
-    pub id: String,
-    pub api: String,
-    /// The API's, which never changes.
-    pub provider: ClientUid,
-    pub consumer: ClientUid,
-    pub roles: Vec<RoleId>,
-    pub status: Status,
-    valid_from: Option<Time>,
-    pub valid_until: Option<Time>,
-    pub rate_per_minute: Option<i64>,
-    reference: Option<String>,
-}
+use crate::model::realm::exchange_records::{Agreement, Api, Record, Status};
+use crate::model::realm::rights::ADMIN_CLIENTS;
 
 #[derive(Clone, Default, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
@@ -77,15 +50,6 @@ impl Agreement {
         format!("{} → {api}", fields::client_id(realm, &self.consumer).unwrap_or_default())
     }
 
-    /// It is in force, or will be without anyone doing anything.
-    pub fn is_binding(&self, now: Time) -> bool {
-        self.status == Status::Active && self.valid_until.is_none_or(|end| now < end)
-    }
-
-    pub fn is_in_force(&self, now: Time) -> bool {
-        self.is_binding(now) && self.valid_from.is_none_or(|start| start <= now)
-    }
-
     /// With what they contain. Whatever else a composite may hold, an agreement gives only its provider's roles.
     pub fn roles<'r>(&self, realm: &'r Realm) -> RoleSet<'r> {
         let mut roles = realm.roles.expand(&self.roles);
@@ -94,31 +58,9 @@ impl Agreement {
     }
 }
 
-impl Record for Agreement {
-    const COLLECTION: &str = "agreements";
+impl Editable for Agreement {
     const RESOURCE: &str = "TGIX_AGREEMENT";
     type Rep = AgreementRep;
-
-    fn all(exchange: &Exchange) -> &BTreeMap<String, Self> {
-        &exchange.agreements
-    }
-
-    fn add_to(self, exchange: &mut Exchange) {
-        exchange.agreements_by_consumer.entry(self.consumer.clone()).or_default().push(self.id.clone());
-        exchange.agreements.insert(self.id.clone(), self);
-    }
-
-    fn id(&self) -> &str {
-        &self.id
-    }
-
-    fn client(&self) -> Option<&ClientUid> {
-        Some(&self.consumer)
-    }
-
-    fn parent(&self) -> Option<(&'static str, &str)> {
-        Some((Api::COLLECTION, &self.api))
-    }
 
     fn read(rep: &AgreementRep, old: Option<&Self>, realm: &Realm, _: Time) -> Result<Self, Invalid> {
         let find = |key: &str| {

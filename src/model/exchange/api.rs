@@ -1,35 +1,18 @@
 //! A provider's API, and which roles may call what in it.
 
-use std::collections::BTreeMap;
-
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::path::{CleanPath, PathPattern};
-use super::{Exchange, Record, fields};
+use super::{Editable, fields};
 use crate::model::Time;
-use crate::model::ids::{ClientUid, RoleId};
-use crate::model::invalid::{At, Invalid, Notes, required};
+use crate::model::base::ids::{ClientUid, RoleId};
+use crate::model::base::invalid::{At, Invalid, Notes, required};
+use crate::model::base::urls::plain_segment;
+use crate::model::people::role::RoleSet;
 use crate::model::realm::Realm;
-use crate::model::rights::managed_realm;
-use crate::model::role::RoleSet;
-use crate::model::urls::plain_segment;
-
-#[derive(Debug, Clone, Serialize, Deserialize)]
-pub struct Api {
-    pub id: String,
-    pub name: String,
-    pub description: Option<String>,
-    pub provider: ClientUid,
-    pub rules: Vec<Rule>,
-}
-
-#[derive(Debug, Clone, Serialize, Deserialize)]
-pub struct Rule {
-    pub methods: Vec<String>,
-    pub path: PathPattern,
-    pub roles: Vec<RoleId>,
-}
+use crate::model::realm::api_path::{CleanPath, PathPattern};
+use crate::model::realm::exchange_records::{Api, Record, Rule};
+use crate::model::realm::rights::managed_realm;
 
 #[derive(Clone, Default, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
@@ -115,31 +98,9 @@ impl Api {
     }
 }
 
-impl Record for Api {
-    const COLLECTION: &str = "apis";
+impl Editable for Api {
     const RESOURCE: &str = "TGIX_API";
     type Rep = ApiRep;
-
-    fn all(exchange: &Exchange) -> &BTreeMap<String, Self> {
-        &exchange.apis
-    }
-
-    fn add_to(self, exchange: &mut Exchange) {
-        exchange.providers.insert(self.provider.clone());
-        exchange.apis.insert(self.id.clone(), self);
-    }
-
-    fn id(&self) -> &str {
-        &self.id
-    }
-
-    fn name(&self) -> Option<&str> {
-        Some(&self.name)
-    }
-
-    fn client(&self) -> Option<&ClientUid> {
-        Some(&self.provider)
-    }
 
     fn read(rep: &ApiRep, old: Option<&Self>, realm: &Realm, _: Time) -> Result<Self, Invalid> {
         let name =

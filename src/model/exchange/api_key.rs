@@ -1,21 +1,18 @@
 //! An API key: seven letters and digits, a dot, and forty-three more. Only its prefix and its hash are kept.
 
-use std::collections::BTreeMap;
-
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use utoipa::ToSchema;
 
-use super::agreement::Agreement;
-use super::api::Api;
-use super::fields::{self, present};
-use super::{Exchange, Record};
+use super::fields::present;
+use super::{Editable, fields};
 use crate::model::Time;
-use crate::model::ids::RoleId;
-use crate::model::invalid::{At, Invalid};
+use crate::model::base::ids::RoleId;
+use crate::model::base::invalid::{At, Invalid};
+use crate::model::base::secret::{Secret, reveal};
+use crate::model::people::role::RoleSet;
 use crate::model::realm::Realm;
-use crate::model::role::RoleSet;
-use crate::model::secret::{Secret, reveal};
+use crate::model::realm::exchange_records::{Agreement, Api, ApiKey, Issued, Record};
 
 pub const PREFIX_CHARS: usize = 7;
 pub const SECRET_CHARS: usize = 43;
@@ -26,32 +23,6 @@ pub fn prefix_of(key: &str) -> Option<&str> {
     let plain = |part: &str| part.bytes().all(|byte| byte.is_ascii_alphanumeric());
     (prefix.len() == PREFIX_CHARS && (32..=128).contains(&secret.len()) && plain(prefix) && plain(secret))
         .then_some(prefix)
-}
-
-#[derive(Debug, Clone, Serialize, Deserialize)]
-pub struct Issued {
-    pub prefix: String,
-    /// SHA-256 of the whole key, in hexadecimal.
-    pub hash: String,
-}
-
-#[derive(Debug, Clone, Serialize, Deserialize)]
-pub struct ApiKey {
-    pub id: String,
-    pub agreement: String,
-    label: Option<String>,
-    /// `None` for all of the agreement's, whatever they become.
-    roles: Option<Vec<RoleId>>,
-    pub expires_at: Option<Time>,
-    pub allow_writes: bool,
-    pub revoked: bool,
-    created_at: Time,
-    /// `None` until a key that is handed over by link has been collected.
-    pub current: Option<Issued>,
-    /// The key before, and the end of its overlap.
-    pub previous: Option<(Issued, Time)>,
-    /// The hash of a collection link's code, and when the link expires.
-    pub link: Option<(String, Time)>,
 }
 
 #[derive(Clone, Default, Serialize, Deserialize, ToSchema)]
@@ -136,28 +107,9 @@ impl ApiKey {
     }
 }
 
-impl Record for ApiKey {
-    const COLLECTION: &str = "api-keys";
+impl Editable for ApiKey {
     const RESOURCE: &str = "TGIX_API_KEY";
     type Rep = ApiKeyRep;
-
-    fn all(exchange: &Exchange) -> &BTreeMap<String, Self> {
-        &exchange.api_keys
-    }
-
-    fn add_to(self, exchange: &mut Exchange) {
-        let issued = self.current.iter().chain(self.previous.iter().map(|(issued, _)| issued));
-        exchange.key_by_prefix.extend(issued.map(|issued| (issued.prefix.clone(), self.id.clone())));
-        exchange.api_keys.insert(self.id.clone(), self);
-    }
-
-    fn id(&self) -> &str {
-        &self.id
-    }
-
-    fn parent(&self) -> Option<(&'static str, &str)> {
-        Some((Agreement::COLLECTION, &self.agreement))
-    }
 
     /// Leaves the key itself alone.
     fn read(rep: &ApiKeyRep, old: Option<&Self>, realm: &Realm, now: Time) -> Result<Self, Invalid> {

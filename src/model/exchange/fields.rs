@@ -4,10 +4,11 @@ use chrono::{DateTime, Datelike, NaiveDate, NaiveTime, SecondsFormat};
 use serde::{Deserialize, Deserializer};
 use serde_json::Value;
 
-use crate::model::ids::{ClientUid, RoleId};
-use crate::model::invalid::{At, Invalid};
+use crate::model::base::ids;
+use crate::model::base::ids::{ClientUid, RoleId};
+use crate::model::base::invalid::{At, Invalid};
 use crate::model::realm::Realm;
-use crate::model::{BANGKOK_OFFSET_SECONDS, Time, after, ids};
+use crate::model::{BANGKOK_OFFSET_SECONDS, Time, after};
 
 /// Tells a field that is null from one that is absent.
 pub fn present<'de, T: Deserialize<'de>, D: Deserializer<'de>>(

@@ -3,13 +3,13 @@
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::agreement::Agreement;
-use super::api::{Api, Rule, RuleRep};
-use super::api_key::ApiKey;
+use super::api::RuleRep;
 use crate::model::Time;
+use crate::model::clients::client::Client;
+use crate::model::people::role::{Role, RoleSet};
+use crate::model::people::user::User;
 use crate::model::realm::Realm;
-use crate::model::role::{Role, RoleSet};
-use crate::model::user::User;
+use crate::model::realm::exchange_records::{Agreement, Api, ApiKey, Rule};
 
 /// One way in which someone can call what one rule covers.
 #[derive(Serialize, ToSchema)]
@@ -32,34 +32,38 @@ pub struct AccessRep {
 }
 
 /// An agreement in force, and the rules of its API that are under review.
-pub struct Passage<'a> {
+pub struct AccessPath<'a> {
     realm: &'a Realm,
     agreement: &'a Agreement,
     api: &'a Api,
     rules: Vec<&'a Rule>,
-    consumer: &'a crate::model::client::Client,
+    consumer: &'a Client,
 }
 
 impl Realm {
-    pub fn passages<'r>(&'r self, now: Time, wanted: impl Fn(&Agreement, &Rule) -> bool) -> Vec<Passage<'r>> {
-        let passage = |agreement: &'r Agreement| {
+    pub fn access_paths<'r>(
+        &'r self,
+        now: Time,
+        wanted: impl Fn(&Agreement, &Rule) -> bool,
+    ) -> Vec<AccessPath<'r>> {
+        let access_path = |agreement: &'r Agreement| {
             let Agreement { api, consumer, .. } = agreement;
             let (api, consumer) = (
                 self.exchange.find::<Api>(api)?,
                 self.clients.get(consumer).filter(|client| client.settings.enabled)?,
             );
             let rules: Vec<&Rule> = api.rules.iter().filter(|rule| wanted(agreement, rule)).collect();
-            (!rules.is_empty()).then_some(Passage { realm: self, agreement, api, rules, consumer })
+            (!rules.is_empty()).then_some(AccessPath { realm: self, agreement, api, rules, consumer })
         };
         self.exchange
             .all::<Agreement>()
             .filter(|agreement| agreement.is_in_force(now))
-            .filter_map(passage)
+            .filter_map(access_path)
             .collect()
     }
 }
 
-impl<'a> Passage<'a> {
+impl<'a> AccessPath<'a> {
     /// Whether its consumer can exchange another system's token for one of its own.
     pub fn takes_systems(&self) -> bool {
         self.consumer.policy.exchanges_tokens

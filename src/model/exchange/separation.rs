@@ -7,31 +7,16 @@ use percent_encoding::percent_decode_str;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::{Exchange, Record, fields};
-use crate::model::ids::RoleId;
-use crate::model::invalid::{At, Invalid};
+use super::{Editable, fields};
+use crate::model::Time;
+use crate::model::base::ids::RoleId;
+use crate::model::base::invalid::{At, Invalid};
+use crate::model::base::validate;
+use crate::model::people::role::{Role, RoleSet};
+use crate::model::people::user::User;
 use crate::model::realm::Realm;
-use crate::model::rep::views;
-use crate::model::role::{Role, RoleSet};
-use crate::model::user::User;
-use crate::model::{Time, text};
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
-#[serde(rename_all = "lowercase")]
-#[schema(as = SeparationKind)]
-pub enum Kind {
-    Static,
-    Dynamic,
-}
-
-#[derive(Debug, Clone, Serialize, Deserialize)]
-pub struct Separation {
-    pub id: String,
-    pub name: String,
-    pub kind: Kind,
-    pub roles: Vec<RoleId>,
-    pub max: usize,
-}
+use crate::model::realm::exchange_records::{Kind, Record, Separation};
+use crate::model::realm::rights::Power;
 
 #[derive(Clone, Default, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
@@ -57,31 +42,14 @@ impl Separation {
     }
 }
 
-impl Record for Separation {
-    const COLLECTION: &str = "separations";
+impl Editable for Separation {
     const RESOURCE: &str = "TGIX_SEPARATION";
     type Rep = SeparationRep;
-
-    fn all(exchange: &Exchange) -> &BTreeMap<String, Self> {
-        &exchange.separations
-    }
-
-    fn add_to(self, exchange: &mut Exchange) {
-        exchange.separations.insert(self.id.clone(), self);
-    }
-
-    fn id(&self) -> &str {
-        &self.id
-    }
-
-    fn name(&self) -> Option<&str> {
-        Some(&self.name)
-    }
 
     fn read(rep: &SeparationRep, old: Option<&Self>, realm: &Realm, _: Time) -> Result<Self, Invalid> {
         let separation = Self {
             id: fields::id(&rep.id, old.map(Self::id))?,
-            name: text::identifier(fields::given_or_kept(&rep.name, old.map(|old| &old.name), "name")?)
+            name: validate::identifier(fields::given_or_kept(&rep.name, old.map(|old| &old.name), "name")?)
                 .at("name")?,
             kind: rep
                 .kind
@@ -103,16 +71,14 @@ impl Record for Separation {
 
     /// Taking admin roles out of tokens could lock every administrator out.
     fn check_change(&self, _: Option<&Self>, realm: &Realm) -> Result<(), Invalid> {
-        if self.kind == Kind::Dynamic
-            && !crate::model::rights::Power::of(realm, &realm.roles.expand(&self.roles)).is_none()
-        {
+        if self.kind == Kind::Dynamic && !Power::of(realm, &realm.roles.expand(&self.roles)).is_none() {
             return Err(Invalid::new("can only be static for admin roles").at("kind"));
         }
         Ok(())
     }
 
     fn view(&self, realm: &Realm, _: Time) -> SeparationRep {
-        let (realm_roles, client_roles) = views::role_names(realm, &self.roles);
+        let (realm_roles, client_roles) = realm.role_names(&self.roles);
         SeparationRep {
             id: Some(self.id.clone()),
             name: Some(self.name.clone()),

@@ -2,7 +2,7 @@
 
 use chrono::NaiveDate;
 
-use crate::model::ids::RealmId;
+use crate::model::base::ids::RealmId;
 
 /// What calls are counted by. A part that is not known is empty. Names stay readable after their records are deleted.
 #[derive(Debug, Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]

@@ -1,7 +1,7 @@
 //! The guides' error tables. Clients match on these texts, so their mistakes are kept.
 
 use super::Dialect;
-use crate::model::invalid::Invalid;
+use crate::model::base::invalid::Invalid;
 
 /// A call that has an error table.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -10,8 +10,8 @@ pub mod token;
 use serde::{Deserialize, Serialize};
 
 use self::errors::Row;
-use super::invalid::{At, Invalid};
-use super::rep::TextMap;
+use super::base::attributes::TextMap;
+use super::base::invalid::{At, Invalid};
 
 /// How long a token lasts unless its client says otherwise, or its session ends first.
 pub const TOKEN_SECONDS: i64 = 86_400;
@@ -20,25 +20,6 @@ pub const EXPIRED_CODE_SECONDS: i64 = 3600;
 
 /// Not Health ID's own; applications send them, and expect them back with the code.
 pub const PASSED_BACK: [&str; 2] = ["landing", "is_auth"];
-/// What `/oauth/redirect` reads. The rest is ignored, `scope` included.
-pub const PARAMETERS: [&str; 16] = [
-    super::authorization::IDP_HINT,
-    super::authorization::EXECUTION,
-    super::authorization::PAGE,
-    "client_id",
-    "redirect_uri",
-    "response_type",
-    "state",
-    "code_challenge",
-    "code_challenge_method",
-    "prompt",
-    "max_age",
-    "login_hint",
-    "ui_locales",
-    "kc_locale",
-    PASSED_BACK[0],
-    PASSED_BACK[1],
-];
 
 /// Where one is optional, `None` is OpenID Connect. A client, a key and a request each belong to one.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]

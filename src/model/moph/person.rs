@@ -5,9 +5,9 @@ use chrono::{DateTime, Datelike, NaiveDate};
 use super::Disclosure;
 use super::provider::Provider;
 use crate::model::Time;
-use crate::model::national_id::NationalId;
-use crate::model::text;
-use crate::model::user::User;
+use crate::model::base::text;
+use crate::model::people::national_id::NationalId;
+use crate::model::people::user::User;
 
 /// A user's number in both dialects, given at first need, and their record if they are a health worker.
 #[derive(Debug, Clone)]

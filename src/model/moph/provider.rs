@@ -6,9 +6,9 @@ use chrono::{Datelike, NaiveDate};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use crate::model::invalid::{At, Invalid};
-use crate::model::limits::WORKPLACES;
-use crate::model::text;
+use crate::model::base::invalid::{At, Invalid};
+use crate::model::base::limits::WORKPLACES;
+use crate::model::base::validate;
 
 /// In an update, the fields that are left out stay, an empty text clears, and `organization` is replaced whole.
 #[derive(Debug, Clone, Default, Serialize, Deserialize, ToSchema)]
@@ -128,7 +128,7 @@ impl Provider {
             ("special_title_en", &mut self.special_title_en, &rep.special_title_en),
         ] {
             if let Some(title) = given {
-                *own = Some(text::label(title).at(name)?).filter(|title| !title.is_empty());
+                *own = Some(validate::label(title).at(name)?).filter(|title| !title.is_empty());
             }
         }
         self.organization = rep.organization.clone().unwrap_or(self.organization);
@@ -151,8 +151,8 @@ impl Provider {
 impl Workplace {
     fn check(&mut self) -> Result<(), Invalid> {
         check_texts(&serde_json::to_value(&*self).unwrap_or_default())?;
-        text::identifier(&self.position).at("position")?;
-        text::identifier(&self.hname_th).at("hname_th")?;
+        validate::identifier(&self.position).at("position")?;
+        validate::identifier(&self.hname_th).at("hname_th")?;
         for (name, value, shape, words) in [
             ("hcode", self.hcode.as_str(), "00000", "five digits, with any leading zero"),
             ("code9", &self.code9, "000000000", "nine digits"),
@@ -193,7 +193,7 @@ impl Workplace {
 fn check_texts(value: &serde_json::Value) -> Result<(), Invalid> {
     use serde_json::Value::{Array, Object, String};
     match value {
-        String(text) => text::label(text).map(drop),
+        String(text) => validate::label(text).map(drop),
         Array(items) => {
             items.iter().enumerate().try_for_each(|(i, item)| check_texts(item).at(format!("[{i}]")))
         }

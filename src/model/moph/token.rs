@@ -1,7 +1,6 @@
 //! The claims of both dialects' access tokens. Neither has `iss`, `typ` or `sid`, as the ministry's have none:
 //! the key says whose token it is, and `jti` holds the ids of the token and of its session.
 
-use serde::Deserialize;
 use serde_json::{Value, json};
 use uuid::Uuid;
 
@@ -9,8 +8,7 @@ use super::person::Person;
 use super::provider::{Provider, Workplace};
 use super::{Dialect, replies};
 use crate::model::Time;
-use crate::model::ids::SessionId;
-use crate::model::token::{Audience, Token, TokenKind};
+use crate::model::base::ids::SessionId;
 
 const SCOPES: [&str; 10] = [
     "name",
@@ -93,31 +91,5 @@ pub fn account_center_claims(
             "email": person.email(),
             "scope": Vec::from_iter(scope.map(|code| json!({ "code": code }))),
         },
-    })
-}
-
-/// Reads a payload whose signature has been verified, as the access token that it stands for.
-pub fn read(payload: &[u8]) -> Option<Token> {
-    #[derive(Deserialize)]
-    struct Fixed {
-        aud: String,
-        jti: String,
-        iat: f64,
-        exp: f64,
-    }
-    let Fixed { aud, jti, iat, exp } = serde_json::from_slice(payload).ok()?;
-    let id = |start: usize| Uuid::try_parse(jti.get(start..start + 32)?).ok();
-    Some(Token {
-        cnf: Default::default(),
-        kind: TokenKind::Access,
-        jti: id(0)?,
-        sid: Some(SessionId(id(32)?)),
-        iss: String::new(),
-        iat: iat.ceil() as i64,
-        exp: Some(exp.ceil() as i64),
-        azp: aud,
-        sub: None,
-        aud: Audience::default(),
-        scope: String::new(),
     })
 }

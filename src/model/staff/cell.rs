@@ -1,6 +1,6 @@
 //! A cell's text, without what got into it by accident.
 
-use crate::model::text;
+use crate::model::base::text;
 
 pub type Reading<T> = Result<T, String>;
 

@@ -1,6 +1,6 @@
 //! The columns that a list may have, and the headings that name them.
 
-use crate::model::national_id::NATIONAL_ID;
+use crate::model::people::national_id::NATIONAL_ID;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Column {

@@ -3,7 +3,7 @@
 use chrono::{Datelike, NaiveDate};
 
 use super::cell::Reading;
-use crate::model::text::ascii_digits;
+use crate::model::base::text::ascii_digits;
 
 const MONTHS: [[&str; 3]; 12] = [
     ["มกราคม", "มค", "january"],

@@ -4,8 +4,8 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_874};
 
 use super::StaffList;
 use super::rows::{Reader, TITLE_ROWS, header_score};
-use crate::model::invalid::Invalid;
-use crate::model::limits::STAFF_LIST_SEPARATORS;
+use crate::model::base::invalid::Invalid;
+use crate::model::base::limits::STAFF_LIST_SEPARATORS;
 
 /// A last line of our own. If it is not read as one, a quote has swallowed it.
 const END: &str = "\u{1}end";

@@ -3,10 +3,11 @@
 use std::collections::HashMap;
 
 use super::{Column, Entry};
-use crate::model::ids::{GroupId, RoleId};
+use crate::model::base::ids::{GroupId, RoleId};
+use crate::model::base::text;
+use crate::model::base::text::folded;
+use crate::model::people::user::User;
 use crate::model::realm::Realm;
-use crate::model::text::folded;
-use crate::model::user::User;
 
 /// Things by each of their names, in lower case, with the spelling that is their own.
 /// The second part is the names that have a separator in them.
@@ -22,10 +23,8 @@ impl<'r, T: Clone + PartialEq> Index<'r, T> {
     }
 
     fn find(&self, name: &str, kind: &str) -> Result<&'r T, String> {
-        let found = self
-            .0
-            .get(&folded(name))
-            .ok_or_else(|| format!("there is no {kind} {}", crate::model::text::for_log(name)))?;
+        let found =
+            self.0.get(&folded(name)).ok_or_else(|| format!("there is no {kind} {}", text::for_log(name)))?;
         let exact: Vec<_> = found.iter().filter(|(own, _)| own == name || found.len() == 1).collect();
         match exact[..] {
             [(_, id)] => Ok(id),
@@ -36,7 +35,7 @@ impl<'r, T: Clone + PartialEq> Index<'r, T> {
     /// A comma parts names too, unless it is in one.
     fn add_all(&self, cell: &str, kind: &str, held: &mut Vec<T>) -> Result<(), String> {
         if let Some(name) = self.1.iter().find(|name| folded(cell).contains(name.as_str())) {
-            let name = crate::model::text::for_log(name);
+            let name = text::for_log(name);
             return Err(format!("{name} could be one {kind} or several; rename that {kind} without ; and |"));
         }
         for part in cell.split([';', '|', '\n']).map(str::trim) {

@@ -18,7 +18,7 @@ pub use self::columns::Column;
 pub use self::package::room as workbook_room;
 use self::rows::Reader;
 use super::Time;
-use super::invalid::Invalid;
+use super::base::invalid::Invalid;
 
 /// One person. A cell that is empty says nothing.
 #[derive(Debug, Default, Clone, PartialEq)]
@@ -82,13 +82,10 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
+    use crate::model::base::limits::STAFF_LIST_BYTES;
 
     fn read(bytes: &[u8]) -> Result<StaffList, Invalid> {
-        StaffList::read(
-            bytes,
-            crate::model::limits::STAFF_LIST_BYTES,
-            Time::from_timestamp(1_800_000_000, 0).unwrap(),
-        )
+        StaffList::read(bytes, STAFF_LIST_BYTES, Time::from_timestamp(1_800_000_000, 0).unwrap())
     }
 
     proptest! {

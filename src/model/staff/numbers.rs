@@ -1,8 +1,8 @@
 //! National IDs and telephone numbers, after a spreadsheet has had them.
 
 use super::cell::Reading;
-use crate::model::national_id::NationalId;
-use crate::model::text::ascii_digits;
+use crate::model::base::text::ascii_digits;
+use crate::model::people::national_id::NationalId;
 
 const DROPPED: &str = "Excel dropped digits of this number, and they cannot be recovered from this file. Import the \
                        original .xlsx, or format the column as Text, enter the numbers again and save it once more";

@@ -3,14 +3,15 @@
 //! measured first, and the reader gets a new archive of those that passed, with styles cut down to number formats.
 
 use std::cell::Cell;
-use std::io::{self, BufReader, Cursor, Read, Write};
+use std::io;
+use std::io::{BufReader, Cursor, Read, Write};
 
 use quick_xml::events::{BytesStart, Event};
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipArchive, ZipWriter};
 
-use crate::model::invalid::Invalid;
-use crate::model::limits::{MIB, UNPACKING};
+use crate::model::base::invalid::Invalid;
+use crate::model::base::limits::{MIB, UNPACKING};
 
 const PARTS: usize = 10_000;
 const SHEETS: usize = 1000;

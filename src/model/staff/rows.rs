@@ -4,12 +4,14 @@ use std::collections::{HashMap, HashSet};
 
 use chrono::NaiveDate;
 
-use super::cell::{self, Reading};
-use super::{Column, Entry, Problem, StaffList, dates, names, numbers};
-use crate::model::invalid::Invalid;
-use crate::model::limits::{NOTES, STAFF_LIST_BYTES, STAFF_LIST_ROWS};
-use crate::model::size::Room;
-use crate::model::{Time, bangkok_time, text, user};
+use super::cell::Reading;
+use super::{Column, Entry, Problem, StaffList, cell, dates, names, numbers};
+use crate::model::base::invalid::Invalid;
+use crate::model::base::limits::{NOTES, STAFF_LIST_BYTES, STAFF_LIST_ROWS};
+use crate::model::base::memory::Room;
+use crate::model::base::{text, validate};
+use crate::model::people::user;
+use crate::model::{Time, bangkok_time};
 
 /// How many rows may stand above the header.
 pub const TITLE_ROWS: usize = 50;
@@ -169,11 +171,11 @@ impl Reader {
         let reason = |invalid: Invalid| invalid.reason;
         match column {
             Column::Username => numbers::check_unrounded(&line)
-                .and(text::identifier(&text::folded(&text::ascii_digits(&line))).map_err(reason)),
+                .and(validate::identifier(&text::folded(&text::ascii_digits(&line))).map_err(reason)),
             Column::Email => {
                 user::email(line.trim_start_matches("mailto:")).map(Option::unwrap_or_default).map_err(reason)
             }
-            Column::Title => text::label(&names::title(&line)).map_err(reason),
+            Column::Title => validate::label(&names::title(&line)).map_err(reason),
             Column::FirstName | Column::LastName | Column::FullName if cell::mixes_scripts(&line) => {
                 Err("mixes Thai and Latin letters in one word; if it has accents, save the file as CSV UTF-8"
                     .into())
@@ -183,7 +185,7 @@ impl Reader {
             {
                 Err("looks like an email address; a cell before it may be missing".into())
             }
-            Column::FirstName | Column::LastName | Column::FullName => text::label(&line).map_err(reason),
+            Column::FirstName | Column::LastName | Column::FullName => validate::label(&line).map_err(reason),
             Column::NationalId => numbers::national_id(&line),
             Column::Mobile => numbers::phone(&line),
             Column::BirthDate => dates::birth_date(&line, self.today).map(|date| {

@@ -2,11 +2,11 @@
 
 use rust_xlsxwriter::{Format, Workbook, XlsxError};
 
-use super::Column::{self, *};
+use super::Column;
+use super::Column::*;
+use crate::model::base::spreadsheet;
+use crate::model::people::user::User;
 use crate::model::realm::Realm;
-use crate::model::rep::export;
-use crate::model::spreadsheet;
-use crate::model::user::User;
 
 pub const WIDTH: usize = 11;
 const COLUMNS: [Column; WIDTH] =
@@ -24,13 +24,10 @@ fn dashed(digits: &str, places: &[usize]) -> String {
 pub fn row(realm: &Realm, user: &User) -> [String; WIDTH] {
     let mut user = user.clone();
     user.roles.retain(|role| *role != realm.default_role);
-    let rep = export::user(realm, &user);
-    let of_clients = rep
-        .client_roles
-        .iter()
-        .flatten()
-        .flat_map(|(client, roles)| roles.iter().map(move |role| format!("{client}/{role}")));
-    let roles: Vec<String> = rep.realm_roles.iter().flatten().cloned().chain(of_clients).collect();
+    let ((mut roles, by_client), groups) = realm.own_memberships(&user);
+    roles.extend(
+        by_client.iter().flat_map(|(client, own)| own.iter().map(move |role| format!("{client}/{role}"))),
+    );
     COLUMNS.map(|column| {
         let value =
             column.attribute().and_then(|name| user.attributes.get(name).first()).map_or("", String::as_str);
@@ -43,7 +40,7 @@ pub fn row(realm: &Realm, user: &User) -> [String; WIDTH] {
             (NationalId, 13) => dashed(value, &[1, 5, 10, 12]),
             (Mobile, 9 | 10) => dashed(value, &[digits - 7, digits - 4]),
             (Roles, _) => roles.join("; "),
-            (Groups, _) => rep.groups.as_deref().unwrap_or_default().join("; "),
+            (Groups, _) => groups.join("; "),
             (Enabled, _) => user.enabled.to_string(),
             _ => value.to_owned(),
         }

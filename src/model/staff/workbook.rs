@@ -4,12 +4,12 @@ use std::io::Cursor;
 
 use calamine::{DataRef, Reader as _, SheetType, SheetVisible, Xlsx};
 
-use super::StaffList;
-use super::package::{self, damaged};
+use super::package::damaged;
 use super::rows::Reader;
+use super::{StaffList, package};
 use crate::model::Time;
-use crate::model::invalid::Invalid;
-use crate::model::limits::MIB;
+use crate::model::base::invalid::Invalid;
+use crate::model::base::limits::MIB;
 
 const COLUMNS: usize = 256;
 /// Many sheets can name one large part.

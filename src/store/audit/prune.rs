@@ -3,13 +3,13 @@
 use diesel::prelude::*;
 use diesel::sql_types::{Array, BigInt, Bool, Bytea, Integer, Nullable, Timestamptz};
 
-use super::retention_seal;
 use super::rows::{EventRow, Gap};
 use crate::crypto::same;
-use crate::model::fault::Fault;
+use crate::model::base::fault::Fault;
 use crate::store::BATCH;
-use crate::store::db::Tx;
-use crate::store::schema::audit_gaps as gaps;
+use crate::store::engine::audit_chain::retention_seal;
+use crate::store::engine::schema;
+use crate::store::engine::tx::Tx;
 
 const EXPIRED: &str = "
     SELECT e.*, s.retention_seconds, s.seal, coalesce(
@@ -88,9 +88,9 @@ fn leave_gaps(tx: &mut Tx<'_>, mut pieces: Vec<Gap>) -> Result<(), Fault> {
     let chains: Vec<i32> = pieces.iter().map(|gap| gap.chain).collect();
     let (before, after): (Vec<i64>, Vec<i64>) =
         pieces.iter().map(|gap| (gap.first - 1, gap.last + 1)).unzip();
-    let nearby = gaps::table
-        .filter(gaps::chain.eq_any(chains))
-        .filter(gaps::last.eq_any(before).or(gaps::first.eq_any(after)));
+    let nearby = schema::audit_gaps::table
+        .filter(schema::audit_gaps::chain.eq_any(chains))
+        .filter(schema::audit_gaps::last.eq_any(before).or(schema::audit_gaps::first.eq_any(after)));
     let mut neighbours = nearby.select(Gap::as_select()).load(tx.pg)?;
     neighbours.retain(|gap| gap.is_sound(key).unwrap_or(false));
     delete(tx, "audit_gaps", "first", &neighbours)?;
@@ -109,7 +109,7 @@ fn leave_gaps(tx: &mut Tx<'_>, mut pieces: Vec<Gap>) -> Result<(), Fault> {
         gap.seal = gap.proper_seal(key)?;
     }
     for batch in pieces.chunks(BATCH) {
-        diesel::insert_into(gaps::table).values(batch).execute(tx.pg)?;
+        diesel::insert_into(schema::audit_gaps::table).values(batch).execute(tx.pg)?;
     }
     Ok(())
 }

@@ -2,14 +2,14 @@
 
 use diesel::prelude::*;
 
-use super::Chain;
 use crate::crypto::same;
 use crate::crypto::vault::MacKey;
 use crate::model::Time;
-use crate::model::event::Event;
-use crate::model::fault::Fault;
-use crate::model::ids::{RealmId, SessionId, UserId};
-use crate::store::schema::{audit_events, audit_gaps};
+use crate::model::audit::event::Event;
+use crate::model::base::fault::Fault;
+use crate::model::base::ids::{RealmId, SessionId, UserId};
+use crate::store::engine::audit_chain::Chain;
+use crate::store::engine::schema::{audit_events, audit_gaps};
 
 #[derive(Queryable, QueryableByName, Selectable)]
 #[diesel(table_name = audit_events)]

@@ -4,9 +4,9 @@ use diesel::prelude::*;
 use diesel::sql_types::{BigInt, Timestamptz, Uuid};
 
 use crate::model::Time;
-use crate::model::fault::Fault;
-use crate::model::ids::RealmId;
-use crate::store::db::Tx;
+use crate::model::base::fault::Fault;
+use crate::model::base::ids::RealmId;
+use crate::store::engine::tx::Tx;
 
 /// Counting stops here, so that it takes a bounded time however busy the realm is.
 pub const MOST_PER_DAY: i64 = 200_000;

@@ -4,17 +4,14 @@ use diesel::prelude::*;
 use serde::Serialize;
 
 use super::rows::{EventRow, Gap};
-use super::{Chain, count_seal, retention_seal};
 use crate::crypto::same;
 use crate::crypto::vault::MacKey;
 use crate::model::Time;
-use crate::model::fault::Fault;
-use crate::model::ids::RealmId;
-use crate::store::db::Tx;
-use crate::store::schema::{
-    audit_chains as chains, audit_events as events, audit_gaps as gaps, audit_settings as settings,
-    installation,
-};
+use crate::model::base::fault::Fault;
+use crate::model::base::ids::RealmId;
+use crate::store::engine::audit_chain::{Chain, count_seal, retention_seal};
+use crate::store::engine::schema;
+use crate::store::engine::tx::Tx;
 
 const PAGE: i64 = 2000;
 const LISTED_PROBLEMS: usize = 100;
@@ -44,9 +41,11 @@ impl Report {
 /// Within a snapshot, so that events written meanwhile are not taken for damage.
 pub fn verify(tx: &mut Tx<'_>) -> Result<Report, Fault> {
     let (key, mut report) = (&tx.installation.audit_key, Report::default());
-    let (started, seal): (i32, Vec<u8>) =
-        installation::table.select((installation::audit_chains, installation::audit_seal)).first(tx.pg)?;
-    let ends: Vec<(i32, i64, Vec<u8>)> = chains::table.order(chains::id).load(tx.pg)?;
+    let (started, seal): (i32, Vec<u8>) = schema::installation::table
+        .select((schema::installation::audit_chains, schema::installation::audit_seal))
+        .first(tx.pg)?;
+    let ends: Vec<(i32, i64, Vec<u8>)> =
+        schema::audit_chains::table.order(schema::audit_chains::id).load(tx.pg)?;
     report.chains = ends.len();
     if !same(&seal, &count_seal(key, started)?) {
         report.problem("the count of chains was edited".into());
@@ -56,18 +55,20 @@ pub fn verify(tx: &mut Tx<'_>) -> Result<Report, Fault> {
             "{started} chains were started, but those found are not numbered 1 to {started}"
         ));
     }
-    let strays: i64 = events::table
-        .filter(events::chain.ne_all(chains::table.select(chains::id)))
+    let strays: i64 = schema::audit_events::table
+        .filter(
+            schema::audit_events::chain.ne_all(schema::audit_chains::table.select(schema::audit_chains::id)),
+        )
         .count()
         .get_result(tx.pg)?;
     if strays > 0 {
         report.problem(format!("{strays} events belong to no chain"));
     }
-    let retentions = settings::table.select((
-        settings::realm_id,
-        settings::admin,
-        settings::retention_seconds,
-        settings::seal,
+    let retentions = schema::audit_settings::table.select((
+        schema::audit_settings::realm_id,
+        schema::audit_settings::admin,
+        schema::audit_settings::retention_seconds,
+        schema::audit_settings::seal,
     ));
     for (realm, admin, seconds, seal) in retentions.load::<(RealmId, bool, Option<i64>, Vec<u8>)>(tx.pg)? {
         if !same(&seal, &retention_seal(key, realm, admin, seconds)?) {
@@ -75,7 +76,7 @@ pub fn verify(tx: &mut Tx<'_>) -> Result<Report, Fault> {
         }
     }
     for (id, length, seal) in ends {
-        let mut walk = Walk { at: Chain { id, length: 0, mac: Vec::new() }, key, report: &mut report };
+        let mut walk = LoginSteps { at: Chain { id, length: 0, mac: Vec::new() }, key, report: &mut report };
         walk.through(tx.pg)?;
         if walk.at.length != length {
             walk.report
@@ -87,25 +88,31 @@ pub fn verify(tx: &mut Tx<'_>) -> Result<Report, Fault> {
     Ok(report)
 }
 
-struct Walk<'a> {
+struct LoginSteps<'a> {
     at: Chain,
     key: &'a MacKey,
     report: &'a mut Report,
 }
 
-impl Walk<'_> {
+impl LoginSteps<'_> {
     /// Merges the chain's events and gaps, a page of each at a time.
     fn through(&mut self, pg: &mut PgConnection) -> Result<(), Fault> {
         let mut from = i64::MIN;
         loop {
-            let rows = events::table
-                .filter(events::chain.eq(self.at.id).and(events::position.ge(from)))
-                .order(events::position);
+            let rows = schema::audit_events::table
+                .filter(
+                    schema::audit_events::chain.eq(self.at.id).and(schema::audit_events::position.ge(from)),
+                )
+                .order(schema::audit_events::position);
             let rows: Vec<EventRow> = rows.limit(PAGE).select(EventRow::as_select()).load(pg)?;
             let until = rows.get(PAGE as usize - 1).map_or(i64::MAX, |row| row.position);
-            let between = gaps::table
-                .filter(gaps::chain.eq(self.at.id).and(gaps::first.between(from, until)))
-                .order(gaps::first);
+            let between = schema::audit_gaps::table
+                .filter(
+                    schema::audit_gaps::chain
+                        .eq(self.at.id)
+                        .and(schema::audit_gaps::first.between(from, until)),
+                )
+                .order(schema::audit_gaps::first);
             let mut between = between.select(Gap::as_select()).load(pg)?.into_iter().peekable();
             for row in &rows {
                 while let Some(gap) = between.next_if(|gap| gap.first <= row.position) {

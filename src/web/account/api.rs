@@ -6,20 +6,23 @@ use actix_web::{HttpRequest, HttpResponse};
 use serde_json::{Value, json};
 
 use crate::flows::Call;
-use crate::flows::account::{Application, Owner};
-use crate::model::client::Client;
-use crate::model::limits::PROTOCOL_BODY_BYTES;
-use crate::model::mistake::Mistake;
-use crate::model::refusal::{Failure, Refusal};
-use crate::model::rep::views::to_json;
-use crate::model::rep::{TextMap, UserRep};
-use crate::model::urls::decoded;
-use crate::model::user_agent::DEVICE;
-use crate::model::{json, self_service};
-use crate::store::session_search::Listed;
-use crate::web::oidc::cors;
-use crate::web::oidc::error::OAuthError;
-use crate::web::request;
+use crate::flows::login::account::Owner;
+use crate::flows::people::applications::Application;
+use crate::keycloak::UserRep;
+use crate::keycloak::views::to_json;
+use crate::model::base::attributes::TextMap;
+use crate::model::base::json;
+use crate::model::base::limits::PROTOCOL_BODY_BYTES;
+use crate::model::base::urls::decoded;
+use crate::model::clients::client::Client;
+use crate::model::login::self_service;
+use crate::model::people::form_error::FormError;
+use crate::model::people::user_agent::DEVICE;
+use crate::model::people::user_profile;
+use crate::model::protocol::refusal::{Failure, Refusal};
+use crate::store::protocol::session_search::Listed;
+use crate::web::http::oauth_error::OAuthError;
+use crate::web::http::{cors, request};
 
 #[derive(Clone, Copy)]
 pub enum Route {
@@ -83,9 +86,9 @@ async fn perform(
         .map_or_else(|| HttpResponse::NoContent().finish(), |body| HttpResponse::Ok().json(to_json(&body))))
 }
 
-fn sent_profile(body: &[u8]) -> Result<TextMap, Mistake> {
+fn sent_profile(body: &[u8]) -> Result<TextMap, FormError> {
     let rep: UserRep =
-        json::parse(body).and_then(json::typed).map_err(|invalid| Mistake::Invalid(invalid.path))?;
+        json::parse(body).and_then(json::typed).map_err(|invalid| FormError::Invalid(invalid.path))?;
     let mut sent = rep.attributes.unwrap_or_default().firsts();
     let own = [
         ("username", rep.username),
@@ -110,7 +113,7 @@ fn profile(owner: &Owner, with_metadata: bool) -> Value {
     }
     profile["emailVerified"] = user.email_verified.into();
     if with_metadata {
-        let describe = |field: &self_service::OwnField| {
+        let describe = |field: &user_profile::OwnField| {
             let label = field.label.clone().unwrap_or_else(|| format!("${{{}}}", field.name));
             json!({ "name": field.name, "displayName": label, "required": field.required, "readOnly": !field.editable, "validators": {}, "multivalued": false })
         };
@@ -163,16 +166,16 @@ fn refusal(failure: &Failure) -> HttpResponse {
     let status = match failure {
         Failure::Fault(fault) => return OAuthError::from(fault).response(),
         Failure::Refused(refusal) => match refusal {
-            Refusal::Mistake(Mistake::Required(name)) => {
+            Refusal::FormError(FormError::Required(name)) => {
                 return field(StatusCode::BAD_REQUEST, name, "error-user-attribute-required");
             }
-            Refusal::Mistake(Mistake::Invalid(name)) if name == "email" => {
+            Refusal::FormError(FormError::Invalid(name)) if name == "email" => {
                 return field(StatusCode::BAD_REQUEST, name, "error-invalid-email");
             }
-            Refusal::Mistake(Mistake::Invalid(name)) => {
+            Refusal::FormError(FormError::Invalid(name)) => {
                 return field(StatusCode::BAD_REQUEST, name, "error-invalid-value");
             }
-            Refusal::Mistake(Mistake::Taken(name)) => {
+            Refusal::FormError(FormError::Taken(name)) => {
                 return field(StatusCode::CONFLICT, name, &format!("{name}ExistsMessage"));
             }
             Refusal::LoginTooOld => {

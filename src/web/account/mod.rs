@@ -4,20 +4,20 @@ mod api;
 mod page;
 mod sections;
 
-use crate::flows::Call;
 use actix_web::http::Method;
-use actix_web::web::{self, Data, Payload, ServiceConfig};
-use actix_web::{FromRequest, HttpRequest, HttpResponse};
+use actix_web::web::{Data, Payload, ServiceConfig};
+use actix_web::{FromRequest, HttpRequest, HttpResponse, web};
 
 use self::api::Route;
-use super::{Site, get, oidc, request, resource};
-use crate::model::urls::RealmUrls;
+use super::http::{cors, request};
+use super::{Site, get, resource};
+use crate::flows::Call;
 
 pub fn routes(config: &mut ServiceConfig) {
     let api = |method: Method, route: Route| {
         web::method(method).to(move |call, request, payload| api::serve(route, call, request, payload))
     };
-    let preflight = || web::method(Method::OPTIONS).to(oidc::preflight);
+    let preflight = || web::method(Method::OPTIONS).to(cors::preflight);
     for path in ["/account", "/account/"] {
         config.service(resource(
             path,
@@ -49,16 +49,4 @@ async fn profile(request: HttpRequest, site: Data<Site>, payload: Payload) -> Ht
         Ok(call) => api::serve(Route::Profile, call, request, payload).await,
         Err(error) => error.response(),
     }
-}
-
-/// An authorization request that comes back to the account page. The page goes by the session's cookie,
-/// so the code is of no use: its PKCE challenge is the hash of nothing that anyone knows.
-pub fn sign_in_parameters(urls: &RealmUrls) -> [(&'static str, String); 5] {
-    [
-        ("client_id", "account".into()),
-        ("redirect_uri", urls.join("account/")),
-        ("response_type", "code".into()),
-        ("code_challenge", "A".repeat(43)),
-        ("code_challenge_method", "S256".into()),
-    ]
 }

@@ -6,15 +6,18 @@ use actix_web::{HttpRequest, HttpResponse};
 use askama::Template;
 
 use super::sections::{Section, View};
-use super::sign_in_parameters;
-use crate::flows::account::{self, Owner};
+use crate::flows::login::account;
+use crate::flows::login::account::Owner;
 use crate::i18n::Text;
-use crate::model::mistake::Mistake;
-use crate::model::params::Params;
-use crate::model::refusal::{Failure, Refusal};
+use crate::model::people::form_error::FormError;
+use crate::model::protocol::params::Params;
+use crate::model::protocol::refusal::{Failure, Refusal};
+use crate::web::Site;
+use crate::web::http::request;
+use crate::web::login::account_client::sign_in_url;
 use crate::web::login::visit::{Endpoint, Visit};
-use crate::web::page::{self, Frame};
-use crate::web::{Site, request};
+use crate::web::pages::page;
+use crate::web::pages::page::Frame;
 
 const ENDPOINT: Endpoint =
     Endpoint { path: "account/", parameters: &["ui_locales", "kc_locale"], dialect: None };
@@ -29,14 +32,6 @@ struct AccountPage<'a> {
     action: String,
     logout_url: String,
     sections: Vec<Section>,
-}
-
-pub(super) fn sign_in_url(visit: &Visit<'_>, action: Option<&str>) -> String {
-    let urls = visit.call.urls();
-    let mut query = form_urlencoded::Serializer::new(String::new());
-    query.extend_pairs(sign_in_parameters(&urls)).extend_pairs(action.map(|action| ("kc_action", action)));
-    query.extend_pairs(visit.params.get("ui_locales").map(|wished| ("kc_locale", wished)));
-    format!("{}?{}", urls.protocol("auth"), query.finish())
 }
 
 fn back_to_page(visit: &Visit<'_>, status: Option<&str>) -> HttpResponse {
@@ -134,7 +129,9 @@ async fn perform(visit: &Visit<'_>, fields: &Params) -> Result<HttpResponse, Fai
     };
     match done {
         Ok(()) => Ok(back_to_page(visit, Some("success"))),
-        Err(Failure::Refused(Refusal::Mistake(Mistake::LastWayIn))) => Ok(back_to_page(visit, Some("last"))),
+        Err(Failure::Refused(Refusal::FormError(FormError::LastWayIn))) => {
+            Ok(back_to_page(visit, Some("last")))
+        }
         Err(Failure::Refused(_)) => Ok(back_to_page(visit, Some("error"))),
         Err(fault) => Err(fault),
     }

@@ -1,19 +1,22 @@
 //! What each section of the account page lists.
 
-use super::page::sign_in_url;
 use crate::crypto::webauthn::RelyingParty;
-use crate::flows::account::{Application, Overview, Owner};
+use crate::flows::login::account::{Overview, Owner};
+use crate::flows::people::applications::Application;
 use crate::i18n::account::Activity;
 use crate::i18n::{Text, fill};
-use crate::model::action::Action;
-use crate::model::credential::{Credential, Link, RECOVERY_CODES};
-use crate::model::refusal::Failure;
-use crate::model::upstream::{Kind, Upstream};
-use crate::model::user_agent::DEVICE;
-use crate::model::{self_service, text};
-use crate::store::session_search::Listed;
-use crate::web::login::fields;
+use crate::model::base::text;
+use crate::model::login::self_service;
+use crate::model::people::credential::{Credential, Link, RECOVERY_CODES};
+use crate::model::people::required_action::Action;
+use crate::model::people::user_agent::DEVICE;
+use crate::model::people::user_profile;
+use crate::model::protocol::refusal::Failure;
+use crate::model::realm::connections::{Kind, Upstream};
+use crate::store::protocol::session_search::Listed;
+use crate::web::login::account_client::sign_in_url;
 use crate::web::login::visit::Visit;
+use crate::web::pages::fields;
 
 /// A line of a list.
 #[derive(Default)]
@@ -90,7 +93,7 @@ impl View<'_> {
 
     pub fn profile(&self) -> Section {
         let (all, realm, user) = (self.visit.frame.text, &self.owner.call.realm, &self.owner.user);
-        let item = |field: self_service::OwnField| {
+        let item = |field: user_profile::OwnField| {
             let is_address = field.name == "email" && user.email.is_some();
             let unverified = is_address && !user.email_verified && realm.connections.mail.is_some();
             Item {

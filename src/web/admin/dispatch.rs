@@ -8,15 +8,15 @@ use actix_web::{HttpRequest, HttpResponse};
 use super::error;
 use super::operation::{At, Need, Operation, Request};
 use super::query::Query;
-use crate::flows::admin::caller::{self, Approach, Caller, Rebuff};
+use crate::flows::admin::caller::{AdminCredentials, Caller, RefusedRequest};
 use crate::flows::admin::error::AdminError;
-use crate::flows::admin::{Result, realms};
-use crate::model::invalid::Invalid;
-use crate::model::refusal::Refusal;
-use crate::model::rights::Rights;
-use crate::web::admission::Sender;
-use crate::web::oidc::cors;
-use crate::web::{Site, request};
+use crate::flows::admin::{Result, caller, realm};
+use crate::model::base::invalid::Invalid;
+use crate::model::protocol::refusal::Refusal;
+use crate::model::realm::rights::Rights;
+use crate::web::Site;
+use crate::web::http::admission::Sender;
+use crate::web::http::{certificate, cors, request};
 
 pub async fn serve(
     operation: &'static Operation,
@@ -35,14 +35,14 @@ pub async fn as_caller(
     work: impl AsyncFnOnce(Arc<Caller>) -> Result<HttpResponse>,
 ) -> HttpResponse {
     let address = request::address(request, site);
-    let approach = Approach {
+    let credentials = AdminCredentials {
         token: request::access_token(request),
-        certificate: crate::web::certificate::of(request, site),
+        certificate: certificate::of(request, site),
         dpop: request::dpop(request, || request::own_target(request, site)),
         address,
         origin: request::header(request, "origin").map(String::from),
     };
-    let (caller, result) = match Caller::authenticate(&site.services, approach).await.map(Arc::new) {
+    let (caller, result) = match Caller::authenticate(&site.services, credentials).await.map(Arc::new) {
         Ok(caller) => (Some(caller.clone()), work(caller).await),
         Err(failure) => (None, Err(failure.into())),
     };
@@ -51,9 +51,10 @@ pub async fn as_caller(
         Err(error) => {
             let (realm, asked) =
                 (request.match_info().query("realm"), format!("{} {}", request.method(), request.path()));
-            let rebuff = Rebuff { caller: caller.as_deref(), address, realm, request: asked, error: &error };
+            let refused =
+                RefusedRequest { caller: caller.as_deref(), address, realm, request: asked, error: &error };
             error::response(
-                &caller::record_rebuff(&site.services, rebuff)
+                &caller::record_refusal(&site.services, refused)
                     .await
                     .map_or_else(AdminError::from, |()| error),
             )
@@ -71,7 +72,7 @@ pub(super) fn authorize(operation: &Operation, caller: &Caller, realm: &str) -> 
             caller.require(realm, rights).and_then(|()| caller.require_all(realm))
         }
         Need::InRealm(rights) => caller.require(realm, rights),
-        Need::CreateRealm => realms::require_creator(caller),
+        Need::CreateRealm => realm::require_creator(caller),
         Need::AnyAdmin if caller.power.is_none() => Err(caller.lacking(Rights::ALL.to_string())),
         Need::AnyAdmin => Ok(()),
     }

@@ -5,11 +5,11 @@ use actix_web::http::{StatusCode, header};
 use serde_json::json;
 
 use crate::flows::admin::error::{AdminError, Clash, Thing};
-use crate::model::invalid::Invalid;
-use crate::model::password_policy::Rule;
-use crate::model::refusal::Refusal;
-use crate::model::user::{FIXED_USERNAME, NOT_AN_ADDRESS};
-use crate::web::oidc::error::OAuthError;
+use crate::model::base::invalid::Invalid;
+use crate::model::people::password_policy::Rule;
+use crate::model::people::user::{FIXED_USERNAME, NOT_AN_ADDRESS};
+use crate::model::protocol::refusal::Refusal;
+use crate::web::http::oauth_error::OAuthError;
 
 pub fn response(error: &AdminError) -> HttpResponse {
     match error {

@@ -13,7 +13,7 @@ use crate::flows::Services;
 use crate::flows::admin::Result;
 use crate::flows::admin::caller::Caller;
 use crate::flows::admin::error::{AdminError, Thing};
-use crate::model::invalid::Notes;
+use crate::model::base::invalid::Notes;
 
 /// The operation that serves `url`, a path and perhaps a query. A fixed word wins over a parameter.
 fn find(method: &str, url: &str) -> Result<(&'static Operation, At)> {

@@ -10,19 +10,20 @@ mod query;
 mod reference;
 mod reply;
 mod routes;
+mod schemas;
 
 use std::sync::LazyLock;
 
 use actix_web::http::Method;
-use actix_web::web::{self, Data, Payload, ServiceConfig};
-use actix_web::{HttpRequest, Route};
+use actix_web::web::{Data, Payload, ServiceConfig};
+use actix_web::{HttpRequest, Route, web};
 
 pub use self::dispatch::{as_caller, read_body};
 pub use self::error::wording;
 use self::operation::Operation;
 pub use self::reply::{Body, Created, Reply};
 pub use self::routes::exchange::Regeneration;
-use super::oidc::preflight;
+use super::http::cors::preflight;
 use super::{Site, get, resource};
 
 static OPERATIONS: LazyLock<Vec<Operation>> = LazyLock::new(routes::table);

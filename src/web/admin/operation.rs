@@ -6,19 +6,20 @@ use actix_web::http::Method;
 use futures_util::future::LocalBoxFuture;
 use serde::de::DeserializeOwned;
 
-use super::openapi::{Describe, Described};
 use super::query::{Parameter, Query};
 use super::reply::{Output, Reply};
+use super::schemas::{Describe, Described};
 use crate::flows::Services;
 use crate::flows::admin::caller::Caller;
 use crate::flows::admin::error::AdminError;
-use crate::flows::admin::{Admin, Mandate, Result};
-use crate::model::invalid::{Invalid, Notes};
-use crate::model::json;
-use crate::model::limits::{ADMIN_BODY_BYTES, ADMIN_JSON_BYTES};
-use crate::model::rep::large::Large;
-use crate::model::rights::{CREATE_REALM_ROLE, Rights};
-use crate::model::urls::decoded;
+use crate::flows::admin::{Admin, AdminContext, Result};
+use crate::keycloak::large::Large;
+use crate::model::base::fault::Fault;
+use crate::model::base::invalid::{Invalid, Notes};
+use crate::model::base::json;
+use crate::model::base::limits::{ADMIN_BODY_BYTES, ADMIN_JSON_BYTES};
+use crate::model::base::urls::decoded;
+use crate::model::realm::rights::{CREATE_REALM_ROLE, Rights};
 
 pub const REALM: &str = "/admin/realms/{realm}";
 
@@ -78,8 +79,8 @@ pub struct Request {
 }
 
 impl Request {
-    pub async fn mandate(&self) -> Result<Mandate> {
-        Mandate::over(&self.services, &self.caller, self.at.get("realm")).await
+    pub async fn context(&self) -> Result<AdminContext> {
+        AdminContext::over(&self.services, &self.caller, self.at.get("realm")).await
     }
 }
 
@@ -211,8 +212,7 @@ impl Table {
             Box::pin(async move {
                 // A body may be a whole realm, which takes too long to read on an async worker.
                 let input = actix_web::web::block(move || In::read(&body)).await;
-                let input = input
-                    .map_err(|error| AdminError::Fault(crate::model::fault::Fault::internal(error)))??;
+                let input = input.map_err(|error| AdminError::Fault(Fault::internal(error)))??;
                 work(request, input).await.map(|(output, notes)| (output.reply(), notes))
             })
         };
@@ -247,8 +247,8 @@ impl Table {
 
 fn transact(request: Request, reads: bool, work: Work) -> Answer<Reply> {
     Box::pin(async move {
-        let mandate = request.mandate().await?;
+        let context = request.context().await?;
         let work = move |admin: &mut Admin<'_, '_>| work(admin, &request.at);
-        if reads { Ok((mandate.read(work).await?, Notes::default())) } else { mandate.change(work).await }
+        if reads { Ok((context.read(work).await?, Notes::default())) } else { context.change(work).await }
     })
 }

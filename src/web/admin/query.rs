@@ -2,9 +2,10 @@
 
 use chrono::{DateTime, NaiveDate, NaiveTime};
 
-use crate::model::invalid::Invalid;
-use crate::model::limits::{LARGEST_PAGE, PARAMETER_BYTES, USUAL_PAGE};
-use crate::model::search::{self, Page};
+use crate::model::base::invalid::Invalid;
+use crate::model::base::limits::{LARGEST_PAGE, PARAMETER_BYTES, USUAL_PAGE};
+use crate::model::base::search;
+use crate::model::base::search::Page;
 use crate::model::{Time, after};
 
 #[derive(Clone, Copy)]

@@ -7,11 +7,13 @@ use askama::Template;
 use serde_json::Value;
 
 use super::OPERATIONS;
-use super::openapi::Components;
 use super::operation::{Need, Operation, REALM};
-use crate::model::rights::Rights;
+use super::query::Parameter;
+use super::schemas::{Components, Describe};
+use crate::model::realm::rights::Rights;
 use crate::web::Site;
-use crate::web::page::{self, Frame};
+use crate::web::pages::page;
+use crate::web::pages::page::Frame;
 
 #[derive(Template)]
 #[template(path = "api_reference.html")]
@@ -64,11 +66,11 @@ fn of_kind(kind: &Value, schema: &Value) -> String {
 }
 
 fn entry(operation: &'static Operation, components: &mut Components) -> Entry {
-    let mut answer = |(status, body): &(u16, Option<super::openapi::Describe>)| match body {
+    let mut answer = |(status, body): &(u16, Option<Describe>)| match body {
         Some(describe) => format!("{status} {}", type_name(&describe(components))),
         None => status.to_string(),
     };
-    let parameter = |(name, kind, meaning): &super::query::Parameter| Field {
+    let parameter = |(name, kind, meaning): &Parameter| Field {
         name: (*name).into(),
         kind: type_name(&kind.schema()),
         meaning: (*meaning).into(),

@@ -5,11 +5,12 @@ use actix_web::http::{StatusCode, header};
 use serde::Serialize;
 use serde_json::Value;
 
-use super::openapi::{Describe, Described};
-use crate::model::invalid::Notes;
-use crate::model::rep::views::to_json;
-use crate::model::text::quotable;
-use crate::model::urls::{PublicUrl, segment};
+use super::schemas::{Describe, Described};
+use crate::keycloak::views::to_json;
+use crate::model::base::invalid::Notes;
+use crate::model::base::text;
+use crate::model::base::text::quotable;
+use crate::model::base::urls::{PublicUrl, segment};
 
 /// More would overflow the header buffers of common proxies.
 const WARNINGS: usize = 10;
@@ -115,8 +116,7 @@ impl Reply {
             Some(Created::Realm(name)) => response.insert_header((header::LOCATION, public.admin(&name, ""))),
             None => &mut response,
         };
-        let lines: Vec<String> =
-            notes.0.iter().map(|note| crate::model::text::for_log(&note.to_string())).collect();
+        let lines: Vec<String> = notes.0.iter().map(|note| text::for_log(&note.to_string())).collect();
         lines.iter().take(1000).for_each(|line| tracing::warn!("admin API: {line}"));
         let more = lines
             .len()

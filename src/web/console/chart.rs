@@ -2,7 +2,7 @@
 
 use askama::Template;
 
-use super::layout::Tone;
+use super::tone::Tone;
 use crate::i18n::Text;
 
 const HEIGHT: i64 = 100;

@@ -5,18 +5,20 @@ use base64::prelude::BASE64_STANDARD;
 use futures_util::future::LocalBoxFuture;
 use serde_json::{Value, json};
 
-use super::desk::Desk;
+use super::context::Context;
 use super::input::{Input, Shape, parse_pairs, show_pairs};
+use super::outcome::Done;
 use super::posted::Posted;
-use super::submit::Done;
 use super::values::text;
 use crate::crypto;
 use crate::flows::admin::Result;
 use crate::i18n::Text;
-use crate::model::invalid::{At, Invalid};
+use crate::model::base::invalid::{At, Invalid};
+use crate::model::realm::brand;
+use crate::model::realm::brand::LOGO;
 
 /// In place of the request: for what takes several, or has no route.
-pub type Run = for<'d> fn(&'d Desk<'d>, Value, &'d Posted) -> LocalBoxFuture<'d, Result<Done>>;
+pub type Run = for<'d> fn(&'d Context<'d>, Value, &'d Posted) -> LocalBoxFuture<'d, Result<Done>>;
 type Adjust = Box<dyn Fn(&mut Value)>;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -131,8 +133,8 @@ impl Editor {
         Self { is_dangerous: true, ..Self::dialog(label, method, path, Vec::new()).lead(consequence) }
     }
 
-    pub fn edit(desk: &Desk<'_>, path: impl Into<String>, source: &Value, inputs: Vec<Input>) -> Self {
-        let save = Self::dialog(desk.frame.text.steps.save, "PUT", path, inputs);
+    pub fn edit(cx: &Context<'_>, path: impl Into<String>, source: &Value, inputs: Vec<Input>) -> Self {
+        let save = Self::dialog(cx.frame.text.steps.save, "PUT", path, inputs);
         Self { mode: Mode::Inline, ..save.from(source) }
     }
 
@@ -211,8 +213,7 @@ impl Editor {
             return input.show(value);
         }
         let has_own = |name: &str| {
-            name == crate::model::brand::LOGO
-                || self.inputs.iter().any(|other| other.name == format!("{}/{name}", input.name))
+            name == LOGO || self.inputs.iter().any(|other| other.name == format!("{}/{name}", input.name))
         };
         show_pairs(value.as_object().into_iter().flatten().filter(|(name, _)| !has_own(name)))
     }
@@ -240,7 +241,7 @@ impl Editor {
             let typed = match (input.shape, posted.file(&input.name)) {
                 (Shape::Image, []) | (Shape::File, _) => String::new(),
                 (Shape::Image, bytes) => {
-                    let kind = crate::model::brand::image_type(bytes).unwrap_or("application/octet-stream");
+                    let kind = brand::image_type(bytes).unwrap_or("application/octet-stream");
                     format!("data:{kind};base64,{}", BASE64_STANDARD.encode(bytes))
                 }
                 _ => posted.text(&input.name),

@@ -6,9 +6,10 @@ use serde_json::{Value, json};
 
 use super::values::{text as plain, time};
 use crate::i18n::Text;
-use crate::model::invalid::Invalid;
+use crate::model::base::invalid::Invalid;
+use crate::model::base::{json, text};
 use crate::model::{after, bangkok_time};
-use crate::web::form::{Field, Kind};
+use crate::web::pages::form::{Field, Kind};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Shape {
@@ -161,13 +162,13 @@ impl Input {
             Shape::Secret => json!(typed),
             Shape::Number | Shape::Day(_) if trimmed.is_empty() => Value::Null,
             Shape::Number => {
-                let digits = crate::model::text::ascii_digits(trimmed);
+                let digits = text::ascii_digits(trimmed);
                 json!(digits.parse::<i64>().map_err(|_| Invalid::new("must be a whole number"))?)
             }
             Shape::Lines | Shape::Checks => {
                 typed.lines().map(str::trim).filter(|line| !line.is_empty()).collect()
             }
-            Shape::Json => crate::model::json::parse(trimmed.as_bytes())?,
+            Shape::Json => json::parse(trimmed.as_bytes())?,
             _ => json!(trimmed),
         })
     }

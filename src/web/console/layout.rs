@@ -3,8 +3,10 @@
 use askama::Template;
 
 use super::chart::Chart;
+use super::context::Paging;
 use super::editor::Editor;
 use super::input::Input;
+use super::tone::Tone;
 use crate::i18n::Text;
 
 #[derive(Default)]
@@ -53,20 +55,6 @@ pub struct Table {
     pub paging: Paging,
 }
 
-#[derive(Default)]
-pub struct Paging {
-    pub previous: Option<String>,
-    pub next: Option<String>,
-}
-
-#[derive(Clone, Copy)]
-pub enum Tone {
-    Good,
-    Waiting,
-    Bad,
-    Plain,
-}
-
 #[derive(Template)]
 #[template(path = "console/cell.html")]
 pub enum Cell {
@@ -82,12 +70,6 @@ pub enum Cell {
     Noted(String, String),
     /// Two lengths, in hundredths of the cell.
     Bar(i64, i64),
-}
-
-impl Tone {
-    pub fn class(self) -> &'static str {
-        ["good", "waiting", "bad", "plain"][self as usize]
-    }
 }
 
 impl Page {

@@ -5,41 +5,46 @@
 //! among its own, and does what that form declares; so nothing can be posted that the page did not offer.
 
 mod chart;
-mod desk;
+mod context;
 mod editor;
 mod input;
 mod layout;
 mod navigation;
+mod outcome;
 mod pages;
 mod posted;
+mod prelude;
 mod sign_in;
 mod submit;
+mod tone;
 mod values;
 mod view;
+mod widgets;
 
 use std::sync::Arc;
 
 use actix_web::http::{Method, StatusCode};
-use actix_web::web::{self, Data, Payload, ServiceConfig};
-use actix_web::{HttpRequest, HttpResponse};
+use actix_web::web::{Data, Payload, ServiceConfig};
+use actix_web::{HttpRequest, HttpResponse, web};
 
-use self::desk::Desk;
+use self::context::Context;
 use self::posted::Posted;
 use self::sign_in::Door;
-pub use self::sign_in::console_path;
 use self::view::View;
-use super::admission::Sender;
-use super::page::{self, Frame, LANGUAGE_COOKIE};
-use super::problem::{self, ErrorPage};
-use super::{Site, get, request, resource};
-use crate::flows::admin::caller::{self, Rebuff};
+use super::http::admission::Sender;
+use super::http::request;
+use super::pages::page::{Frame, LANGUAGE_COOKIE};
+use super::pages::problem::ErrorPage;
+use super::pages::{page, problem};
+use super::{Site, get, resource};
+use crate::crypto;
+use crate::flows::admin::caller::RefusedRequest;
 use crate::flows::admin::error::AdminError;
-use crate::flows::admin::{Mandate, Result};
-use crate::flows::console;
+use crate::flows::admin::{AdminContext, Result, caller, console};
 use crate::i18n::Language;
-use crate::model::limits::{ADMIN_BODY_BYTES, REALM_BODY_BYTES};
-use crate::model::refusal::{Failure, Refusal};
-use crate::model::rights::Rights;
+use crate::model::base::limits::{ADMIN_BODY_BYTES, REALM_BODY_BYTES};
+use crate::model::protocol::refusal::{Failure, Refusal};
+use crate::model::realm::rights::Rights;
 
 pub fn routes(config: &mut ServiceConfig) {
     for path in ["/admin", "/admin/"] {
@@ -82,42 +87,43 @@ async fn enter(door: &Door<'_>, payload: Payload) -> std::result::Result<HttpRes
         }
         Err(fault) => return Err(fault),
     };
-    let mut desk = Desk::new(door, cookie, caller)?;
-    match work(&mut desk, payload).await {
+    let mut cx = Context::new(door, cookie, caller)?;
+    match work(&mut cx, payload).await {
         Ok(response) => Ok(response),
         Err(AdminError::Fault(fault)) => Err(fault.into()),
         Err(error) => {
-            note_rebuff(&desk, &error).await?;
-            Ok(view::problem(&desk, &error))
+            note_rebuff(&cx, &error).await?;
+            Ok(view::problem(&cx, &error))
         }
     }
 }
 
-async fn note_rebuff(desk: &Desk<'_>, error: &AdminError) -> std::result::Result<(), Failure> {
-    let (request, call) = (desk.door.request, desk.door.call);
+async fn note_rebuff(cx: &Context<'_>, error: &AdminError) -> std::result::Result<(), Failure> {
+    let (request, call) = (cx.door.request, cx.door.call);
     let (realm, asked) =
-        (desk.steps.first().unwrap_or(&call.realm.name), format!("{} {}", request.method(), request.path()));
-    let rebuff = Rebuff { caller: Some(&desk.caller), address: call.address, realm, request: asked, error };
-    caller::record_rebuff(&call.services, rebuff).await
+        (cx.steps.first().unwrap_or(&call.realm.name), format!("{} {}", request.method(), request.path()));
+    let refused =
+        RefusedRequest { caller: Some(&cx.caller), address: call.address, realm, request: asked, error };
+    caller::record_refusal(&call.services, refused).await
 }
 
-async fn work(desk: &mut Desk<'_>, payload: Payload) -> Result<HttpResponse> {
-    let (request, services) = (desk.door.request, &desk.door.call.services);
+async fn work(cx: &mut Context<'_>, payload: Payload) -> Result<HttpResponse> {
+    let (request, services) = (cx.door.request, &cx.door.call.services);
     // Only someone who could import a file may send one.
-    let takes_files = match &desk.steps[..] {
-        [] => desk.caller.power.creates_realms,
-        [realm, page, ..] => page == "import" && desk.caller.require(realm, Rights::MANAGE_USERS).is_ok(),
+    let takes_files = match &cx.steps[..] {
+        [] => cx.caller.power.creates_realms,
+        [realm, page, ..] => page == "import" && cx.caller.require(realm, Rights::MANAGE_USERS).is_ok(),
         [_] => false,
     };
-    let limit = desk.caller.body_limit(if takes_files { REALM_BODY_BYTES } else { ADMIN_BODY_BYTES });
-    let (admission, sender) = (&desk.door.site.admission, Sender::of(&desk.caller));
+    let limit = cx.caller.body_limit(if takes_files { REALM_BODY_BYTES } else { ADMIN_BODY_BYTES });
+    let (admission, sender) = (&cx.door.site.admission, Sender::of(&cx.caller));
     let _reading = admission.turn_to_read(request, limit, sender).await?;
     let body = match *request.method() {
         Method::POST => Some(Posted::receive(payload, limit).await?),
         _ => None,
     };
     // A file that waits on the server is read again for its preview and its import.
-    let _working = if takes_files && !desk.asked("upload").is_empty() {
+    let _working = if takes_files && !cx.asked("upload").is_empty() {
         admission.turn_for_large_work(sender).await?
     } else {
         admission.turn_to_work(body.as_deref().unwrap_or_default(), sender).await?
@@ -129,38 +135,38 @@ async fn work(desk: &mut Desk<'_>, payload: Payload) -> Result<HttpResponse> {
 
     if posted
         .as_ref()
-        .is_some_and(|posted| !crate::crypto::same(posted.text("token").as_bytes(), desk.token.as_bytes()))
+        .is_some_and(|posted| !crypto::same(posted.text("token").as_bytes(), cx.token.as_bytes()))
     {
         return Err(AdminError::Unauthenticated(Refusal::ForeignForm));
     }
     if posted.as_ref().is_some_and(|posted| posted.text("form") == "sign-out") {
-        return Ok(desk.door.sign_out(&desk.cookie).await?);
+        return Ok(cx.door.sign_out(&cx.cookie).await?);
     }
-    match desk.steps.first() {
-        Some(name) => desk.open(Mandate::over(services, &desk.caller, name).await?),
-        None if desk.caller.power.is_none() => return Err(AdminError::Forbidden(Rights::ALL.to_string())),
+    match cx.steps.first() {
+        Some(name) => cx.open(AdminContext::over(services, &cx.caller, name).await?),
+        None if cx.caller.power.is_none() => return Err(AdminError::Forbidden(Rights::ALL.to_string())),
         // An agency's administrator has only the one realm.
-        None if !desk.sees_realms() => {
-            return Ok(page::redirect(StatusCode::FOUND, desk.realm_url(&desk.door.call.realm.name)));
+        None if !cx.sees_realms() => {
+            return Ok(page::redirect(StatusCode::FOUND, cx.realm_url(&cx.door.call.realm.name)));
         }
         None => {}
     }
-    let page = pages::build(desk).await?;
-    let Some(posted) = posted else { return Ok(View::new(desk, &page).response()) };
+    let page = pages::build(cx).await?;
+    let Some(posted) = posted else { return Ok(View::new(cx, &page).response()) };
     let editor = page.editor(&posted.text("form"));
     let error = match editor {
-        Some(editor) => match submit::perform(desk, editor, &posted).await {
+        Some(editor) => match submit::perform(cx, editor, &posted).await {
             Ok(response) => return Ok(response),
             Err(error) => error,
         },
         None => {
-            let t = desk.t;
+            let t = cx.t;
             AdminError::invalid("", t.words.has_changed_since)
         }
     };
     if let AdminError::Fault(fault) = &error {
         tracing::error!("{fault}");
     }
-    note_rebuff(desk, &error).await?;
-    Ok(View::new(desk, &page).refused(editor, &posted, &error).response())
+    note_rebuff(cx, &error).await?;
+    Ok(View::new(cx, &page).refused(editor, &posted, &error).response())
 }

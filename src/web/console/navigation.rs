@@ -1,14 +1,14 @@
 //! The menu. It offers only what the caller may open.
 
-use super::desk::Desk;
+use super::context::Context;
 use super::layout::Link;
 use crate::i18n::Text;
 
 /// A label, a page, and the path in the API that the page reads.
 type Entry = (Text, &'static str, &'static str);
 
-pub fn menu(desk: &Desk<'_>) -> Vec<(Text, Vec<Link>)> {
-    let t = desk.t;
+pub fn menu(cx: &Context<'_>) -> Vec<(Text, Vec<Link>)> {
+    let t = cx.t;
     let groups: [(Text, &[Entry]); 5] = [
         ("", &[(t.words.overview, "", "")]),
         (
@@ -52,12 +52,12 @@ pub fn menu(desk: &Desk<'_>) -> Vec<(Text, Vec<Link>)> {
             ],
         ),
     ];
-    let current = desk.steps.get(1).map_or("", String::as_str);
+    let current = cx.steps.get(1).map_or("", String::as_str);
     let links = |entries: &[Entry]| {
-        let open = entries.iter().filter(|(.., path)| desk.mandate.is_some() && desk.may("GET", path));
+        let open = entries.iter().filter(|(.., path)| cx.context.is_some() && cx.may("GET", path));
         Vec::from_iter(open.map(|(label, page, _)| Link {
             label: (*label).to_owned(),
-            url: desk.url(page),
+            url: cx.url(page),
             is_current: *page == current,
         }))
     };
@@ -69,15 +69,15 @@ pub fn menu(desk: &Desk<'_>) -> Vec<(Text, Vec<Link>)> {
 }
 
 /// The tabs of the page at `base`, each a label and the last step of its path.
-pub fn tabs(desk: &Desk<'_>, base: &str, current: &str, all: &[(Text, &str)]) -> Vec<Link> {
+pub fn tabs(cx: &Context<'_>, base: &str, current: &str, all: &[(Text, &str)]) -> Vec<Link> {
     let link = |(label, step): &(Text, &str)| Link {
         label: (*label).to_owned(),
-        url: desk.url(format!("{base}/{step}").trim_end_matches('/')),
+        url: cx.url(format!("{base}/{step}").trim_end_matches('/')),
         is_current: *step == current,
     };
     all.iter().map(link).collect()
 }
 
-pub fn up(desk: &Desk<'_>, label: impl Into<String>, page: &str) -> Option<Link> {
-    Some(Link { label: label.into(), url: desk.url(page), is_current: false })
+pub fn up(cx: &Context<'_>, label: impl Into<String>, page: &str) -> Option<Link> {
+    Some(Link { label: label.into(), url: cx.url(page), is_current: false })
 }

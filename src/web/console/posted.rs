@@ -8,7 +8,7 @@ use futures_util::{TryStreamExt, stream};
 use crate::flows::admin::Result;
 use crate::flows::admin::error::AdminError;
 use crate::web::admin::read_body;
-use crate::web::request;
+use crate::web::http::request;
 
 const FIELDS: usize = 10_000;
 /// For what a form adds to its file.

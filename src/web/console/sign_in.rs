@@ -6,17 +6,19 @@ use actix_web::{HttpRequest, HttpResponse};
 use askama::Template;
 
 use crate::crypto;
-use crate::flows::{Call, console};
-use crate::model::params::Params;
+use crate::flows::Call;
+use crate::flows::admin::console;
+use crate::model::base::secret::Secret;
+use crate::model::protocol::params::Params;
+use crate::model::protocol::refusal::{Failure, Refusal};
 use crate::model::realm::MASTER;
-use crate::model::refusal::{Failure, Refusal};
-use crate::model::rights::CONSOLE_CLIENT;
-use crate::model::secret::Secret;
-use crate::model::urls::{PublicUrl, segment};
-use crate::web::cookies::Jar;
-use crate::web::page::{self, Frame};
-use crate::web::problem::ErrorPage;
-use crate::web::{Site, request};
+use crate::model::realm::rights::CONSOLE_CLIENT;
+use crate::web::Site;
+use crate::web::http::cookies::Jar;
+use crate::web::http::request;
+use crate::web::pages::page;
+use crate::web::pages::page::{Frame, console_path};
+use crate::web::pages::problem::ErrorPage;
 
 const LOGIN_COOKIE: &str = "tgix_console";
 /// Ties a code to the browser that asked for it.
@@ -32,11 +34,6 @@ pub struct Door<'r> {
     pub call: &'r Call,
     pub frame: Frame,
     pub query: Params,
-}
-
-/// The path of the console that a realm's administrators sign in to.
-pub fn console_path(public: &PublicUrl, realm: &str) -> String {
-    format!("{}/admin/{}/console/", public.prefix(), segment(realm))
 }
 
 #[derive(Template)]

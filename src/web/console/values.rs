@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use crate::model::Time;
-use crate::model::urls::segment;
+use crate::model::base::urls::segment;
 use crate::web::admin::{Body, Reply};
 
 /// A JSON value as people read it.

@@ -4,26 +4,26 @@ use actix_web::HttpResponse;
 use actix_web::http::StatusCode;
 use askama::Template;
 
-use super::desk::Desk;
+use super::context::Context;
 use super::editor::{Editor, Mode};
 use super::input::{Input, Shape};
 use super::layout::{Card, Cell, Link, Page, Part};
+use super::outcome::{FLASH_COOKIE, Flash};
 use super::posted::Posted;
-use super::submit::{FLASH_COOKIE, Flash};
 use super::{navigation, sign_in};
 use crate::flows::admin::error::AdminError;
 use crate::i18n::{Text, fill};
-use crate::model::invalid::Invalid;
+use crate::model::base::invalid::Invalid;
 use crate::web::admin::wording;
-use crate::web::form::Field;
-use crate::web::login::fields;
-use crate::web::page::{self, Frame};
+use crate::web::pages::form::Field;
+use crate::web::pages::page::Frame;
+use crate::web::pages::{fields, page};
 
 #[derive(Template)]
 #[template(path = "console/page.html")]
 pub struct View<'a> {
     frame: &'a Frame,
-    desk: &'a Desk<'a>,
+    cx: &'a Context<'a>,
     page: &'a Page,
     menu: Vec<(Text, Vec<Link>)>,
     /// The one form that is shown in place of the page.
@@ -71,8 +71,8 @@ fn culprit<'e>(inputs: &'e [Input], invalid: &Invalid) -> Option<&'e Input> {
 }
 
 /// The API's own sentences are English. The rarer ones are shown as they are.
-pub fn explain(desk: &Desk<'_>, inputs: &[Input], error: &AdminError) -> String {
-    let (t, all) = (desk.t, desk.frame.text);
+pub fn explain(cx: &Context<'_>, inputs: &[Input], error: &AdminError) -> String {
+    let (t, all) = (cx.t, cx.frame.text);
     let with_detail = |lead: &str| format!("{lead} ({})", wording(error));
     match error {
         AdminError::Invalid(invalid) => match culprit(inputs, invalid) {
@@ -80,8 +80,8 @@ pub fn explain(desk: &Desk<'_>, inputs: &[Input], error: &AdminError) -> String 
             Some(input) if matches!(input.shape, Shape::Json | Shape::Pairs) => {
                 format!("{}: {invalid}", input.label)
             }
-            Some(input) => format!("{}: {}", input.label, desk.frame.language.reason(&invalid.reason)),
-            None if invalid.path.is_empty() => desk.frame.language.reason(&invalid.reason),
+            Some(input) => format!("{}: {}", input.label, cx.frame.language.reason(&invalid.reason)),
+            None if invalid.path.is_empty() => cx.frame.language.reason(&invalid.reason),
             None => invalid.to_string(),
         },
         AdminError::Policy(rule) => fill(all.mistakes.password_needs, fields::rule(all, rule)),
@@ -96,32 +96,31 @@ pub fn explain(desk: &Desk<'_>, inputs: &[Input], error: &AdminError) -> String 
 }
 
 /// In place of a page that cannot be shown.
-pub fn problem(desk: &Desk<'_>, error: &AdminError) -> HttpResponse {
-    let t = desk.t;
-    let mut card = Card::default().part(Part::Alert(explain(desk, &[], error)));
+pub fn problem(cx: &Context<'_>, error: &AdminError) -> HttpResponse {
+    let t = cx.t;
+    let mut card = Card::default().part(Part::Alert(explain(cx, &[], error)));
     if status(error) == StatusCode::FORBIDDEN {
-        let switch =
-            Cell::Link(desk.frame.text.steps.switch_user.to_owned(), desk.door.root() + sign_in::SWITCH);
+        let switch = Cell::Link(cx.frame.text.steps.switch_user.to_owned(), cx.door.root() + sign_in::SWITCH);
         card = card.part(Part::Facts(vec![
-            (desk.frame.text.steps.signed_in_as, Cell::Text(desk.username().to_owned())),
+            (cx.frame.text.steps.signed_in_as, Cell::Text(cx.username().to_owned())),
             (t.words.what_now, switch),
         ]));
     }
     let page = Page::new(t.words.page_cannot_shown).card(card);
-    View { status: status(error), ..View::new(desk, &page) }.response()
+    View { status: status(error), ..View::new(cx, &page) }.response()
 }
 
 impl<'a> View<'a> {
-    pub fn new(desk: &'a Desk<'a>, page: &'a Page) -> Self {
+    pub fn new(cx: &'a Context<'a>, page: &'a Page) -> Self {
         Self {
-            frame: &desk.frame,
-            desk,
+            frame: &cx.frame,
+            cx,
             page,
-            menu: navigation::menu(desk),
+            menu: navigation::menu(cx),
             dialog: page
-                .editor(desk.asked("form"))
-                .filter(|own| own.mode == Mode::Dialog && desk.may(own.method, &own.path)),
-            flash: desk.door.jar().unseal(desk.door.request, FLASH_COOKIE),
+                .editor(cx.asked("form"))
+                .filter(|own| own.mode == Mode::Dialog && cx.may(own.method, &own.path)),
+            flash: cx.door.jar().unseal(cx.door.request, FLASH_COOKIE),
             refusal: None,
             status: StatusCode::OK,
         }
@@ -137,7 +136,7 @@ impl<'a> View<'a> {
         let refusal = Refusal {
             form: posted.text("form"),
             posted,
-            alert: explain(self.desk, inputs, error),
+            alert: explain(self.cx, inputs, error),
             blamed: blamed.map(|input| input.name.as_str()),
             is_placed: editor.is_some_and(|own| {
                 own.mode == Mode::Inline || (own.mode == Mode::Dialog && self.dialog.is_some())
@@ -149,13 +148,13 @@ impl<'a> View<'a> {
     pub fn response(&self) -> HttpResponse {
         let mut response = page::render(self.status, self);
         if self.flash.is_some() {
-            drop(response.add_cookie(&self.desk.door.jar().plain(FLASH_COOKIE, "")));
+            drop(response.add_cookie(&self.cx.door.jar().plain(FLASH_COOKIE, "")));
         }
         response
     }
 
     fn may(&self, editor: &Editor) -> bool {
-        self.desk.may(editor.method, &editor.path)
+        self.cx.may(editor.method, &editor.path)
     }
 
     fn refusal_of(&self, editor: &Editor) -> Option<&Refusal<'a>> {
@@ -164,7 +163,7 @@ impl<'a> View<'a> {
 
     fn form_url(&self, editor: &Editor) -> String {
         let form = if editor.mode == Mode::Dialog { editor.id() } else { String::new() };
-        editor.link.clone().unwrap_or_else(|| self.desk.here(&[("form", &form)]))
+        editor.link.clone().unwrap_or_else(|| self.cx.here(&[("form", &form)]))
     }
 
     fn fingerprints(&self, editor: &Editor) -> String {
@@ -185,16 +184,16 @@ impl<'a> View<'a> {
 
     fn filters(&self, inputs: &[Input]) -> Vec<Field> {
         let value = |input: &Input| {
-            self.desk.door.query.owned(&input.name).unwrap_or_else(|| input.show(&serde_json::Value::Null))
+            self.cx.door.query.owned(&input.name).unwrap_or_else(|| input.show(&serde_json::Value::Null))
         };
         inputs.iter().map(|input| input.field(format!("filter-{}", input.name), value(input))).collect()
     }
 
     fn bare_url(&self) -> String {
-        self.desk.door.root() + self.desk.door.rest()
+        self.cx.door.root() + self.cx.door.rest()
     }
 
     fn account_url(&self) -> String {
-        format!("{}/?ui_locales={}", self.desk.door.call.urls().account(), self.frame.language.tag())
+        format!("{}/?ui_locales={}", self.cx.door.call.urls().account(), self.frame.language.tag())
     }
 }

@@ -3,8 +3,8 @@
 use actix_web::http::StatusCode;
 
 use crate::i18n::login::Login;
-use crate::model::mistake::Mistake;
-use crate::model::refusal::{Refusal, Trouble};
+use crate::model::people::form_error::FormError;
+use crate::model::protocol::refusal::{Refusal, UpstreamFailure};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Alert {
@@ -60,15 +60,15 @@ impl Alert {
             Refusal::FormExpired => Self::FormExpired,
             Refusal::ForeignForm => Self::FormForeign,
             Refusal::PasswordTooLong => Self::PasswordTooLong,
-            Refusal::Mistake(Mistake::KeyFailed(_)) => Self::PasskeyFailed,
+            Refusal::FormError(FormError::KeyFailed(_)) => Self::PasskeyFailed,
             Refusal::AddressLimited => Self::TooManyAttempts,
-            Refusal::Upstream(Trouble::Unavailable, _) => Self::UpstreamUnavailable,
-            Refusal::Upstream(Trouble::DirectoryUnavailable, _) => Self::DirectoryUnavailable,
-            Refusal::Upstream(Trouble::Cancelled, _) => Self::UpstreamCancelled,
-            Refusal::Upstream(Trouble::Refused, _) => Self::UpstreamRefused,
-            Refusal::Upstream(Trouble::LinkFirst, _) => Self::LinkFirst,
-            Refusal::Upstream(Trouble::NoCard, _) => Self::NoCard,
-            Refusal::Upstream(Trouble::BadCard, _) => Self::BadCard,
+            Refusal::Upstream(UpstreamFailure::Unavailable, _) => Self::UpstreamUnavailable,
+            Refusal::Upstream(UpstreamFailure::DirectoryUnavailable, _) => Self::DirectoryUnavailable,
+            Refusal::Upstream(UpstreamFailure::Cancelled, _) => Self::UpstreamCancelled,
+            Refusal::Upstream(UpstreamFailure::Refused, _) => Self::UpstreamRefused,
+            Refusal::Upstream(UpstreamFailure::LinkFirst, _) => Self::LinkFirst,
+            Refusal::Upstream(UpstreamFailure::NoCard, _) => Self::NoCard,
+            Refusal::Upstream(UpstreamFailure::BadCard, _) => Self::BadCard,
             Refusal::SourceDisabled => Self::UpstreamRefused,
             Refusal::LoginTooOld => Self::SignInAgain,
             _ => Self::FormUnreadable,

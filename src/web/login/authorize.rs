@@ -6,26 +6,30 @@ use actix_web::{HttpRequest, HttpResponse};
 use askama::Template;
 
 use super::alert::Alert;
-use super::first_pages;
 use super::step::StepPage;
-use super::visit::{self, Endpoint, Visit};
-use crate::flows::authorize::{self, FirstPage, Outcome};
-use crate::flows::steps::Submission;
-use crate::model::authorization::USER_CODE;
-use crate::model::authorization::{EXECUTION, PAGE, PARAMETERS, ReplyTo, ResponseMode};
-use crate::model::moph::{self, Dialect};
-use crate::model::params::Params;
-use crate::model::redirect::origin_of;
-use crate::model::refusal::Failure;
-use crate::web::oidc::error::OAuthError;
-use crate::web::page::{self, Frame};
-use crate::web::{Site, account, request};
+use super::visit::{Endpoint, Visit};
+use super::{account_client, first_pages, visit};
+use crate::flows::login::authorize;
+use crate::flows::login::authorize::{FirstPage, Outcome};
+use crate::flows::login::steps::Submission;
+use crate::model::clients::redirect::origin_of;
+use crate::model::moph;
+use crate::model::moph::Dialect;
+use crate::model::protocol::authorization::{EXECUTION, PAGE, PARAMETERS, ReplyTo, ResponseMode, USER_CODE};
+use crate::model::protocol::moph_request;
+use crate::model::protocol::params::Params;
+use crate::model::protocol::refusal::Failure;
+use crate::web::Site;
+use crate::web::http::oauth_error::OAuthError;
+use crate::web::http::request;
+use crate::web::pages::page;
+use crate::web::pages::page::Frame;
 
 pub const OPENID: Endpoint =
     Endpoint { path: "protocol/openid-connect/auth", parameters: &PARAMETERS, dialect: None };
 pub const HEALTH_ID: Endpoint = Endpoint {
     path: "health-id/oauth/redirect",
-    parameters: &moph::PARAMETERS,
+    parameters: &moph_request::PARAMETERS,
     dialect: Some(Dialect::HealthId),
 };
 
@@ -68,7 +72,9 @@ async fn open_page(page: FirstPage, request: &HttpRequest, site: &Site) -> HttpR
     let mut params = request::query(request);
     if !params.mentions("response_type") && !params.mentions("redirect_uri") {
         let urls = site.services.public.realm(request.match_info().query("realm"));
-        account::sign_in_parameters(&urls).iter().for_each(|(name, value)| params.set(name, Some(value)));
+        account_client::sign_in_parameters(&urls)
+            .iter()
+            .for_each(|(name, value)| params.set(name, Some(value)));
     }
     params.set(PAGE, Some(page.name()));
     open(&OPENID, request, site, params).await

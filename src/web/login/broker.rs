@@ -6,12 +6,15 @@ use actix_web::{HttpRequest, HttpResponse};
 
 use super::alert::Alert;
 use super::visit::{Endpoint, Visit};
-use crate::flows::authorize::FirstPage;
-use crate::flows::broker::{self, Arrival};
-use crate::model::authorization::{EXECUTION, PAGE};
-use crate::model::refusal::Failure;
-use crate::model::urls::decoded;
-use crate::web::{Site, page, request};
+use crate::flows::login::authorize::FirstPage;
+use crate::flows::login::broker;
+use crate::flows::login::broker::Arrival;
+use crate::model::base::urls::decoded;
+use crate::model::protocol::authorization::{EXECUTION, PAGE};
+use crate::model::protocol::refusal::Failure;
+use crate::web::Site;
+use crate::web::http::request;
+use crate::web::pages::page;
 
 /// The only page here is an error, whose language links lead to the account page.
 const ENDPOINT: Endpoint = Endpoint { path: "account/", parameters: &["kc_locale"], dialect: None };

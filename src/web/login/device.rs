@@ -5,13 +5,16 @@ use actix_web::web::{Data, Payload};
 use actix_web::{HttpRequest, HttpResponse};
 
 use super::step::StepPage;
-use super::visit::{self, Endpoint, Visit};
-use crate::flows::device;
-use crate::model::authorization::USER_CODE;
-use crate::model::device_grant::user_code;
-use crate::model::refusal::{Failure, Refusal};
-use crate::web::form::{Button, Field, Form, Kind};
-use crate::web::{Site, page, request};
+use super::visit;
+use super::visit::{Endpoint, Visit};
+use crate::flows::protocol::device;
+use crate::model::protocol::authorization::USER_CODE;
+use crate::model::protocol::device_grant::user_code;
+use crate::model::protocol::refusal::{Failure, Refusal};
+use crate::web::Site;
+use crate::web::http::request;
+use crate::web::pages::form::{Button, Field, Form, Kind};
+use crate::web::pages::page;
 
 const ENTRY: Endpoint = Endpoint { path: "device", parameters: &["ui_locales", "kc_locale"], dialect: None };
 const STATUS: Endpoint =

@@ -5,23 +5,25 @@ use actix_web::http::StatusCode;
 use askama::Template;
 
 use super::alert::Alert;
-use super::fields;
 use super::step::StepPage;
 use super::visit::Visit;
-use crate::flows::authorize::{self, FirstPage, UPSTREAM_PAGE};
+use crate::flows::login::authorize;
+use crate::flows::login::authorize::{FirstPage, UPSTREAM_PAGE};
 use crate::i18n::fill;
-use crate::model::authorization::{EXECUTION, IDP_HINT, PAGE};
-use crate::model::client::Client;
-use crate::model::ids::UserId;
+use crate::model::base::attributes::TextMap;
+use crate::model::base::ids::UserId;
+use crate::model::base::urls::segment;
+use crate::model::clients::client::Client;
+use crate::model::login::self_service;
 use crate::model::moph::Dialect;
-use crate::model::refusal::{Failure, Refusal};
-use crate::model::rep::TextMap;
-use crate::model::self_service;
-use crate::model::upstream::{self, Upstream};
-use crate::model::urls::segment;
-use crate::model::user::User;
-use crate::web::form::{Button, Field, Form, Kind};
-use crate::web::page::{self, Frame};
+use crate::model::people::user::User;
+use crate::model::protocol::authorization::{EXECUTION, IDP_HINT, PAGE};
+use crate::model::protocol::refusal::{Failure, Refusal};
+use crate::model::realm::connections;
+use crate::model::realm::connections::Upstream;
+use crate::web::pages::form::{Button, Field, Form, Kind};
+use crate::web::pages::page::Frame;
+use crate::web::pages::{fields, page};
 
 #[derive(Template)]
 #[template(path = "login.html")]
@@ -69,7 +71,7 @@ fn upstream_buttons(visit: &Visit<'_>) -> Vec<(String, String, String)> {
         visit.call.realm.connections.upstreams.iter().filter(|own| own.signs_in() && !own.hidden).collect();
     shown.sort_by_key(|own| own.get("guiOrder").and_then(|order| order.parse().ok()).unwrap_or(i64::MAX));
     let button = |own: &Upstream| {
-        let label = if own.kind == upstream::Kind::SmartCard && own.display_name.is_empty() {
+        let label = if own.kind == connections::Kind::SmartCard && own.display_name.is_empty() {
             text.with_card.to_owned()
         } else {
             fill(text.with_upstream, own.name())
@@ -178,7 +180,7 @@ pub fn register_or_reset(
     shown.way_back = Some((page_url(visit, FirstPage::Login), all.login.back));
     let mut status = StatusCode::OK;
     match refusal {
-        Some(Refusal::Mistake(mistake)) => shown.report(mistake),
+        Some(Refusal::FormError(mistake)) => shown.report(mistake),
         Some(other) => {
             (shown.alert, status) =
                 (Some(Alert::of(other).text(&all.login).to_owned()), Alert::of(other).status())

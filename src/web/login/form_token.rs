@@ -1,10 +1,11 @@
 //! The token that stops cross-site request forgery: `expiry.nonce.mac`, where the MAC covers the realm,
 //! the form, the request that the form carries and the browser's cookie.
 
-use crate::crypto::{self, base64url};
+use crate::crypto;
+use crate::crypto::base64url;
 use crate::flows::Call;
-use crate::model::fault::Fault;
-use crate::model::refusal::Refusal;
+use crate::model::base::fault::Fault;
+use crate::model::protocol::refusal::Refusal;
 
 pub struct FormToken<'a> {
     pub call: &'a Call,

@@ -7,13 +7,16 @@ use askama::Template;
 
 use super::step::StepPage;
 use super::visit::{Endpoint, Visit};
-use crate::flows::mail_link::{self, Outcome};
-use crate::model::mail::MailLink;
-use crate::model::params::Params;
-use crate::model::redirect::RedirectUri;
-use crate::model::refusal::Failure;
-use crate::web::page::{self, Frame};
-use crate::web::{Site, request};
+use crate::flows::login::mail_link;
+use crate::flows::login::mail_link::Outcome;
+use crate::model::clients::redirect::RedirectUri;
+use crate::model::login::mail::MailLink;
+use crate::model::protocol::params::Params;
+use crate::model::protocol::refusal::Failure;
+use crate::web::Site;
+use crate::web::http::request;
+use crate::web::pages::page;
+use crate::web::pages::page::Frame;
 
 const ENDPOINT: Endpoint = Endpoint {
     path: "login-actions/action-token",

@@ -6,13 +6,18 @@ use actix_web::{FromRequest, HttpRequest, HttpResponse};
 use askama::Template;
 use url::Url;
 
-use super::visit::{self, Endpoint, Visit};
+use super::visit;
+use super::visit::{Endpoint, Visit};
 use crate::flows::Call;
-use crate::flows::logout::{self, Outcome, PARAMETERS};
-use crate::model::client::Client;
-use crate::model::refusal::Failure;
-use crate::web::page::{self, Frame};
-use crate::web::{Site, oidc, request};
+use crate::flows::protocol::logout;
+use crate::flows::protocol::logout::{Outcome, PARAMETERS};
+use crate::model::clients::client::Client;
+use crate::model::protocol::refusal::Failure;
+use crate::web::Site;
+use crate::web::http::request;
+use crate::web::pages::page;
+use crate::web::pages::page::Frame;
+use crate::web::protocol::token;
 
 const ENDPOINT: Endpoint =
     Endpoint { path: "protocol/openid-connect/logout", parameters: &PARAMETERS, dialect: None };
@@ -25,7 +30,7 @@ pub async fn start(request: HttpRequest, site: Data<Site>, payload: Payload) -> 
         || request::authorization(&request, "Basic").is_some();
     if from_client && request.method() == Method::POST {
         return match Call::extract(&request).await {
-            Ok(call) => oidc::token::logout(call, &request, params).await,
+            Ok(call) => token::logout(call, &request, params).await,
             Err(error) => error.response(),
         };
     }

@@ -1,10 +1,10 @@
 //! The endpoints that a person's browser visits: authorization, the steps of a login, mailed links and logout.
 
+pub mod account_client;
 mod alert;
 mod authorize;
 mod broker;
 mod device;
-pub mod fields;
 mod first_pages;
 mod form_token;
 mod link;
@@ -13,9 +13,11 @@ mod step;
 pub mod visit;
 
 use actix_web::http::Method;
-use actix_web::web::{self, ServiceConfig};
+use actix_web::web;
+use actix_web::web::ServiceConfig;
 
-use super::{get, oidc, resource};
+use super::http::cors;
+use super::{get, resource};
 
 pub fn routes(config: &mut ServiceConfig) {
     for endpoint in [&authorize::OPENID, &authorize::HEALTH_ID] {
@@ -43,7 +45,7 @@ pub fn routes(config: &mut ServiceConfig) {
             [
                 web::get().to(logout::start),
                 web::post().to(logout::start),
-                web::method(Method::OPTIONS).to(oidc::preflight),
+                web::method(Method::OPTIONS).to(cors::preflight),
             ],
         ))
         .service(resource(

@@ -3,14 +3,14 @@
 use askama::Template;
 use qrcode::{Color, EcLevel, QrCode};
 
-use super::fields;
-use crate::flows::steps::{Content, Screen};
+use crate::flows::login::steps::{Content, Screen};
 use crate::i18n::{Text, fill};
-use crate::model::mistake::Mistake;
+use crate::model::base::text::is_message_key;
+use crate::model::people::form_error::FormError;
 use crate::model::realm::Realm;
-use crate::model::text::is_message_key;
-use crate::web::form::{Button, Field, Form, Kind};
-use crate::web::page::Frame;
+use crate::web::pages::fields;
+use crate::web::pages::form::{Button, Field, Form, Kind};
+use crate::web::pages::page::Frame;
 
 const RECOVERY_FIELD: &str = "recoveryCodeInput";
 
@@ -287,7 +287,7 @@ impl<'a> StepPage<'a> {
     }
 
     /// Says what is wrong, and marks the field.
-    pub fn report(&mut self, mistake: &Mistake) {
+    pub fn report(&mut self, mistake: &FormError) {
         let (all, text) = (self.frame.text, &self.frame.text.mistakes);
         let about = |wording: Text, name: &str| {
             let field = self.forms.iter().flat_map(|form| &form.fields).find(|field| field.name == name);
@@ -299,21 +299,21 @@ impl<'a> StepPage<'a> {
             )
         };
         let (alert, blamed): (String, &[&str]) = match mistake {
-            Mistake::WrongCode => (text.wrong_code.into(), &["otp", "totp"]),
-            Mistake::KeyFailed(_) => (text.key_failed.into(), &[]),
-            Mistake::PasswordsDiffer => (text.passwords_differ.into(), &["password-confirm"]),
-            Mistake::Password(rule) => {
+            FormError::WrongCode => (text.wrong_code.into(), &["otp", "totp"]),
+            FormError::KeyFailed(_) => (text.key_failed.into(), &[]),
+            FormError::PasswordsDiffer => (text.passwords_differ.into(), &["password-confirm"]),
+            FormError::Password(rule) => {
                 (fill(text.password_needs, fields::rule(all, rule)), &["password", "password-new"])
             }
-            Mistake::Required(name) => (about(text.required, name), &[name]),
-            Mistake::Invalid(name) => (about(text.invalid, name), &[name]),
-            Mistake::Taken(name) => (about(text.taken, name), &[name]),
-            Mistake::TooManyMails => (text.too_many_mails.into(), &[]),
-            Mistake::NotVerified => (text.not_verified.into(), &[]),
-            Mistake::NotSaved => (text.not_saved.into(), &[]),
-            Mistake::CannotLink => (text.cannot_link.into(), &[]),
-            Mistake::LastWayIn => (text.last_way_in.into(), &[]),
-            Mistake::TooManyFactors => (text.too_many_factors.into(), &[]),
+            FormError::Required(name) => (about(text.required, name), &[name]),
+            FormError::Invalid(name) => (about(text.invalid, name), &[name]),
+            FormError::Taken(name) => (about(text.taken, name), &[name]),
+            FormError::TooManyMails => (text.too_many_mails.into(), &[]),
+            FormError::NotVerified => (text.not_verified.into(), &[]),
+            FormError::NotSaved => (text.not_saved.into(), &[]),
+            FormError::CannotLink => (text.cannot_link.into(), &[]),
+            FormError::LastWayIn => (text.last_way_in.into(), &[]),
+            FormError::TooManyFactors => (text.too_many_factors.into(), &[]),
         };
         self.forms.iter_mut().for_each(|form| form.blame(blamed));
         self.alert = Some(alert);

@@ -5,12 +5,13 @@ use actix_web::http::StatusCode;
 use serde_json::json;
 
 use crate::flows::moph::Request;
-use crate::model::fault::Fault;
-use crate::model::moph::Dialect::{self, HealthId, ProviderId};
-use crate::model::moph::errors::Service::{self, Profile, PublicKey, Token};
-use crate::model::moph::errors::{self as rows, Row};
-use crate::model::refusal::{Failure, Refusal};
-use crate::web::oidc::error::OAuthError;
+use crate::model::base::fault::Fault;
+use crate::model::moph::Dialect::{HealthId, ProviderId};
+use crate::model::moph::errors::Service::{Profile, PublicKey, Token};
+use crate::model::moph::errors::{Row, Service};
+use crate::model::moph::{Dialect, errors};
+use crate::model::protocol::refusal::{Failure, Refusal};
+use crate::web::http::oauth_error::OAuthError;
 
 fn of_refusal(route: (Dialect, Service), refusal: &Refusal) -> &'static Row {
     use Refusal::*;
@@ -27,10 +28,10 @@ fn of_refusal(route: (Dialect, Service), refusal: &Refusal) -> &'static Row {
     );
     match (route, refusal) {
         (_, Simulated(row)) => row,
-        ((HealthId, Token), NoClient) => rows::NO_CREDENTIAL,
-        ((HealthId, Token), CodeExpired) => rows::CODE_EXPIRED,
-        ((HealthId, Token), CodeOfOtherClient) => rows::CODE_OF_OTHER,
-        ((HealthId, Token), CodeRedirectDiffers) => rows::REDIRECT_INVALID,
+        ((HealthId, Token), NoClient) => errors::NO_CREDENTIAL,
+        ((HealthId, Token), CodeExpired) => errors::CODE_EXPIRED,
+        ((HealthId, Token), CodeOfOtherClient) => errors::CODE_OF_OTHER,
+        ((HealthId, Token), CodeRedirectDiffers) => errors::REDIRECT_INVALID,
         (
             (HealthId, Token),
             MissingParameter("code")
@@ -41,36 +42,36 @@ fn of_refusal(route: (Dialect, Service), refusal: &Refusal) -> &'static Row {
             | VerifierMalformed
             | VerifierWrong
             | VerifierUnexpected,
-        ) => rows::CODE_INVALID,
-        ((HealthId, Token), _) => rows::GRANT_DENIED,
-        ((HealthId, Profile), _) => rows::NO_INFORMATION,
-        ((HealthId, PublicKey), _) => rows::KEY_DENIED,
-        ((ProviderId, Token), NotProvider) => rows::NOT_PROVIDER,
-        ((ProviderId, Token), InvalidParameter("token_by")) => rows::TOKEN_BY,
-        ((ProviderId, Token), _) if is_malformed => rows::TOKEN_PARAMETER,
+        ) => errors::CODE_INVALID,
+        ((HealthId, Token), _) => errors::GRANT_DENIED,
+        ((HealthId, Profile), _) => errors::NO_INFORMATION,
+        ((HealthId, PublicKey), _) => errors::KEY_DENIED,
+        ((ProviderId, Token), NotProvider) => errors::NOT_PROVIDER,
+        ((ProviderId, Token), InvalidParameter("token_by")) => errors::TOKEN_BY,
+        ((ProviderId, Token), _) if is_malformed => errors::TOKEN_PARAMETER,
         // A bad token too, since clients take a 400 to mean that the person is no provider.
-        ((ProviderId, Token), _) => rows::TOKEN_CREDENTIALS,
-        ((ProviderId, Profile), NotProvider) => rows::NO_PROVIDER,
-        ((ProviderId, Profile), ProviderIncomplete) => rows::INCOMPLETE,
+        ((ProviderId, Token), _) => errors::TOKEN_CREDENTIALS,
+        ((ProviderId, Profile), NotProvider) => errors::NO_PROVIDER,
+        ((ProviderId, Profile), ProviderIncomplete) => errors::INCOMPLETE,
         ((ProviderId, Profile), _) if is_malformed || matches!(refusal, NoClient | NoBearerToken) => {
-            rows::PROFILE_PARAMETER
+            errors::PROFILE_PARAMETER
         }
-        ((ProviderId, Profile), _) if is_of_client => rows::PROFILE_CREDENTIALS,
-        ((ProviderId, Profile), _) => rows::TOKEN_INVALID,
-        ((ProviderId, PublicKey), _) => rows::KEY_CREDENTIALS,
+        ((ProviderId, Profile), _) if is_of_client => errors::PROFILE_CREDENTIALS,
+        ((ProviderId, Profile), _) => errors::TOKEN_INVALID,
+        ((ProviderId, PublicKey), _) => errors::KEY_CREDENTIALS,
     }
 }
 
 fn of_fault(route: (Dialect, Service), fault: &Fault) -> &'static Row {
     tracing::error!("{fault}");
     match route {
-        (HealthId, Token) => rows::HEALTH_TOKEN_FAULT,
-        (HealthId, Profile) => rows::HEALTH_PROFILE_FAULT,
-        (HealthId, PublicKey) => rows::HEALTH_KEY_FAULT,
-        (ProviderId, Token) => rows::PROVIDER_TOKEN_FAULT,
-        (ProviderId, Profile) if fault.is_passing() => rows::UNAVAILABLE,
-        (ProviderId, Profile) => rows::PROVIDER_PROFILE_FAULT,
-        (ProviderId, PublicKey) => rows::PROVIDER_KEY_FAULT,
+        (HealthId, Token) => errors::HEALTH_TOKEN_FAULT,
+        (HealthId, Profile) => errors::HEALTH_PROFILE_FAULT,
+        (HealthId, PublicKey) => errors::HEALTH_KEY_FAULT,
+        (ProviderId, Token) => errors::PROVIDER_TOKEN_FAULT,
+        (ProviderId, Profile) if fault.is_passing() => errors::UNAVAILABLE,
+        (ProviderId, Profile) => errors::PROVIDER_PROFILE_FAULT,
+        (ProviderId, PublicKey) => errors::PROVIDER_KEY_FAULT,
     }
 }
 

@@ -3,21 +3,22 @@
 mod error;
 
 use actix_web::http::Method;
-use actix_web::web::{self, Payload, ServiceConfig};
-use actix_web::{HttpRequest, HttpResponse};
+use actix_web::web::{Payload, ServiceConfig};
+use actix_web::{HttpRequest, HttpResponse, web};
 use serde_json::{Value, json};
 
-use super::oidc::{self, cors};
-use super::{request, resource};
-use crate::flows::Call;
-use crate::flows::client_auth::ClientCredentials;
-use crate::flows::moph::{self, Issued, Request, health_id, provider_id};
-use crate::model::limits::PROTOCOL_BODY_BYTES;
-use crate::model::moph::Dialect::{self, HealthId, ProviderId};
+use super::http::{cors, request};
+use super::resource;
+use crate::flows::moph::{Issued, Request, health_id, provider_id};
+use crate::flows::protocol::client_auth::ClientCredentials;
+use crate::flows::{Call, moph};
+use crate::model::base::limits::PROTOCOL_BODY_BYTES;
+use crate::model::base::secret::Secret;
+use crate::model::moph::Dialect;
+use crate::model::moph::Dialect::{HealthId, ProviderId};
 use crate::model::moph::errors::Service;
 use crate::model::moph::replies::expiration_date;
-use crate::model::params::Params;
-use crate::model::secret::Secret;
+use crate::model::protocol::params::Params;
 
 pub fn routes(config: &mut ServiceConfig) {
     for (dialect, method, path, service) in [
@@ -32,7 +33,7 @@ pub fn routes(config: &mut ServiceConfig) {
         let handler = move |call, http, payload| serve((dialect, service), call, http, payload);
         config.service(resource(
             &format!("/{}/{path}", dialect.as_str()),
-            [web::method(method).to(handler), web::method(Method::OPTIONS).to(oidc::preflight)],
+            [web::method(method).to(handler), web::method(Method::OPTIONS).to(cors::preflight)],
         ));
     }
 }

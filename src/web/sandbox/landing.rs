@@ -6,9 +6,11 @@ use actix_web::{HttpRequest, HttpResponse};
 use askama::Template;
 
 use super::{CALLBACK, NEW_LINE, SandboxRealm, private};
-use crate::model::urls::PublicUrl;
-use crate::web::page::{self, Frame};
-use crate::web::{Site, problem, request};
+use crate::model::base::urls::PublicUrl;
+use crate::web::Site;
+use crate::web::http::request;
+use crate::web::pages::page::Frame;
+use crate::web::pages::{page, problem};
 
 #[derive(Template)]
 #[template(path = "landing.html")]

@@ -10,7 +10,7 @@ use actix_web::web::ServiceConfig;
 
 pub use self::landing::to_prefix;
 pub use self::realm::SandboxRealm;
-use super::cookies::Jar;
+use super::http::cookies::Jar;
 use super::{Site, get, resource};
 use crate::model::realm::Realm;
 

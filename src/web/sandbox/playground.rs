@@ -9,12 +9,14 @@ use serde::{Deserialize, Serialize};
 use serde_json::json;
 
 use super::{jar, template_of};
-use crate::flows::admin::sandboxes::TEST_PASSWORD;
+use crate::flows::admin::realm::sandboxes::TEST_PASSWORD;
 use crate::i18n::Language;
-use crate::model::fault::Fault;
+use crate::model::base::fault::Fault;
+use crate::model::base::urls;
 use crate::model::realm::Realm;
-use crate::web::page::{self, Frame};
-use crate::web::{Site, problem};
+use crate::web::Site;
+use crate::web::pages::page::Frame;
+use crate::web::pages::{page, problem};
 
 pub const PATH: &str = "/sandbox/playground";
 pub const COOKIE: &str = "tgix_playground";
@@ -76,7 +78,7 @@ pub fn open(site: &Site, realm: &Realm, language: Language) -> Result<(String, C
 }
 
 pub fn url(site: &Site, realm: &str, language: Language) -> String {
-    let realm = crate::model::urls::segment(realm);
+    let realm = urls::segment(realm);
     site.services.public.join(&format!("{PATH}?realm={realm}&ui_locales={}", language.tag()))
 }
 
@@ -102,7 +104,7 @@ pub async fn show(request: HttpRequest, site: Data<Site>) -> HttpResponse {
     let describe = |preset: &Preset| {
         let refusals = match private.as_ref().filter(|own| own.realm == preset.realm) {
             Some(own) => {
-                format!("{}{}/refusals?", crate::web::console::console_path(public, &own.realm), own.realm)
+                format!("{}{}/refusals?", page::console_path(public, &own.realm), own.realm)
             }
             None => public.join(&format!("/sandbox/refusals?ui_locales={}", frame.language.tag())),
         };

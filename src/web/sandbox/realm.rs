@@ -1,13 +1,13 @@
 //! What the sandbox's pages say about each built-in realm.
 
 use super::{CALLBACK, playground};
-use crate::flows::realms::RealmPlan;
+use crate::flows::realm::RealmPlan;
 use crate::i18n::Language;
-use crate::model::client::Client;
+use crate::model::base::attributes::TextMap;
+use crate::model::base::urls::PublicUrl;
+use crate::model::clients::client::Client;
 use crate::model::moph::Dialect;
-use crate::model::password::NewPassword;
-use crate::model::rep::TextMap;
-use crate::model::urls::PublicUrl;
+use crate::model::people::password::NewPassword;
 
 /// How to try a sandbox realm, as its built-in file describes it. Nothing here comes from the database,
 /// so no secret that an operator has set can appear.

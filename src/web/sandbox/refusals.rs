@@ -7,13 +7,16 @@ use askama::Template;
 
 use crate::flows::admin::caller::Caller;
 use crate::flows::admin::error::AdminError;
-use crate::flows::admin::{Mandate, Result};
+use crate::flows::admin::{AdminContext, Result};
 use crate::i18n::Text;
-use crate::model::search::{EventFilter, Page};
-use crate::web::advice::{fix, sent_uri};
-use crate::web::page::{self, Frame};
-use crate::web::problem::{self, ErrorPage};
-use crate::web::{Site, request};
+use crate::model::audit::event::{Event, EventFilter};
+use crate::model::base::search::Page;
+use crate::web::Site;
+use crate::web::http::request;
+use crate::web::pages::advice::{fix, sent_uri};
+use crate::web::pages::page::Frame;
+use crate::web::pages::problem::ErrorPage;
+use crate::web::pages::{page, problem};
 
 struct Row {
     time: String,
@@ -37,15 +40,15 @@ struct RefusalsPage<'a> {
 
 /// The client's redirect URIs, and its latest refusals.
 async fn read(site: &Site, frame: &Frame, (realm, client): (&str, &str)) -> Result<(Vec<String>, Vec<Row>)> {
-    let mandate = Mandate::over(&site.services, &Caller::local("sandbox"), realm).await?;
+    let context = AdminContext::over(&site.services, &Caller::local("sandbox"), realm).await?;
     // An operator's own realm may have the name of a sandbox realm.
-    let Some(own) = mandate.realm.clients.named(client).filter(|_| mandate.realm.policy.sandbox) else {
+    let Some(own) = context.realm.clients.named(client).filter(|_| context.realm.policy.sandbox) else {
         return Ok(Default::default());
     };
     let filter =
         EventFilter { only_refusals: true, client_id: Some(client.to_owned()), ..EventFilter::default() };
-    let events = mandate.read(|admin| admin.events(filter, Page { first: 0, max: 25 })).await?;
-    let row = |(_, event): (_, crate::model::event::Event)| {
+    let events = context.read(|admin| admin.events(filter, Page { first: 0, max: 25 })).await?;
+    let row = |(_, event): (_, Event)| {
         let (error, reason) =
             (event.error.unwrap_or_default(), event.details.get("reason").cloned().unwrap_or_default());
         let (time, sent) = (frame.language.moment(event.at), sent_uri(&error, &event.details).cloned());

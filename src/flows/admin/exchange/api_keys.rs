@@ -3,20 +3,19 @@
 use crate::flows::Call;
 use crate::flows::admin::caller::Caller;
 use crate::flows::admin::error::{AdminError, Thing};
-use crate::flows::admin::{Admin, Mandate, Result};
-use crate::flows::attempt::audited;
-use crate::flows::exchange::fingerprint;
-use crate::model::event::EventKind;
-use crate::model::exchange::Record;
-use crate::model::exchange::agreement::{Agreement, Status};
-use crate::model::exchange::api_key::{ApiKey, ApiKeyRep, PREFIX_CHARS, SECRET_CHARS};
-use crate::model::exchange::separation::Kind;
-use crate::model::ids::ClientUid;
+use crate::flows::admin::{Admin, AdminContext, Result};
+use crate::flows::audit::attempt::audited;
+use crate::flows::realm::plan_exchange::fingerprint;
+use crate::model::audit::event::EventKind;
+use crate::model::base::ids::ClientUid;
+use crate::model::base::secret::Secret;
+use crate::model::exchange::Editable;
+use crate::model::exchange::api_key::{ApiKeyRep, PREFIX_CHARS, SECRET_CHARS};
+use crate::model::protocol::refusal::{Failure, Refusal};
+use crate::model::protocol::scopes::OwnApi;
 use crate::model::realm::Realm;
-use crate::model::refusal::{Failure, Refusal};
-use crate::model::rights::Rights;
-use crate::model::secret::Secret;
-use crate::model::token_reach::Door;
+use crate::model::realm::exchange_records::{Agreement, ApiKey, Kind, Record, Status};
+use crate::model::realm::rights::Rights;
 use crate::model::{Time, after};
 use crate::{crypto, store};
 
@@ -41,12 +40,12 @@ pub async fn collect_by_link(call: &Call, code: Secret) -> std::result::Result<A
         // A guess is turned away before it can make the realm's administrators wait.
         let key = awaiting_collection(&call.realm, &code, call.now()).ok_or(Refusal::LinkSpent)?;
         attempt.event.detail("api_key_id", &key.id);
-        let mandate = Mandate {
+        let context = AdminContext {
             services: call.services.clone(),
             caller: Caller::local("collection link"),
             realm: call.realm.clone(),
         };
-        match mandate.change(move |admin| admin.collect_api_key(&code)).await {
+        match context.change(move |admin| admin.collect_api_key(&code)).await {
             Ok((key, _)) => Ok(key),
             Err(AdminError::Fault(fault)) => Err(fault.into()),
             Err(_) => Err(Refusal::LinkSpent.into()),
@@ -58,7 +57,7 @@ pub async fn collect_by_link(call: &Call, code: Secret) -> std::result::Result<A
 impl<'a> Admin<'a, '_> {
     /// With when each was last used.
     pub fn api_key_views(&mut self, keys: &[&ApiKey]) -> Result<Vec<ApiKeyRep>> {
-        let used = store::usage::last_uses(
+        let used = store::exchange::usage::last_uses(
             self.tx,
             self.realm.id,
             &keys.iter().map(|key| key.id()).collect::<Vec<_>>(),
@@ -116,12 +115,12 @@ impl<'a> Admin<'a, '_> {
         let (_, bearer) =
             own.ok_or_else(|| AdminError::Forbidden("a client credentials token of this realm".into()))?;
         // A consumer that was given a client scope of this name needs it even with one provider.
-        let name = Door::ApiKeys.scope();
+        let name = OwnApi::ApiKeys.scope();
         let is_given = self
             .realm
             .scope_named(name)
             .is_some_and(|scope| bearer.client.scopes.iter().any(|(id, _)| *id == scope.id));
-        if !bearer.reach.includes(Door::ApiKeys) || (is_given && !bearer.scopes.contains(name)) {
+        if !bearer.reach.includes(OwnApi::ApiKeys) || (is_given && !bearer.scopes.contains(name)) {
             return Err(AdminError::Forbidden(format!("a token with scope {name}")));
         }
 

@@ -7,18 +7,16 @@ use std::collections::BTreeSet;
 
 use super::error::{AdminError, Clash, Thing};
 use super::{Admin, Result, Widened, was};
-use crate::model::client_policy::AGREEMENT_DELETED_AT;
-use crate::model::event::Operation;
-use crate::model::exchange::Record;
-use crate::model::exchange::agreement::Agreement;
-use crate::model::exchange::api::Api;
-use crate::model::exchange::separation::{Kind, Separation};
-use crate::model::rights::Rights;
-use crate::model::text;
+use crate::model::audit::event::Operation;
+use crate::model::base::text;
+use crate::model::clients::policy::AGREEMENT_DELETED_AT;
+use crate::model::exchange::Editable;
+use crate::model::realm::exchange_records::{Agreement, Api, Kind, Record, Separation};
+use crate::model::realm::rights::Rights;
 use crate::store;
 
 /// Who may view, and who may manage, a kind of record. Separations bind the client managers, so they are not theirs to lift.
-pub fn rights<R: Record>() -> (Rights, Rights) {
+pub fn rights<R: Editable>() -> (Rights, Rights) {
     if R::COLLECTION == Separation::COLLECTION {
         (Rights::VIEW_REALM, Rights::MANAGE_REALM)
     } else {
@@ -27,7 +25,7 @@ pub fn rights<R: Record>() -> (Rights, Rights) {
 }
 
 impl<'a> Admin<'a, '_> {
-    pub fn records<R: Record>(&self) -> Result<Vec<&'a R>> {
+    pub fn records<R: Editable>(&self) -> Result<Vec<&'a R>> {
         self.require(rights::<R>().0)?;
         let mut records: Vec<&R> = self.realm.exchange.all().collect();
         records.sort_by_key(|record| record.name());
@@ -35,13 +33,13 @@ impl<'a> Admin<'a, '_> {
     }
 
     /// By id or by name.
-    pub fn find_record<R: Record>(&self, key: &str) -> Result<&'a R> {
+    pub fn find_record<R: Editable>(&self, key: &str) -> Result<&'a R> {
         self.require(rights::<R>().0)?;
         self.realm.exchange.find(key).ok_or(AdminError::NotFound(Thing::Record(R::COLLECTION)))
     }
 
     /// Creates one, or with `key` changes that one.
-    pub fn save_record<R: Record>(&mut self, key: Option<&str>, rep: &R::Rep) -> Result<R> {
+    pub fn save_record<R: Editable>(&mut self, key: Option<&str>, rep: &R::Rep) -> Result<R> {
         self.require(rights::<R>().1)?;
         let old = key.map(|key| self.find_record(key)).transpose()?;
         let record = R::read(rep, old, self.realm, self.tx.now)?;
@@ -49,7 +47,7 @@ impl<'a> Admin<'a, '_> {
         self.store_record(old, &record).map(|()| record)
     }
 
-    fn store_record<R: Record>(&mut self, old: Option<&R>, record: &R) -> Result<()> {
+    fn store_record<R: Editable>(&mut self, old: Option<&R>, record: &R) -> Result<()> {
         let new_name = record.name().filter(|name| old.and_then(R::name) != Some(name));
         let is_alike = |other: &R| {
             other.id() != record.id()
@@ -73,7 +71,7 @@ impl<'a> Admin<'a, '_> {
     }
 
     /// An API takes its agreements along, and an agreement its keys. Their accounting stays.
-    pub fn delete_record<R: Record>(&mut self, key: &str) -> Result<()> {
+    pub fn delete_record<R: Editable>(&mut self, key: &str) -> Result<()> {
         self.require(rights::<R>().1)?;
         let record: &R = self.find_record(key)?;
         self.remember_agreements(|agreement| {
@@ -98,7 +96,7 @@ impl<'a> Admin<'a, '_> {
         Ok(())
     }
 
-    fn record_change<R: Record>(&mut self, operation: Operation, id: &str, values: [Option<&R>; 2]) {
+    fn record_change<R: Editable>(&mut self, operation: Operation, id: &str, values: [Option<&R>; 2]) {
         let values = values.map(|record| was(&record?.view(self.realm, self.tx.now)));
         self.record(operation, (R::RESOURCE, format!("tgix/{}/{id}", R::COLLECTION)), values);
     }

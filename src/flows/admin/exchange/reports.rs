@@ -1,12 +1,14 @@
 //! Review and accounting.
 
 use crate::flows::admin::{Admin, Result};
-use crate::model::exchange::api::{Api, Operation};
-use crate::model::exchange::review::{AccessRep, Passage};
+use crate::model::base::search::Page;
+use crate::model::exchange::api::Operation;
+use crate::model::exchange::review::{AccessPath, AccessRep};
 use crate::model::exchange::usage::{Account, Calls, UsageFilter};
-use crate::model::rights::Rights;
-use crate::model::role::RoleSet;
-use crate::model::search::{Page, UserFilter};
+use crate::model::people::role::RoleSet;
+use crate::model::people::search::UserFilter;
+use crate::model::realm::exchange_records::Api;
+use crate::model::realm::rights::Rights;
 use crate::store;
 
 pub const VIEW_ACCOUNTING: Rights = Rights::VIEW_CLIENTS.or(Rights::VIEW_EVENTS);
@@ -16,25 +18,30 @@ impl Admin<'_, '_> {
     pub fn who_can_call(&mut self, api: &str, operation: &Operation, page: Page) -> Result<Vec<AccessRep>> {
         self.require(Rights::VIEW_USERS)?;
         let (api, now) = (self.find_record::<Api>(api)?, self.tx.now);
-        let passages =
-            self.realm.passages(now, |agreement, rule| agreement.api == api.id && rule.covers(operation));
-        let useful: RoleSet<'_> = passages.iter().flat_map(|passage| passage.useful_roles()).collect();
+        let access_paths =
+            self.realm.access_paths(now, |agreement, rule| agreement.api == api.id && rule.covers(operation));
+        let useful: RoleSet<'_> =
+            access_paths.iter().flat_map(|access_path| access_path.useful_roles()).collect();
         let reaching = Some(self.realm.sources_of(|id| useful.contains_key(id)));
         let users = self.find_users(
             &UserFilter {
                 reaching,
                 enabled: Some(true),
-                with_service_accounts: passages.iter().any(Passage::takes_systems),
+                with_service_accounts: access_paths.iter().any(AccessPath::takes_systems),
                 ..UserFilter::default()
             },
             page,
         )?;
-        let systems = passages
+        let systems = access_paths
             .iter()
             .filter(|_| page.first == 0)
-            .flat_map(|passage| passage.of_consumer(Some(&operation.method), now));
+            .flat_map(|access_path| access_path.of_consumer(Some(&operation.method), now));
         Ok(systems
-            .chain(users.iter().flat_map(|user| passages.iter().flat_map(|passage| passage.of_user(user))))
+            .chain(
+                users
+                    .iter()
+                    .flat_map(|user| access_paths.iter().flat_map(|access_path| access_path.of_user(user))),
+            )
             .collect())
     }
 
@@ -43,8 +50,8 @@ impl Admin<'_, '_> {
             self.client(self.realm.clients.named(client_id).map_or(client_id, |client| &client.id.0))?,
             self.tx.now,
         );
-        let passages = self.realm.passages(now, |agreement, _| agreement.consumer == client.id);
-        Ok(passages.iter().flat_map(|passage| passage.of_consumer(None, now)).collect())
+        let access_paths = self.realm.access_paths(now, |agreement, _| agreement.consumer == client.id);
+        Ok(access_paths.iter().flat_map(|access_path| access_path.of_consumer(None, now)).collect())
     }
 
     pub fn what_user_can_call(&mut self, id: &str) -> Result<Vec<AccessRep>> {
@@ -52,14 +59,14 @@ impl Admin<'_, '_> {
         let user = self.user(id)?;
         Ok(self
             .realm
-            .passages(self.tx.now, |_, _| true)
+            .access_paths(self.tx.now, |_, _| true)
             .iter()
-            .flat_map(|passage| passage.of_user(&user))
+            .flat_map(|access_path| access_path.of_user(&user))
             .collect())
     }
 
     pub fn accounting(&mut self, filter: UsageFilter, page: Page) -> Result<Vec<(Account, Calls)>> {
         self.require(VIEW_ACCOUNTING)?;
-        Ok(store::usage::find(self.tx, self.realm.id, filter, page)?)
+        Ok(store::exchange::usage::find(self.tx, self.realm.id, filter, page)?)
     }
 }

@@ -2,15 +2,15 @@ use serde::Serialize;
 use serde_json::{Value, json};
 use utoipa::ToSchema;
 
-use crate::flows::account::Application;
-use crate::flows::admin::mail::LinkOptions;
+use crate::flows::admin::realm::mail::LinkOptions;
 use crate::flows::admin::{Admin, Result};
-use crate::model::action::{Action, ActionSetting};
-use crate::model::rep::TextMap;
-use crate::model::rights::Rights;
-use crate::web::admin::openapi::described;
+use crate::flows::people::applications::Application;
+use crate::model::base::attributes::TextMap;
+use crate::model::people::required_action::{Action, ActionSetting};
+use crate::model::realm::rights::Rights;
 use crate::web::admin::operation::{At, Table};
 use crate::web::admin::query::{Kind, Parameter};
+use crate::web::admin::schemas::described;
 
 #[derive(Serialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
@@ -119,7 +119,7 @@ pub fn add(table: &mut Table) {
     }
     let summary = "Mail the caller through these settings; needs every right in the realm";
     table.add_async("POST /testSMTPConnection", Rights::MANAGE_REALM, summary, |request, sent| {
-        Box::pin(async move { request.mandate().await?.test_mail_server(sent).await })
+        Box::pin(async move { request.context().await?.test_mail_server(sent).await })
     });
 
     let (view, path) = (Rights::VIEW_REALM.or(Rights::QUERY_USERS), "/authentication/required-actions");

@@ -1,9 +1,9 @@
-use crate::flows::admin::mappers::Owner;
-use crate::model::client_scope::Assignment;
-use crate::model::limits::USUAL_PAGE;
-use crate::model::rep::{MapperRep, views};
-use crate::model::rights::Rights;
-use crate::model::urls::segment;
+use crate::flows::admin::clients::mappers::Owner;
+use crate::keycloak::{MapperRep, views};
+use crate::model::base::limits::USUAL_PAGE;
+use crate::model::base::urls::segment;
+use crate::model::clients::scope::Assignment;
+use crate::model::realm::rights::Rights;
 use crate::web::admin::operation::{At, Table};
 use crate::web::admin::query::PAGE;
 use crate::web::admin::reply::Created;

@@ -3,16 +3,16 @@ use serde_json::json;
 use utoipa::ToSchema;
 
 use crate::flows::admin::error::{AdminError, Thing};
-use crate::model::client::Client;
-use crate::model::client_registration::InitialAccessRep;
-use crate::model::limits::USUAL_PAGE;
-use crate::model::rep::views;
-use crate::model::rights::Rights;
-use crate::model::secret::Secret;
-use crate::web::admin::openapi::described;
+use crate::keycloak::client_registration::InitialAccessRep;
+use crate::keycloak::views;
+use crate::model::base::limits::USUAL_PAGE;
+use crate::model::base::secret::Secret;
+use crate::model::clients::client::Client;
+use crate::model::realm::rights::Rights;
 use crate::web::admin::operation::Table;
 use crate::web::admin::query::{Kind, PAGE};
 use crate::web::admin::reply::{Created, CreatedWith};
+use crate::web::admin::schemas::described;
 
 #[derive(Serialize, ToSchema)]
 #[serde(rename_all = "camelCase")]

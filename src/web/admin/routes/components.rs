@@ -1,12 +1,12 @@
-use crate::flows::admin::directories::SyncResult;
+use crate::flows::admin::sources::directories::SyncResult;
 use crate::flows::admin::{Admin, Result};
-use crate::model::directory::{STORAGE_MAPPER, STORAGE_PROVIDER};
-use crate::model::rep::{ComponentRep, views};
-use crate::model::rights::Rights;
-use crate::web::admin::openapi::described;
+use crate::keycloak::directories::{STORAGE_MAPPER, STORAGE_PROVIDER};
+use crate::keycloak::{ComponentRep, views};
+use crate::model::realm::rights::Rights;
 use crate::web::admin::operation::{At, Table};
 use crate::web::admin::query::Kind;
 use crate::web::admin::reply::Created;
+use crate::web::admin::schemas::described;
 
 described!(SyncResult);
 
@@ -47,13 +47,13 @@ pub fn add(table: &mut Table) {
     let summary = "Add a key; or, with every right in the realm, a directory or its mapper";
     table.add_async("POST /components", manage, summary, |request, rep: ComponentRep| {
         Box::pin(async move {
-            let mandate = request.mandate().await?;
+            let context = request.context().await?;
             let (id, notes) =
                 if matches!(rep.provider_type.as_deref(), Some(STORAGE_PROVIDER | STORAGE_MAPPER)) {
-                    mandate.change(move |admin| admin.save_directory_component(None, Some(&rep))).await?
+                    context.change(move |admin| admin.save_directory_component(None, Some(&rep))).await?
                 } else {
-                    let key = mandate.make_key(&rep).await?;
-                    mandate.change(move |admin| admin.add_key(key)).await?
+                    let key = context.make_key(&rep).await?;
+                    context.change(move |admin| admin.add_key(key)).await?
                 };
             Ok((Created::at("/components", id), notes))
         })
@@ -78,7 +78,7 @@ pub fn add(table: &mut Table) {
         "POST /testLDAPConnection",
         manage,
         "Try a directory's settings; needs every right in the realm",
-        |request, sent| Box::pin(async move { request.mandate().await?.test_directory(sent).await }),
+        |request, sent| Box::pin(async move { request.context().await?.test_directory(sent).await }),
     );
     table
         .add_async(
@@ -87,7 +87,7 @@ pub fn add(table: &mut Table) {
             "Copy all of a directory's users now",
             |request, ()| {
                 Box::pin(
-                    async move { request.mandate().await?.sync_directory(request.at.get("directory")).await },
+                    async move { request.context().await?.sync_directory(request.at.get("directory")).await },
                 )
             },
         )

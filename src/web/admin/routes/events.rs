@@ -6,13 +6,13 @@ use uuid::Uuid;
 
 use super::HUNDRED;
 use crate::flows::admin::Result;
-use crate::model::event::Event;
-use crate::model::ids::UserId;
-use crate::model::rights::Rights;
-use crate::model::search::{EventFilter, Pattern};
-use crate::web::admin::openapi::described;
+use crate::model::audit::event::{Event, EventFilter};
+use crate::model::base::ids::UserId;
+use crate::model::base::search::Pattern;
+use crate::model::realm::rights::Rights;
 use crate::web::admin::operation::Table;
 use crate::web::admin::query::{Kind, PAGE, Parameter, Query};
+use crate::web::admin::schemas::described;
 
 #[derive(Serialize, ToSchema)]
 #[serde(rename_all = "camelCase")]

@@ -5,19 +5,21 @@ use utoipa::ToSchema;
 
 use crate::flows::admin::exchange::rights;
 use crate::flows::admin::{Admin, Result};
-use crate::model::exchange::Record;
-use crate::model::exchange::agency::{Agency, AgencyRep};
-use crate::model::exchange::agreement::{Agreement, AgreementRep};
-use crate::model::exchange::api::{Api, ApiRep};
-use crate::model::exchange::api_key::{ApiKey, ApiKeyRep};
-use crate::model::exchange::separation::{Separation, SeparationRep};
-use crate::model::invalid::Invalid;
-use crate::model::limits::USUAL_PAGE;
-use crate::model::rep::views::to_json;
-use crate::web::admin::openapi::{Describe, Described, described, named};
+use crate::keycloak::views::to_json;
+use crate::model::base::invalid::Invalid;
+use crate::model::base::json;
+use crate::model::base::limits::USUAL_PAGE;
+use crate::model::exchange::Editable;
+use crate::model::exchange::agency::AgencyRep;
+use crate::model::exchange::agreement::AgreementRep;
+use crate::model::exchange::api::ApiRep;
+use crate::model::exchange::api_key::ApiKeyRep;
+use crate::model::exchange::separation::SeparationRep;
+use crate::model::realm::exchange_records::{Agency, Agreement, Api, ApiKey, Record, Separation};
 use crate::web::admin::operation::{At, Input, Table};
 use crate::web::admin::query::{Kind, PAGE, Parameter, Query};
 use crate::web::admin::reply::{Created, CreatedWith};
+use crate::web::admin::schemas::{Describe, Described, described, named};
 
 described!(AgencyRep, ApiRep, AgreementRep, ApiKeyRep, SeparationRep);
 
@@ -39,11 +41,7 @@ impl Input for Regeneration {
     const SHAPE: Option<(&str, Describe)> = Some(("application/json", named::<Self>));
 
     fn read(body: &[u8]) -> std::result::Result<Self, Invalid> {
-        if body.is_empty() {
-            Ok(Self::default())
-        } else {
-            crate::model::json::typed(crate::model::json::parse(body)?)
-        }
+        if body.is_empty() { Ok(Self::default()) } else { json::typed(json::parse(body)?) }
     }
 }
 
@@ -58,7 +56,7 @@ impl Regeneration {
 }
 
 /// A page of records. Each filter names a field of the representation, which must equal its value.
-fn page<'a, R: Record>(admin: &Admin<'a, '_>, at: &At, filters: &[Parameter]) -> Result<Vec<&'a R>> {
+fn page<'a, R: Editable>(admin: &Admin<'a, '_>, at: &At, filters: &[Parameter]) -> Result<Vec<&'a R>> {
     let mut wanted = Vec::new();
     for (field, ..) in filters {
         wanted.extend(at.query.text(field)?.map(|value| (*field, value)));
@@ -72,7 +70,7 @@ fn page<'a, R: Record>(admin: &Admin<'a, '_>, at: &At, filters: &[Parameter]) ->
     Ok(at.query.page(USUAL_PAGE)?.of(admin.records()?.into_iter().filter(matches)).collect())
 }
 
-fn add_records<R: Record<Rep: Described>>(
+fn add_records<R: Editable<Rep: Described>>(
     table: &mut Table,
     one: &str,
     parameter: &'static str,
@@ -100,7 +98,7 @@ fn add_records<R: Record<Rep: Described>>(
     add_changes::<R>(table, one, parameter);
 }
 
-fn add_changes<R: Record<Rep: Described>>(table: &mut Table, one: &str, parameter: &'static str) {
+fn add_changes<R: Editable<Rep: Described>>(table: &mut Table, one: &str, parameter: &'static str) {
     let (manage, path) = (rights::<R>().1, format!("/tgix/{}/{{{parameter}}}", R::COLLECTION));
     table.add(
         &format!("PUT {path}"),

@@ -7,17 +7,17 @@ use super::HUNDRED;
 use crate::flows::admin::error::AdminError;
 use crate::flows::admin::exchange::reports::VIEW_ACCOUNTING;
 use crate::flows::admin::{Admin, Result};
+use crate::model::base::limits::{LARGEST_PAGE, USUAL_PAGE};
+use crate::model::base::spreadsheet;
 use crate::model::exchange::api::{Operation, is_method};
-use crate::model::exchange::path::CleanPath;
 use crate::model::exchange::review::AccessRep;
 use crate::model::exchange::usage::{Account, Calls, UsageFilter};
-use crate::model::limits::{LARGEST_PAGE, USUAL_PAGE};
-use crate::model::rights::Rights;
-use crate::model::spreadsheet;
-use crate::web::admin::openapi::described;
+use crate::model::realm::api_path::CleanPath;
+use crate::model::realm::rights::Rights;
 use crate::web::admin::operation::{At, Table};
 use crate::web::admin::query::{Kind, PAGE, Parameter};
 use crate::web::admin::reply::Csv;
+use crate::web::admin::schemas::described;
 
 #[derive(Serialize, ToSchema)]
 #[serde(rename_all = "camelCase")]

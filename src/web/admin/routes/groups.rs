@@ -1,11 +1,11 @@
 use super::{Count, users};
 use crate::flows::admin::error::{AdminError, Thing};
 use crate::flows::admin::{Admin, Result};
-use crate::model::group::Group;
-use crate::model::limits::USUAL_PAGE;
-use crate::model::rep::{GroupRep, views};
-use crate::model::rights::Rights;
-use crate::model::search::UserFilter;
+use crate::keycloak::{GroupRep, views};
+use crate::model::base::limits::USUAL_PAGE;
+use crate::model::people::group::Group;
+use crate::model::people::search::UserFilter;
+use crate::model::realm::rights::Rights;
 use crate::web::admin::operation::{At, Table};
 use crate::web::admin::query::{BRIEF, Kind, PAGE, Parameter};
 use crate::web::admin::reply::{Created, CreatedOrMoved, CreatedWith};

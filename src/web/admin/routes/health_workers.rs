@@ -2,12 +2,12 @@
 
 use serde_json::json;
 
-use crate::model::limits::USUAL_PAGE;
+use crate::model::base::limits::USUAL_PAGE;
 use crate::model::moph::provider::ProviderRep;
-use crate::model::rights::Rights;
-use crate::web::admin::openapi::described;
+use crate::model::realm::rights::Rights;
 use crate::web::admin::operation::Table;
 use crate::web::admin::query::{Kind, PAGE};
+use crate::web::admin::schemas::described;
 
 described!(ProviderRep);
 

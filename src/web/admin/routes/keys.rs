@@ -5,17 +5,18 @@ use base64::prelude::BASE64_STANDARD;
 use serde::Serialize;
 use utoipa::ToSchema;
 
+use crate::crypto;
 use crate::crypto::jose::ParsedKey;
-use crate::flows::admin::keys::Rotation;
+use crate::flows::admin::realm::keys::Rotation;
 use crate::model::Time;
-use crate::model::invalid::{At, Notes};
-use crate::model::key::Algorithm;
-use crate::model::lifetimes::in_range;
-use crate::model::rights::Rights;
-use crate::web::admin::openapi::described;
+use crate::model::base::attributes::in_range;
+use crate::model::base::invalid::{At, Notes};
+use crate::model::clients::algorithm::Algorithm;
+use crate::model::realm::rights::Rights;
 use crate::web::admin::operation::Table;
 use crate::web::admin::query::Kind;
 use crate::web::admin::reply::Created;
+use crate::web::admin::schemas::described;
 
 #[derive(Serialize, ToSchema)]
 struct KeysRep {
@@ -67,7 +68,7 @@ fn shown(parsed: &ParsedKey, now: Time) -> KeyRep {
         valid_to: key
             .certificate
             .as_deref()
-            .and_then(crate::crypto::keys::certificate_end)
+            .and_then(crypto::keys::certificate_end)
             .map(|seconds| seconds * 1000),
         signs_from: key.signs_from.timestamp_millis(),
         retires_at: key.retires_at.map(|end| end.timestamp_millis()),
@@ -100,7 +101,7 @@ pub fn add(table: &mut Table) {
                         .transpose()
                         .at("waitSeconds")?;
                     let key =
-                        request.mandate().await?.rotate_keys(None, Rotation::Orderly(wait), false).await?;
+                        request.context().await?.rotate_keys(None, Rotation::Orderly(wait), false).await?;
                     Ok((
                         Created::at("/components", key.map(|key| key.id).unwrap_or_default()),
                         Notes::default(),

@@ -21,12 +21,12 @@ mod users;
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::openapi::described;
 use super::operation::{Operation, Table};
-use crate::model::client::ClientRep;
-use crate::model::realm_settings::RealmRep;
-use crate::model::rep::{ClientScopeRep, ComponentRep, CredentialRep, GroupRep, MapperRep, RoleRep, UserRep};
-use crate::model::user_profile::UserProfile;
+use super::schemas::described;
+use crate::keycloak::{
+    ClientRep, ClientScopeRep, ComponentRep, CredentialRep, GroupRep, MapperRep, RealmRep, RoleRep, UserRep,
+};
+use crate::model::people::user_profile::UserProfile;
 
 described!(
     RealmRep,

@@ -1,17 +1,17 @@
 //! Partial import and export, and staff lists.
 
-use crate::flows::admin::partial_import::{PartialImport, PartialImportResults};
-use crate::flows::admin::staff::{StaffOptions, StaffReport};
-use crate::model::fault::Fault;
-use crate::model::invalid::{Invalid, Notes};
-use crate::model::limits::{REALM_BODY_BYTES, STAFF_LIST_BYTES};
-use crate::model::rep::LinkRep;
-use crate::model::rights::Rights;
+use crate::flows::admin::people::staff::{StaffOptions, StaffReport};
+use crate::flows::admin::realm::partial_import::{PartialImport, PartialImportResults};
+use crate::keycloak::LinkRep;
+use crate::model::base::fault::Fault;
+use crate::model::base::invalid::{Invalid, Notes};
+use crate::model::base::limits::{REALM_BODY_BYTES, STAFF_LIST_BYTES};
+use crate::model::realm::rights::Rights;
 use crate::model::staff::{StaffList, sheet};
-use crate::web::admin::openapi::{Describe, described};
 use crate::web::admin::operation::{Input, Table};
 use crate::web::admin::query::Kind;
 use crate::web::admin::reply::Csv;
+use crate::web::admin::schemas::{Describe, described};
 
 described!(PartialImport, PartialImportResults, StaffReport, LinkRep);
 
@@ -31,7 +31,7 @@ pub fn add(table: &mut Table) {
     table
         .add_async("POST /partialImport", Rights::MANAGE_REALM, summary, |request, import| {
             Box::pin(async move {
-                request.mandate().await?.partial_import(import, request.at.query.is("dryRun")?).await
+                request.context().await?.partial_import(import, request.at.query.is("dryRun")?).await
             })
         })
         .query(&[("dryRun", Kind::Flag, "Report, and store nothing (not in Keycloak)")])
@@ -63,7 +63,7 @@ pub fn add(table: &mut Table) {
                     let list = actix_web::web::block(move || StaffList::read(&bytes, limit, now))
                         .await
                         .map_err(Fault::internal)??;
-                    request.mandate().await?.change(move |admin| admin.import_staff(list, options)).await
+                    request.context().await?.change(move |admin| admin.import_staff(list, options)).await
                 })
             },
         )
@@ -79,7 +79,7 @@ pub fn add(table: &mut Table) {
             "Export everyone as a staff list",
             |request, ()| {
                 Box::pin(async move {
-                    let rows = request.mandate().await?.staff_rows().await?;
+                    let rows = request.context().await?.staff_rows().await?;
                     Ok((Csv { name: "staff.csv", text: sheet::csv(rows) }, Notes::default()))
                 })
             },

@@ -1,13 +1,12 @@
 use serde_json::json;
 
-use crate::flows::admin::realms;
-use crate::model::invalid::Notes;
-use crate::model::limits::{REALM_BODY_BYTES, USUAL_PAGE};
-use crate::model::mapper::KINDS;
-use crate::model::realm_settings::RealmRep;
-use crate::model::rep::KEYCLOAK_VERSION;
-use crate::model::rep::large::Large;
-use crate::model::rights::Rights;
+use crate::flows::admin::realm;
+use crate::keycloak::large::Large;
+use crate::keycloak::{KEY_PROVIDER, KEYCLOAK_VERSION, RealmRep};
+use crate::model::base::invalid::Notes;
+use crate::model::base::limits::{REALM_BODY_BYTES, USUAL_PAGE};
+use crate::model::clients::mapper::KINDS;
+use crate::model::realm::rights::Rights;
 use crate::web::admin::operation::{Need, Table};
 use crate::web::admin::query::{BRIEF, Kind, PAGE};
 use crate::web::admin::reply::Created;
@@ -23,7 +22,7 @@ pub fn add(table: &mut Table) {
                     let search = request.at.query.text("search")?.unwrap_or_default().to_owned();
                     let (page, full) = (request.at.query.page(USUAL_PAGE)?, request.at.query.full(true)?);
                     Ok((
-                        realms::list(&request.services, &request.caller, (search, page), !full).await?,
+                        realm::list(&request.services, &request.caller, (search, page), !full).await?,
                         Notes::default(),
                     ))
                 })
@@ -38,7 +37,7 @@ pub fn add(table: &mut Table) {
             "Create a realm, from a name or a whole export",
             |request, rep: Large<RealmRep>| {
                 Box::pin(async move {
-                    let (name, notes) = realms::create(&request.services, &request.caller, rep).await?;
+                    let (name, notes) = realm::create(&request.services, &request.caller, rep).await?;
                     Ok((Created::Realm(name), notes))
                 })
             },
@@ -65,7 +64,7 @@ pub fn add(table: &mut Table) {
                 "productVersion": env!("CARGO_PKG_VERSION"),
             },
             "protocolMapperTypes": { "openid-connect": mappers },
-            "componentTypes": { crate::model::rep::KEY_PROVIDER: key_providers },
+            "componentTypes": { KEY_PROVIDER: key_providers },
             "features": [],
             "themes": {},
             "providers": {},

@@ -5,16 +5,16 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::roles;
-use crate::flows::admin::role_mappings::{Among, Assignee};
+use crate::flows::admin::people::role_mappings::{Among, Assignee};
 use crate::flows::admin::{Admin, Result};
-use crate::model::limits::USUAL_PAGE;
-use crate::model::rep::{RoleRep, views};
-use crate::model::rights::Rights;
-use crate::model::role::{Holder, Role};
-use crate::web::admin::openapi::described;
+use crate::keycloak::{RoleRep, views};
+use crate::model::base::ids::ClientUid;
+use crate::model::base::limits::USUAL_PAGE;
+use crate::model::people::role::{Holder, Role};
+use crate::model::realm::rights::Rights;
 use crate::web::admin::operation::{At, Table};
 use crate::web::admin::query::{BRIEF, Kind, PAGE};
+use crate::web::admin::schemas::described;
 
 #[derive(Default, Serialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
@@ -138,7 +138,7 @@ fn add_direct(table: &mut Table, path: &str, whose: &str, view: Rights, find: Fi
 
 pub fn add_composites(table: &mut Table, role: &str, manage: Rights) {
     let (path, view) = (format!("{role}/composites"), Rights::VIEW_ROLES);
-    let find: Find = |admin, at| Ok(Assignee::Other(Holder::Composite(roles::role(admin, at)?.id.clone())));
+    let find: Find = |admin, at| Ok(Assignee::Other(Holder::Composite(self::role(admin, at)?.id.clone())));
     table
         .add(&format!("GET {path}"), view, "List the roles that it contains", move |admin, at, ()| {
             let (assignee, named) = (find(admin, at)?, at.query.matcher("search", false)?);
@@ -158,4 +158,15 @@ pub fn add_composites(table: &mut Table, role: &str, manage: Rights) {
             admin.map_roles(&assignee, Among::All, &reps, attach)
         });
     }
+}
+
+pub fn role<'a>(admin: &Admin<'a, '_>, at: &At) -> Result<&'a Role> {
+    match at.find("role") {
+        Some(id) => admin.role(id),
+        None => admin.role_named(owner(admin, at)?, at.get("name")),
+    }
+}
+
+pub fn owner<'a>(admin: &Admin<'a, '_>, at: &At) -> Result<Option<&'a ClientUid>> {
+    at.find("client").map(|id| Ok(&admin.any_client(id)?.id)).transpose()
 }

@@ -1,13 +1,12 @@
-use super::{HUNDRED, users};
-use crate::flows::admin::{Admin, Result};
-use crate::model::ids::ClientUid;
-use crate::model::limits::USUAL_PAGE;
-use crate::model::rep::views;
-use crate::model::rights::Rights;
-use crate::model::role::{Holder, Role};
-use crate::model::search::UserFilter;
-use crate::model::urls::segment;
-use crate::web::admin::operation::{At, Table};
+use super::role_mappings::{owner, role};
+use super::{HUNDRED, role_mappings, users};
+use crate::keycloak::views;
+use crate::model::base::limits::USUAL_PAGE;
+use crate::model::base::urls::segment;
+use crate::model::people::role::Holder;
+use crate::model::people::search::UserFilter;
+use crate::model::realm::rights::Rights;
+use crate::web::admin::operation::Table;
 use crate::web::admin::query::{BRIEF, Kind, PAGE};
 use crate::web::admin::reply::Created;
 
@@ -17,17 +16,6 @@ pub const ROLE_PATHS: [(&str, Rights); 3] = [
     ("/clients/{client}/roles/{name}", Rights::MANAGE_CLIENTS),
     ("/roles-by-id/{role}", Rights::MANAGE_REALM.or(Rights::MANAGE_CLIENTS)),
 ];
-
-fn owner<'a>(admin: &Admin<'a, '_>, at: &At) -> Result<Option<&'a ClientUid>> {
-    at.find("client").map(|id| Ok(&admin.any_client(id)?.id)).transpose()
-}
-
-pub fn role<'a>(admin: &Admin<'a, '_>, at: &At) -> Result<&'a Role> {
-    match at.find("role") {
-        Some(id) => admin.role(id),
-        None => admin.role_named(owner(admin, at)?, at.get("name")),
-    }
-}
 
 pub fn add(table: &mut Table) {
     let view = Rights::VIEW_ROLES;
@@ -101,6 +89,6 @@ pub fn add(table: &mut Table) {
         table.add(&format!("DELETE {path}"), manage, "Delete a role", |admin, at, ()| {
             admin.delete_role(role(admin, at)?)
         });
-        super::role_mappings::add_composites(table, path, manage);
+        role_mappings::add_composites(table, path, manage);
     }
 }

@@ -6,12 +6,12 @@ use utoipa::ToSchema;
 
 use super::{Count, HUNDRED};
 use crate::flows::admin::Admin;
-use crate::model::limits::USUAL_PAGE;
-use crate::model::rights::Rights;
-use crate::store::session_search::Listed;
-use crate::web::admin::openapi::described;
+use crate::model::base::limits::USUAL_PAGE;
+use crate::model::realm::rights::Rights;
+use crate::store::protocol::session_search::Listed;
 use crate::web::admin::operation::Table;
 use crate::web::admin::query::{Kind, PAGE};
+use crate::web::admin::schemas::described;
 
 #[derive(Serialize, ToSchema)]
 #[serde(rename_all = "camelCase")]

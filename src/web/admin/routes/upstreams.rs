@@ -1,16 +1,15 @@
-use crate::model::invalid::Notes;
-use crate::model::limits::USUAL_PAGE;
-use crate::model::rep::TextMap;
-use crate::model::rep::export::Secrets;
-use crate::model::rights::Rights;
-use crate::model::upstream;
-use crate::model::upstream::UpstreamRep;
-use crate::model::upstream::mappers::UpstreamMapperRep;
-use crate::model::urls::segment;
-use crate::web::admin::openapi::described;
+use crate::keycloak::{UpstreamMapperRep, UpstreamRep};
+use crate::model::base::attributes::TextMap;
+use crate::model::base::invalid::Notes;
+use crate::model::base::limits::USUAL_PAGE;
+use crate::model::base::secret::Secrets;
+use crate::model::base::urls::segment;
+use crate::model::realm::connections;
+use crate::model::realm::rights::Rights;
 use crate::web::admin::operation::Table;
 use crate::web::admin::query::{Kind, PAGE};
 use crate::web::admin::reply::Created;
+use crate::web::admin::schemas::described;
 
 described!(UpstreamRep, UpstreamMapperRep);
 
@@ -37,7 +36,9 @@ pub fn add(table: &mut Table) {
                 .upstreams()?
                 .iter()
                 .filter(|own| {
-                    is_wanted && named(&own.alias) && !(is_linkable && own.kind == upstream::Kind::SmartCard)
+                    is_wanted
+                        && named(&own.alias)
+                        && !(is_linkable && own.kind == connections::Kind::SmartCard)
                 })
                 .map(|own| own.view(Secrets::Masked));
             Ok(at.query.page(USUAL_PAGE)?.of(found).collect::<Vec<_>>())
@@ -77,7 +78,7 @@ pub fn add(table: &mut Table) {
             Box::pin(async move {
                 Ok((
                     request
-                        .mandate()
+                        .context()
                         .await?
                         .discover_upstream(sent.get("fromUrl").unwrap_or_default())
                         .await?,

@@ -1,11 +1,12 @@
 use super::HUNDRED;
 use crate::flows::admin::error::AdminError;
 use crate::flows::admin::{Admin, Result};
-use crate::model::ids::UserId;
-use crate::model::rep::{CredentialRep, UserRep};
-use crate::model::rights::Rights;
-use crate::model::search::{self, Pattern, UserField, UserFilter};
-use crate::model::text;
+use crate::keycloak::{CredentialRep, UserRep};
+use crate::model::base::ids::UserId;
+use crate::model::base::search::Pattern;
+use crate::model::base::{search, text};
+use crate::model::people::search::{UserField, UserFilter};
+use crate::model::realm::rights::Rights;
 use crate::web::admin::operation::{At, PlainText, Table};
 use crate::web::admin::query::{BRIEF, Kind, PAGE, Parameter, Query};
 use crate::web::admin::reply::Created;
@@ -101,9 +102,9 @@ pub fn add(table: &mut Table) {
         "Create a user, with groups and a password",
         |request, rep: UserRep| {
             Box::pin(async move {
-                let mandate = request.mandate().await?;
-                let password = mandate.hash_credentials(None, &rep.credentials).await?;
-                mandate
+                let context = request.context().await?;
+                let password = context.hash_credentials(None, &rep.credentials).await?;
+                context
                     .change(move |admin| Ok(Created::at("/users", admin.create_user(rep, password)?)))
                     .await
             })
@@ -116,9 +117,9 @@ pub fn add(table: &mut Table) {
         "Change the fields that are sent; attributes are replaced whole",
         |request, rep: UserRep| {
             Box::pin(async move {
-                let mandate = request.mandate().await?;
-                let password = mandate.hash_credentials(request.at.find("user"), &rep.credentials).await?;
-                mandate.change(move |admin| admin.update_user(request.at.get("user"), &rep, password)).await
+                let context = request.context().await?;
+                let password = context.hash_credentials(request.at.find("user"), &rep.credentials).await?;
+                context.change(move |admin| admin.update_user(request.at.get("user"), &rep, password)).await
             })
         },
     );
@@ -141,9 +142,9 @@ pub fn add(table: &mut Table) {
         "Set a password",
         |request, rep: CredentialRep| {
             Box::pin(async move {
-                let mandate = request.mandate().await?;
-                let password = mandate.hash_password(request.at.find("user"), &rep).await?;
-                mandate.change(move |admin| admin.reset_password(request.at.get("user"), password)).await
+                let context = request.context().await?;
+                let password = context.hash_password(request.at.find("user"), &rep).await?;
+                context.change(move |admin| admin.reset_password(request.at.get("user"), password)).await
             })
         },
     );

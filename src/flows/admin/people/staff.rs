@@ -1,0 +1,314 @@
+//! Staff lists. A row adds a person or changes one who exists. An empty cell changes nothing, and no role is taken away.
+
+use std::collections::HashMap;
+
+use serde::Serialize;
+use serde_json::json;
+use utoipa::ToSchema;
+
+use crate::flows::admin::error::AdminError;
+use crate::flows::admin::{Admin, AdminContext, Result};
+use crate::flows::realm::insert_users;
+use crate::keycloak::views::to_json;
+use crate::model::audit::event::Operation;
+use crate::model::base::ids::UserId;
+use crate::model::base::limits::PAGE_BYTES;
+use crate::model::base::memory::Room;
+use crate::model::base::text;
+use crate::model::people::national_id::NationalId;
+use crate::model::people::user::User;
+use crate::model::realm::rights::Rights;
+use crate::model::realm::{Realm, size};
+use crate::model::staff::memberships::Memberships;
+use crate::model::staff::{Column, Entry, Problem, StaffList, sheet};
+use crate::store;
+use crate::store::BATCH;
+
+#[derive(Clone, Copy)]
+pub struct StaffOptions {
+    pub dry_run: bool,
+    pub skip_bad_rows: bool,
+}
+
+#[derive(Default, Serialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct StaffReport {
+    /// False after a dry run, and when bad rows stopped it. The counts then say what would happen.
+    pub stored: bool,
+    pub created: usize,
+    pub updated: usize,
+    pub unchanged: usize,
+    pub bad_rows: usize,
+    pub problems: Vec<Problem>,
+    pub unknown_columns: Vec<String>,
+    pub notes: Vec<String>,
+}
+
+type Refused = (Column, String);
+
+/// The realm's users whom a batch of rows could mean or clash with.
+#[derive(Default)]
+struct Known {
+    users: Vec<User>,
+    by_value: HashMap<(Column, String), Vec<usize>>,
+}
+
+impl Known {
+    fn new(users: Vec<User>) -> Self {
+        let mut by_value: HashMap<_, Vec<usize>> = HashMap::new();
+        for (i, user) in users.iter().enumerate() {
+            let id = NationalId::of(user).map(|id| id.digits().to_owned());
+            for (column, value) in [
+                (Column::Username, Some(user.username.clone())),
+                (Column::Email, user.email.clone()),
+                (Column::NationalId, id),
+            ] {
+                value.into_iter().for_each(|value| by_value.entry((column, value)).or_default().push(i));
+            }
+        }
+        Self { users, by_value }
+    }
+
+    fn with(&self, column: Column, value: &str) -> impl Iterator<Item = &User> {
+        self.by_value.get(&(column, value.to_owned())).into_iter().flatten().map(|i| &self.users[*i])
+    }
+
+    /// By username, or by address in a row that has none.
+    fn meant_by(&self, entry: &Entry) -> std::result::Result<Option<&User>, Refused> {
+        let column = if entry.get(Column::Username).is_some() { Column::Username } else { Column::Email };
+        let mut found = self.with(column, entry.get(column).unwrap_or_default());
+        match found.next() {
+            Some(first) if found.any(|other| other.id != first.id) => {
+                Err((column, "belongs to several users; give a username".into()))
+            }
+            Some(first) if first.service_account_of.is_some() => Err((column, "is a service account".into())),
+            first => Ok(first),
+        }
+    }
+
+    fn check_unique(&self, realm: &Realm, user: &User, entry: &Entry) -> std::result::Result<(), Refused> {
+        let (settings, email) = (&realm.settings, entry.get(Column::Email));
+        let name = entry.get(Column::Username).or(email).filter(|_| settings.login_with_email_allowed);
+        for (own, theirs, value) in [
+            (Column::Email, Column::Email, email.filter(|_| !settings.duplicate_emails_allowed)),
+            (
+                Column::Email,
+                Column::Username,
+                email.filter(|email| settings.login_with_email_allowed || user.username == *email),
+            ),
+            (Column::Username, Column::Email, name),
+            (Column::NationalId, Column::NationalId, entry.get(Column::NationalId)),
+        ] {
+            if let Some(other) =
+                value.and_then(|value| self.with(theirs, value).find(|other| other.id != user.id))
+            {
+                return Err((
+                    own,
+                    format!("is the {} of user {}", theirs.heading(), text::masked(&other.username)),
+                ));
+            }
+        }
+        Ok(())
+    }
+}
+
+impl AdminContext {
+    /// Every person, in order of username. Unlike other reads it is audited, since it gives out every national ID.
+    pub async fn staff_rows(&self) -> Result<Vec<[String; sheet::WIDTH]>> {
+        self.require(Rights::VIEW_USERS)?;
+        self.record_action("tgix/staff.csv", json!({ "users": true })).await?;
+        self.read(|admin| admin.staff_rows()).await
+    }
+}
+
+impl Admin<'_, '_> {
+    pub fn import_staff(&mut self, mut list: StaffList, options: StaffOptions) -> Result<StaffReport> {
+        self.require(Rights::MANAGE_USERS)?;
+        let (mut report, memberships) = (StaffReport::default(), Memberships::of(self.realm));
+        let (mut created, mut updated, mut claimed) = (Vec::new(), Vec::new(), HashMap::new());
+        let (mut before, mut room) =
+            (HashMap::new(), self.room(Room::for_users(self.realm.template.is_some())));
+        let mut entries = std::mem::take(&mut list.entries).into_iter().peekable();
+        while entries.peek().is_some() {
+            let batch: Vec<Entry> = entries.by_ref().take(BATCH).collect();
+            let values = |columns: &[Column]| {
+                Vec::from_iter(
+                    batch.iter().flat_map(|entry| columns.iter().filter_map(|own| entry.get(*own))),
+                )
+            };
+            let (names, ids) = (values(&[Column::Username, Column::Email]), values(&[Column::NationalId]));
+            let known = Known::new(store::user_search::known_by(self.tx, self.realm.id, &names, &ids)?);
+            for entry in &batch {
+                let mut outcome =
+                    known.meant_by(entry).and_then(|old| self.person(entry, old, &known, &memberships));
+                if let Ok((user, old)) = &outcome
+                    && !old.as_ref().is_some_and(|old| is_same(user, old))
+                {
+                    room.take(size::of_user(user))?;
+                }
+                // Only those who change are locked, and the row is then applied to them as they now are.
+                if let Ok((user, Some(old))) = &outcome
+                    && !options.dry_run
+                    && !is_same(user, old)
+                {
+                    let locked = store::users::lock(self.tx, self.realm.id, &old.id)?;
+                    outcome = self.person(entry, locked.as_ref(), &known, &memberships);
+                }
+                match outcome
+                    .and_then(|both| claim(self.realm, &both.0, entry.row, &mut claimed).map(|()| both))
+                {
+                    Ok((user, None)) => created.push(user),
+                    Ok((user, Some(old))) if is_same(&user, &old) => report.unchanged += 1,
+                    Ok((user, Some(old))) => {
+                        let has_consequences = (old.enabled, &old.email) != (user.enabled, &user.email);
+                        before.extend(has_consequences.then(|| (old.id.clone(), old)));
+                        updated.push(user);
+                    }
+                    Err((column, cause)) => list.problems.push(list.problem(entry.row, column, cause)),
+                }
+            }
+        }
+        drop(claimed);
+        list.problems.sort_by_key(|problem| problem.row);
+        report.bad_rows = list.problems.chunk_by(|a, b| a.row == b.row).count();
+        (report.created, report.updated) = (created.len(), updated.len());
+        (report.problems, report.unknown_columns, report.notes) =
+            (list.problems, list.unknown_columns, list.notes);
+        if report.bad_rows > 0 && !options.skip_bad_rows {
+            return Err(AdminError::BadRows(to_json(&report)));
+        }
+        self.keep_sandbox_small(created.len())?;
+        report.stored = !options.dry_run;
+        if report.stored {
+            self.store_staff(&created, &mut updated, &before)?;
+        }
+        Ok(report)
+    }
+
+    /// The command line's own work is not limited.
+    fn room(&self, usual: Room) -> Room {
+        if self.caller.bearer().is_some() { usual } else { Room::default() }
+    }
+
+    fn person(
+        &self,
+        entry: &Entry,
+        old: Option<&User>,
+        known: &Known,
+        memberships: &Memberships<'_>,
+    ) -> std::result::Result<(User, Option<User>), Refused> {
+        let realm = self.realm;
+        if old.is_none() && entry.get(Column::Username).is_some_and(|name| name.contains([' ', '`', ':'])) {
+            return Err((
+                Column::Username,
+                "does not look like a username; remove totals and notes from the list".into(),
+            ));
+        }
+        let mut user = old.cloned().unwrap_or_else(|| {
+            let name = entry.get(Column::Username).or(entry.get(Column::Email)).unwrap_or_default();
+            let mut user = User { enabled: true, ..User::blank(UserId::random(), name, self.tx.now) };
+            user.take_defaults(realm);
+            user
+        });
+        if NationalId::of(&user)
+            .zip(entry.get(Column::NationalId))
+            .is_some_and(|(own, given)| own.digits() != given)
+        {
+            return Err((
+                Column::NationalId,
+                "differs from that of the user who has this name, so this may be another person".into(),
+            ));
+        }
+        memberships.apply(entry, &mut user)?;
+        if old.is_some_and(|old| is_same(&user, old)) {
+            return Ok((user, old.cloned()));
+        }
+        known.check_unique(realm, &user, entry)?;
+        self.require_manager_of(&user).map_err(|error| (Column::Roles, error.to_string()))?;
+        realm.user_profile.check(&user).map_err(|invalid| (Column::Username, invalid.to_string()))?;
+        realm
+            .static_breach_by(&user, self.tx.now)
+            .map_or(Ok((user, old.cloned())), |breach| Err((Column::Roles, breach)))
+    }
+
+    fn store_staff(
+        &mut self,
+        created: &[User],
+        updated: &mut [User],
+        before: &HashMap<UserId, User>,
+    ) -> Result<()> {
+        let realm = self.realm;
+        insert_users(self.tx, realm, created)?;
+        for user in updated.iter_mut() {
+            match before.get(&user.id) {
+                Some(old) => self.store_change(old, user)?,
+                None => store::users::update(self.tx, realm, user)?,
+            }
+        }
+        for batch in updated.chunks(BATCH) {
+            store::users::assign_roles(
+                self.tx,
+                realm.id,
+                batch.iter().flat_map(|user| user.roles.iter().map(|role| (&user.id, role))),
+            )?;
+            store::users::join_groups(
+                self.tx,
+                realm.id,
+                batch.iter().flat_map(|user| user.groups.iter().map(|group| (&user.id, group))),
+            )?;
+        }
+        for (operation, users) in [(Operation::Create, created), (Operation::Update, &*updated)] {
+            for batch in users.chunks(BATCH) {
+                let shown = batch.iter().map(|user| {
+                    let [name, .., roles, groups, enabled] = sheet::row(realm, user);
+                    json!([user.id, name, roles, groups, enabled])
+                });
+                self.record_uncached(operation, ("USER", "tgix/staff"), [None, Some(shown.collect())]);
+            }
+        }
+        Ok(())
+    }
+
+    fn staff_rows(&mut self) -> Result<Vec<[String; sheet::WIDTH]>> {
+        let (mut rows, mut last) = (Vec::new(), String::new());
+        let mut room = self.room(Room::new(
+            PAGE_BYTES[1],
+            "a staff list from the server, unlike one from tgix-idp users export,",
+        ));
+        loop {
+            let batch = store::user_search::after(self.tx, self.realm.id, &last)?;
+            let Some(end) = batch.last() else { return Ok(rows) };
+            last.clone_from(&end.username);
+            for user in batch.iter().filter(|user| user.service_account_of.is_none()) {
+                room.take(
+                    rows.push_mut(sheet::row(self.realm, user)).iter().map(|cell| 32 + cell.len()).sum(),
+                )?;
+            }
+        }
+    }
+}
+
+/// Memberships only grow, so counting them is enough.
+fn is_same(new: &User, old: &User) -> bool {
+    !new.profile_differs(old)
+        && (new.enabled, new.roles.len(), new.groups.len())
+            == (old.enabled, old.roles.len(), old.groups.len())
+}
+
+/// No two rows may come to one user, or give two users one way of signing in.
+fn claim(
+    realm: &Realm,
+    user: &User,
+    row: usize,
+    claimed: &mut HashMap<String, usize>,
+) -> std::result::Result<(), Refused> {
+    let email = user.email.as_ref().filter(|_| !realm.settings.duplicate_emails_allowed);
+    let names = [(Column::Username, Some(&user.username)), (Column::Email, email)];
+    if let Some((column, other)) =
+        names.iter().find_map(|(column, name)| Some((*column, claimed.get((*name)?)?)))
+    {
+        return Err((column, format!("is the same as in row {other}")));
+    }
+    claimed.extend(names.into_iter().filter_map(|(_, name)| Some((name?.clone(), row))));
+    Ok(())
+}

@@ -1,0 +1,4 @@
+//! Identity providers and directories.
+
+pub mod directories;
+mod upstreams;

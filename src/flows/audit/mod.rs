@@ -1,0 +1,4 @@
+//! Every protocol flow leaves its audit row through these.
+
+pub mod attempt;
+pub mod refusal_log;

@@ -1,0 +1,74 @@
+//! The `tgix` part of a realm file.
+
+use crate::crypto;
+use crate::keycloak::ExchangeRep;
+use crate::model::Time;
+use crate::model::base::invalid::{Author, Invalid, Notes};
+use crate::model::base::secret::Secret;
+use crate::model::exchange::Editable;
+use crate::model::exchange::api_key::{ApiKeyRep, PREFIX_CHARS, prefix_of};
+use crate::model::realm::Realm;
+use crate::model::realm::exchange_records::{Agency, Agreement, Api, ApiKey, Issued, Record, Separation};
+
+pub fn add(realm: &mut Realm, rep: &ExchangeRep, when: (Time, Author)) -> Result<(), Invalid> {
+    add_all::<Agency>(realm, "agencies", &rep.agencies, when, |_, _, _| Ok(()))?;
+    add_all::<Api>(realm, "apis", &rep.apis, when, |_, _, _| Ok(()))?;
+    add_all::<Agreement>(realm, "agreements", &rep.agreements, when, |_, _, _| Ok(()))?;
+    add_all::<ApiKey>(realm, "apiKeys", &rep.api_keys, when, take_key)?;
+    add_all::<Separation>(realm, "separations", &rep.separations, when, |_, _, _| Ok(()))
+}
+
+fn add_all<R: Editable>(
+    realm: &mut Realm,
+    field: &str,
+    reps: &Option<Vec<R::Rep>>,
+    (now, author): (Time, Author),
+    finish: fn(&mut R, &R::Rep, &Realm) -> Result<(), Invalid>,
+) -> Result<(), Invalid> {
+    let add = |rep: &R::Rep, _: &mut Notes| {
+        let mut record = R::read(rep, None, realm, now)?;
+        finish(&mut record, rep, realm)?;
+        if author == Author::Person {
+            record.check_change(None, realm)?;
+        }
+        if realm.exchange.clashes(&record, true) {
+            return Err(Invalid::new("has the same name, code or id as another"));
+        }
+        realm.exchange.add(record);
+        Ok(())
+    };
+    Notes::default().each(field, reps, add).map(drop)
+}
+
+/// A key with neither form comes in uncollected, to be regenerated or handed over by link.
+fn take_key(key: &mut ApiKey, rep: &ApiKeyRep, realm: &Realm) -> Result<(), Invalid> {
+    let is = |text: &str, length, allowed: fn(&u8) -> bool| {
+        text.len() == length && text.as_bytes().iter().all(allowed)
+    };
+    key.current = match (&rep.api_key, &rep.prefix, &rep.hash) {
+        (Some(whole), ..) => Some(fingerprint(whole).ok_or_else(|| {
+            Invalid::new("must be 7 letters and digits, a dot, and 32 or more").at("apiKey")
+        })?),
+        (None, _, None) => None,
+        (None, Some(prefix), Some(hash))
+            if is(prefix, PREFIX_CHARS, u8::is_ascii_alphanumeric) && is(hash, 64, u8::is_ascii_hexdigit) =>
+        {
+            Some(Issued { prefix: prefix.clone(), hash: hash.to_ascii_lowercase() })
+        }
+        _ => {
+            return Err(Invalid::new(
+                "must be 64 hexadecimal digits, beside a prefix of 7 letters and digits",
+            )
+            .at("hash"));
+        }
+    };
+    match key.current.as_ref().and_then(|issued| realm.exchange.key_with_prefix(&issued.prefix)) {
+        Some(_) => Err(Invalid::new("has the same prefix as another")),
+        None => Ok(()),
+    }
+}
+
+/// What is kept of a key. `None` when it does not have a key's form.
+pub fn fingerprint(key: &Secret) -> Option<Issued> {
+    Some(Issued { prefix: prefix_of(key.expose())?.to_owned(), hash: crypto::hex_digest(key) })
+}

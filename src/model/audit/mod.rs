@@ -1,0 +1,4 @@
+//! What has happened in a realm, and what in it needs looking at.
+
+pub mod event;
+pub mod findings;

@@ -1,0 +1,74 @@
+//! How much memory input may come to. A short request can name many things at once,
+//! so they are counted while they are built, and not only in the request.
+
+use super::attributes::Attributes;
+use super::invalid::Invalid;
+use super::limits::{ATTRIBUTE_BYTES, CONFIGURATION_BYTES, IMPORTED_USERS_BYTES, MIB, SANDBOX_BYTES};
+
+/// Memory that may still be used, and what to say when it is not enough.
+#[derive(Clone, Copy)]
+pub struct Room {
+    left: usize,
+    limit: usize,
+    what: &'static str,
+}
+
+impl Default for Room {
+    fn default() -> Self {
+        Self::new(usize::MAX, "")
+    }
+}
+
+impl Room {
+    pub fn new(limit: usize, what: &'static str) -> Self {
+        Self { left: limit, limit, what }
+    }
+
+    /// For the users that one request brings.
+    pub fn for_users(is_sandbox: bool) -> Self {
+        if is_sandbox {
+            Self::new(SANDBOX_BYTES, "a private sandbox's users")
+        } else {
+            Self::new(IMPORTED_USERS_BYTES, "the users of one request")
+        }
+    }
+
+    pub fn for_configuration() -> Self {
+        Self::new(CONFIGURATION_BYTES, "a realm's configuration")
+    }
+
+    pub fn take(&mut self, bytes: usize) -> Result<(), Invalid> {
+        let full = || {
+            Invalid::new(format!(
+                "{} may take {} MiB, and this is past that limit",
+                self.what,
+                self.limit / MIB
+            ))
+        };
+        self.left = self.left.checked_sub(bytes).ok_or_else(full)?;
+        Ok(())
+    }
+}
+
+pub fn of_texts<'t>(texts: impl IntoIterator<Item = &'t String>) -> usize {
+    texts.into_iter().map(|text| 64 + text.len()).sum()
+}
+
+pub fn of_attributes(attributes: &Attributes) -> usize {
+    attributes.0.iter().map(|(name, values)| 100 + name.len() + of_texts(values)).sum()
+}
+
+pub fn of_json(value: &impl serde::Serialize) -> usize {
+    serde_json::to_vec(value)
+        .map_or(0, |text| text.len() + 48 * text.iter().filter(|byte| matches!(byte, b',' | b':')).count())
+}
+
+pub fn check_attributes(attributes: &Attributes) -> Result<(), Invalid> {
+    if of_attributes(attributes) > ATTRIBUTE_BYTES {
+        return Err(Invalid::new(format!(
+            "are past the limit of {} KiB for one user",
+            ATTRIBUTE_BYTES >> 10
+        )));
+    }
+    Ok(())
+}

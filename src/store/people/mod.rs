@@ -1,0 +1,10 @@
+//! Users, their credentials, roles and groups.
+
+pub mod consents;
+pub mod credentials;
+pub mod groups;
+pub mod passwords;
+pub mod role_holders;
+pub mod roles;
+pub mod user_search;
+pub mod users;

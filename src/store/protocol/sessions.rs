@@ -1,0 +1,183 @@
+//! Sessions. Whoever changes a session or any of its grants locks the session's row first.
+
+use diesel::pg::Pg;
+use diesel::prelude::*;
+use diesel::query_builder::{QueryFragment, QueryId};
+
+use crate::model::Time;
+use crate::model::base::attributes::TextMap;
+use crate::model::base::fault::Fault;
+use crate::model::base::ids::{ClientUid, RealmId, SessionId, UserId};
+use crate::model::base::secret::Digest;
+use crate::model::login::progress::LoginProgress;
+use crate::model::protocol::session::Session;
+use crate::model::sources::upstream::PROVIDER_NOTE;
+use crate::store::engine::columns::Json;
+use crate::store::engine::schema;
+use crate::store::engine::schema::sessions;
+use crate::store::engine::tx::Tx;
+use crate::store::login::tickets;
+
+#[derive(Queryable, Selectable, Insertable)]
+#[diesel(table_name = sessions, treat_none_as_default_value = false)]
+pub(in crate::store) struct Row {
+    realm_id: RealmId,
+    id: SessionId,
+    offline: bool,
+    user_id: UserId,
+    cookie_digest: Option<Vec<u8>>,
+    ip_address: String,
+    notes: Json<TextMap>,
+    started_at: Time,
+    authenticated_at: Time,
+    last_used_at: Time,
+    expires_at: Time,
+}
+
+impl From<Row> for Session {
+    fn from(row: Row) -> Self {
+        Self {
+            id: row.id,
+            offline: row.offline,
+            user: row.user_id,
+            ip_address: row.ip_address,
+            notes: row.notes.0,
+            started_at: row.started_at,
+            authenticated_at: row.authenticated_at,
+            last_used_at: row.last_used_at,
+            expires_at: row.expires_at,
+        }
+    }
+}
+
+pub fn insert(
+    tx: &mut Tx<'_>,
+    realm: RealmId,
+    session: &Session,
+    cookie: Option<&Digest>,
+) -> Result<(), Fault> {
+    let row = Row {
+        realm_id: realm,
+        id: session.id,
+        offline: session.offline,
+        user_id: session.user.clone(),
+        cookie_digest: cookie.map(|digest| digest.0.to_vec()),
+        ip_address: session.ip_address.clone(),
+        notes: Json(session.notes.clone()),
+        started_at: session.started_at,
+        authenticated_at: session.authenticated_at,
+        last_used_at: session.last_used_at,
+        expires_at: session.expires_at,
+    };
+    diesel::insert_into(schema::sessions::table).values(row).execute(tx.pg)?;
+    Ok(())
+}
+
+pub fn lock(tx: &mut Tx<'_>, realm: RealmId, id: SessionId, offline: bool) -> Result<Option<Session>, Fault> {
+    let query = schema::sessions::table.find((realm, id, offline)).select(Row::as_select()).for_update();
+    Ok(query.first(tx.pg).optional()?.map(Session::from))
+}
+
+pub fn lock_by_cookie(tx: &mut Tx<'_>, realm: RealmId, cookie: &Digest) -> Result<Option<Session>, Fault> {
+    let query = schema::sessions::table
+        .filter(schema::sessions::cookie_digest.eq(&cookie.0[..]).and(schema::sessions::realm_id.eq(realm)));
+    Ok(query.select(Row::as_select()).for_update().first(tx.pg).optional()?.map(Session::from))
+}
+
+/// The user's sessions, offline ones too, that the client has a part in.
+pub fn lock_with_client(
+    tx: &mut Tx<'_>,
+    realm: RealmId,
+    user: &UserId,
+    client: &ClientUid,
+) -> Result<Vec<Session>, Fault> {
+    let of_session = schema::grants::session_id
+        .eq(schema::sessions::id)
+        .and(schema::grants::offline.eq(schema::sessions::offline));
+    let own = schema::grants::table
+        .filter(schema::grants::realm_id.eq(realm).and(schema::grants::client_id.eq(client)).and(of_session));
+    let query = schema::sessions::table.filter(
+        schema::sessions::realm_id
+            .eq(realm)
+            .and(schema::sessions::user_id.eq(user))
+            .and(diesel::dsl::exists(own)),
+    );
+    Ok(query.select(Row::as_select()).for_update().load(tx.pg)?.into_iter().map(Session::from).collect())
+}
+
+/// Stores when it was last used and when it now ends.
+pub fn touch(tx: &mut Tx<'_>, realm: RealmId, session: &Session) -> Result<(), Fault> {
+    Ok(diesel::query_dsl::methods::ExecuteDsl::execute(touching(realm, session), tx.pg).map(drop)?)
+}
+
+pub(in crate::store) fn touching(
+    realm: RealmId,
+    session: &Session,
+) -> impl QueryFragment<Pg> + QueryId + use<> {
+    let times = (
+        schema::sessions::last_used_at.eq(session.last_used_at),
+        schema::sessions::expires_at.eq(session.expires_at),
+    );
+    diesel::update(schema::sessions::table.find((realm, session.id, session.offline))).set(times)
+}
+
+/// Stores a repeated login, under a new cookie.
+pub fn reauthenticate(
+    tx: &mut Tx<'_>,
+    realm: RealmId,
+    session: &Session,
+    cookie: &Digest,
+) -> Result<(), Fault> {
+    let login = (
+        schema::sessions::cookie_digest.eq(&cookie.0[..]),
+        schema::sessions::authenticated_at.eq(session.authenticated_at),
+        schema::sessions::notes.eq(Json(&session.notes)),
+        schema::sessions::last_used_at.eq(session.last_used_at),
+        schema::sessions::expires_at.eq(session.expires_at),
+    );
+    diesel::update(schema::sessions::table.find((realm, session.id, false))).set(login).execute(tx.pg)?;
+    Ok(())
+}
+
+/// Ends the session and all its grants.
+pub fn end(tx: &mut Tx<'_>, realm: RealmId, session: &Session) -> Result<(), Fault> {
+    diesel::delete(schema::sessions::table.find((realm, session.id, session.offline))).execute(tx.pg)?;
+    Ok(())
+}
+
+/// Ends every session of one user, or of the whole realm, and the logins that are under way.
+pub fn end_all(
+    tx: &mut Tx<'_>,
+    realm: RealmId,
+    user: Option<&UserId>,
+    except: Option<SessionId>,
+) -> Result<(), Fault> {
+    let mut all =
+        diesel::delete(schema::sessions::table.filter(schema::sessions::realm_id.eq(realm))).into_boxed();
+    if let Some(user) = user {
+        all = all.filter(schema::sessions::user_id.eq(user));
+    }
+    if let Some(kept) = except {
+        all = all.filter(schema::sessions::id.ne(kept));
+    }
+    all.execute(tx.pg)?;
+    tickets::delete_all::<LoginProgress>(tx, realm, user)
+}
+
+/// Ends those of the user's sessions that came through this upstream provider, and their logins that are under way.
+pub fn end_through(
+    tx: &mut Tx<'_>,
+    realm: RealmId,
+    user: &UserId,
+    alias: &str,
+    except: Option<SessionId>,
+) -> Result<(), Fault> {
+    let own = schema::sessions::table
+        .filter(schema::sessions::realm_id.eq(realm).and(schema::sessions::user_id.eq(user)));
+    let found = own
+        .filter(schema::sessions::notes.retrieve_as_text(PROVIDER_NOTE).eq(alias))
+        .select(Row::as_select());
+    let mut ended = found.load(tx.pg)?.into_iter().map(Session::from).filter(|own| Some(own.id) != except);
+    ended.try_for_each(|session| end(tx, realm, &session))?;
+    tickets::delete_all::<LoginProgress>(tx, realm, Some(user))
+}

@@ -1,0 +1,191 @@
+//! What a page has to work with: who is asking, about which realm, and the admin API.
+
+use std::sync::Arc;
+
+use actix_web::web::Bytes;
+use serde_json::Value;
+
+use super::sign_in::Door;
+use super::values::{items, json_of, text, time, with_query};
+use crate::flows::admin::caller::Caller;
+use crate::flows::admin::error::{AdminError, Thing};
+use crate::flows::admin::{AdminContext, Result};
+use crate::i18n::console::Console;
+use crate::model::base::fault::Fault;
+use crate::model::base::invalid::Notes;
+use crate::model::base::limits::LARGEST_PAGE;
+use crate::model::base::secret::Secret;
+use crate::model::base::urls::{decoded, segment};
+use crate::model::realm::MASTER;
+use crate::web::admin::{Reply, inside};
+use crate::web::pages::page::Frame;
+
+const PAGE: usize = 25;
+
+pub struct Context<'r> {
+    pub door: &'r Door<'r>,
+    pub cookie: Secret,
+    /// Every form carries it.
+    pub token: String,
+    pub caller: Arc<Caller>,
+    pub frame: Frame,
+    pub t: &'static Console,
+    /// The segments of the path: the realm, and then the page.
+    pub steps: Vec<String>,
+    pub context: Option<AdminContext>,
+}
+
+impl<'r> Context<'r> {
+    pub fn new(door: &'r Door<'r>, cookie: Secret, caller: Arc<Caller>) -> std::result::Result<Self, Fault> {
+        let steps = door.rest().split('/').filter(|step| !step.is_empty());
+        let frame = Frame::new(door.request, door.site, &door.query).in_realm(&door.call.realm);
+        Ok(Self {
+            token: door.jar().token("form", cookie.expose())?,
+            steps: steps.map(decoded).collect(),
+            t: &frame.text.console,
+            frame,
+            door,
+            cookie,
+            caller,
+            context: None,
+        })
+    }
+
+    pub fn open(&mut self, context: AdminContext) {
+        self.frame = Frame::new(self.door.request, self.door.site, &self.door.query).in_realm(&context.realm);
+        self.context = Some(context);
+    }
+
+    /// For the few pages whose flows have no route in the API.
+    pub fn context(&self) -> Result<&AdminContext> {
+        self.context.as_ref().ok_or(AdminError::NotFound(Thing::Realm))
+    }
+
+    pub fn sees_realms(&self) -> bool {
+        self.door.call.realm.name == MASTER
+    }
+
+    pub fn username(&self) -> &str {
+        self.caller.bearer().map_or("", |(_, bearer)| &bearer.user.username)
+    }
+
+    pub fn realm_url(&self, realm: &str) -> String {
+        format!("{}{}/", self.door.root(), segment(realm))
+    }
+
+    /// A page of this realm.
+    pub fn url(&self, page: &str) -> String {
+        self.steps.first().map_or_else(|| self.door.root(), |realm| self.realm_url(realm)) + page
+    }
+
+    /// This page with its parameters, as `changes` leave them.
+    pub fn here(&self, changes: &[(&str, &str)]) -> String {
+        let mut query = self.door.query.texts();
+        query.0.retain(|name, _| !["form", "kc_locale"].contains(&name.as_str()));
+        changes.iter().for_each(|(name, value)| query.set(name, value));
+        let pairs: Vec<_> = query.0.iter().map(|(name, value)| (name.as_str(), value.as_str())).collect();
+        with_query(&(self.door.root() + self.door.rest()), &pairs)
+    }
+
+    /// A parameter of the page.
+    pub fn asked(&self, name: &str) -> &str {
+        self.door.query.get(name).unwrap_or_default().trim()
+    }
+
+    pub fn moment(&self, value: &Value) -> String {
+        time(value).map(|time| self.frame.language.moment(time)).unwrap_or_default()
+    }
+
+    /// `path` is under the realm, unless it begins with a slash.
+    fn api_url(&self, path: &str) -> String {
+        match self.steps.first().filter(|_| !path.starts_with('/')) {
+            Some(realm) if path.is_empty() => format!("/admin/realms/{}", segment(realm)),
+            Some(realm) => format!("/admin/realms/{}/{path}", segment(realm)),
+            None => path.to_owned(),
+        }
+    }
+
+    pub fn may(&self, method: &str, path: &str) -> bool {
+        inside::allows(&self.caller, method, &self.api_url(path))
+    }
+
+    pub async fn send(&self, method: &str, path: &str, body: impl Into<Bytes>) -> Result<(Reply, Notes)> {
+        inside::call(&self.door.call.services, &self.caller, (method, &self.api_url(path)), body.into()).await
+    }
+
+    pub async fn get(&self, path: &str) -> Result<Value> {
+        Ok(json_of(self.send("GET", path, "").await?.0))
+    }
+
+    /// Null where there is no such thing, or the caller may not see it.
+    pub async fn peek(&self, path: &str) -> Result<Value> {
+        match self.get(path).await {
+            Err(AdminError::Forbidden(_) | AdminError::Outranked | AdminError::NotFound(_)) => {
+                Ok(Value::Null)
+            }
+            other => other,
+        }
+    }
+
+    /// One field of each item of a list, as the options of a choice.
+    pub async fn options(&self, path: &str, field: &str) -> Result<Vec<(String, String)>> {
+        let list = self.peek(&with_query(path, &[("max", "10000")])).await?;
+        Ok(items(&list).iter().map(|item| (text(&item[field]), text(&item[field]))).collect())
+    }
+
+    fn first(&self) -> usize {
+        self.asked("first").parse::<u32>().map_or(0, |first| first as usize)
+    }
+
+    /// `found` begins at the page's first item. Nothing is ever counted, so a list of any length is quick.
+    fn paging<T>(&self, found: impl Iterator<Item = T>) -> (Vec<T>, Paging) {
+        let (first, mut found) = (self.first(), Vec::from_iter(found.take(PAGE + 1)));
+        let url = |first: usize| self.here(&[("first", &first.to_string())]);
+        let paging = Paging {
+            previous: (first > 0).then(|| url(first.saturating_sub(PAGE))),
+            next: (found.len() > PAGE).then(|| url(first + PAGE)),
+        };
+        found.truncate(PAGE);
+        (found, paging)
+    }
+
+    /// A page of a list that the API pages.
+    pub async fn paged(&self, path: &str) -> Result<(Vec<Value>, Paging)> {
+        let range = [self.first(), PAGE + 1].map(|number| number.to_string());
+        let list = self.get(&with_query(path, &[("first", &range[0]), ("max", &range[1])])).await?;
+        Ok(self.paging(items(&list).iter().cloned()))
+    }
+
+    /// A page of those that have the searched words in one of their texts.
+    pub fn filter_page(&self, all: impl IntoIterator<Item = Value>) -> (Vec<Value>, Paging) {
+        let wanted = self.asked("q").to_lowercase();
+        let matches = |item: &Value| {
+            let mut fields = item
+                .as_object()
+                .into_iter()
+                .flatten()
+                .filter(|(name, _)| !name.ends_with("id") && *name != "containerId");
+            fields.any(|(_, field)| !field.is_object() && text(field).to_lowercase().contains(&wanted))
+        };
+        self.paging(all.into_iter().filter(matches).skip(self.first()))
+    }
+
+    /// The same, of a list that is part of the realm's configuration, and so is in memory anyway.
+    pub async fn filtered(&self, path: &str) -> Result<(Vec<Value>, Paging)> {
+        let list = self.get(&with_query(path, &[("max", &LARGEST_PAGE.to_string())])).await?;
+        Ok(self.filter_page(items(&list).iter().cloned()))
+    }
+
+    /// The id of the user who has exactly this name.
+    pub async fn user_named(&self, field: &str, username: &str) -> Result<String> {
+        let found = self.get(&with_query("users?exact=true&max=1", &[("username", username)])).await?;
+        let (t, id) = (self.t, found[0]["id"].as_str().filter(|_| !username.is_empty()));
+        Ok(id.ok_or_else(|| AdminError::invalid(field, t.words.there_no_user))?.to_owned())
+    }
+}
+
+#[derive(Default)]
+pub struct Paging {
+    pub previous: Option<String>,
+    pub next: Option<String>,
+}

@@ -1,0 +1,67 @@
+//! Where a form leads once it is done, and what the next page says of it.
+
+use actix_web::cookie::Cookie;
+use serde::{Deserialize, Serialize};
+
+use super::context::Context;
+use super::values::text;
+use crate::model::base::invalid::Notes;
+use crate::model::base::text::one_line;
+use crate::model::base::urls::segment;
+use crate::web::admin::{Body, Created, Reply};
+
+pub const FLASH_COOKIE: &str = "tgix_console_said";
+/// A cookie holds about 4,000 bytes.
+const NOTES: usize = 6;
+
+#[derive(Default, Serialize, Deserialize)]
+pub struct Flash {
+    /// In place of the usual word that it is done.
+    pub message: Option<String>,
+    /// What was asked for in vain.
+    pub notes: Vec<String>,
+    /// An API key, a link to one, or an initial access token.
+    pub secret: Option<String>,
+}
+
+#[derive(Default)]
+pub struct Done {
+    /// A whole URL.
+    pub to: Option<String>,
+    /// `None` says nothing.
+    pub flash: Option<Flash>,
+    pub cookies: Vec<Cookie<'static>>,
+}
+
+impl Done {
+    pub fn noting(notes: &Notes) -> Self {
+        let short = |note| {
+            let line = one_line(&format!("{note}"));
+            line[..line.floor_char_boundary(300)].to_owned()
+        };
+        let mut lines: Vec<String> = notes.0.iter().take(NOTES).map(short).collect();
+        lines.extend(notes.0.get(NOTES).map(|_| format!("+{}", notes.0.len() - NOTES)));
+        Self { flash: Some(Flash { notes: lines, ..Flash::default() }), ..Self::default() }
+    }
+
+    pub fn at(url: String) -> Self {
+        Self { to: Some(url), ..Self::default() }
+    }
+
+    pub fn of(cx: &Context<'_>, (reply, notes): (Reply, Notes), page: Option<&str>) -> Self {
+        let mut done = Self::noting(&notes);
+        done.to = match reply.location {
+            Some(Created::Realm(name)) => Some(cx.realm_url(&name)),
+            Some(Created::At(_, id)) => {
+                page.map(|page| cx.url(&page.replace("{}", &segment(&id).to_string())))
+            }
+            None => page.map(|page| cx.url(page)),
+        };
+        if let (Some(flash), Some(Body::Json(body))) = (&mut done.flash, &reply.body) {
+            flash.message = body.get("failed").and(body.get("status")).map(text);
+            flash.secret =
+                ["apiKey", "collectionUrl", "token"].iter().find_map(|name| body.get(name)).map(text);
+        }
+        done
+    }
+}

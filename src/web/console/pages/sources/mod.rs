@@ -1,0 +1,4 @@
+//! Pages about identity providers and directories.
+
+pub mod directories;
+pub mod upstreams;

@@ -1,0 +1,6 @@
+//! What holds for every request, and what monitoring reads.
+
+pub mod guard;
+pub mod health;
+pub mod metrics;
+mod rate_limit;
