@@ -4,6 +4,7 @@ use clap::{Args, Subcommand};
 
 use crate::app::{StartError, Storage};
 use crate::config::StoreConfig;
+use crate::config::chosen_admin_password;
 use crate::flows::admin::error::AdminError;
 use crate::flows::admin::realm::master::FIRST_ADMIN;
 use crate::model::base::secret::Secret;
@@ -46,8 +47,13 @@ impl ResetPassword {
         let Self { realm, username, admin_password, remove_second_factors, store } = self;
         let restore = realm == MASTER && username == FIRST_ADMIN;
         // The server's environment must not hand the operator's own password to somebody else.
-        let inherited = std::env::var("TGIX_ADMIN_PASSWORD").ok().filter(|_| restore).map(Secret::new);
-        let chosen = admin_password.or(inherited).filter(|password| !password.expose().is_empty());
+        let inherited = std::env::var("TGIX_ADMIN_PASSWORD")
+            .ok()
+            .filter(|_| restore && admin_password.is_none())
+            .map(Secret::new);
+        let chosen = admin_password
+            .filter(|own| !own.expose().is_empty())
+            .or(chosen_admin_password(inherited.as_ref())?.cloned());
         let password = chosen.clone().map_or_else(crypto::random_password, Ok)?;
         let storage = Storage::for_command(&store)?;
         match cli::context(&storage, &realm)

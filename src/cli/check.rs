@@ -5,7 +5,7 @@ use clap::Args;
 use crate::app::{StartError, Storage};
 use crate::config::ServeConfig;
 use crate::model::audit::findings;
-use crate::model::audit::findings::{FindingKind, Item};
+use crate::model::audit::findings::{Finding, FindingKind};
 use crate::model::base::text::one_line;
 use crate::model::realm::rights::is_built_in;
 use crate::model::realm::{MASTER, Realm};
@@ -24,13 +24,13 @@ pub struct Check {
     config: ServeConfig,
 }
 
-struct Finding {
+struct Warning {
     place: String,
     problem: String,
     fix: String,
 }
 
-impl Finding {
+impl Warning {
     fn new(place: impl Into<String>, (problem, fix): (&str, &str)) -> Self {
         Self { place: place.into(), problem: problem.into(), fix: fix.into() }
     }
@@ -43,7 +43,7 @@ impl Check {
             Some(storage) => findings.extend(of_data(&storage).await?),
             None => println!("There is no data yet, so only the flags are checked.\n"),
         }
-        for Finding { place, problem, fix } in &findings {
+        for Warning { place, problem, fix } in &findings {
             println!("{}: {problem}\n  Fix: {fix}\n", one_line(place));
         }
         match findings.len() {
@@ -55,7 +55,7 @@ impl Check {
     }
 }
 
-fn of_flags(config: &ServeConfig) -> Vec<Finding> {
+fn of_flags(config: &ServeConfig) -> Vec<Warning> {
     let (traffic, has_tls) = (&config.traffic, config.tls_cert.is_some());
     let is_https = config.public_url.as_ref().is_some_and(|url| url.is_https());
     let is_wide = |network: &ipnet::IpNet| network.prefix_len() < 8;
@@ -125,18 +125,18 @@ fn of_flags(config: &ServeConfig) -> Vec<Finding> {
     checks
         .into_iter()
         .filter(|(holds, ..)| *holds)
-        .map(|(_, flag, problem, fix)| Finding::new(flag, (problem, fix)))
+        .map(|(_, flag, problem, fix)| Warning::new(flag, (problem, fix)))
         .collect()
 }
 
-async fn of_data(storage: &Storage) -> Result<Vec<Finding>, StartError> {
+async fn of_data(storage: &Storage) -> Result<Vec<Warning>, StartError> {
     let (db, mut findings) = (&storage.services.db, Vec::new());
     if db.read(store::operations::setup::is_exposed).await? {
         let words = (
             "The connection to the database crosses a network without encryption.",
             "Add sslmode=verify-full to the URL.",
         );
-        findings.push(Finding::new("--database-url", words));
+        findings.push(Warning::new("--database-url", words));
     }
     for name in db.read(store::realms::names).await? {
         // Not through the cache, which would keep every realm.
@@ -147,20 +147,20 @@ async fn of_data(storage: &Storage) -> Result<Vec<Finding>, StartError> {
     Ok(findings)
 }
 
-fn of_realm(realm: &Realm) -> Vec<Finding> {
+fn of_realm(realm: &Realm) -> Vec<Warning> {
     let place = format!("realm {}", realm.name);
     if realm.policy.shared_accounts || realm.policy.sandbox || realm.template.is_some() {
-        return vec![Finding::new(
+        return vec![Warning::new(
             place,
             ("It is a sandbox, whose secrets or administrator anyone may have.", "Delete the realm."),
         )];
     }
     let items = [findings::of_settings(realm), findings::of_clients(realm), findings::of_groups(realm)];
     let found = items.into_iter().flatten().filter_map(|item| {
-        let kind = if item.concern == FindingKind::SharedGroupPath { "group" } else { "client" };
+        let kind = if item.kind == FindingKind::SharedGroupPath { "group" } else { "client" };
         let place =
             if item.name.is_empty() { place.clone() } else { format!("{place}, {kind} {}", item.name) };
-        Some(Finding::new(place, words(realm, &item)?))
+        Some(Warning::new(place, words(realm, &item)?))
     });
     let mut findings = Vec::from_iter(found);
     if realm.name == MASTER && realm.settings.brute_force_protected {
@@ -168,27 +168,27 @@ fn of_realm(realm: &Realm) -> Vec<Finding> {
             "With lockout on, a stranger who knows an administrator's name can lock them out.",
             "Set bruteForceProtected to false. Guesses in master are limited for each IP address anyway.",
         );
-        findings.push(Finding::new(&place, words));
+        findings.push(Warning::new(&place, words));
     }
     if realm.retention().iter().any(|seconds| (1..RETENTION_DAYS * 86_400).contains(seconds)) {
         let words = (
             "Its events are kept for less than the 90 days that Thai law asks for.",
             "Set eventsExpiration and the attribute adminEventsExpiration to 0, or to 7776000 or more.",
         );
-        findings.push(Finding::new(&place, words));
+        findings.push(Warning::new(&place, words));
     }
     findings
 }
 
 /// `None` for what is no risk.
-fn words(realm: &Realm, item: &Item) -> Option<(&'static str, &'static str)> {
+fn words(realm: &Realm, item: &Finding) -> Option<(&'static str, &'static str)> {
     // A confidential client's refresh token is of no use without its secret (RFC 9700 §4.14.2).
     let has_public_client = || {
         realm.clients.iter().any(|own| {
             own.settings.enabled && own.settings.public_client && !is_built_in(&realm.name, &own.client_id)
         })
     };
-    Some(match item.concern {
+    Some(match item.kind {
         FindingKind::WildcardRedirect => (
             "A redirect URI ends in *, so any page under it can be sent codes.",
             "List the exact URIs in redirectUris.",

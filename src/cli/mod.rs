@@ -119,7 +119,7 @@ async fn context(storage: &Storage, realm: &str) -> Result<AdminContext, StartEr
 /// An error in words for the terminal.
 fn explain(error: &AdminError) -> String {
     match error {
-        AdminError::Conflict(Clash::Separation(breach)) => breach.clone(),
+        AdminError::Conflict(Clash::Separation(breach)) => breach.to_string(),
         AdminError::Conflict(Clash::Other(what)) => format!("the realm already has {what}"),
         other => other.to_string(),
     }

@@ -180,12 +180,13 @@ impl Report {
         if !self.notes.is_empty() {
             println!("Left behind or switched off:");
         }
-        let mut alike: HashMap<&str, usize> = HashMap::new();
+        let mut alike: HashMap<String, usize> = HashMap::new();
         for note in &self.notes {
             let count = note
                 .reason
+                .to_string()
                 .split_once(" (user ")
-                .map(|(reason, _)| *alike.entry(reason).and_modify(|n| *n += 1).or_insert(1));
+                .map(|(reason, _)| *alike.entry(reason.to_owned()).and_modify(|n| *n += 1).or_insert(1));
             if count.is_none_or(|count| count <= ALIKE_NOTES) {
                 println!("  {note}");
             }

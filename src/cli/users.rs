@@ -5,7 +5,6 @@ use std::io::{Read, Write};
 use std::path::PathBuf;
 
 use clap::{Args, Subcommand};
-use serde_json::{Value, json};
 
 use super::output::Output;
 use crate::app::{StartError, Storage};
@@ -13,8 +12,10 @@ use crate::cli;
 use crate::config::StoreConfig;
 use crate::flows::admin::error::AdminError;
 use crate::flows::admin::people::staff::StaffOptions;
+use crate::keycloak::views::to_json;
 use crate::model::base::limits::STAFF_LIST_BYTES;
 use crate::model::base::text::one_line;
+use crate::model::staff::StaffReport;
 use crate::model::staff::{StaffList, sheet};
 
 #[derive(Subcommand)]
@@ -76,14 +77,14 @@ impl Import {
         drop(bytes);
         let options = StaffOptions { dry_run: self.dry_run, skip_bad_rows: self.skip_bad_rows };
         let (report, outcome) = match context.change(move |admin| admin.import_staff(list, options)).await {
-            Ok((report, _)) => (json!(report), Ok(())),
+            Ok((report, _)) => (report, Ok(())),
             Err(AdminError::BadRows(report)) => {
-                (report, Err("nothing was imported; correct the rows above, or give --skip-bad-rows".into()))
+                (*report, Err("nothing was imported; correct the rows above, or give --skip-bad-rows".into()))
             }
             Err(other) => return Err(cli::explain(&other).into()),
         };
         if self.json {
-            println!("{report:#}");
+            println!("{:#}", to_json(&report));
         } else {
             print(&report);
         }
@@ -91,18 +92,23 @@ impl Import {
     }
 }
 
-fn print(report: &Value) {
-    let list = |name: &str| report[name].as_array().into_iter().flatten();
-    let text = |value: &Value| one_line(value.as_str().unwrap_or_default());
-    list("notes").for_each(|note| println!("note: {}", text(note)));
-    list("unknownColumns").for_each(|column| println!("unknown column, not read: {}", text(column)));
-    for problem in list("problems") {
-        println!("row {}, column {}: {}", problem["row"], text(&problem["column"]), text(&problem["cause"]));
+fn print(report: &StaffReport) {
+    report.notes.iter().for_each(|note| println!("note: {}", one_line(&note.to_string())));
+    report
+        .unknown_columns
+        .iter()
+        .for_each(|column| println!("unknown column, not read: {}", one_line(column)));
+    for problem in &report.problems {
+        println!(
+            "row {}, column {}: {}",
+            problem.row,
+            one_line(&problem.column),
+            one_line(&problem.cause.to_string())
+        );
     }
-    let start = if report["stored"] == true { "Imported" } else { "Nothing was stored. It would be" };
-    let [created, updated, unchanged, bad] =
-        ["created", "updated", "unchanged", "badRows"].map(|name| &report[name]);
-    println!("{start}: {created} created, {updated} updated, {unchanged} unchanged, {bad} bad.");
+    let start = if report.stored { "Imported" } else { "Nothing was stored. It would be" };
+    let StaffReport { created, updated, unchanged, bad_rows, .. } = report;
+    println!("{start}: {created} created, {updated} updated, {unchanged} unchanged, {bad_rows} bad.");
 }
 
 impl Export {

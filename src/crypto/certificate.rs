@@ -11,6 +11,7 @@ use openssl::x509::{CrlStatus, X509, X509Crl, X509PurposeId, X509StoreContext};
 use crate::model::Time;
 use crate::model::base::invalid::{At, Invalid};
 use crate::model::base::limits::CERTIFICATE_PATH;
+use crate::model::base::reason::{self, Reason};
 use crate::model::clients::authentication;
 use crate::model::clients::authentication::{Name, name_type};
 use crate::model::sources::upstream::card::{AUTHORITIES, Chain, Field, Policy, REVOCATION_LISTS};
@@ -23,15 +24,15 @@ const END_OF_LIST: &str = "-----END X509 CRL-----";
 
 #[derive(Debug, thiserror::Error)]
 pub enum Flaw {
-    #[error("the certificate is not accepted: {0}")]
-    Refused(String),
-    #[error("there is no current, complete revocation list from the certificate's issuer")]
+    #[error("{}", reason::certificate::refused(.0.clone()))]
+    Refused(Reason),
+    #[error("{}", reason::certificate::no_revocation_list())]
     NoList,
 }
 
 impl From<ErrorStack> for Flaw {
     fn from(_: ErrorStack) -> Self {
-        Self::Refused("it cannot be read".into())
+        Self::Refused(reason::certificate::unreadable())
     }
 }
 
@@ -51,10 +52,10 @@ fn lists(bytes: &[u8]) -> Result<Vec<X509Crl>, ErrorStack> {
 pub fn check_policy(policy: &Policy) -> Result<(), Invalid> {
     authentication::check_authorities(&policy.authorities).at(AUTHORITIES)?;
     let authorities = X509::stack_from_pem(policy.authorities.as_bytes()).ok().filter(|all| !all.is_empty());
-    authorities.ok_or_else(|| Invalid::new("is not certificates in PEM")).at(AUTHORITIES)?;
+    authorities.ok_or_else(|| Invalid::new(reason::certificate::not_pem())).at(AUTHORITIES)?;
     lists(policy.revocation_lists.as_bytes())
         .map(drop)
-        .map_err(|_| Invalid::new("is not revocation lists in PEM"))
+        .map_err(|_| Invalid::new(reason::certificate::lists_not_pem()))
         .at(REVOCATION_LISTS)
 }
 
@@ -93,7 +94,7 @@ fn trusted_path(
     chain.iter().skip(1).try_for_each(|der| sent.push(X509::from_der(der)?))?;
     let (mut store, mut rules) = (X509StoreBuilder::new()?, X509VerifyParam::new()?);
     if chain.len() > CERTIFICATE_PATH {
-        return Err(Flaw::Refused(format!("its chain is past the limit of {CERTIFICATE_PATH} certificates")));
+        return Err(Flaw::Refused(reason::certificate::long_chain(CERTIFICATE_PATH)));
     }
     authentication::check_authorities(authorities).map_err(|invalid| Flaw::Refused(invalid.reason))?;
     let authorities = X509::stack_from_pem(authorities.as_bytes())?;
@@ -107,10 +108,14 @@ fn trusted_path(
     let path = X509StoreContext::new()?.init(&store.build(), &leaf, &sent, |context| {
         let is_good = context.verify_cert()?;
         let path: Vec<X509> = context.chain().into_iter().flatten().map(ToOwned::to_owned).collect();
-        Ok(if is_good { Ok(path) } else { Err(Flaw::Refused(context.error().error_string().to_owned())) })
+        Ok(if is_good {
+            Ok(path)
+        } else {
+            Err(Flaw::Refused(reason::field::untranslated(context.error().error_string())))
+        })
     })??;
     if path.len() < 2 {
-        return Err(Flaw::Refused("it is an authority's own".into()));
+        return Err(Flaw::Refused(reason::certificate::is_authority()));
     }
     let path = up_to_root(path, &authorities);
     if let Some((pem, fetched)) = revoked {
@@ -181,7 +186,7 @@ fn check_revocation(path: &[X509], lists: &[X509Crl], now: Time) -> Result<(), F
         };
         for list in lists.iter().filter(is_issuers) {
             if matches!(list.get_by_cert(subject), CrlStatus::Revoked(_)) {
-                return Err(Flaw::Refused("it or its issuer is revoked".into()));
+                return Err(Flaw::Refused(reason::certificate::revoked()));
             }
             is_covered |= depth == 0
                 && list.next_update().is_some_and(|end| now < end)

@@ -1,4 +1,5 @@
-//! Making a realm's keys, and describing their public halves.
+//! Making a realm's keys, and describing their public halves. Private keys stay with OpenSSL, since the `rsa`
+//! crate leaks them through timing (RUSTSEC-2023-0071). That crate reads and writes the public ones.
 
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
@@ -10,6 +11,8 @@ use openssl::nid::Nid;
 use openssl::pkey::{HasPublic, Id, PKey, Private};
 use openssl::rsa::Rsa;
 use openssl::x509::{X509, X509Name};
+use rsa::pkcs8::{DecodePublicKey, EncodePublicKey, LineEnding, SubjectPublicKeyInfoRef};
+use rsa::{RsaPublicKey, pkcs1};
 use serde::Serialize;
 use serde_json::json;
 use uuid::Uuid;
@@ -18,6 +21,7 @@ use super::{base64url, random_bytes, sha256};
 use crate::model::Time;
 use crate::model::base::fault::Fault;
 use crate::model::base::invalid::Invalid;
+use crate::model::base::reason;
 use crate::model::base::secret::Secret;
 use crate::model::clients::algorithm::Algorithm;
 use crate::model::realm::key::{KeySettings, RealmKey};
@@ -63,21 +67,18 @@ fn read_curve(key: &Secret) -> Result<(PKey<Private>, Option<Vec<u8>>), Invalid>
             })
         })
     };
-    Ok((read().ok_or_else(|| Invalid::new("is not a P-256 private key").at("ecdsaPrivateKey"))?, None))
+    Ok((read().ok_or_else(|| reason::key::not_p256().at("ecdsaPrivateKey"))?, None))
 }
 
 fn read_pem(key: &Secret, certificate: Option<&str>) -> Result<(PKey<Private>, Option<Vec<u8>>), Invalid> {
     let der = pem_body(key.expose(), "PRIVATE KEY-----");
     let rsa = der.and_then(|der| PKey::private_key_from_der(&der).ok()).filter(|key| key.id() == Id::RSA);
-    let rsa =
-        rsa.ok_or_else(|| Invalid::new("is not an unencrypted RSA private key in PEM").at("privateKey"))?;
+    let rsa = rsa.ok_or_else(|| reason::key::not_rsa().at("privateKey"))?;
     if !(2048..=4096).contains(&rsa.bits()) {
-        return Err(
-            Invalid::new(format!("has {} bits; it must have 2048 to 4096", rsa.bits())).at("privateKey")
-        );
+        return Err(reason::key::wrong_size(rsa.bits()).at("privateKey"));
     }
     if !rsa.rsa().and_then(|rsa| rsa.check_key()).unwrap_or(false) {
-        return Err(Invalid::new("is damaged: its parts do not belong together").at("privateKey"));
+        return Err(reason::key::damaged().at("privateKey"));
     }
     let fits = |der: &Vec<u8>| {
         X509::from_der(der).and_then(|x509| x509.public_key()).is_ok_and(|public| public.public_eq(&rsa))
@@ -85,7 +86,7 @@ fn read_pem(key: &Secret, certificate: Option<&str>) -> Result<(PKey<Private>, O
     let own = |pem| {
         pem_body(pem, "CERTIFICATE-----")
             .filter(fits)
-            .ok_or_else(|| Invalid::new("is not a PEM certificate of this key").at("certificate"))
+            .ok_or_else(|| reason::key::other_certificate().at("certificate"))
     };
     let certificate = certificate.map(own).transpose()?;
     Ok((rsa, certificate))
@@ -159,8 +160,13 @@ pub fn certificate_end(der: &[u8]) -> Option<i64> {
 /// Its `kty`, and the members that go with that.
 pub(super) fn jwk_parameters(key: &PKey<impl HasPublic>) -> Result<(&'static str, serde_json::Value), Fault> {
     if key.id() != Id::EC {
-        let rsa = key.rsa()?;
-        return Ok(("RSA", json!({ "n": base64url(&rsa.n().to_vec()), "e": base64url(&rsa.e().to_vec()) })));
+        // Not as an `RsaPublicKey`, which ends at 4,096 bits: a client's own key may be longer.
+        let der = key.public_key_to_der()?;
+        let info = SubjectPublicKeyInfoRef::try_from(&der[..]).map_err(Fault::internal)?;
+        let rsa =
+            pkcs1::RsaPublicKey::try_from(info.subject_public_key.raw_bytes()).map_err(Fault::internal)?;
+        let [n, e] = [rsa.modulus, rsa.public_exponent].map(|number| base64url(number.as_bytes()));
+        return Ok(("RSA", json!({ "n": n, "e": e })));
     }
     let (point, [mut x, mut y]) = (key.ec_key()?, [BigNum::new()?, BigNum::new()?]);
     point.public_key().affine_coordinates(point.group(), &mut x, &mut y, &mut *BigNumContext::new()?)?;
@@ -193,7 +199,8 @@ pub struct PublicKey {
 
 impl PublicKey {
     pub fn pem(&self) -> Result<String, Fault> {
-        String::from_utf8(PKey::public_key_from_der(&self.der)?.public_key_to_pem()?).map_err(Fault::internal)
+        let key = RsaPublicKey::from_public_key_der(&self.der).map_err(Fault::internal)?;
+        key.to_public_key_pem(LineEnding::LF).map_err(Fault::internal)
     }
 
     pub fn of(key: &RealmKey) -> Result<Self, Fault> {

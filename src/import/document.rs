@@ -15,6 +15,7 @@ use crate::keycloak::RealmRep;
 use crate::model::base::invalid::{At, Invalid};
 use crate::model::base::json;
 use crate::model::base::limits::REALM_JSON_BYTES;
+use crate::model::base::reason::{self, Reason};
 
 const EXPORT_MARK: &str = "keycloakVersion";
 /// The operator's own files are not limited in size.
@@ -33,7 +34,7 @@ impl Source {
             Self::File(file, mark) => {
                 let mut bytes = vec![0; range.len()];
                 file.read_exact_at(&mut bytes, (mark + range.start) as u64)
-                    .map_err(|error| Invalid::new(error.to_string()))?;
+                    .map_err(|error| Invalid::new(reason::field::untranslated(error)))?;
                 json::parse_within(&bytes, ANY)
             }
         }
@@ -52,18 +53,16 @@ pub struct Document {
 fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, Invalid> {
     match encoding_rs::UTF_8.decode(bytes) {
         (text, _, false) => Ok(text),
-        (_, encoding, true) => {
-            Err(Invalid::new(format!("is not valid {}; save it as UTF-8", encoding.name())))
-        }
+        (_, encoding, true) => Err(Invalid::new(reason::import::encoding(encoding.name()))),
     }
 }
 
 /// Parses only the outermost level. For the wording of an error it parses the whole.
-fn shallow<'t, T: serde::Deserialize<'t>>(text: &'t str, expected: &str) -> Result<T, Invalid> {
+fn shallow<'t, T: serde::Deserialize<'t>>(text: &'t str, expected: Reason) -> Result<T, Invalid> {
     serde_json::from_str(text).map_err(|_| {
         json::parse_within(text.as_bytes(), REALM_JSON_BYTES)
             .err()
-            .unwrap_or(Invalid::new(format!("expected {expected}")))
+            .unwrap_or(Invalid::new(reason::json::expected(expected)))
     })
 }
 
@@ -78,7 +77,7 @@ impl Document {
         if !text.trim_start().starts_with('[') {
             return Ok(vec![Self::read(String::new(), &text, &text, &source)?]);
         }
-        let realms: Vec<&RawValue> = shallow(&text, "a list")?;
+        let realms: Vec<&RawValue> = shallow(&text, reason::json::list())?;
         let read = |(i, realm): (usize, &RawValue)| {
             Self::read(format!("[{i}]"), realm.get(), &text, &source).at(format_args!("[{i}]"))
         };
@@ -87,9 +86,11 @@ impl Document {
 
     /// `text` is a part of `whole`.
     fn read(place: String, text: &str, whole: &str, source: &Rc<Source>) -> Result<Self, Invalid> {
-        let mut raw: BTreeMap<String, &RawValue> = shallow(text, "an object")?;
-        let users: Option<Vec<&RawValue>> =
-            raw.remove("users").map_or(Ok(None), |users| shallow(users.get(), "a list")).at("users")?;
+        let mut raw: BTreeMap<String, &RawValue> = shallow(text, reason::json::object())?;
+        let users: Option<Vec<&RawValue>> = raw
+            .remove("users")
+            .map_or(Ok(None), |users| shallow(users.get(), reason::json::list()))
+            .at("users")?;
         let author = if raw.contains_key(EXPORT_MARK) { Author::Anyone } else { Author::Operator };
         let parse = |(name, value): (String, &RawValue)| {
             let mut value = json::parse_within(value.get().as_bytes(), ANY).at(&name)?;

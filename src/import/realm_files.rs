@@ -12,6 +12,7 @@ use crate::keycloak::{RealmRep, UserRep};
 use crate::model::Time;
 use crate::model::base::fault::Fault;
 use crate::model::base::invalid::{At, Invalid};
+use crate::model::base::reason;
 
 #[derive(Debug, thiserror::Error)]
 pub enum ImportError {
@@ -58,20 +59,11 @@ pub fn read_all(paths: &[PathBuf], now: Time) -> Result<Vec<RealmFile>, ImportEr
         each_in_file(&path, |document| {
             let own =
                 files.iter_mut().find(|file| Some(file.plan.realm.name.as_str()) == document.realm_name());
-            let plan = &mut own
-                .ok_or_else(|| {
-                    Invalid::new(
-                        "holds users of a realm whose own file is not here; import the whole directory",
-                    )
-                })?
-                .plan;
+            let plan = &mut own.ok_or_else(|| Invalid::new(reason::import::users_alone()))?.plan;
             let known = plan.notes.0.len();
             add_users(plan, document, exports.contains(&plan.realm.name))?;
             if document.federated_users() > 0 {
-                plan.notes.add(
-                    "federatedUsers",
-                    format!("{} users of a directory were left behind", document.federated_users()),
-                );
+                plan.notes.add("federatedUsers", reason::import::federated_users(document.federated_users()));
             }
             let name = path.file_name().unwrap_or_default().display();
             plan.notes.0[known..].iter_mut().for_each(|note| note.path = format!("{name}: {}", note.path));

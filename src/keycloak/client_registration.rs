@@ -8,6 +8,7 @@ use crate::model::base::attributes::TextMap;
 use crate::model::base::egress::Trust;
 use crate::model::base::invalid::{At, Invalid};
 use crate::model::base::json;
+use crate::model::base::reason;
 use crate::model::clients::algorithm::Algorithm;
 use crate::model::clients::authentication::{Authenticator, JWKS_URL, SUBJECT};
 use crate::model::clients::client::Client;
@@ -100,7 +101,7 @@ pub fn read(sent: &Value) -> Result<ClientRep, Invalid> {
     ]
     .into_iter()
     .find_map(|(name, is_wrong)| is_wrong.then_some(name)));
-    unsupported.map_or(Ok(()), |name| Err(Invalid::new("asks for what is not supported").at(name)))?;
+    unsupported.map_or(Ok(()), |name| Err(reason::client::unsupported_metadata().at(name)))?;
     let authenticator = match own.token_endpoint_auth_method.as_deref() {
         None | Some("none" | "client_secret_basic" | "client_secret_post") => Ok(Authenticator::Secret),
         Some("private_key_jwt") if given("jwks").is_some() != given("jwks_uri").is_some() => {
@@ -109,7 +110,7 @@ pub fn read(sent: &Value) -> Result<ClientRep, Invalid> {
         Some("tls_client_auth") if given("tls_client_auth_subject_dn").is_some() => {
             Ok(Authenticator::Certificate)
         }
-        _ => Err(Invalid::new("is not supported, or lacks its keys or its subject")),
+        _ => Err(Invalid::new(reason::client::auth_method())),
     };
     let has = |grant: &str| {
         own.grant_types.as_ref().map_or(grant == GRANTS[0], |all| all.iter().any(|own| own == grant))
@@ -119,20 +120,19 @@ pub fn read(sent: &Value) -> Result<ClientRep, Invalid> {
     if !own.redirect_uris.iter().all(is_exact)
         || (own.redirect_uris.is_empty() && (implicit || has(GRANTS[0])))
     {
-        return Err(Invalid::new("must be absolute URIs, with no wildcard or fragment").at("redirect_uris"));
+        return Err(reason::client::exact_uris().at("redirect_uris"));
     }
     if !given("post_logout_redirect_uris")
         .is_none_or(|uris| attribute(uris).split("##").all(|uri| uri.is_empty() || is_exact(&uri.to_owned())))
     {
-        return Err(Invalid::new("must be absolute URIs, with no wildcard or fragment")
-            .at("post_logout_redirect_uris"));
+        return Err(reason::client::exact_uris().at("post_logout_redirect_uris"));
     }
     // Front-Channel Logout 1.0 §2.
     let origin = |uri: &str| url::Url::parse(uri).ok().map(|url| url.origin());
     if given("frontchannel_logout_uri")
         .is_some_and(|uri| !own.redirect_uris.iter().any(|own| origin(own) == origin(&attribute(uri))))
     {
-        return Err(Invalid::new("must have the origin of a redirect URI").at("frontchannel_logout_uri"));
+        return Err(reason::client::foreign_origin().at("frontchannel_logout_uri"));
     }
     let mut attributes = TextMap(
         ATTRIBUTES

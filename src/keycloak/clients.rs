@@ -4,6 +4,7 @@ use super::{ClientRep, ClientScopeRep, MapperRep, unsupported};
 use crate::model::base::attributes::in_range;
 use crate::model::base::ids::{ClientUid, ScopeId};
 use crate::model::base::invalid::{At, Invalid, Notes, required};
+use crate::model::base::reason;
 use crate::model::base::secret::Secret;
 use crate::model::base::{ids, secret, validate};
 use crate::model::clients::authentication::Authenticator;
@@ -42,23 +43,17 @@ impl Client {
         self.policy = notes.within("attributes", |notes| ClientPolicy::parse(&self.attributes, notes))?;
         self.policy.keys.iter().try_for_each(|keys| keys.check()).at("attributes")?;
         if self.dialect().is_some() && self.settings.public_client {
-            return Err(Invalid::new(format!("must be false with {DIALECT}: both dialects need a secret"))
-                .at("publicClient"));
+            return Err(reason::client::dialect_needs_secret(DIALECT).at("publicClient"));
         }
         if self.dialect() == Some(Dialect::ProviderId) && self.settings.consent_required {
-            return Err(Invalid::new(
-                "must be false: Provider ID shows no page; set it on the Health ID client",
-            )
-            .at("consentRequired"));
+            return Err(reason::client::provider_id_consent().at("consentRequired"));
         }
         let policy = &self.policy;
         let is_plain = self.authenticator() == Some(Authenticator::Secret)
             && !policy.binds_tokens()
             && !policy.requires_pushed_requests;
         if self.dialect().is_some() && !is_plain {
-            return Err(Invalid::new("goes only with a secret, unbound tokens and plain requests")
-                .at(DIALECT)
-                .at("attributes"));
+            return Err(reason::client::dialect_is_plain().at(DIALECT).at("attributes"));
         }
         if rep.protocol_mappers.is_some() {
             let earlier = std::mem::replace(&mut self.mappers, read_all(&rep.protocol_mappers, notes)?);
@@ -71,7 +66,7 @@ impl Client {
         }
         if let Some(secret) = rep.secret.as_ref().filter(|secret| !secret.expose().is_empty()) {
             if secret::is_placeholder(secret) {
-                notes.add("secret", "is a mask or a placeholder, and was not taken as the secret");
+                notes.add("secret", reason::client::masked_secret());
             } else {
                 self.secret = Some(Secret::new(validate::label(secret.expose()).at("secret")?));
             }
@@ -139,16 +134,14 @@ impl ClientScope {
         let name = validate::identifier(required(&rep.name, "name")?).at("name")?;
         // RFC 6749 §3.3 allows printable ASCII other than space, quote and backslash.
         if !name.bytes().all(|byte| byte.is_ascii_graphic() && byte != b'"' && byte != b'\\') {
-            return Err(
-                Invalid::new("must be printable ASCII without spaces, quotes or backslashes").at("name")
-            );
+            return Err(reason::scope::name().at("name"));
         }
         if let Some(guard) = unsupported::mapper_guard(&rep.protocol_mappers) {
             return Err(guard);
         }
         let attributes = rep.attributes.clone().unwrap_or_default();
         if attributes.get("is.dynamic.scope") == Some("true") {
-            notes.add("attributes.is.dynamic.scope", "dynamic scopes are not supported");
+            notes.add("attributes.is.dynamic.scope", reason::scope::dynamic());
         }
         Ok(Self {
             id: ScopeId::given_or_new(rep.id.as_deref())?,
@@ -177,7 +170,7 @@ impl Mapper {
             mapper.as_ref().map(|own| &own.rule)
             && json_type.convert(value).is_none()
         {
-            return Err(Invalid::new("is not of the type that jsonType.label names").at("config.claim.value"));
+            return Err(reason::mapper::value_type().at("config.claim.value"));
         }
         Ok(mapper)
     }
@@ -191,14 +184,14 @@ pub fn read_all(reps: &Option<Vec<MapperRep>>, notes: &mut Notes) -> Result<Vec<
         let Some(mapper) = Mapper::from_rep(rep)? else {
             let kind = rep.protocol_mapper.as_deref().unwrap_or_default();
             let name = rep.name.as_deref().unwrap_or_default();
-            notes.add("", format!("mappers of kind {kind} are not supported; {name} was left out"));
+            notes.add("", reason::mapper::left_out(kind, name));
             return Ok(());
         };
         if mappers.iter().any(|other| other.clashes_with(&mapper)) {
-            return Err(Invalid::new("another mapper has this name or id").at("name"));
+            return Err(reason::mapper::duplicate().at("name"));
         }
         if mapper.data.config.get("access.tokenResponse.claim") == Some("true") {
-            notes.add("config.access.tokenResponse.claim", "claims in the token response are not supported");
+            notes.add("config.access.tokenResponse.claim", reason::mapper::in_response());
         }
         mappers.push(mapper);
         Ok(())

@@ -7,6 +7,7 @@ use super::{CredentialRep, LinkRep};
 use crate::model::Time;
 use crate::model::base::attributes::Attributes;
 use crate::model::base::invalid::{At, Invalid, required};
+use crate::model::base::reason;
 use crate::model::base::secret::Secret;
 use crate::model::base::{json, validate};
 use crate::model::people::credential::{Credential, Link};
@@ -95,18 +96,18 @@ impl Link {
 }
 
 const HIGHEST_COST: u64 = 2048;
-pub const TOO_COSTLY: &str =
-    "is past the limit of 2,048 MiB times passes of Argon2, or 10 million iterations times blocks of PBKDF2";
 
 impl NewPassword {
     pub fn from_rep(rep: &CredentialRep) -> Result<Self, Invalid> {
         match (&rep.value, &rep.secret_data, &rep.credential_data) {
             (Some(value), ..) => Self::clear(value).at("value"),
             (None, Some(secret), Some(cost)) => match keycloak_hash(secret, cost)? {
-                hash if hash.cost() > HIGHEST_COST => Err(Invalid::new(TOO_COSTLY).at("credentialData")),
+                hash if hash.cost() > HIGHEST_COST => {
+                    Err(Invalid::new(reason::password::costly()).at("credentialData"))
+                }
                 hash => Ok(Self::Hashed(hash)),
             },
-            _ => Err(Invalid::new("needs value, or secretData with credentialData")),
+            _ => Err(Invalid::new(reason::password::no_value())),
         }
     }
 }
@@ -134,10 +135,10 @@ pub fn keycloak_hash(secret: &Secret, cost: &str) -> Result<PasswordHash, Invali
         json::parse(cost.as_bytes()).and_then(json::typed).and_then(function).at("credentialData")?;
     // A short hash would let many passwords in, and an empty one any.
     if !(16..=128).contains(&secret.value.len()) {
-        return Err(Invalid::new("must be 16 to 128 bytes long").at("secretData.value"));
+        return Err(reason::password::hash_length().at("secretData.value"));
     }
     if !(8..=256).contains(&secret.salt.len()) {
-        return Err(Invalid::new("must be 8 to 256 bytes long").at("secretData.salt"));
+        return Err(reason::password::salt_length().at("secretData.salt"));
     }
     Ok(PasswordHash { function, salt: secret.salt, value: secret.value })
 }
@@ -145,7 +146,7 @@ pub fn keycloak_hash(secret: &Secret, cost: &str) -> Result<PasswordHash, Invali
 /// Costs are bounded, since every login attempt pays them.
 fn function(data: CredentialData) -> Result<HashFunction, Invalid> {
     let bounded = |name: &str, value: Option<u32>, least: u32, most: u32| {
-        let out_of_range = || Invalid::new(format!("must be a number between {least} and {most}")).at(name);
+        let out_of_range = || reason::field::number_between(least, most).at(name);
         value.filter(|value| (least..=most).contains(value)).ok_or_else(out_of_range)
     };
     let pbkdf2 = |digest| {
@@ -175,6 +176,6 @@ fn function(data: CredentialData) -> Result<HashFunction, Invalid> {
                 16,
             )?,
         }),
-        other => Err(Invalid::new(format!("{other} is not a supported password hash")).at("algorithm")),
+        other => Err(reason::password::algorithm(other).at("algorithm")),
     }
 }

@@ -3,6 +3,7 @@
 use super::ComponentRep;
 use crate::model::base::attributes::{Attributes, TextMap};
 use crate::model::base::invalid::{At, Invalid, Notes, required};
+use crate::model::base::reason;
 use crate::model::base::secret::Secrets;
 use crate::model::base::{ids, validate};
 use crate::model::clients::mapper::MapperData;
@@ -17,7 +18,7 @@ impl Directory {
     /// `config` merges by key, as in Keycloak. It need not be usable yet.
     pub fn read(rep: &ComponentRep, old: Option<&Self>, notes: &mut Notes) -> Result<Self, Invalid> {
         if old.is_none() && rep.provider_id.as_deref() != Some("ldap") {
-            return Err(Invalid::new("must be ldap").at("providerId"));
+            return Err(reason::source::directory_kind().at("providerId"));
         }
         let mut config =
             old.map(|old| old.connection.view(&Self::SHAPE, Secrets::Masked)).unwrap_or_default();
@@ -35,7 +36,7 @@ impl Directory {
                 ("importEnabled", "true"),
             ] {
                 if connection.config.get(name).is_some_and(|value| value != usual) {
-                    notes.add(name, format!("is always {usual}"));
+                    notes.add(name, reason::field::always(usual));
                     connection.config.set(name, usual);
                 }
             }

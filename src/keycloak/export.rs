@@ -28,7 +28,7 @@ use crate::model::people::role::{Holder, Role};
 use crate::model::people::user::User;
 use crate::model::realm::Realm;
 use crate::model::realm::connections::Directory;
-use crate::model::realm::exchange_records::{ApiKey, Record};
+use crate::model::realm::exchange_records::ApiKey;
 use crate::model::realm::key::RealmKey;
 use crate::model::sources::directory::ENTRY_ID;
 

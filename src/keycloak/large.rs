@@ -11,6 +11,7 @@ use super::UserRep;
 use crate::model::base::invalid::{At, Invalid};
 use crate::model::base::json;
 use crate::model::base::limits::{ADMIN_JSON_BYTES, REALM_JSON_BYTES, STAFF_LIST_ROWS};
+use crate::model::base::reason;
 
 pub struct Large<T> {
     /// With its users too, unless they are in `users`.
@@ -80,8 +81,7 @@ impl<T: DeserializeOwned> Large<T> {
             });
         };
         let places = serde_json::Deserializer::from_str(list).deserialize_seq(Places(list));
-        let too_many =
-            |_| Invalid::new(format!("has more than the limit of {STAFF_LIST_ROWS}; split it")).at("users");
+        let too_many = |_| reason::json::many_users(STAFF_LIST_ROWS).at("users");
         let (places, place) = (places.map_err(too_many)?, place_in(body, list));
         let rest = json::parse_within(
             &[&body[..place.start], b"null", &body[place.end..]].concat(),

@@ -7,6 +7,7 @@ use crate::model::Time;
 use crate::model::base::attributes::in_range;
 use crate::model::base::ids::{ClientUid, GroupId, RoleId, UserId};
 use crate::model::base::invalid::{At, Author, Invalid, Notes, required};
+use crate::model::base::reason;
 use crate::model::base::{text, validate};
 use crate::model::people::group::Group;
 use crate::model::people::role::Role;
@@ -85,7 +86,7 @@ impl User {
         user.apply(rep, notes)?;
         if let Some(millis) = rep.created_timestamp {
             let time = DateTime::from_timestamp_millis(millis).filter(|_| (0..1 << 45).contains(&millis));
-            user.created_at = time.ok_or_else(|| Invalid::new("is out of range").at("createdTimestamp"))?;
+            user.created_at = time.ok_or_else(|| reason::field::out_of_range().at("createdTimestamp"))?;
         }
         if let Some(client_id) = &rep.service_account_client_id {
             let client = realm.clients.require(client_id).at("serviceAccountClientId")?;

@@ -3,6 +3,7 @@
 use super::{ComponentRep, KEY_PROVIDER, RealmRep};
 use crate::model::base::attributes::in_range;
 use crate::model::base::invalid::{At, Invalid, Notes};
+use crate::model::base::reason;
 use crate::model::base::secret::Secret;
 use crate::model::base::validate;
 use crate::model::clients::algorithm::Algorithm;
@@ -18,13 +19,14 @@ impl KeySettings {
         let priority = config.get("priority").map(str::parse).transpose();
         self.name = validate::identifier(rep.name.as_ref().unwrap_or(&self.name)).at("name")?;
         self.priority = priority
-            .map_err(|_| Invalid::new("must be a whole number").at("config.priority"))?
+            .map_err(|_| reason::field::whole_number().at("config.priority"))?
             .unwrap_or(self.priority);
         self.enabled = config.flag("enabled").at("config")?.unwrap_or(self.enabled);
         self.active = config.flag("active").at("config")?.unwrap_or(self.active);
         if config.get("algorithm").is_some_and(|algorithm| algorithm != format!("{:?}", self.algorithm)) {
-            return Err(Invalid::new(format!("must be {:?} for this kind of key", self.algorithm))
-                .at("config.algorithm"));
+            return Err(
+                reason::key::other_algorithm(format_args!("{:?}", self.algorithm)).at("config.algorithm")
+            );
         }
         Ok(())
     }
@@ -39,7 +41,7 @@ pub enum KeySource {
 impl KeySource {
     pub fn from_rep(rep: &ComponentRep) -> Result<Self, Invalid> {
         if rep.provider_type.as_deref() != Some(KEY_PROVIDER) {
-            return Err(Invalid::new(format!("only {KEY_PROVIDER} is supported")).at("providerType"));
+            return Err(reason::key::provider_type(KEY_PROVIDER).at("providerType"));
         }
         let config = rep.config.clone().unwrap_or_default().firsts();
         let bits = config
@@ -48,7 +50,7 @@ impl KeySource {
             .parse()
             .ok()
             .filter(|bits| [2048, 3072, 4096].contains(bits));
-        let bits = bits.ok_or_else(|| Invalid::new("must be 2048, 3072 or 4096").at("config.keySize"))?;
+        let bits = bits.ok_or_else(|| reason::key::size().at("config.keySize"))?;
         let algorithm =
             if config.get("algorithm") == Some("PS256") { Algorithm::PS256 } else { Algorithm::RS256 };
         match rep.provider_id.as_deref() {
@@ -56,7 +58,7 @@ impl KeySource {
             Some("ecdsa-generated")
                 if config.get("ecdsaEllipticCurveKey").is_some_and(|curve| curve != "P-256") =>
             {
-                Err(Invalid::new("must be P-256").at("config.ecdsaEllipticCurveKey"))
+                Err(reason::key::curve().at("config.ecdsaEllipticCurveKey"))
             }
             Some("ecdsa-generated") => Ok(Self::Generated { algorithm: Algorithm::ES256, bits }),
             Some("hmac-generated") => Ok(Self::Generated { algorithm: Algorithm::HS512, bits }),
@@ -64,12 +66,11 @@ impl KeySource {
                 algorithm,
                 key: config
                     .get("privateKey")
-                    .ok_or_else(|| Invalid::new("is required").at("config.privateKey"))?
+                    .ok_or_else(|| reason::field::required().at("config.privateKey"))?
                     .into(),
                 certificate: config.get("certificate").map(String::from),
             }),
-            _ => Err(Invalid::new("must be rsa-generated, rsa, ecdsa-generated or hmac-generated")
-                .at("providerId")),
+            _ => Err(reason::key::provider().at("providerId")),
         }
     }
 }
@@ -78,7 +79,7 @@ impl RealmSettings {
     pub fn apply(&mut self, rep: &RealmRep, notes: &mut Notes) -> Result<(), Invalid> {
         self.take_from(rep);
         if rep.password_policy.as_ref().is_some_and(|policy| policy.matches(" and ").count() >= 30) {
-            return Err(Invalid::new("has more than the limit of 30 rules").at("passwordPolicy"));
+            return Err(reason::password::many_rules().at("passwordPolicy"));
         }
         self.required_actions = required_action::settings_from(&self.required_actions, notes);
         self.password_policy = notes
@@ -90,14 +91,12 @@ impl RealmSettings {
             ("otpPolicyLookAheadWindow", self.otp_policy_look_ahead_window, 0..=20),
         ] {
             if !range.contains(&value) {
-                return Err(
-                    Invalid::new(format!("must be between {} and {}", range.start(), range.end())).at(name)
-                );
+                return Err(reason::field::between(range.start(), range.end()).at(name));
             }
         }
         validate::label(&self.display_name).at("displayName")?;
         if self.login_with_email_allowed && self.duplicate_emails_allowed {
-            return Err(Invalid::new("needs loginWithEmailAllowed to be false").at("duplicateEmailsAllowed"));
+            return Err(reason::realm::duplicate_emails().at("duplicateEmailsAllowed"));
         }
         [
             ("notBefore", self.not_before, 0),

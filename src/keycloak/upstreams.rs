@@ -2,6 +2,7 @@
 
 use super::{OtherFields, UpstreamMapperRep, UpstreamRep};
 use crate::model::base::invalid::{At, Invalid, Notes, required};
+use crate::model::base::reason;
 use crate::model::base::secret::Secrets;
 use crate::model::base::urls::plain_segment;
 use crate::model::base::{ids, validate};
@@ -22,8 +23,7 @@ impl UpstreamRep {
     pub fn kind(&self) -> Result<Kind, Invalid> {
         let preset = self.config.as_ref().and_then(|config| config.get(PRESET));
         let name = preset.map_or_else(|| required(&self.provider_id, "providerId"), Ok)?;
-        serde_json::from_value(name.into())
-            .map_err(|_| Invalid::new(format!("{name} is not supported")).at("providerId"))
+        serde_json::from_value(name.into()).map_err(|_| reason::field::unsupported(name).at("providerId"))
     }
 
     /// A protection that it asks for and would not get.
@@ -34,7 +34,7 @@ impl UpstreamRep {
         ["postBrokerLoginFlowAlias", "organizationId"]
             .into_iter()
             .find(is_set)
-            .map(|name| Invalid::new("is a protection that is not supported").at(name))
+            .map(|name| reason::import::protection().at(name))
     }
 }
 
@@ -57,10 +57,10 @@ impl Upstream {
             },
         };
         if rep.alias.as_ref().is_some_and(|alias| *alias != own.alias) {
-            return Err(Invalid::new("cannot be changed").at("alias"));
+            return Err(reason::field::fixed().at("alias"));
         }
         if rep.provider_id.is_some() && rep.kind()? != own.kind {
-            return Err(Invalid::new("cannot be changed").at("providerId"));
+            return Err(reason::field::fixed().at("providerId"));
         }
         if let Some(config) = &rep.config {
             own.connection = Connection::new(config.clone());
@@ -78,7 +78,7 @@ impl Upstream {
         own.hidden = rep.hide_on_login.unwrap_or(own.hidden || own.is_on("hideOnLoginPage"));
         for name in ["storeToken", "addReadTokenRoleOnCreate", "authenticateByDefault"] {
             if rep.other.get(name).is_some_and(|value| *value == true) {
-                notes.add(name, "is not supported, and has no effect");
+                notes.add(name, reason::field::no_effect());
             }
         }
         let flow = rep.other.get("firstBrokerLoginFlowAlias").and_then(|alias| alias.as_str());
@@ -86,10 +86,7 @@ impl Upstream {
             && own.get(CREATES_USERS).is_none()
         {
             own.connection.config.set(CREATES_USERS, false);
-            notes.add(
-                "firstBrokerLoginFlowAlias",
-                format!("is not supported, so {CREATES_USERS} is false: people link an account that exists"),
-            );
+            notes.add("firstBrokerLoginFlowAlias", reason::source::first_login_flow(CREATES_USERS));
         }
         Ok(own)
     }
@@ -98,7 +95,7 @@ impl Upstream {
         self.connection.config.0.retain(|name, value| {
             let ignored = UNSUPPORTED.contains(&name.as_str()) && value != "false";
             if ignored {
-                notes.add(name, "is not supported, and has no effect");
+                notes.add(name, reason::field::no_effect());
             }
             !ignored && name != PRESET
         });

@@ -4,7 +4,6 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use diesel::prelude::*;
 use tokio::sync::Semaphore;
 
 use super::engine::availability::Availability;
@@ -26,11 +25,16 @@ use crate::model::Time;
 use crate::model::audit::event::Event;
 use crate::model::base::fault::{Fault, MayBeFault};
 use crate::model::base::secret::Secret;
+use std::any::Any;
 
 /// How long a request waits for its turn before it is told to retry.
 const TURN_TIMEOUT: Duration = Duration::from_secs(10);
 /// How long a realm's public documents wait for the database, if they are known from before.
 const PATIENCE: Duration = Duration::from_millis(500);
+
+/// Work is boxed, and its outcome too, so that the machinery around it is compiled once and not for each query.
+type Work<T, E> = Box<dyn FnOnce(&mut Tx<'_>) -> Result<T, E> + Send>;
+type Job<T> = Box<dyn FnOnce(&Pool) -> Result<T, Fault> + Send>;
 
 tokio::task_local! {
     static JOB: ();
@@ -71,7 +75,7 @@ impl Db {
         Ok(Self {
             group_commit: Batcher::start("audit", move |events| writer.commit_events(events))?,
             token_states: Batcher::start("tokens", move |tokens| {
-                reader.with_connection(|pooled| token_state::of_each(&mut reader.tx(&mut pooled.pg), &tokens))
+                reader.read(|tx| token_state::of_each(tx, &tokens))
             })?,
             renewals: Batcher::start("refreshes", move |all| {
                 renewer.transaction("BEGIN", |tx| renewals::store_each(tx, all))?
@@ -99,7 +103,7 @@ impl Db {
         T: Send + 'static,
         E: MayBeFault + Send + 'static,
     {
-        self.in_turn(|pool| pool.transaction("BEGIN", work)).await?
+        self.transaction("BEGIN", Box::new(work)).await
     }
 
     /// Several reads that see the database as it was at one moment.
@@ -111,7 +115,7 @@ impl Db {
         T: Send + 'static,
         E: MayBeFault + Send + 'static,
     {
-        self.in_turn(|pool| pool.transaction("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY", work)).await?
+        self.transaction("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY", Box::new(work)).await
     }
 
     /// Reads without a transaction around them, which saves two round trips.
@@ -119,7 +123,8 @@ impl Db {
         &self,
         work: impl FnOnce(&mut Tx<'_>) -> Result<T, Fault> + Send + 'static,
     ) -> Result<T, Fault> {
-        self.in_turn(|pool| pool.with_connection(|pooled| work(&mut pool.tx(&mut pooled.pg)))).await
+        let work: Work<T, Fault> = Box::new(work);
+        self.in_turn(Box::new(|pool| pool.read(work))).await
     }
 
     /// Commits an event that has no transaction of its own, together with any others that are waiting.
@@ -181,10 +186,20 @@ impl Db {
         [self.connections - self.turns.available_permits(), self.connections]
     }
 
-    async fn in_turn<T: Send + 'static>(
+    async fn transaction<T: Send + 'static, E: MayBeFault + Send + 'static>(
         &self,
-        work: impl FnOnce(&Pool) -> Result<T, Fault> + Send + 'static,
-    ) -> Result<T, Fault> {
+        begin: &'static str,
+        work: Work<T, E>,
+    ) -> Result<T, E> {
+        self.in_turn(Box::new(|pool| pool.transaction(begin, work))).await?
+    }
+
+    async fn in_turn<T: Send + 'static>(&self, work: Job<T>) -> Result<T, Fault> {
+        let outcome = self.run(Box::new(|pool| Ok(Box::new(work(pool)?)))).await?;
+        outcome.downcast().map(|own| *own).map_err(|_| Fault::internal("a job gave another type"))
+    }
+
+    async fn run(&self, work: Job<Box<dyn Any + Send>>) -> Result<Box<dyn Any + Send>, Fault> {
         self.pool
             .availability
             .unless_down(async {

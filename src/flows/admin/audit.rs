@@ -4,6 +4,7 @@ use super::{Admin, Result};
 use crate::model::audit::event::{Event, EventFilter, Operation};
 use crate::model::base::attributes::in_range;
 use crate::model::base::invalid::At;
+use crate::model::base::reason;
 use crate::model::base::search::Page;
 use crate::model::realm::rights::Rights;
 use crate::store;
@@ -19,8 +20,7 @@ impl Admin<'_, '_> {
     pub fn clear_events(&mut self, admin: bool) -> Result<()> {
         self.require(Rights::MANAGE_EVENTS)?;
         store::audit::settings::clear(self.tx, self.realm.id, admin)?;
-        self.notes
-            .add("", "the events are hidden, not erased; includeCleared=true lists them until they expire");
+        self.notes.add("", reason::audit::only_hidden());
         self.record_uncached(
             Operation::Delete,
             ("REALM", if admin { "admin-events" } else { "events" }),
@@ -33,7 +33,7 @@ impl Admin<'_, '_> {
     pub fn configure_events(&mut self, expiration: Option<i64>, switched_off: &[&str]) -> Result<()> {
         self.require(Rights::MANAGE_EVENTS)?;
         for name in switched_off {
-            self.notes.add(name, "has no effect: every event is always recorded, and only here");
+            self.notes.add(name, reason::audit::always_on());
         }
         let events_expiration = in_range(expiration.unwrap_or(self.realm.settings.events_expiration), 0)
             .at("eventsExpiration")?;

@@ -17,7 +17,8 @@ use crate::model::audit::event::{Change, Event, Operation};
 use crate::model::base::egress::Trust;
 use crate::model::base::fault::Fault;
 use crate::model::base::ids::RealmId;
-use crate::model::base::invalid::At;
+use crate::model::base::reason::{self, Reason};
+
 use crate::model::base::limits::ADMIN_BODY_BYTES;
 use crate::model::protocol::refusal::{Failure, Refusal};
 use crate::model::protocol::scopes::OwnApi;
@@ -104,17 +105,14 @@ impl Caller {
         if self.power.over(realm).has_any_of(any_of) {
             Ok(())
         } else {
-            Err(self.lacking(format!("{any_of} in this realm")))
+            Err(self.lacking(reason::right::in_realm(any_of)))
         }
     }
 
     /// The refusal of a caller who lacks `right`. A consumer's token may lack only the scope.
-    pub fn lacking(&self, right: String) -> AdminError {
+    pub fn lacking(&self, right: Reason) -> AdminError {
         match self.bearer().filter(|(_, bearer)| !bearer.reach.includes(OwnApi::AdminApi)) {
-            Some(_) => AdminError::Forbidden(format!(
-                "{right}, and a token with scope {}, since its client has an agreement",
-                OwnApi::AdminApi.scope()
-            )),
+            Some(_) => AdminError::Forbidden(reason::right::with_scope(right, OwnApi::AdminApi.scope())),
             None => AdminError::Forbidden(right),
         }
     }

@@ -2,8 +2,10 @@
 
 use crate::model::base::fault::{Fault, MayBeFault};
 use crate::model::base::invalid::Invalid;
+use crate::model::base::reason::{self, Reason};
 use crate::model::people::password_policy::Rule;
 use crate::model::protocol::refusal::{Failure, Refusal};
+use crate::model::staff::StaffReport;
 
 #[derive(Debug, Clone, Copy)]
 pub enum Thing {
@@ -44,20 +46,20 @@ pub enum Clash {
     Mapper,
     Upstream(String),
     /// Says who would break which static separation of duty.
-    Separation(String),
+    Separation(Reason),
     /// A partial import's entry exists already. Holds Keycloak's sentence.
-    Imported(String),
+    Imported(Reason),
     /// Something of this description exists already.
-    Other(&'static str),
+    Other(Reason),
 }
 
 #[derive(Debug, thiserror::Error)]
 pub enum AdminError {
     #[error("{0}")]
     Unauthenticated(Refusal),
-    #[error("this needs {0}")]
-    Forbidden(String),
-    #[error("this involves admin rights that the caller does not hold")]
+    #[error("{}", reason::right::needed(.0.clone()))]
+    Forbidden(Reason),
+    #[error("{}", reason::right::outranked())]
     Outranked,
     #[error("not found: {0:?}")]
     NotFound(Thing),
@@ -67,10 +69,10 @@ pub enum AdminError {
     Invalid(#[from] Invalid),
     #[error("the password breaks the policy's rule {0:?}")]
     Policy(Rule),
-    /// Holds the report of a staff list.
-    #[error("the list has bad rows, so nothing was imported")]
-    BadRows(serde_json::Value),
-    #[error("the request body is larger than {0} bytes")]
+
+    #[error("{}", reason::staff_file::bad_rows())]
+    BadRows(Box<StaffReport>),
+    #[error("{}", reason::request::large_body(.0))]
     TooLarge(usize),
     #[error(transparent)]
     Fault(Fault),
@@ -82,13 +84,13 @@ impl From<Fault> for AdminError {
             Fault::Duplicate(index) if index == "users_username_key" => Self::Conflict(Clash::Username),
             Fault::Duplicate(index) if index == "users_email_key" => Self::Conflict(Clash::Email),
             Fault::Duplicate(index) if index == "moph_accounts_provider_key" => {
-                Self::Conflict(Clash::Other("a provider with this provider_id"))
+                Self::Conflict(Clash::Other(reason::conflict::provider_id()))
             }
             Fault::Duplicate(index) if index == "moph_accounts_number_key" => {
-                Self::Conflict(Clash::Other("an account with this account_id"))
+                Self::Conflict(Clash::Other(reason::conflict::account_id()))
             }
-            Fault::Duplicate(_) => Self::Conflict(Clash::Other("something with the same id or name")),
-            Fault::PageTooLarge(_) => Self::invalid("max", fault.to_string()),
+            Fault::Duplicate(_) => Self::Conflict(Clash::Other(reason::conflict::id_or_name())),
+            Fault::PageTooLarge(limit) => Self::invalid("max", reason::request::large_page(limit)),
             _ => Self::Fault(fault),
         }
     }
@@ -110,7 +112,7 @@ impl MayBeFault for AdminError {
 }
 
 impl AdminError {
-    pub fn invalid(field: &str, reason: impl Into<String>) -> Self {
+    pub fn invalid(field: &str, reason: Reason) -> Self {
         Invalid::new(reason).at(field).into()
     }
 }

@@ -3,6 +3,7 @@
 use super::error::{AdminError, Thing};
 use super::{Admin, Result, Widened};
 use crate::flows::people::credentials;
+use crate::model::base::reason;
 use crate::model::base::search::Page;
 use crate::model::base::urls::segment;
 use crate::model::clients::redirect::RedirectUri;
@@ -55,16 +56,11 @@ impl Admin<'_, '_> {
         self.keep_separations()?;
         let new = new.as_ref().unwrap_or(old);
         if before.has_operator && !self.has_operator(new)? {
-            let reason = format!(
-                "this would leave {MASTER} with no enabled {ADMIN_ROLE} who can sign in; add another first"
-            );
+            let reason = reason::realm::last_operator(MASTER, ADMIN_ROLE);
             return Err(AdminError::invalid("", reason));
         }
         if before.has_console && !self.has_console(new) {
-            return Err(AdminError::invalid(
-                "",
-                format!("this would lock every administrator out of {MASTER}'s console"),
-            ));
+            return Err(AdminError::invalid("", reason::realm::console_locked(MASTER)));
         }
         if self.reconfigured {
             store::realms::publish_change(self.tx, old.id)?;

@@ -6,6 +6,7 @@ use super::error::{AdminError, Thing};
 use super::{Admin, Result, was};
 use crate::keycloak::views;
 use crate::model::audit::event::Operation;
+use crate::model::base::reason;
 use crate::model::base::search::Page;
 use crate::model::moph::person::Account;
 use crate::model::moph::provider::ProviderRep;
@@ -41,17 +42,11 @@ impl Admin<'_, '_> {
         }
         let old = moph::ensure(self.tx, realm, &user.id)?;
         if number.is_some_and(|number| number != old.number) {
-            return Err(AdminError::invalid(
-                "account_id",
-                "cannot be changed: applications know the person by it",
-            ));
+            return Err(AdminError::invalid("account_id", reason::health_worker::fixed_id()));
         }
         let provider = old.provider.clone().unwrap_or_default().apply(rep)?;
         if provider.organization.is_empty() || NationalId::of(&user).is_none() {
-            self.notes.add(
-                "",
-                "the profile answers 404 until there is a workplace, and the user has a valid personalId",
-            );
+            self.notes.add("", reason::health_worker::incomplete());
         }
         moph::set_provider(self.tx, realm, &user.id, Some(&provider))?;
         let operation = if old.provider.is_some() { Operation::Update } else { Operation::Create };

@@ -4,17 +4,18 @@ use super::error::AdminError;
 use super::{Admin, Result};
 use crate::model::base::egress::Trust;
 use crate::model::base::limits::{SANDBOX_BYTES, SANDBOX_LOG_BYTES, SANDBOX_THINGS};
+use crate::model::base::reason::{self, Reason};
 use crate::store;
 use crate::store::login::counters;
 use crate::store::realm::footprint;
 use crate::store::realm::footprint::Footprint;
 
-fn refusal(what: String) -> AdminError {
-    AdminError::invalid("", format!("a private sandbox {what}"))
+fn refusal(what: Reason) -> AdminError {
+    AdminError::invalid("", reason::sandbox::limit(what))
 }
 
 pub(super) fn too_many() -> AdminError {
-    refusal(format!("may hold {SANDBOX_THINGS} things of each kind"))
+    refusal(reason::sandbox::many_things(SANDBOX_THINGS))
 }
 
 impl Admin<'_, '_> {
@@ -32,10 +33,10 @@ impl Admin<'_, '_> {
         {
             Err(too_many())
         } else if is_past(now.bytes, before.bytes, SANDBOX_BYTES) {
-            Err(refusal(format!("may hold {} MiB", SANDBOX_BYTES >> 20)))
+            Err(refusal(reason::sandbox::large(SANDBOX_BYTES >> 20)))
         } else if now.foreign_hashes > 0 {
             // Their cost is the visitor's choice, and every realm's logins wait for the same threads.
-            Err(refusal("takes passwords, and no hashes made elsewhere".into()))
+            Err(refusal(reason::sandbox::no_hashes()))
         } else {
             Ok(())
         }
@@ -49,7 +50,7 @@ impl Admin<'_, '_> {
         let (master, name) = (store::realms::master_id(self.tx)?, format!("logged {}", self.realm.name));
         let bytes = self.tx.recorded_bytes();
         if counters::add_many(self.tx, master, &name, bytes as i64, DAY)? > SANDBOX_LOG_BYTES as i64 {
-            return Err(refusal(format!("may log {} MiB of changes a day", SANDBOX_LOG_BYTES >> 20)));
+            return Err(refusal(reason::sandbox::large_log(SANDBOX_LOG_BYTES >> 20)));
         }
         Ok(())
     }

@@ -19,6 +19,7 @@ use crate::model::base::ids::{ClientUid, GroupId, RealmId, RoleId};
 use crate::model::base::invalid::{At, Author, Invalid, Notes, required};
 use crate::model::base::limits::{CLIENT_SCOPES, SOURCES};
 use crate::model::base::memory::Room;
+use crate::model::base::reason;
 use crate::model::base::urls::plain_segment;
 use crate::model::clients::client::Client;
 use crate::model::clients::scope::{Assignment, ClientScope};
@@ -93,7 +94,7 @@ impl RealmPlan {
         let mut people = People::new(author, room_for_users);
         people.retired_subjects = notes.each("tgix.retiredSubjects", &retired_subjects, |digest, _| {
             let bytes = BASE64_URL_SAFE_NO_PAD.decode(digest).ok().filter(|bytes| bytes.len() == 32);
-            bytes.ok_or_else(|| Invalid::new("must be a SHA-256 digest in base64url"))
+            bytes.ok_or_else(|| Invalid::new(reason::import::digest()))
         })?;
         let mut plan = Self { realm, people, keys, notes, providers, now };
         for (i, user) in rep.users.iter().flatten().enumerate() {
@@ -105,7 +106,7 @@ impl RealmPlan {
     pub fn add_user(&mut self, place: impl Display, rep: &UserRep) -> Result<(), Invalid> {
         let Self { realm, people, notes, now, .. } = self;
         let name = rep.username.as_deref().unwrap_or_default();
-        notes.about(format_args!("user {name}"), |notes| {
+        notes.about((reason::user::named, name), |notes| {
             notes.within(place, |notes| people.add(rep, realm, *now, notes))
         })
     }
@@ -134,7 +135,7 @@ fn check_counts(rep: &RealmRep) -> Result<(), Invalid> {
         ("authenticatorConfig", other("authenticatorConfig"), 10 * SOURCES),
     ];
     match counts.into_iter().find(|(_, count, most)| *count > Some(*most) && !rep.is_operators) {
-        Some((name, _, most)) => Err(Invalid::new(format!("has more than the limit of {most}")).at(name)),
+        Some((name, _, most)) => Err(reason::field::too_many(most).at(name)),
         None => Ok(()),
     }
 }
@@ -156,7 +157,7 @@ fn drop_pairwise_mappers(rep: &mut RealmRep, notes: &mut Notes) {
                 disabled.extend(client.client_id.clone());
             }
         }
-        let reason = format!("{}, so these clients are disabled: {}", guard.reason, disabled.join(", "));
+        let reason = reason::import::clients_disabled(guard.reason, disabled.join(", "));
         notes.add(format_args!("clientScopes[{i}].{}", guard.path), reason);
     }
 }
@@ -165,11 +166,11 @@ fn empty_realm(rep: &RealmRep, name: String, notes: &mut Notes) -> Result<Realm,
     let mut settings = RealmSettings::default();
     settings.apply(rep, notes)?;
     if rep.enabled.is_none() {
-        notes.add("enabled", "is missing, so the realm is disabled, as it would be in Keycloak");
+        notes.add("enabled", reason::import::realm_not_enabled());
     }
     if let Some(guard) = unsupported::realm_guard(rep) {
         settings.enabled = false;
-        notes.add(guard.path, format!("{}, so the realm is disabled", guard.reason));
+        notes.add(guard.path, reason::import::realm_disabled(guard.reason));
     }
     unsupported::note_realm_fields(&rep.other, notes);
     let mut attributes = TextMap::default();
@@ -187,14 +188,14 @@ fn add_scopes(realm: &mut Realm, rep: &RealmRep, notes: &mut Notes) -> Result<()
         if !is_openid(&scope.protocol) {
             if !unsupported::is_foreign_scope(scope.name.as_deref().unwrap_or_default()) {
                 let name = scope.name.as_deref().unwrap_or_default();
-                notes.add("protocol", format!("only openid-connect is supported; scope {name} was left out"));
+                notes.add("protocol", reason::scope::left_out(name));
             }
             return Ok(());
         }
         let name = scope.name.as_deref().unwrap_or_default();
-        let scope = notes.about(format_args!("scope {name}"), |notes| ClientScope::from_rep(scope, notes))?;
+        let scope = notes.about((reason::scope::named, name), |notes| ClientScope::from_rep(scope, notes))?;
         if realm.scope_named(&scope.name).is_some() || realm.scopes.contains_key(&scope.id) {
-            return Err(Invalid::new("another client scope has this name or id").at("name"));
+            return Err(reason::scope::duplicate().at("name"));
         }
         realm.scopes.insert(scope.id.clone(), scope);
         Ok(())
@@ -221,13 +222,14 @@ fn add_clients(realm: &mut Realm, rep: &RealmRep, mut room: Room, notes: &mut No
     let add = |rep: &ClientRep, notes: &mut Notes| {
         let name = rep.client_id.as_deref().unwrap_or_default();
         let mut client =
-            notes.about(format_args!("client {name}"), |notes| Client::from_rep(rep, realm, notes))?;
+            notes.about((reason::client::named, name), |notes| Client::from_rep(rep, realm, notes))?;
         if let Some(guard) = unsupported::client_guard(rep) {
             client.settings.enabled = false;
-            notes.add(guard.path, format!("{}, so client {} is disabled", guard.reason, client.client_id));
+            notes.add(guard.path, reason::import::client_disabled(guard.reason, &client.client_id));
         }
         if !client.settings.bearer_only {
-            realm::ensure_secret(&mut client).map_err(|fault| Invalid::new(fault.to_string()))?;
+            realm::ensure_secret(&mut client)
+                .map_err(|fault| Invalid::new(reason::field::untranslated(fault)))?;
         }
         room.take(size::of_client(&client))?;
         realm.clients.add(client)
@@ -311,8 +313,8 @@ fn receiver(realm: &Realm, mapping: &ScopeMappingRep) -> Result<Holder, Invalid>
         (Some(client_id), _) => Ok(Holder::Client(realm.clients.require(client_id).at("client")?.id.clone())),
         (None, Some(name)) => match realm.scope_named(name) {
             Some(scope) => Ok(Holder::Scope(scope.id.clone())),
-            None => Err(Invalid::new(format!("there is no client scope {name}")).at("clientScope")),
+            None => Err(reason::scope::unknown(name).at("clientScope")),
         },
-        (None, None) => Err(Invalid::new("needs client or clientScope")),
+        (None, None) => Err(Invalid::new(reason::scope::no_holder())),
     }
 }

@@ -13,6 +13,7 @@ use crate::keycloak::{ComponentRep, KEY_PROVIDER, PROFILE_CONFIG, PROFILE_PROVID
 use crate::model::Time;
 use crate::model::base::attributes::TextMap;
 use crate::model::base::invalid::{At, Invalid, Notes};
+use crate::model::base::reason;
 use crate::model::base::secret::Secret;
 use crate::model::base::{ids, json, secret};
 use crate::model::clients::algorithm::Algorithm;
@@ -43,22 +44,17 @@ pub fn read(
                 STORAGE_PROVIDER if provider == "ldap" => plan_sources::add_directory(realm, rep, notes)?,
                 PROFILE_PROVIDER => match config.get(PROFILE_CONFIG).map(|text| profile(text, notes)) {
                     Some(Ok(profile)) => realm.user_profile = profile,
-                    Some(Err(invalid)) => {
-                        notes.add("", format!("the user profile was left behind: {invalid}"))
-                    }
+                    Some(Err(invalid)) => notes.add("", reason::import::profile_left_behind(invalid.whole())),
                     None => {}
                 },
                 KEY_PROVIDER => match key(rep, &config, now) {
                     Ok(Some(key)) if keys.iter().any(|other| other.kid == key.kid || other.id == key.id) => {
-                        return Err(Invalid::new("another key has the same id or kid"));
+                        return Err(Invalid::new(reason::key::duplicate()));
                     }
                     Ok(key) => keys.extend(key),
-                    Err(why) => notes.add(
-                        "",
-                        format!("key {name} was left behind, so nothing that it signed verifies: {why}"),
-                    ),
+                    Err(why) => notes.add("", reason::key::left_behind(name, why.whole())),
                 },
-                _ => notes.add("", format!("{name} ({provider}) is not supported, and was left behind")),
+                _ => notes.add("", reason::import::component_left_behind(name, provider)),
             }
             Ok(())
         })?;
@@ -72,7 +68,7 @@ fn profile(text: &str, notes: &mut Notes) -> Result<UserProfile, Invalid> {
     // Every realm has several, which would bury the rest of the report.
     if !unenforced.0.is_empty() {
         let paths: Vec<String> = unenforced.0.into_iter().map(|note| note.path).collect();
-        notes.add("", format!("these parts of the user profile have no effect: {}", paths.join(", ")));
+        notes.add("", reason::import::profile_parts(paths.join(", ")));
     }
     Ok(profile)
 }
@@ -81,7 +77,7 @@ fn profile(text: &str, notes: &mut Notes) -> Result<UserProfile, Invalid> {
 fn key(rep: &ComponentRep, config: &TextMap, now: Time) -> Result<Option<RealmKey>, Invalid> {
     let secret = |name| {
         let usable = config.get(name).map(Secret::from).filter(|secret| !secret::is_placeholder(secret));
-        usable.ok_or_else(|| Invalid::new("is masked or missing, as in an export from the console").at(name))
+        usable.ok_or_else(|| reason::key::masked().at(name))
     };
     let (provider, algorithm) = (rep.provider_id.as_deref().unwrap_or_default(), config.get("algorithm"));
     let is_for_signing = config.get("keyUse").is_none_or(|usage| usage.eq_ignore_ascii_case("sig"));
@@ -94,21 +90,20 @@ fn key(rep: &ComponentRep, config: &TextMap, now: Time) -> Result<Option<RealmKe
                 _ => (algorithm.and_then(Algorithm::public).unwrap_or(Algorithm::RS256), "privateKey"),
             };
             let read = crypto::keys::import(algorithm, &secret(name)?, config.get("certificate"), now);
-            read.map_err(|fault| Invalid::new(fault.to_string()))??
+            read.map_err(|fault| Invalid::new(reason::field::untranslated(fault)))??
         }
         ("hmac-generated", Some("HS512")) => {
             let bytes = BASE64_URL_SAFE_NO_PAD
                 .decode(secret("secret")?.expose())
                 .ok()
                 .filter(|bytes| bytes.len() >= 64);
-            let bytes =
-                bytes.ok_or_else(|| Invalid::new("must be 64 bytes or more, in base64url").at("secret"))?;
+            let bytes = bytes.ok_or_else(|| reason::key::short_secret().at("secret"))?;
             crypto::keys::new_key(Algorithm::HS512, false, ids::given_or_new(None)?, bytes, now)
         }
         _ if !is_for_signing || ["hmac", "aes", "rsa-enc"].iter().any(|kind| provider.starts_with(kind)) => {
             return Ok(None);
         }
-        _ => return Err(Invalid::new("only RS256, PS256 and ES256 keys are supported")),
+        _ => return Err(Invalid::new(reason::key::algorithm())),
     };
     (key.settings.imported, key.settings.priority) = (provider == "rsa", 0);
     key.settings.apply(rep)?;

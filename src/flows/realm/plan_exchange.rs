@@ -4,11 +4,12 @@ use crate::crypto;
 use crate::keycloak::ExchangeRep;
 use crate::model::Time;
 use crate::model::base::invalid::{Author, Invalid, Notes};
+use crate::model::base::reason;
 use crate::model::base::secret::Secret;
 use crate::model::exchange::Editable;
 use crate::model::exchange::api_key::{ApiKeyRep, PREFIX_CHARS, prefix_of};
 use crate::model::realm::Realm;
-use crate::model::realm::exchange_records::{Agency, Agreement, Api, ApiKey, Issued, Record, Separation};
+use crate::model::realm::exchange_records::{Agency, Agreement, Api, ApiKey, Issued, Separation};
 
 pub fn add(realm: &mut Realm, rep: &ExchangeRep, when: (Time, Author)) -> Result<(), Invalid> {
     add_all::<Agency>(realm, "agencies", &rep.agencies, when, |_, _, _| Ok(()))?;
@@ -32,7 +33,7 @@ fn add_all<R: Editable>(
             record.check_change(None, realm)?;
         }
         if realm.exchange.clashes(&record, true) {
-            return Err(Invalid::new("has the same name, code or id as another"));
+            return Err(Invalid::new(reason::import::duplicate_record()));
         }
         realm.exchange.add(record);
         Ok(())
@@ -46,9 +47,7 @@ fn take_key(key: &mut ApiKey, rep: &ApiKeyRep, realm: &Realm) -> Result<(), Inva
         text.len() == length && text.as_bytes().iter().all(allowed)
     };
     key.current = match (&rep.api_key, &rep.prefix, &rep.hash) {
-        (Some(whole), ..) => Some(fingerprint(whole).ok_or_else(|| {
-            Invalid::new("must be 7 letters and digits, a dot, and 32 or more").at("apiKey")
-        })?),
+        (Some(whole), ..) => Some(fingerprint(whole).ok_or_else(|| reason::import::api_key().at("apiKey"))?),
         (None, _, None) => None,
         (None, Some(prefix), Some(hash))
             if is(prefix, PREFIX_CHARS, u8::is_ascii_alphanumeric) && is(hash, 64, u8::is_ascii_hexdigit) =>
@@ -56,14 +55,11 @@ fn take_key(key: &mut ApiKey, rep: &ApiKeyRep, realm: &Realm) -> Result<(), Inva
             Some(Issued { prefix: prefix.clone(), hash: hash.to_ascii_lowercase() })
         }
         _ => {
-            return Err(Invalid::new(
-                "must be 64 hexadecimal digits, beside a prefix of 7 letters and digits",
-            )
-            .at("hash"));
+            return Err(reason::import::api_key_hash().at("hash"));
         }
     };
     match key.current.as_ref().and_then(|issued| realm.exchange.key_with_prefix(&issued.prefix)) {
-        Some(_) => Err(Invalid::new("has the same prefix as another")),
+        Some(_) => Err(Invalid::new(reason::import::duplicate_prefix())),
         None => Ok(()),
     }
 }

@@ -6,6 +6,7 @@ use super::list_of;
 use crate::keycloak::RealmRep;
 use crate::keycloak::unsupported::{login_flows, side_flows};
 use crate::model::base::invalid::Notes;
+use crate::model::base::reason;
 use crate::model::clients::authentication::Authenticator;
 use crate::model::clients::mapper::split_role;
 use crate::model::people::assurance::REQUIRE_SECOND_FACTOR;
@@ -20,7 +21,7 @@ pub fn translate(rep: &mut RealmRep, notes: &mut Notes) {
     ] {
         if let Some(why) = shape.objection(&rep.other, None).filter(|_| *allowed == Some(true)) {
             *allowed = Some(false);
-            notes.add(shape.binding.0, format!("{why}, so {name} is false"));
+            notes.add(shape.binding.0, reason::flow::switched_off(why, name));
         }
     }
     for (i, provider) in rep.identity_providers.iter_mut().flatten().enumerate() {
@@ -31,7 +32,7 @@ pub fn translate(rep: &mut RealmRep, notes: &mut Notes) {
             .filter(|_| config.get(CREATES_USERS).is_none())
         {
             config.set(CREATES_USERS, false);
-            let reason = format!("{why}, so {CREATES_USERS} is false: people link an account that exists");
+            let reason = reason::flow::no_new_users(why, CREATES_USERS);
             notes.add(format_args!("identityProviders[{i}].firstBrokerLoginFlowAlias"), reason);
         }
     }
@@ -42,10 +43,7 @@ pub fn translate(rep: &mut RealmRep, notes: &mut Notes) {
             && client.public_client != Some(true);
         if signs_in && !side_flows::authenticates_clients_by(&rep.other, way) {
             let name = client.client_id.as_deref().unwrap_or_default();
-            notes.add(
-                format_args!("clients[{i}]"),
-                format!("flow clients does not run {way}, so client {name} is disabled"),
-            );
+            notes.add(format_args!("clients[{i}]"), reason::flow::client_disabled(way, name));
             client.enabled = Some(false);
         }
     }
@@ -76,21 +74,16 @@ fn translate_login(rep: &mut RealmRep, notes: &mut Notes) {
         let marked = marked.contains(&true);
         demands.everyone |= !marked;
         if marked {
-            notes.add("browserFlow", format!("asks holders of role {written} for a second factor; the role has {REQUIRE_SECOND_FACTOR} in its place"));
+            notes.add("browserFlow", reason::flow::factor_for_role(written, REQUIRE_SECOND_FACTOR));
         }
     }
     if demands.everyone {
         rep.attributes.get_or_insert_default().set(REQUIRE_SECOND_FACTOR, true);
-        notes.add("browserFlow", format!("or directGrantFlow asks for a second factor; the realm has {REQUIRE_SECOND_FACTOR} in its place, for everyone"));
+        notes.add("browserFlow", reason::flow::factor_for_all(REQUIRE_SECOND_FACTOR));
     }
     if demands.no_single_sign_on {
         rep.attributes.get_or_insert_default().set(SINGLE_SIGN_ON, false);
-        notes.add(
-            "browserFlow",
-            format!(
-                "does not run auth-cookie, so {SINGLE_SIGN_ON} is false: people sign in for each request"
-            ),
-        );
+        notes.add("browserFlow", reason::flow::no_cookie(SINGLE_SIGN_ON));
     }
     if demands.passkeys {
         rep.web_authn_policy_passwordless_passkeys_enabled = Some(true);

@@ -6,6 +6,7 @@ use crate::crypto;
 use crate::model::Time;
 use crate::model::base::ids::UserId;
 use crate::model::base::invalid::{Invalid, Notes, required};
+use crate::model::base::reason;
 use crate::model::base::text;
 use crate::model::moph::person::Account;
 use crate::model::moph::provider::{Provider, ProviderRep};
@@ -21,14 +22,15 @@ pub fn read(
     let mut taken = HashSet::new();
     notes.each("tgix.providers", reps, |rep, _| {
         let user = ids.get(text::folded(required(&rep.username, "username")?).as_str());
-        let user = *user.ok_or_else(|| Invalid::new("is not among the file's users").at("username"))?;
+        let user = *user.ok_or_else(|| reason::import::unknown_user().at("username"))?;
         // An export lists the account numbers of everyone else too.
         let is_bare_number =
             rep.account_id.is_some() && rep.provider_id.is_none() && rep.organization.is_none();
         let provider = (!is_bare_number).then(|| Provider::default().apply(rep)).transpose()?;
         let number = match rep.account_number()? {
             Some(number) => number.to_owned(),
-            None => crypto::random_account_number().map_err(|fault| Invalid::new(fault.to_string()))?,
+            None => crypto::random_account_number()
+                .map_err(|fault| Invalid::new(reason::field::untranslated(fault)))?,
         };
         for (field, value) in [
             ("username", Some(&user.0)),
@@ -36,7 +38,7 @@ pub fn read(
             ("account_id", Some(&number)),
         ] {
             if value.is_some_and(|value| !taken.insert((field, value.clone()))) {
-                return Err(Invalid::new("another provider has the same").at(field));
+                return Err(reason::import::duplicate_worker().at(field));
             }
         }
         Ok((user.clone(), Account { number, provider, created_at: now }))

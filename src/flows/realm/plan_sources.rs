@@ -5,6 +5,7 @@ use crate::keycloak::directories::STORAGE_MAPPER;
 use crate::keycloak::{ComponentRep, RealmRep, UpstreamMapperRep, directories};
 use crate::model::base::invalid::{At, Invalid, Notes};
 use crate::model::base::limits::SOURCES;
+use crate::model::base::reason;
 use crate::model::realm::Realm;
 use crate::model::realm::connections::{Directory, Kind, Upstream};
 use crate::model::sources::upstream::card::Policy;
@@ -28,19 +29,16 @@ pub fn add_upstreams(realm: &mut Realm, rep: &RealmRep, notes: &mut Notes) -> Re
     notes.each("identityProviders", &rep.identity_providers, |rep, notes| {
         let alias = rep.alias.as_deref().unwrap_or_default();
         if let Err(invalid) = rep.kind() {
-            notes.add(
-                invalid.path,
-                format!("{}, so identity provider {alias} was left behind", invalid.reason),
-            );
+            notes.add(invalid.path, reason::import::provider_left_behind(invalid.reason, alias));
             return Ok(());
         }
         let mut own = Upstream::read(rep, None, notes)?;
         if all.iter().any(|other| other.alias == own.alias || other.id == own.id) {
-            return Err(Invalid::new("another identity provider has this alias or id").at("alias"));
+            return Err(reason::source::duplicate_provider().at("alias"));
         }
         if let Some(invalid) = rep.guard().or(check_upstream(&own).err()).filter(|_| own.enabled) {
             own.enabled = false;
-            notes.add(invalid.path, format!("{}, so identity provider {alias} is disabled", invalid.reason));
+            notes.add(invalid.path, reason::import::provider_disabled(invalid.reason, alias));
         }
         all.push(own);
         Ok(())
@@ -52,15 +50,13 @@ pub fn add_upstreams(realm: &mut Realm, rep: &RealmRep, notes: &mut Notes) -> Re
         );
         match (owner, Rule::checked(&data)) {
             (Some(owner), Ok(_)) if owner.mappers.len() >= SOURCES => {
-                return Err(Invalid::new(format!("a provider may have {SOURCES} mappers")));
+                return Err(Invalid::new(reason::source::many_provider_mappers(SOURCES)));
             }
             (Some(owner), Ok(_)) => owner.mappers.push(data),
-            (None, _) => notes.add(
-                "identityProviderAlias",
-                format!("names no provider here, so mapper {} was left behind", data.name),
-            ),
-            (_, Err(invalid)) => notes
-                .add(invalid.path, format!("{}, so mapper {} was left behind", invalid.reason, data.name)),
+            (None, _) => notes.add("identityProviderAlias", reason::import::orphan_mapper(&data.name)),
+            (_, Err(invalid)) => {
+                notes.add(invalid.path, reason::import::mapper_left_behind(invalid.reason, &data.name))
+            }
         }
         Ok(())
     };
@@ -70,26 +66,22 @@ pub fn add_upstreams(realm: &mut Realm, rep: &RealmRep, notes: &mut Notes) -> Re
 pub fn add_directory(realm: &mut Realm, rep: &ComponentRep, notes: &mut Notes) -> Result<(), Invalid> {
     let mut own = Directory::read(rep, None, notes)?;
     if realm.connections.directory(&own.id).is_some() {
-        return Err(Invalid::new("another directory has this id").at("id"));
+        return Err(reason::source::duplicate_directory().at("id"));
     }
     if let Some(invalid) = own.check().at("config").err().filter(|_| own.is_enabled()) {
         own.connection.config.set("enabled", false);
-        notes.add(invalid.path, format!("{}, so directory {} is disabled", invalid.reason, own.name));
+        notes.add(invalid.path, reason::import::directory_disabled(invalid.reason, &own.name));
     }
     let reps = rep.sub_components.as_ref().and_then(|all| all.get(STORAGE_MAPPER)).cloned();
     notes.each(&format!("subComponents.{STORAGE_MAPPER}"), &reps, |rep, notes| {
         match directories::read(rep, None) {
             Ok(_) if own.mappers.len() >= SOURCES => {
-                return Err(Invalid::new(format!("a directory may have {SOURCES} mappers")));
+                return Err(Invalid::new(reason::source::many_directory_mappers(SOURCES)));
             }
             Ok(data) => own.mappers.push(data),
             Err(invalid) => notes.add(
                 invalid.path,
-                format!(
-                    "{}, so mapper {} was left behind",
-                    invalid.reason,
-                    rep.name.as_deref().unwrap_or_default()
-                ),
+                reason::import::mapper_left_behind(invalid.reason, rep.name.as_deref().unwrap_or_default()),
             ),
         }
         Ok(())

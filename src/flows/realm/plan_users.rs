@@ -5,13 +5,13 @@ use std::collections::HashSet;
 use futures_util::{StreamExt, TryStreamExt, stream};
 
 use crate::flows::Services;
-use crate::keycloak::credentials::TOO_COSTLY;
 use crate::keycloak::{CredentialRep, UserRep};
 use crate::model::Time;
 use crate::model::base::fault::Fault;
 use crate::model::base::ids::UserId;
 use crate::model::base::invalid::{At, Author, Invalid, Notes};
 use crate::model::base::memory::Room;
+use crate::model::base::reason;
 use crate::model::base::{secret, validate};
 use crate::model::moph::person::Account;
 use crate::model::people::credential::{Credential, Link, OLD_PASSWORD, RECOVERY_CODES};
@@ -59,7 +59,7 @@ impl People {
             + consented.sum::<usize>();
         self.room.take(size::of_user(&user) + belongings * (400 + user.id.0.len()))?;
         if rep.enabled.is_none() {
-            notes.add("enabled", "is missing, so the user is disabled, as they would be in Keycloak");
+            notes.add("enabled", reason::import::user_not_enabled());
         }
         notes.each("credentials", &rep.credentials, |rep, notes| {
             self.add_credential(&mut user, &rep.modernized(), now, notes)
@@ -78,10 +78,7 @@ impl People {
             Ok(())
         })?;
         for alias in user.required_actions.iter().filter(|alias| Action::required(alias).is_none()) {
-            notes.add(
-                "requiredActions",
-                format!("{alias} is not supported, so the user cannot sign in until it is removed"),
-            );
+            notes.add("requiredActions", reason::import::unknown_action(alias));
         }
         self.push(user, realm, now)
     }
@@ -96,8 +93,7 @@ impl People {
             .filter(|client| client.settings.service_accounts_enabled && !listed.contains(&client.id))
         {
             let account = User::service_account(client, realm, now);
-            let clash =
-                Invalid::new(format!("{} needs serviceAccountClientId", account.username)).at("users");
+            let clash = reason::import::service_account(&account.username).at("users");
             self.push(account, realm, now).map_err(|invalid| {
                 if invalid.path.is_empty() { invalid.at("tgix.separations") } else { clash }
             })?;
@@ -107,7 +103,7 @@ impl People {
 
     fn claim(&mut self, field: &str, value: &str) -> Result<(), Invalid> {
         let is_free = self.taken.insert(crypto::sha256(format!("{field}\n{value}").as_bytes()));
-        if is_free { Ok(()) } else { Err(Invalid::new("another user has the same").at(field)) }
+        if is_free { Ok(()) } else { Err(reason::import::duplicate_user().at(field)) }
     }
 
     fn push(&mut self, mut user: User, realm: &Realm, now: Time) -> Result<(), Invalid> {
@@ -124,7 +120,7 @@ impl People {
             && user.email.as_ref() != Some(&user.username)
         {
             self.claim("email", &user.username)
-                .map_err(|_| Invalid::new("is another user's email").at("username"))?;
+                .map_err(|_| reason::import::duplicate_email().at("username"))?;
         }
         user.service_account_of
             .iter()
@@ -145,17 +141,18 @@ impl People {
     ) -> Result<(), Invalid> {
         match rep.kind.as_deref().unwrap_or("password") {
             "password" if rep.value.iter().chain(&rep.secret_data).any(secret::is_placeholder) => {
-                notes.add("value", "is a mask or a placeholder, and was not taken as the password");
+                notes.add("value", reason::password::masked());
             }
             "password" if self.planned_passwords.last().is_some_and(|last| last.user == user.id) => {
-                return Err(Invalid::new("is the user's second password"));
+                return Err(Invalid::new(reason::password::second()));
             }
             "password" => {
                 let password = match NewPassword::from_rep(rep) {
                     Err(invalid)
-                        if invalid.path == "credentialData.algorithm" || invalid.reason == TOO_COSTLY =>
+                        if invalid.path == "credentialData.algorithm"
+                            || invalid.reason == reason::password::costly() =>
                     {
-                        notes.add(invalid.path, format!("{}, so the user has no password", invalid.reason));
+                        notes.add(invalid.path, reason::password::left_out(invalid.reason));
                         return Ok(());
                     }
                     other => other?,
@@ -178,7 +175,7 @@ impl People {
                     || credential.is_key()
                     || [OLD_PASSWORD, RECOVERY_CODES].contains(&kind))
                 {
-                    notes.add("type", format!("{kind} is kept but cannot be checked, so the user cannot sign in without another second factor until it is deleted"));
+                    notes.add("type", reason::import::unknown_credential(kind));
                 }
                 self.credentials.push((user.id.clone(), credential));
             }

@@ -30,7 +30,7 @@ pub fn save(
         store::tickets::delete_all::<MailLink>(tx, realm.id, Some(&user.id))?;
     }
     if let Some(breach) = realm.static_breach_by(user, tx.now) {
-        return Err(Refusal::Upstream(UpstreamFailure::Refused, breach).into());
+        return Err(Refusal::Upstream(UpstreamFailure::Refused, breach.to_string()).into());
     }
     let Some(old) = old else { return add(tx, realm, user) };
     if user.profile_differs(old) || user.origin != old.origin {

@@ -6,6 +6,7 @@ use serde_json::Value;
 use super::side_flows;
 use crate::keycloak::OtherFields;
 use crate::model::base::invalid::Invalid;
+use crate::model::base::reason;
 
 /// The realm's field that names a flow, and the flow that it names by default.
 const BINDINGS: [(&str, &str); 2] = [("browserFlow", "browser"), ("directGrantFlow", "direct grant")];
@@ -63,7 +64,7 @@ pub fn read(realm: &OtherFields) -> Result<Demands, Invalid> {
         (reader.visited, reader.has_password) = (0, false);
         let is_defined = alias != usual || reader.executions(usual).is_some();
         if is_defined && (reader.walk(alias, 0, When::Always).is_none() || !reader.has_password) {
-            return Err(Invalid::new(format!("flow {alias} asks for steps that are not supported")).at(field));
+            return Err(reason::flow::unsupported_steps(alias).at(field));
         }
         if let Some(steps) = reader.executions(alias).filter(|_| field == BINDINGS[0].0) {
             // Beside a required step, Keycloak ignores the alternatives.

@@ -12,6 +12,7 @@ use serde_json::Value;
 use super::{ClientRep, MapperRep, OtherFields, RealmRep, is_openid};
 use crate::model::base::attributes::TextMap;
 use crate::model::base::invalid::{Invalid, Notes};
+use crate::model::base::reason;
 use crate::model::clients::algorithm::Algorithm;
 use crate::model::clients::authentication::Authenticator;
 use crate::model::clients::policy::SIGNING;
@@ -84,7 +85,7 @@ impl Fields {
             let dropped = self.guards.iter().chain(&self.features).any(|own| own == name)
                 && self.asks_for_text(name, value);
             if dropped && !self.guards.contains(name) {
-                notes.add(format_args!("attributes.{name}"), NO_EFFECT);
+                notes.add(format_args!("attributes.{name}"), reason::field::no_effect());
             }
             !dropped
         });
@@ -92,10 +93,8 @@ impl Fields {
     }
 }
 
-const NO_EFFECT: &str = "is not supported, and has no effect";
-
 fn unenforced(path: &str) -> Invalid {
-    Invalid::new("is a protection that is not supported").at(path)
+    reason::import::protection().at(path)
 }
 
 fn is_blank(value: &Value) -> bool {
@@ -128,7 +127,7 @@ pub fn note_fields(fields: &OtherFields, kind: Kind, notes: &mut Notes) {
         .iter()
         .filter(|(name, value)| table.asks_for_something(name, value) && !table.guards.contains(name))
     {
-        notes.add(name, NO_EFFECT);
+        notes.add(name, reason::field::no_effect());
     }
 }
 
@@ -142,10 +141,7 @@ pub fn note_realm_fields(fields: &OtherFields, notes: &mut Notes) {
         let Some(Value::Array(items)) = rest.shift_remove(field) else { continue };
         for (i, item) in items.iter().enumerate().filter(|(_, item)| is_own(item)) {
             let name = item["alias"].as_str().or(item["name"].as_str()).unwrap_or_default();
-            notes.add(
-                format_args!("{field}[{i}]"),
-                format!("{kind} {name} is not supported, and was left behind"),
-            );
+            notes.add(format_args!("{field}[{i}]"), reason::import::left_behind(kind, name));
         }
     }
     note_fields(&rest, Kind::Realm, notes);
@@ -171,8 +167,7 @@ pub fn client_guard(rep: &ClientRep) -> Option<Invalid> {
     let attribute =
         attributes.find(|(name, value)| table.guards.contains(name) && table.asks_for_text(name, value));
 
-    let other_protocol =
-        (!is_openid(&rep.protocol)).then(|| Invalid::new("is not openid-connect").at("protocol"));
+    let other_protocol = (!is_openid(&rep.protocol)).then(|| reason::mapper::protocol().at("protocol"));
     let other_proof = rep
         .client_authenticator_type
         .as_deref()
@@ -195,7 +190,7 @@ pub fn is_pairwise(mapper: &MapperRep) -> bool {
 
 pub fn note_missing_scope(name: &str, notes: &mut Notes) {
     if !is_foreign_scope(name) {
-        notes.add("", format!("there is no client scope {name}; it was left out"));
+        notes.add("", reason::scope::unknown_left_out(name));
     }
 }
 

@@ -5,6 +5,7 @@
 use serde_json::Value;
 
 use crate::keycloak::OtherFields;
+use crate::model::base::reason::{self, Reason};
 
 /// A flow of ours, as Keycloak's steps.
 pub struct Shape {
@@ -95,27 +96,24 @@ fn is_defined(realm: &OtherFields, alias: &str) -> bool {
 
 impl Shape {
     /// Why ours would let through more than the realm's flow, or than the flow of this alias.
-    pub fn objection(&self, realm: &OtherFields, alias: Option<&str>) -> Option<String> {
+    pub fn objection(&self, realm: &OtherFields, alias: Option<&str>) -> Option<Reason> {
         let (field, usual) = self.binding;
         let mut named = alias.into_iter().chain(realm.get(field).and_then(Value::as_str));
         let alias = named.find(|alias| !alias.is_empty()).unwrap_or(usual);
         if alias == usual && !is_defined(realm, usual) {
             return None;
         }
-        let Some(steps) = steps(realm, alias) else { return Some(format!("flow {alias} cannot be read")) };
+        let Some(steps) = steps(realm, alias) else { return Some(reason::flow::unreadable(alias)) };
         let runs = |name: &&&str| steps.iter().any(|step| step.name == **name && !step.is_conditional);
         if let Some(missing) = self.needed.iter().find(|name| !runs(name)) {
-            return Some(format!("flow {alias} does not run {missing}"));
+            return Some(reason::flow::lacks_step(alias, missing));
         }
         // A second factor is harmless only for those who have one.
         let is_ours = |step: &&Step<'_>| {
             self.needed.contains(&step.name)
                 || (self.harmless.contains(&step.name) && !(step.is_certain && is_proof(step.name)))
         };
-        steps
-            .iter()
-            .find(|step| !is_ours(step))
-            .map(|step| format!("flow {alias} asks for {}, which is not supported", step.name))
+        steps.iter().find(|step| !is_ours(step)).map(|step| reason::flow::unsupported_step(alias, &step.name))
     }
 }
 

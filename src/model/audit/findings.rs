@@ -24,17 +24,17 @@ pub enum FindingKind {
     SharedGroupPath,
 }
 
-pub struct Item {
-    pub concern: FindingKind,
+pub struct Finding {
+    pub kind: FindingKind,
     /// The id and the name of the agreement, key or client. Empty for the realm itself.
     pub id: String,
     pub name: String,
 }
 
-pub fn of_exchange(realm: &Realm, now: Time) -> Vec<Item> {
+pub fn of_exchange(realm: &Realm, now: Time) -> Vec<Finding> {
     let soon = |end: Option<Time>| end.filter(|end| now < *end && *end <= after(now, NOTICE_SECONDS));
-    let item = |concern, id: &str, agreement: &Agreement| Item {
-        concern,
+    let item = |kind, id: &str, agreement: &Agreement| Finding {
+        kind,
         id: id.to_owned(),
         name: agreement.title(realm),
     };
@@ -53,7 +53,7 @@ pub fn of_exchange(realm: &Realm, now: Time) -> Vec<Item> {
     agreements.chain(keys).collect()
 }
 
-pub fn of_clients(realm: &Realm) -> Vec<Item> {
+pub fn of_clients(realm: &Realm) -> Vec<Finding> {
     let mut items = Vec::new();
     for client in realm.clients.iter().filter(|own| own.settings.enabled && !own.settings.bearer_only) {
         let (own, is_ours) =
@@ -74,13 +74,13 @@ pub fn of_clients(realm: &Realm) -> Vec<Item> {
                     && !is_ours,
             ),
         ];
-        let item = |concern| Item { concern, id: client.id.0.clone(), name: client.client_id.clone() };
-        items.extend(found.into_iter().filter(|(_, holds)| *holds).map(|(concern, _)| item(concern)));
+        let item = |kind| Finding { kind, id: client.id.0.clone(), name: client.client_id.clone() };
+        items.extend(found.into_iter().filter(|(_, holds)| *holds).map(|(kind, _)| item(kind)));
     }
     items
 }
 
-pub fn of_settings(realm: &Realm) -> Vec<Item> {
+pub fn of_settings(realm: &Realm) -> Vec<Finding> {
     let own = &realm.settings;
     let found = [
         // Guesses at master's passwords are limited without it, and a lock there could shut the operator out.
@@ -91,14 +91,14 @@ pub fn of_settings(realm: &Realm) -> Vec<Item> {
         (FindingKind::UnconfinedTokens, realm.policy.unconfined_tokens),
     ];
 
-    let item = |concern| Item { concern, id: String::new(), name: String::new() };
-    found.into_iter().filter(|(_, holds)| *holds).map(|(concern, _)| item(concern)).collect()
+    let item = |kind| Finding { kind, id: String::new(), name: String::new() };
+    found.into_iter().filter(|(_, holds)| *holds).map(|(kind, _)| item(kind)).collect()
 }
 
-pub fn of_groups(realm: &Realm) -> Vec<Item> {
+pub fn of_groups(realm: &Realm) -> Vec<Finding> {
     let all = realm.groups.descendants(None).into_iter().map(|group| (group, realm.groups.path(group)));
     let shared = all.filter(|(_, path)| realm.groups.is_shared(path));
     shared
-        .map(|(group, name)| Item { concern: FindingKind::SharedGroupPath, id: group.id.0.clone(), name })
+        .map(|(group, name)| Finding { kind: FindingKind::SharedGroupPath, id: group.id.0.clone(), name })
         .collect()
 }

@@ -8,6 +8,7 @@ use serde_json::Value;
 
 use super::invalid::{At, Invalid};
 use super::limits::LIFETIME_SECONDS;
+use super::reason;
 use super::validate;
 
 /// One text per name. An empty text counts as absent.
@@ -34,14 +35,16 @@ impl TextMap {
     }
 
     pub fn flag(&self, name: &str) -> Result<Option<bool>, Invalid> {
-        let parse =
-            |text: &str| text.to_ascii_lowercase().parse().map_err(|_| Invalid::new("must be true or false"));
+        let parse = |text: &str| {
+            text.to_ascii_lowercase().parse().map_err(|_| Invalid::new(reason::field::boolean()))
+        };
         self.get(name).map(parse).transpose().at(name)
     }
 
     pub fn number(&self, name: &str, least: i64) -> Result<Option<i64>, Invalid> {
-        let parse =
-            |text: &str| in_range(text.parse().map_err(|_| Invalid::new("must be a whole number"))?, least);
+        let parse = |text: &str| {
+            in_range(text.parse().map_err(|_| Invalid::new(reason::field::whole_number()))?, least)
+        };
         self.get(name).map(parse).transpose().at(name)
     }
 }
@@ -66,7 +69,7 @@ impl Attributes {
         self.0.retain(|_, values| !values.is_empty());
         for name in self.0.keys() {
             validate::identifier(name)
-                .map_err(|invalid| Invalid::new(format!("a name {}", invalid.reason)))?;
+                .map_err(|invalid| Invalid::new(reason::field::bad_name(invalid.reason)))?;
         }
         Ok(self)
     }
@@ -119,6 +122,6 @@ pub fn in_range(value: i64, least: i64) -> Result<i64, Invalid> {
     if (least..=LIFETIME_SECONDS).contains(&value) {
         Ok(value)
     } else {
-        Err(Invalid::new(format!("must be between {least} and {LIFETIME_SECONDS}")))
+        Err(Invalid::new(reason::field::between(least, LIFETIME_SECONDS)))
     }
 }

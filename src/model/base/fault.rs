@@ -5,7 +5,7 @@ use super::text;
 /// Its text goes to the log, so it holds no secret and no database address.
 #[derive(Debug, Clone, thiserror::Error)]
 pub enum Fault {
-    #[error("the page is past the limit of {0} MiB; ask for fewer")]
+    #[error("{}", super::reason::request::large_page(.0))]
     PageTooLarge(usize),
     #[error("the database is unavailable: {0}")]
     Unavailable(&'static str),

@@ -7,25 +7,28 @@ use std::fmt::Display;
 use serde::Serialize;
 
 use super::limits::NOTES;
+use super::reason::{self, LONGEST, Reason};
 use super::text;
-
-/// In characters. A reason or a path may quote the input, and a report may have thousands of them.
-const LONGEST: usize = 1000;
 
 /// A reason attached to a JSON path such as `clients[2].redirectUris[0]`.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, thiserror::Error)]
 pub struct Invalid {
     pub path: String,
-    pub reason: String,
+    pub reason: Reason,
 }
 
 impl Invalid {
-    pub fn new(reason: impl Into<String>) -> Self {
-        let mut reason = reason.into();
-        if let Some((end, _)) = reason.char_indices().nth(LONGEST) {
-            reason = format!("{}…", &reason[..end]);
-        }
+    pub fn new(reason: Reason) -> Self {
         Self { path: String::new(), reason }
+    }
+
+    /// With its path, for use inside another reason.
+    pub fn whole(&self) -> Reason {
+        if self.path.is_empty() {
+            self.reason.clone()
+        } else {
+            reason::field::at(&self.path, self.reason.clone())
+        }
     }
 
     /// Places the path inside `outer`.
@@ -40,10 +43,13 @@ impl Invalid {
 
 impl Display for Invalid {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if !self.path.is_empty() {
-            write!(f, "{}: ", text::one_line(&self.path))?;
-        }
-        f.write_str(&text::one_line(&self.reason))
+        f.write_str(&text::one_line(&self.whole().to_string()))
+    }
+}
+
+impl Reason {
+    pub fn at(self, path: impl Display) -> Invalid {
+        Invalid::new(self).at(path)
     }
 }
 
@@ -71,16 +77,14 @@ impl<T> At<T> for Result<T, Invalid> {
 pub struct Notes(pub Vec<Invalid>);
 
 impl Notes {
-    pub fn add(&mut self, path: impl Display, reason: impl Into<String>) {
+    pub fn add(&mut self, path: impl Display, reason: Reason) {
         self.push(|| Invalid::new(reason).at(path));
     }
 
     fn push(&mut self, note: impl FnOnce() -> Invalid) {
         match self.0.len().cmp(&NOTES) {
             Ordering::Less => self.0.push(note()),
-            Ordering::Equal => {
-                self.0.push(Invalid::new(format!("there is more to report than the limit of {NOTES} notes")))
-            }
+            Ordering::Equal => self.0.push(Invalid::new(reason::memory::many_notes(NOTES))),
             Ordering::Greater => {}
         }
     }
@@ -98,16 +102,12 @@ impl Notes {
     }
 
     /// Runs `read`, and says in each of its notes whom it is about, since a position in a file tells people little.
-    pub fn about<T>(&mut self, whom: impl Display, read: impl FnOnce(&mut Notes) -> T) -> T {
+    pub fn about<T>(&mut self, whom: (fn(String) -> Reason, &str), read: impl FnOnce(&mut Notes) -> T) -> T {
         let start = self.0.len();
         let result = read(self);
-        let whom = if self.0.len() > start {
-            text::masked(&format!("{:.300}", whom.to_string()))
-        } else {
-            String::new()
-        };
         for note in &mut self.0[start..] {
-            note.reason = format!("{} ({whom})", note.reason);
+            note.reason =
+                reason::field::about(note.reason.clone(), whom.0(text::masked(&format!("{:.300}", whom.1))));
         }
         result
     }
@@ -125,5 +125,5 @@ impl Notes {
 }
 
 pub fn required<'a>(value: &'a Option<String>, field: &str) -> Result<&'a str, Invalid> {
-    value.as_deref().ok_or_else(|| Invalid::new("is required").at(field))
+    value.as_deref().ok_or_else(|| reason::field::required().at(field))
 }

@@ -5,6 +5,7 @@ use serde_json::Value;
 
 use super::invalid::{At, Invalid};
 use super::limits::{JSON_BYTES, JSON_DEPTH, MIB};
+use super::reason::{self, Reason};
 
 /// About the most memory that reading this text as JSON takes. A value takes far more there than in the text.
 pub fn weight(bytes: &[u8]) -> usize {
@@ -48,16 +49,13 @@ pub fn parse_within(bytes: &[u8], room: usize) -> Result<Value, Invalid> {
     if weight > room && depth > JSON_DEPTH {
         return Err(too_deep());
     } else if weight > room {
-        return Err(Invalid::new(format!(
-            "has more values than fit the limit of {} MiB in memory; split it",
-            room / MIB
-        )));
+        return Err(Invalid::new(reason::json::heavy(room / MIB)));
     }
     let value = serde_json::from_slice(bytes).map_err(|error| {
         if error.to_string().starts_with("recursion limit") {
             too_deep()
         } else {
-            Invalid::new(format!("is not valid JSON: {error}"))
+            Invalid::new(reason::json::malformed(error))
         }
     })?;
     check(&value, 1)?;
@@ -73,11 +71,11 @@ pub fn typed<T: DeserializeOwned>(value: Value) -> Result<T, Invalid> {
 }
 
 /// Serde quotes the offending value, which may be a password in the wrong place.
-fn without_value(message: &str) -> String {
+fn without_value(message: &str) -> Reason {
     let Some((found, expected)) =
         message.strip_prefix("invalid type: ").and_then(|m| m.rsplit_once(", expected "))
     else {
-        return message.to_owned();
+        return reason::field::untranslated(message);
     };
     let found = found.split(['"', '`']).next().unwrap_or_default().trim();
     let expected = match expected {
@@ -91,15 +89,15 @@ fn without_value(message: &str) -> String {
         "map" => "object",
         other => other,
     };
-    format!("expected {expected}, found {found}")
+    reason::json::wrong_type(expected, found)
 }
 
 fn too_deep() -> Invalid {
-    Invalid::new(format!("is nested deeper than {JSON_DEPTH} levels"))
+    Invalid::new(reason::json::deep(JSON_DEPTH))
 }
 
 fn check(value: &Value, depth: usize) -> Result<(), Invalid> {
-    let has_nul = || Invalid::new("contains a NUL character");
+    let has_nul = || Invalid::new(reason::json::nul());
     match value {
         Value::Array(_) | Value::Object(_) if depth > JSON_DEPTH => Err(too_deep()),
         Value::String(text) if text.contains('\0') => Err(has_nul()),
@@ -126,7 +124,7 @@ mod tests {
     fn nesting_stops_at_the_limit() {
         assert!(parse(&nested(64)).is_ok());
         for levels in [65, 100_000] {
-            assert_eq!(parse(&nested(levels)).unwrap_err().reason, "is nested deeper than 64 levels");
+            assert_eq!(parse(&nested(levels)).unwrap_err().to_string(), "is nested deeper than 64 levels");
         }
     }
 

@@ -4,47 +4,42 @@
 use super::attributes::Attributes;
 use super::invalid::Invalid;
 use super::limits::{ATTRIBUTE_BYTES, CONFIGURATION_BYTES, IMPORTED_USERS_BYTES, MIB, SANDBOX_BYTES};
+use super::reason::{self, Reason};
 
 /// Memory that may still be used, and what to say when it is not enough.
 #[derive(Clone, Copy)]
 pub struct Room {
     left: usize,
     limit: usize,
-    what: &'static str,
+    what: fn() -> Reason,
 }
 
 impl Default for Room {
     fn default() -> Self {
-        Self::new(usize::MAX, "")
+        Self::new(usize::MAX, reason::memory::configuration)
     }
 }
 
 impl Room {
-    pub fn new(limit: usize, what: &'static str) -> Self {
+    pub fn new(limit: usize, what: fn() -> Reason) -> Self {
         Self { left: limit, limit, what }
     }
 
     /// For the users that one request brings.
     pub fn for_users(is_sandbox: bool) -> Self {
         if is_sandbox {
-            Self::new(SANDBOX_BYTES, "a private sandbox's users")
+            Self::new(SANDBOX_BYTES, reason::memory::sandbox_users)
         } else {
-            Self::new(IMPORTED_USERS_BYTES, "the users of one request")
+            Self::new(IMPORTED_USERS_BYTES, reason::memory::users)
         }
     }
 
     pub fn for_configuration() -> Self {
-        Self::new(CONFIGURATION_BYTES, "a realm's configuration")
+        Self::new(CONFIGURATION_BYTES, reason::memory::configuration)
     }
 
     pub fn take(&mut self, bytes: usize) -> Result<(), Invalid> {
-        let full = || {
-            Invalid::new(format!(
-                "{} may take {} MiB, and this is past that limit",
-                self.what,
-                self.limit / MIB
-            ))
-        };
+        let full = || Invalid::new(reason::memory::full((self.what)(), self.limit / MIB));
         self.left = self.left.checked_sub(bytes).ok_or_else(full)?;
         Ok(())
     }
@@ -65,10 +60,7 @@ pub fn of_json(value: &impl serde::Serialize) -> usize {
 
 pub fn check_attributes(attributes: &Attributes) -> Result<(), Invalid> {
     if of_attributes(attributes) > ATTRIBUTE_BYTES {
-        return Err(Invalid::new(format!(
-            "are past the limit of {} KiB for one user",
-            ATTRIBUTE_BYTES >> 10
-        )));
+        return Err(Invalid::new(reason::memory::attributes(ATTRIBUTE_BYTES >> 10)));
     }
     Ok(())
 }

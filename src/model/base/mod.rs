@@ -9,6 +9,7 @@ pub mod json;
 pub mod limits;
 pub mod memory;
 pub mod pattern;
+pub mod reason;
 pub mod search;
 pub mod secret;
 pub mod settings;

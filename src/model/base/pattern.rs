@@ -4,6 +4,7 @@
 use regex_lite::{Regex, RegexBuilder};
 
 use super::invalid::Invalid;
+use super::reason;
 use super::validate;
 
 /// Compiled sizes in bytes. Almost every real pattern is within the first.
@@ -53,7 +54,9 @@ impl Pattern {
                 .and_then(|_| build(&whole, size))
                 .map(|regex| Self { regex, weight: size / USUAL_SIZE })
         };
-        within(USUAL_SIZE).or_else(|_| within(LARGEST_SIZE)).map_err(|error| Invalid::new(error.to_string()))
+        within(USUAL_SIZE)
+            .or_else(|_| within(LARGEST_SIZE))
+            .map_err(|error| Invalid::new(reason::field::pattern(error)))
     }
 
     pub fn matches(&self, text: &str, effort: &mut Effort) -> bool {

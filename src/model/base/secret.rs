@@ -4,8 +4,6 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize, Serializer};
 
-use crate::model::realm::exchange_records::Record;
-
 #[derive(Clone, Deserialize)]
 pub struct Secret<T = String>(T);
 

@@ -4,6 +4,7 @@ use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_perc
 use url::{Host, Url};
 
 use super::invalid::Invalid;
+use super::reason;
 use super::validate;
 
 const SEGMENT: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'.').remove(b'~');
@@ -29,20 +30,19 @@ impl std::str::FromStr for PublicUrl {
 
     fn from_str(text: &str) -> Result<Self, Invalid> {
         let url = Url::parse(text).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
-        let url = url
-            .ok_or_else(|| Invalid::new("must be an http or https URL, such as https://idp.example.go.th"))?;
+        let url = url.ok_or_else(|| Invalid::new(reason::public_url::scheme()))?;
         if url.query().is_some()
             || url.fragment().is_some()
             || !url.username().is_empty()
             || url.password().is_some()
         {
-            return Err(Invalid::new("must have no query, fragment or user name"));
+            return Err(Invalid::new(reason::public_url::extras()));
         }
         let prefix = url.path().trim_end_matches('/');
         if prefix.contains("//")
             || !prefix.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"/-_.~".contains(&byte))
         {
-            return Err(Invalid::new("must have a plain path, such as /auth"));
+            return Err(Invalid::new(reason::public_url::path()));
         }
         Ok(Self { origin: url.origin().ascii_serialization(), prefix: prefix.to_owned() })
     }
@@ -144,11 +144,11 @@ impl RealmUrls {
 pub fn plain_segment(name: &str) -> Result<String, Invalid> {
     let reserved = |c: char| c.is_whitespace() || c.is_ascii_punctuation() && !"-_.~".contains(c);
     if let Some(c) = name.chars().find(|c| reserved(*c)) {
-        return Err(Invalid::new(format!("must not contain {c:?}")));
+        return Err(Invalid::new(reason::field::character(format_args!("{:?}", c))));
     }
     // Leaves room for names derived from a realm's, such as default-roles-{name}.
     if name.chars().count() > 200 {
-        return Err(Invalid::new("is longer than 200 characters"));
+        return Err(Invalid::new(reason::realm::long_name()));
     }
     validate::identifier(name)
 }
@@ -162,7 +162,6 @@ pub fn check_url(text: &str) -> Result<Url, Invalid> {
         Some(Host::Ipv6(address)) => address.is_loopback() || address.is_unique_local(),
         None => false,
     };
-    url.filter(|url| url.scheme() == "https" || (url.scheme() == "http" && is_near(url))).ok_or_else(|| {
-        Invalid::new("must be an https URL with no user name; http only for a loopback or private address")
-    })
+    url.filter(|url| url.scheme() == "https" || (url.scheme() == "http" && is_near(url)))
+        .ok_or_else(|| Invalid::new(reason::field::https_url()))
 }

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use crate::model::base::attributes::TextMap;
 use crate::model::base::invalid::{At, Invalid};
 use crate::model::base::json;
+use crate::model::base::reason;
 
 /// Keycloak's `acr.loa.map`: names for levels.
 #[derive(Debug, Clone, Default)]
@@ -17,7 +18,7 @@ impl LevelNames {
             json::parse(attributes.get(name).unwrap_or("{}").as_bytes()).and_then(json::typed).at(name)?;
         let level = |(acr, level): (String, String)| match level.parse() {
             Ok(level) => Ok((acr, level)),
-            Err(_) => Err(Invalid::new("must be a level, such as 1 or 2").at(acr).at(name)),
+            Err(_) => Err(reason::client::level().at(acr).at(name)),
         };
         texts.0.into_iter().map(level).collect::<Result<_, _>>().map(Self)
     }

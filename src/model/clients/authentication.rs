@@ -3,6 +3,7 @@
 use crate::model::base::attributes::TextMap;
 use crate::model::base::invalid::{At, Invalid};
 use crate::model::base::pattern::{Effort, Pattern};
+use crate::model::base::reason;
 use crate::model::base::{json, limits, urls};
 
 /// Realm attributes, in PEM: the authorities of its clients' certificates, and their revocation lists.
@@ -14,7 +15,7 @@ pub const SUBJECT: &str = "x509.subjectdn";
 /// Each certificate that comes is tried against all of them.
 pub fn check_authorities(pem: &str) -> Result<(), Invalid> {
     if pem.matches("-----BEGIN").count() > limits::AUTHORITIES {
-        return Err(Invalid::new(format!("the authorities are past the limit of {}", limits::AUTHORITIES)));
+        return Err(Invalid::new(reason::certificate::many_authorities(limits::AUTHORITIES)));
     }
     Ok(())
 }
@@ -78,11 +79,7 @@ impl Keys {
         let is_public = set["keys"]
             .as_array()
             .is_some_and(|keys| keys.iter().all(|key| key.get("d").or(key.get("k")).is_none()));
-        if is_public {
-            Ok(())
-        } else {
-            Err(Invalid::new("must be a JWK set of public keys").at("jwks.string"))
-        }
+        if is_public { Ok(()) } else { Err(reason::client::public_keys().at("jwks.string")) }
     }
 }
 
@@ -130,8 +127,7 @@ pub struct CertificateRule {
 impl CertificateRule {
     pub fn parse(attributes: &TextMap) -> Result<Option<Self>, Invalid> {
         let Some(subject) = attributes.get(SUBJECT) else { return Ok(None) };
-        let name =
-            |text| parse_name(text).ok_or_else(|| Invalid::new("must be a name such as CN=portal, O=Agency"));
+        let name = |text| parse_name(text).ok_or_else(|| Invalid::new(reason::certificate::subject()));
         let subject = match attributes.flag("x509.allow.regex.pattern.comparison")? {
             Some(true) => Err(Pattern::parse(subject).map(|_| subject.to_owned()).at(SUBJECT)?),
             _ => Ok(name(subject).at(SUBJECT)?),

@@ -6,6 +6,7 @@ use serde_json::{Map, Value};
 
 use crate::model::base::invalid::Invalid;
 use crate::model::base::limits::CLAIM_DEPTH;
+use crate::model::base::reason;
 use crate::model::base::{json, validate};
 
 /// Claims whose value decides what a token is, whose it is or how long it lasts.
@@ -45,10 +46,10 @@ impl ClaimName {
         let protected = validate::label(written)?.replace("\\.", "\0");
         let parts: Vec<String> = protected.split('.').map(|part| part.replace('\0', ".")).collect();
         if parts.iter().any(String::is_empty) {
-            return Err(Invalid::new("has an empty part; write \\. for a literal dot"));
+            return Err(Invalid::new(reason::mapper::empty_part()));
         }
         if parts.len() > CLAIM_DEPTH {
-            return Err(Invalid::new(format!("is nested deeper than {CLAIM_DEPTH} levels")));
+            return Err(Invalid::new(reason::mapper::deep_claim(CLAIM_DEPTH)));
         }
         Ok(Self(parts))
     }

@@ -14,7 +14,8 @@ use crate::model::Time;
 use crate::model::base::attributes::TextMap;
 use crate::model::base::egress::Trust;
 use crate::model::base::ids::{ClientUid, ScopeId};
-use crate::model::base::invalid::{At, Invalid};
+use crate::model::base::invalid::Invalid;
+use crate::model::base::reason;
 use crate::model::base::secret::Secret;
 use crate::model::base::settings::settings;
 use crate::model::base::text::is_message_key;
@@ -241,10 +242,10 @@ pub struct Clients {
 impl Clients {
     pub fn add(&mut self, client: Client) -> Result<(), Invalid> {
         if self.by_client_id.contains_key(&client.client_id) {
-            return Err(Invalid::new(format!("client {} appears twice", client.client_id)).at("clientId"));
+            return Err(reason::client::twice(&client.client_id).at("clientId"));
         }
         if self.by_id.contains_key(&client.id) {
-            return Err(Invalid::new("another client has this id").at("id"));
+            return Err(reason::client::duplicate_id().at("id"));
         }
         let client = Arc::new(client);
         self.by_id.insert(client.id.clone(), client.clone());
@@ -270,7 +271,7 @@ impl Clients {
     }
 
     pub fn require(&self, client_id: &str) -> Result<&Arc<Client>, Invalid> {
-        self.named(client_id).ok_or_else(|| Invalid::new(format!("there is no client {client_id}")))
+        self.named(client_id).ok_or_else(|| Invalid::new(reason::client::unknown(client_id)))
     }
 
     /// In order of `client_id`.

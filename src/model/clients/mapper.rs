@@ -7,6 +7,7 @@ use super::mapper_target;
 use crate::model::base::attributes::TextMap;
 use crate::model::base::invalid::{At, Invalid};
 use crate::model::base::limits::MAPPERS;
+use crate::model::base::reason;
 
 /// Those of Keycloak's kinds of mapper that are supported.
 pub const KINDS: [&str; 18] = [
@@ -157,7 +158,7 @@ impl TryFrom<MapperData> for Mapper {
     type Error = Invalid;
 
     fn try_from(data: MapperData) -> Result<Self, Invalid> {
-        Self::compile(data)?.ok_or_else(|| Invalid::new("is not a supported kind of mapper"))
+        Self::compile(data)?.ok_or_else(|| Invalid::new(reason::mapper::kind()))
     }
 }
 
@@ -173,17 +174,13 @@ pub fn split_role(written: &str) -> (Option<&str>, &str) {
 }
 
 pub fn check_count(count: usize) -> Result<(), Invalid> {
-    if count > MAPPERS {
-        Err(Invalid::new(format!("a client or a client scope may have {MAPPERS} mappers")))
-    } else {
-        Ok(())
-    }
+    if count > MAPPERS { Err(Invalid::new(reason::mapper::too_many(MAPPERS))) } else { Ok(()) }
 }
 
 fn rule(kind: &str, config: &TextMap) -> Result<Option<Rule>, Invalid> {
     let on = |key| config.get(key) == Some("true");
     let optional = |key| config.get(key).unwrap_or_default().to_owned();
-    let needed = |key| config.get(key).map(String::from).ok_or_else(|| Invalid::new("is required").at(key));
+    let needed = |key| config.get(key).map(String::from).ok_or_else(|| reason::field::required().at(key));
     let claim_name = || ClaimName::parse(&needed("claim.name")?).at("claim.name");
     let json_type = JsonType::parse(config.get("jsonType.label"));
     let multivalued = on("multivalued");
@@ -247,7 +244,7 @@ fn guard_protocol_claims(rule: &Rule) -> Result<(), Invalid> {
             Ok(())
         }
         Rule::Claim { name, .. } | Rule::ClientRoles { name, .. } if name.is_reserved() => {
-            Err(Invalid::new("names a claim that belongs to the protocol, which no mapper may set"))
+            Err(Invalid::new(reason::mapper::protocol_claim()))
         }
         _ => Ok(()),
     }

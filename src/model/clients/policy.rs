@@ -8,6 +8,7 @@ use super::authentication::{CertificateRule, JWKS_URL, Keys};
 use super::redirect;
 use crate::model::base::attributes::TextMap;
 use crate::model::base::invalid::{Invalid, Notes};
+use crate::model::base::reason;
 use crate::model::moph::MophPolicy;
 use crate::model::people::assurance::REQUIRE_SECOND_FACTOR;
 
@@ -92,7 +93,7 @@ impl ClientPolicy {
                     || url::Url::parse(url).is_ok_and(|url| matches!(url.scheme(), "http" | "https"))
             };
             if !attributes.get(name).is_none_or(is_web) {
-                return Err(Invalid::new("must be an http or https URL, or a path under rootUrl").at(name));
+                return Err(reason::client::logout_url().at(name));
             }
         }
         Ok(Self {
@@ -139,8 +140,7 @@ impl ClientPolicy {
 
 fn required_pkce(attributes: &TextMap) -> Result<Option<ChallengeMethod>, Invalid> {
     let name = "pkce.code.challenge.method";
-    let parse =
-        |method| ChallengeMethod::parse(method).ok_or_else(|| Invalid::new("must be S256 or plain").at(name));
+    let parse = |method| ChallengeMethod::parse(method).ok_or_else(|| reason::client::pkce_method().at(name));
     attributes.get(name).map(parse).transpose()
 }
 

@@ -6,6 +6,7 @@ use utoipa::ToSchema;
 use super::{Editable, fields};
 use crate::model::Time;
 use crate::model::base::invalid::{At, Invalid, Notes};
+use crate::model::base::reason;
 use crate::model::base::validate;
 use crate::model::realm::Realm;
 use crate::model::realm::exchange_records::{Agency, Record};
@@ -35,9 +36,7 @@ impl Editable for Agency {
             let client = fields::client(realm, client_id)?;
             // An agency with the same code is a duplicate of the whole, and is reported as that.
             match realm.exchange.agency_of(&client).filter(|other| other.id != id && other.code != code) {
-                Some(other) => {
-                    Err(Invalid::new(format!("client {client_id} belongs to agency {}", other.code)))
-                }
+                Some(other) => Err(Invalid::new(reason::exchange::other_agency(client_id, &other.code))),
                 None => Ok(client),
             }
         };

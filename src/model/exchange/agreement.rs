@@ -10,6 +10,7 @@ use crate::model::Time;
 use crate::model::base::attributes::in_range;
 use crate::model::base::ids::ClientUid;
 use crate::model::base::invalid::{At, Invalid};
+use crate::model::base::reason;
 use crate::model::people::role::RoleSet;
 use crate::model::realm::Realm;
 use crate::model::realm::exchange_records::{Agreement, Api, Record, Status};
@@ -64,7 +65,7 @@ impl Editable for Agreement {
 
     fn read(rep: &AgreementRep, old: Option<&Self>, realm: &Realm, _: Time) -> Result<Self, Invalid> {
         let find = |key: &str| {
-            realm.exchange.find::<Api>(key).ok_or_else(|| Invalid::new(format!("there is no API {key}")))
+            realm.exchange.find::<Api>(key).ok_or_else(|| Invalid::new(reason::exchange::unknown_api(key)))
         };
         let api = find(&fields::fixed(
             rep.api.as_ref().map(|key| Ok(find(key)?.id.clone())),
@@ -72,7 +73,7 @@ impl Editable for Agreement {
             "api",
         )?)?;
         if rep.in_force.is_some() && rep.status.is_none() {
-            return Err(Invalid::new("is read-only; set status").at("inForce"));
+            return Err(reason::exchange::in_force().at("inForce"));
         }
         let consumer = rep.consumer_client_id.as_ref().map(|client_id| fields::client(realm, client_id));
         let roles = rep
@@ -89,7 +90,7 @@ impl Editable for Agreement {
             consumer: fields::fixed(consumer, old.map(|old| &old.consumer), "consumerClientId")?,
             roles: roles
                 .or_else(|| Some(old?.roles.clone()))
-                .ok_or_else(|| Invalid::new("is required").at("roles"))?,
+                .ok_or_else(|| reason::field::required().at("roles"))?,
             status: rep.status.or(old.map(|old| old.status)).unwrap_or(Status::Requested),
             valid_from: fields::moment(&rep.valid_from, old.and_then(|old| old.valid_from), false)
                 .at("validFrom")?,
@@ -99,7 +100,7 @@ impl Editable for Agreement {
             reference: rep.reference.clone().or_else(|| old?.reference.clone()),
         };
         if agreement.valid_from.zip(agreement.valid_until).is_some_and(|(start, end)| end <= start) {
-            return Err(Invalid::new("must be after validFrom").at("validUntil"));
+            return Err(reason::exchange::ends_first().at("validUntil"));
         }
         Ok(agreement)
     }
@@ -109,10 +110,7 @@ impl Editable for Agreement {
         if old.is_none()
             && fields::client_id(realm, &self.consumer).is_some_and(|id| ADMIN_CLIENTS.contains(&id.as_str()))
         {
-            return Err(Invalid::new(
-                "is a client that administrators sign in through, and cannot be a consumer",
-            )
-            .at("consumerClientId"));
+            return Err(reason::exchange::admin_consumer().at("consumerClientId"));
         }
         Ok(())
     }

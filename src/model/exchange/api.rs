@@ -7,6 +7,7 @@ use super::{Editable, fields};
 use crate::model::Time;
 use crate::model::base::ids::{ClientUid, RoleId};
 use crate::model::base::invalid::{At, Invalid, Notes, required};
+use crate::model::base::reason;
 use crate::model::base::urls::plain_segment;
 use crate::model::people::role::RoleSet;
 use crate::model::realm::Realm;
@@ -56,7 +57,7 @@ impl Rule {
             if method == "*" || is_method(&method) {
                 Ok(method)
             } else {
-                Err(Invalid::new("must be an HTTP method, or *"))
+                Err(Invalid::new(reason::exchange::method()))
             }
         };
         let rule = Self {
@@ -68,7 +69,7 @@ impl Rule {
             .into_iter()
             .find(|(_, empty)| *empty)
         {
-            Some((field, _)) => Err(Invalid::new("needs at least one entry").at(field)),
+            Some((field, _)) => Err(reason::field::no_entries().at(field)),
             None => Ok(rule),
         }
     }
@@ -108,7 +109,7 @@ impl Editable for Api {
         let provider = |client_id: &String| match realm.clients.require(client_id)? {
             // An agreement would hand out admin rights.
             client if managed_realm(realm, client).is_some() => {
-                Err(Invalid::new("holds admin roles, and cannot provide an API"))
+                Err(Invalid::new(reason::exchange::admin_provider()))
             }
 
             client => Ok(client.id.clone()),
@@ -129,9 +130,7 @@ impl Editable for Api {
         if old.is_none()
             && realm.clients.get(&self.provider).is_some_and(|client| client.settings.public_client)
         {
-            return Err(
-                Invalid::new("is a public client, which a gateway cannot prove itself to be").at("clientId")
-            );
+            return Err(reason::exchange::public_provider().at("clientId"));
         }
         Ok(())
     }

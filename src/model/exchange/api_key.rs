@@ -9,6 +9,7 @@ use super::{Editable, fields};
 use crate::model::Time;
 use crate::model::base::ids::RoleId;
 use crate::model::base::invalid::{At, Invalid};
+use crate::model::base::reason;
 use crate::model::base::secret::{Secret, reveal};
 use crate::model::people::role::RoleSet;
 use crate::model::realm::Realm;
@@ -118,17 +119,17 @@ impl Editable for ApiKey {
         let agreement: &Agreement = realm
             .exchange
             .find(&agreement)
-            .ok_or_else(|| Invalid::new("there is no such agreement").at("agreementId"))?;
+            .ok_or_else(|| reason::exchange::unknown_agreement().at("agreementId"))?;
         let was_revoked = old.is_some_and(|old| old.revoked);
         if was_revoked && rep.revoked == Some(false) {
-            return Err(Invalid::new("cannot be undone; make a new key").at("revoked"));
+            return Err(reason::api_key::revoked().at("revoked"));
         }
         // Whoever sends a status means access to stop, so one that cannot do that is not passed over.
         match rep.status.as_deref() {
             None | Some("active" | "uncollected" | "revoked") => {}
             Some("expired") if rep.expires_at.is_some() => {}
             Some(_) => {
-                return Err(Invalid::new("can only be set to revoked; see also expiresAt").at("status"));
+                return Err(reason::api_key::status().at("status"));
             }
         }
         let roles = match &rep.roles {
@@ -165,8 +166,7 @@ impl Editable for ApiKey {
         {
             Some((i, id)) => {
                 let name = realm.roles.get(id).map_or("", |role| &role.name);
-                Err(Invalid::new(format!("the agreement does not have role {name}"))
-                    .at(format_args!("roles[{i}]")))
+                Err(reason::api_key::unagreed_role(name).at(format_args!("roles[{i}]")))
             }
             None => Ok(()),
         }

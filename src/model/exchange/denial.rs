@@ -1,25 +1,27 @@
 //! Why a gateway is told not to let a call through.
 
+use crate::model::base::reason;
+
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 pub enum Denial {
-    #[error("the gateway did not prove that it is a provider: {0}")]
+    #[error("{}", reason::gateway::not_provider(.0))]
     BadProvider(String),
-    #[error("this provider has no such API")]
+    #[error("{}", reason::gateway::unknown_api())]
     UnknownApi,
-    #[error("the API key is {0}")]
+    #[error("{}", reason::gateway::bad_key(.0))]
     BadKey(&'static str),
-    #[error("the access token is no good: {0}")]
+    #[error("{}", reason::gateway::bad_token(.0))]
     BadToken(String),
     #[error("{0}")]
     Unclear(String),
-    #[error("the consumer has no agreement in force for this API")]
+    #[error("{}", reason::gateway::no_agreement())]
     NoAgreement,
-    #[error("no rule allows this operation to the caller's roles")]
+    #[error("{}", reason::gateway::no_rule())]
     NoRule,
-    #[error("this API key is for reading only")]
+    #[error("{}", reason::gateway::read_only())]
     ReadOnlyKey,
     /// Holds the seconds until the next call will be allowed.
-    #[error("the agreement's rate is used up")]
+    #[error("{}", reason::gateway::rate())]
     TooMany(i64),
 }
 

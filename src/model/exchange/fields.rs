@@ -7,6 +7,7 @@ use serde_json::Value;
 use crate::model::base::ids;
 use crate::model::base::ids::{ClientUid, RoleId};
 use crate::model::base::invalid::{At, Invalid};
+use crate::model::base::reason;
 use crate::model::realm::Realm;
 use crate::model::{BANGKOK_OFFSET_SECONDS, Time, after};
 
@@ -26,7 +27,7 @@ pub fn given_or_kept<'a>(
     old: Option<&'a String>,
     field: &str,
 ) -> Result<&'a str, Invalid> {
-    given.as_ref().or(old).map(String::as_str).ok_or_else(|| Invalid::new("is required").at(field))
+    given.as_ref().or(old).map(String::as_str).ok_or_else(|| reason::field::required().at(field))
 }
 
 /// A reference that is needed at creation and fixed from then on.
@@ -36,10 +37,8 @@ pub fn fixed<T: PartialEq + Clone>(
     field: &str,
 ) -> Result<T, Invalid> {
     match (given.transpose().at(field)?, old) {
-        (Some(given), Some(old)) if given != *old => {
-            Err(Invalid::new("cannot be changed; make a new record").at(field))
-        }
-        (given, old) => given.or_else(|| old.cloned()).ok_or_else(|| Invalid::new("is required").at(field)),
+        (Some(given), Some(old)) if given != *old => Err(reason::exchange::fixed().at(field)),
+        (given, old) => given.or_else(|| old.cloned()).ok_or_else(|| reason::field::required().at(field)),
     }
 }
 
@@ -80,10 +79,10 @@ pub fn moment(given: &Option<Value>, old: Option<Time>, end: bool) -> Result<Opt
     };
     match parsed {
         Some(time) if (2400..2700).contains(&time.year()) => {
-            Err(Invalid::new("looks like a year of the Buddhist era; subtract 543"))
+            Err(Invalid::new(reason::exchange::buddhist_year()))
         }
         Some(time) if (1970..=9999).contains(&time.year()) => Ok(Some(time)),
-        _ => Err(Invalid::new("must be like 2027-09-30, or 2027-09-30T16:30:00+07:00")),
+        _ => Err(Invalid::new(reason::exchange::time())),
     }
 }
 

@@ -11,6 +11,7 @@ use super::{Editable, fields};
 use crate::model::Time;
 use crate::model::base::ids::RoleId;
 use crate::model::base::invalid::{At, Invalid};
+use crate::model::base::reason::{self, Reason};
 use crate::model::base::validate;
 use crate::model::people::role::{Role, RoleSet};
 use crate::model::people::user::User;
@@ -37,8 +38,8 @@ impl Separation {
     }
 
     /// Says who breaks it.
-    pub fn breach(&self, holder: impl std::fmt::Display) -> String {
-        format!("{holder} would hold roles that separation {} keeps apart", self.name)
+    pub fn breach(&self, holder: Reason) -> Reason {
+        reason::exchange::breach(holder, &self.name)
     }
 }
 
@@ -51,10 +52,7 @@ impl Editable for Separation {
             id: fields::id(&rep.id, old.map(Self::id))?,
             name: validate::identifier(fields::given_or_kept(&rep.name, old.map(|old| &old.name), "name")?)
                 .at("name")?,
-            kind: rep
-                .kind
-                .or(old.map(|old| old.kind))
-                .ok_or_else(|| Invalid::new("is required").at("kind"))?,
+            kind: rep.kind.or(old.map(|old| old.kind)).ok_or_else(|| reason::field::required().at("kind"))?,
             roles: match old.filter(|_| rep.realm_roles.is_none() && rep.client_roles.is_none()) {
                 Some(old) => old.roles.clone(),
                 None => {
@@ -64,7 +62,7 @@ impl Editable for Separation {
             max: rep.max.or(old.map(|old| old.max)).unwrap_or(1),
         };
         if !(1..separation.roles.len()).contains(&separation.max) {
-            return Err(Invalid::new("must be at least 1, and less than the number of roles").at("max"));
+            return Err(reason::exchange::separation_max().at("max"));
         }
         Ok(separation)
     }
@@ -72,7 +70,7 @@ impl Editable for Separation {
     /// Taking admin roles out of tokens could lock every administrator out.
     fn check_change(&self, _: Option<&Self>, realm: &Realm) -> Result<(), Invalid> {
         if self.kind == Kind::Dynamic && !Power::of(realm, &realm.roles.expand(&self.roles)).is_none() {
-            return Err(Invalid::new("can only be static for admin roles").at("kind"));
+            return Err(reason::exchange::dynamic_admin_roles().at("kind"));
         }
         Ok(())
     }
@@ -104,7 +102,7 @@ impl Realm {
     }
 
     /// A service account also holds what its client's agreements give, or are about to.
-    pub fn static_breach_by(&self, user: &User, now: Time) -> Option<String> {
+    pub fn static_breach_by(&self, user: &User, now: Time) -> Option<Reason> {
         self.separations(Kind::Static).next()?;
         let mut roles = self.roles_of(user);
         roles.extend(
@@ -112,29 +110,32 @@ impl Realm {
                 .iter()
                 .flat_map(|client| self.agreed_roles(client, |agreement| agreement.is_binding(now))),
         );
-        Some(self.broken_separation(Kind::Static, &roles)?.breach(format_args!("user {}", user.username)))
+        Some(self.broken_separation(Kind::Static, &roles)?.breach(reason::user::named(&user.username)))
     }
 
     /// The first composite role, group, consumer or service account that breaks a static separation.
-    pub fn static_breach(&self, now: Time) -> Option<String> {
+    pub fn static_breach(&self, now: Time) -> Option<Reason> {
         self.separations(Kind::Static).next()?;
-        let by = |roles: RoleSet<'_>, kind: &str, name: &str| {
-            Some(self.broken_separation(Kind::Static, &roles)?.breach(format_args!("{kind} {name}")))
+        let by = |roles: RoleSet<'_>, holder: fn(String) -> Reason, name: &str| {
+            Some(self.broken_separation(Kind::Static, &roles)?.breach(holder(name.to_owned())))
         };
         let agreed = |client| self.agreed_roles(client, |agreement| agreement.is_binding(now));
-        (self.roles.iter().find_map(|role| by(self.roles.expand([&role.id]), "role", &role.name)))
-            .or_else(|| {
-                self.groups
-                    .descendants(None)
-                    .into_iter()
-                    .find_map(|group| by(self.roles_of_group(&group.id), "group", &group.name))
-            })
-            .or_else(|| {
-                self.clients.iter().find_map(|client| by(agreed(&client.id), "client", &client.client_id))
-            })
-            .or_else(|| {
-                self.service_accounts.values().find_map(|account| self.static_breach_by(account, now))
-            })
+        (self
+            .roles
+            .iter()
+            .find_map(|role| by(self.roles.expand([&role.id]), reason::role::named, &role.name)))
+        .or_else(|| {
+            self.groups
+                .descendants(None)
+                .into_iter()
+                .find_map(|group| by(self.roles_of_group(&group.id), reason::group::named, &group.name))
+        })
+        .or_else(|| {
+            self.clients
+                .iter()
+                .find_map(|client| by(agreed(&client.id), reason::client::named, &client.client_id))
+        })
+        .or_else(|| self.service_accounts.values().find_map(|account| self.static_breach_by(account, now)))
     }
 
     /// The role that a scope such as `role:approver` or `role:payments/approver` chooses from a dynamic set.

@@ -2,6 +2,7 @@
 
 use super::Dialect;
 use crate::model::base::invalid::Invalid;
+use crate::model::base::reason;
 
 /// A call that has an error table.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -85,10 +86,7 @@ impl Row {
     pub fn named(dialect: Dialect, name: &str) -> Result<&'static Self, Invalid> {
         let own = || ROWS.iter().copied().filter(|row| row.dialect == dialect);
         own().find(|row| row.name == name).ok_or_else(|| {
-            Invalid::new(format!(
-                "must be one of {}",
-                own().map(|row| row.name).collect::<Vec<_>>().join(", ")
-            ))
+            Invalid::new(reason::field::one_of(own().map(|row| row.name).collect::<Vec<_>>().join(", ")))
         })
     }
 }

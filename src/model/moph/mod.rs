@@ -12,6 +12,7 @@ use serde::{Deserialize, Serialize};
 use self::errors::Row;
 use super::base::attributes::TextMap;
 use super::base::invalid::{At, Invalid};
+use crate::model::base::reason;
 
 /// How long a token lasts unless its client says otherwise, or its session ends first.
 pub const TOKEN_SECONDS: i64 = 86_400;
@@ -69,7 +70,7 @@ impl MophPolicy {
             None => None,
             Some("health-id") => Some(Dialect::HealthId),
             Some("provider-id") => Some(Dialect::ProviderId),
-            Some(_) => return Err(Invalid::new("must be health-id or provider-id").at(DIALECT)),
+            Some(_) => return Err(reason::client::dialect().at(DIALECT)),
         };
         let national_id = match attributes.get("tgix.nationalId") {
             Some("whole") => Disclosure::Whole,
@@ -77,7 +78,7 @@ impl MophPolicy {
             None if dialect == Some(Dialect::ProviderId) => Disclosure::Whole,
             None | Some("masked") => Disclosure::Masked,
             Some("none") => Disclosure::Nothing,
-            Some(_) => return Err(Invalid::new("must be whole, masked or none").at("tgix.nationalId")),
+            Some(_) => return Err(reason::client::disclosure().at("tgix.nationalId")),
         };
         let paired = attributes.get("tgix.healthIdClients").into_iter().flat_map(|list| list.split("##"));
         let simulated = "tgix.simulateError";

@@ -8,6 +8,7 @@ use utoipa::ToSchema;
 
 use crate::model::base::invalid::{At, Invalid};
 use crate::model::base::limits::WORKPLACES;
+use crate::model::base::reason;
 use crate::model::base::validate;
 
 /// In an update, the fields that are left out stay, an empty text clears, and `organization` is replaced whole.
@@ -110,7 +111,7 @@ impl ProviderRep {
     pub fn account_number(&self) -> Result<Option<&str>, Invalid> {
         match self.account_id.as_deref() {
             Some(number) if ![15, 16].iter().any(|length| has_shape(number, &"0".repeat(*length))) => {
-                Err(Invalid::new("must be 15 or 16 digits").at("account_id"))
+                Err(reason::health_worker::account_id().at("account_id"))
             }
             number => Ok(number),
         }
@@ -121,7 +122,7 @@ impl Provider {
     pub fn apply(mut self, rep: &ProviderRep) -> Result<Self, Invalid> {
         self.provider_id = rep.provider_id.clone().unwrap_or(self.provider_id);
         if !has_shape(&self.provider_id, "XXXXXXXXXXXXX") {
-            return Err(Invalid::new("must be 13 digits or capital letters").at("provider_id"));
+            return Err(reason::health_worker::provider_id().at("provider_id"));
         }
         for (name, own, given) in [
             ("special_title_th", &mut self.special_title_th, &rep.special_title_th),
@@ -133,7 +134,7 @@ impl Provider {
         }
         self.organization = rep.organization.clone().unwrap_or(self.organization);
         if self.organization.len() > WORKPLACES {
-            return Err(Invalid::new(format!("has more than {WORKPLACES} workplaces")).at("organization"));
+            return Err(reason::health_worker::many_workplaces(WORKPLACES).at("organization"));
         }
         let mut seen = HashSet::new();
         for (i, workplace) in self.organization.iter_mut().enumerate() {
@@ -141,7 +142,7 @@ impl Provider {
             workplace.check().at(&place)?;
             let codes = [&workplace.hcode, &workplace.hcode9];
             if !codes.into_iter().filter(|code| !code.is_empty()).all(|code| seen.insert(code.clone())) {
-                return Err(Invalid::new("has the code of an earlier workplace").at(place));
+                return Err(reason::health_worker::duplicate_workplace().at(place));
             }
         }
         Ok(self)
@@ -154,24 +155,24 @@ impl Workplace {
         validate::identifier(&self.position).at("position")?;
         validate::identifier(&self.hname_th).at("hname_th")?;
         for (name, value, shape, words) in [
-            ("hcode", self.hcode.as_str(), "00000", "five digits, with any leading zero"),
-            ("code9", &self.code9, "000000000", "nine digits"),
-            ("hcode9", &self.hcode9, "AA0000000", "two capital letters and seven digits"),
-            ("position_id", &self.position_id, "0000", "four digits"),
-            ("tax_id", &self.tax_id, "0000000000000", "thirteen digits"),
+            ("hcode", self.hcode.as_str(), "00000", reason::health_worker::hcode()),
+            ("code9", &self.code9, "000000000", reason::health_worker::code9()),
+            ("hcode9", &self.hcode9, "AA0000000", reason::health_worker::hcode9()),
+            ("position_id", &self.position_id, "0000", reason::health_worker::position_id()),
+            ("tax_id", &self.tax_id, "0000000000000", reason::health_worker::tax_id()),
             (
                 "address.zip_code",
                 self.address.zip_code.as_deref().unwrap_or_default(),
                 "00000",
-                "five digits",
+                reason::health_worker::zip_code(),
             ),
         ] {
             if !value.is_empty() && !has_shape(value, shape) {
-                return Err(Invalid::new(format!("must be {words}")).at(name));
+                return Err(reason::field::must_be(words).at(name));
             }
         }
         if self.hcode.is_empty() && self.hcode9.is_empty() {
-            return Err(Invalid::new("needs hcode or hcode9"));
+            return Err(Invalid::new(reason::health_worker::no_code()));
         }
         if self.code9.is_empty() && !self.hcode.is_empty() {
             self.code9 = format!("00{}00", self.hcode);
@@ -179,7 +180,7 @@ impl Workplace {
         let is_day =
             |day: &str| day.len() == 10 && day.parse::<NaiveDate>().is_ok_and(|day| day.year() < 2400);
         if self.license_expired_date.as_deref().is_some_and(|day| !is_day(day)) {
-            return Err(Invalid::new("must be like 2030-09-30, in the Common Era").at("license_expired_date"));
+            return Err(reason::health_worker::date().at("license_expired_date"));
         }
         Ok(())
     }

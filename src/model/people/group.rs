@@ -5,8 +5,9 @@ use std::collections::{BTreeMap, HashMap};
 use super::user::User;
 use crate::model::base::attributes::Attributes;
 use crate::model::base::ids::GroupId;
-use crate::model::base::invalid::{At, Invalid, Notes};
+use crate::model::base::invalid::{Invalid, Notes};
 use crate::model::base::limits::NAME_CHARS;
+use crate::model::base::reason;
 
 #[derive(Debug, Clone)]
 pub struct Group {
@@ -30,11 +31,11 @@ pub struct Groups {
 impl Groups {
     pub fn add(&mut self, group: Group) -> Result<(), Invalid> {
         if self.by_id.contains_key(&group.id) {
-            return Err(Invalid::new("another group has this id").at("id"));
+            return Err(reason::group::duplicate_id().at("id"));
         }
         let siblings = self.by_parent.entry(group.parent.clone()).or_default();
         if siblings.insert(group.name.clone(), group.id.clone()).is_some() {
-            return Err(Invalid::new(format!("group {} appears twice", group.name)).at("name"));
+            return Err(reason::group::twice(&group.name).at("name"));
         }
         self.has_slashes |= group.name.contains('/');
         self.by_id.insert(group.id.clone(), group);
@@ -153,16 +154,13 @@ impl Groups {
     /// `None`, with a note, for a path that several groups share: a guess could give the wrong one's roles.
     pub fn unambiguous(&self, path: &str, notes: &mut Notes) -> Result<Option<GroupId>, Invalid> {
         if self.is_shared(path) {
-            notes.add(
-                "",
-                format!("several groups have the path {path}, so it was left out; rename one of them"),
-            );
+            notes.add("", reason::group::shared_path(path));
             return Ok(None);
         }
         self.require(path).map(|group| Some(group.id.clone()))
     }
 
     pub fn require(&self, path: &str) -> Result<&Group, Invalid> {
-        self.at_path(path).ok_or_else(|| Invalid::new(format!("there is no group {path}")))
+        self.at_path(path).ok_or_else(|| Invalid::new(reason::group::unknown(path)))
     }
 }

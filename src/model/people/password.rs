@@ -10,6 +10,7 @@ use crate::model::Time;
 use crate::model::base::ids::UserId;
 use crate::model::base::invalid::Invalid;
 use crate::model::base::limits::PASSWORD_CHARS;
+use crate::model::base::reason;
 use crate::model::base::secret::Secret;
 
 #[derive(Clone)]
@@ -150,9 +151,9 @@ pub enum NewPassword {
 impl NewPassword {
     pub fn clear(password: &Secret) -> Result<Self, Invalid> {
         if password.expose().trim().is_empty() {
-            Err(Invalid::new("must not be empty"))
+            Err(Invalid::new(reason::field::empty()))
         } else if is_too_long(password) {
-            Err(Invalid::new(format!("is longer than {PASSWORD_CHARS} characters")))
+            Err(Invalid::new(reason::field::many_characters(PASSWORD_CHARS)))
         } else {
             Ok(Self::Clear(password.clone()))
         }

@@ -7,6 +7,7 @@ use super::user::User;
 use crate::model::base::invalid::{Invalid, Notes};
 use crate::model::base::limits::PASSWORD_HISTORY;
 use crate::model::base::pattern::{Effort, Pattern};
+use crate::model::base::reason;
 use crate::model::base::secret::Secret;
 use crate::model::base::text;
 use crate::model::{Time, after};
@@ -47,7 +48,7 @@ impl PasswordPolicy {
             if parsed.add(part)? {
                 parsed.enforced.push(part.to_owned());
             } else {
-                notes.add("", format!("{part} is not supported, and was left out"));
+                notes.add("", reason::password::rule_left_out(part));
             }
         }
         Ok(parsed)
@@ -58,8 +59,7 @@ impl PasswordPolicy {
         let (name, value) = match part.split_once('(') {
             Some((name, rest)) => (
                 name.trim(),
-                rest.strip_suffix(')')
-                    .ok_or_else(|| Invalid::new(format!("{name} lacks its closing bracket")))?,
+                rest.strip_suffix(')').ok_or_else(|| Invalid::new(reason::password::rule_bracket(name)))?,
             ),
             None => (part, ""),
         };
@@ -69,7 +69,7 @@ impl PasswordPolicy {
                 .parse()
                 .ok()
                 .filter(|number| *number <= most)
-                .ok_or_else(|| Invalid::new(format!("{name} needs a number from 0 to {most}"))),
+                .ok_or_else(|| Invalid::new(reason::password::rule_number(name, most))),
         };
         let rule = match name {
             "length" => Rule::Length(number(8, 1024)?),
@@ -90,7 +90,7 @@ impl PasswordPolicy {
                 return number(300, 1 << 30).map(|seconds| self.max_auth_age = Some(seconds)).map(|()| true);
             }
             _ if name == "regexPattern" || UNSUPPORTED.contains(&name) => return Ok(false),
-            _ => return Err(Invalid::new(format!("there is no policy called {name}"))),
+            _ => return Err(Invalid::new(reason::password::unknown_rule(name))),
         };
         self.rules.push(rule);
         Ok(true)

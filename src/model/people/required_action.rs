@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
 use crate::model::base::invalid::Notes;
+use crate::model::base::reason;
 
 /// In the order in which they are done.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -105,10 +106,7 @@ pub fn settings_from(given: &[ActionSetting], notes: &mut Notes) -> Vec<ActionSe
             (own.enabled, own.default_action) = (sent.enabled, sent.default_action && is_usable);
         }
         if sent.enabled && sent.default_action && !is_usable {
-            notes.add(
-                format_args!("requiredActions[{i}]"),
-                format!("required action for new users {} is not supported, and was left behind", sent.alias),
-            );
+            notes.add(format_args!("requiredActions[{i}]"), reason::user::default_action(&sent.alias));
         }
     }
     settings

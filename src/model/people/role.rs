@@ -4,7 +4,8 @@ use std::collections::{BTreeMap, HashMap};
 
 use crate::model::base::attributes::Attributes;
 use crate::model::base::ids::{ClientUid, GroupId, RoleId, ScopeId};
-use crate::model::base::invalid::{At, Invalid};
+use crate::model::base::invalid::Invalid;
+use crate::model::base::reason;
 
 #[derive(Debug, Clone)]
 pub struct Role {
@@ -41,11 +42,11 @@ pub struct Roles {
 impl Roles {
     pub fn add(&mut self, role: Role) -> Result<(), Invalid> {
         if self.by_id.contains_key(&role.id) {
-            return Err(Invalid::new("another role has this id").at("id"));
+            return Err(reason::role::duplicate_id().at("id"));
         }
         let siblings = self.by_name.entry(role.client.clone()).or_default();
         if siblings.insert(role.name.clone(), role.id.clone()).is_some() {
-            return Err(Invalid::new(format!("role {} appears twice", role.name)).at("name"));
+            return Err(reason::role::twice(&role.name).at("name"));
         }
         self.by_id.insert(role.id.clone(), role);
         Ok(())
@@ -91,7 +92,7 @@ impl Roles {
     ) -> Result<Vec<RoleId>, Invalid> {
         let require = |(i, name): (usize, &String)| match self.named(client, name) {
             Some(role) => Ok(role.id.clone()),
-            None => Err(Invalid::new(format!("there is no role {name}")).at(format_args!("[{i}]"))),
+            None => Err(reason::role::unknown(name).at(format_args!("[{i}]"))),
         };
         names.into_iter().enumerate().map(require).collect()
     }

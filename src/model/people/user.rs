@@ -8,10 +8,8 @@ use crate::model::Time;
 use crate::model::base::attributes::Attributes;
 use crate::model::base::ids::{ClientUid, GroupId, RoleId, UserId};
 use crate::model::base::invalid::{At, Invalid};
+use crate::model::base::reason;
 use crate::model::base::{memory, text, validate};
-
-pub const NOT_AN_ADDRESS: &str = "is not an email address";
-pub const FIXED_USERNAME: &str = "cannot be changed unless the realm has editUsernameAllowed";
 
 #[derive(Debug, Clone)]
 pub struct User {
@@ -158,7 +156,7 @@ fn parse_email(address: String) -> Result<Option<String>, Invalid> {
         |part: &str| !part.is_empty() && !part.contains(|c: char| c.is_whitespace() || "@<>,;\"".contains(c));
     match address.split_once('@') {
         Some((local, domain)) if plain(local) && plain(domain) => Ok(Some(address)),
-        _ => Err(Invalid::new(NOT_AN_ADDRESS)),
+        _ => Err(Invalid::new(reason::user::email())),
     }
 }
 

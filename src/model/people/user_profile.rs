@@ -10,6 +10,7 @@ use super::user;
 use super::user::User;
 use crate::model::base::invalid::{At, Invalid, Notes};
 use crate::model::base::pattern::{Effort, Pattern};
+use crate::model::base::reason;
 use crate::model::base::text::is_message_key;
 use crate::model::base::{limits, validate};
 
@@ -19,7 +20,7 @@ const BUILT_IN: [&str; 4] = ["username", "email", "firstName", "lastName"];
 #[serde(rename_all = "camelCase")]
 pub struct UserProfile {
     #[serde(default)]
-    attributes: Vec<DeclaredAttribute>,
+    pub attributes: Vec<DeclaredAttribute>,
     /// Headings that attributes are shown under.
     #[serde(default)]
     groups: Vec<Value>,
@@ -28,19 +29,19 @@ pub struct UserProfile {
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
-struct DeclaredAttribute {
-    name: String,
+pub struct DeclaredAttribute {
+    pub name: String,
     #[serde(default)]
-    multivalued: bool,
+    pub multivalued: bool,
     /// Its `roles` says of whom: `admin`, `user`, or both when it is empty.
-    required: Option<Value>,
+    pub required: Option<Value>,
     /// `length`, `pattern`, `options`, `integer` and `email` are enforced.
     #[serde(default)]
-    validations: BTreeMap<String, Value>,
+    pub validations: BTreeMap<String, Value>,
     /// Labels, annotations and who may edit it.
     #[serde(flatten)]
     #[schema(ignore)]
-    description: Map<String, Value>,
+    pub description: Map<String, Value>,
 }
 
 impl Default for UserProfile {
@@ -77,7 +78,7 @@ impl Rule {
         let bound = |key: &str, otherwise| match &config[key] {
             Value::Null => Ok(otherwise),
             value => (value.as_i64().or_else(|| value.as_str()?.parse().ok()))
-                .ok_or_else(|| Invalid::new("must be a whole number").at(key)),
+                .ok_or_else(|| reason::field::whole_number().at(key)),
         };
         Ok(Some(match name {
             "length" => Self::Length(bound("min", 0)?, bound("max", i64::MAX)?),
@@ -108,7 +109,7 @@ impl UserProfile {
     /// Leaves out, and notes, whatever would not be enforced.
     pub fn checked(mut self, notes: &mut Notes) -> Result<Self, Invalid> {
         if self.attributes.len() > limits::RULES {
-            return Err(Invalid::new(format!("may be at most {}", limits::RULES)).at("attributes"));
+            return Err(reason::field::at_most(limits::RULES).at("attributes"));
         }
         for (i, attribute) in self.attributes.iter_mut().enumerate() {
             notes.within(format_args!("attributes[{i}]"), |notes| attribute.keep_enforced(notes))?;
@@ -118,7 +119,7 @@ impl UserProfile {
             .replace("ENABLED".into())
             .is_none_or(|policy| !["ENABLED", "ADMIN_EDIT"].contains(&policy.as_str()))
         {
-            notes.add("unmanagedAttributePolicy", "is always ENABLED: administrators may set any attribute");
+            notes.add("unmanagedAttributePolicy", reason::user::unmanaged_attributes());
         }
         Ok(self)
     }
@@ -177,11 +178,11 @@ impl DeclaredAttribute {
         for (name, config) in std::mem::take(&mut self.validations) {
             match Rule::parse(&name, &config).at(&name).at("validations")? {
                 Some(_) => drop(self.validations.insert(name, config)),
-                None => notes.add(format_args!("validations.{name}"), "is not supported, and has no effect"),
+                None => notes.add(format_args!("validations.{name}"), reason::field::no_effect()),
             }
         }
         if self.required.take_if(|required| required["scopes"][0].is_string()).is_some() {
-            notes.add("required", "depends on scopes, which is not supported, and has no effect");
+            notes.add("required", reason::user::scoped_attribute());
         }
         Ok(())
     }
@@ -208,16 +209,16 @@ impl DeclaredAttribute {
     fn check(&self, values: &[String], editor: &str, effort: &mut Effort) -> Result<(), Invalid> {
         let values: Vec<&String> = values.iter().filter(|value| !value.is_empty()).collect();
         if values.is_empty() && self.is_required_of(editor) {
-            return Err(Invalid::new("is required by the user profile"));
+            return Err(Invalid::new(reason::user::required_by_profile()));
         }
         if values.len() > 1 && !self.multivalued {
-            return Err(Invalid::new("may have only one value"));
+            return Err(Invalid::new(reason::user::one_value()));
         }
         for (name, config) in &self.validations {
             if Rule::parse(name, config)?
                 .is_some_and(|rule| !values.iter().all(|value| rule.allows(value, effort)))
             {
-                return Err(Invalid::new(format!("fails the user profile's {name} rule {config}")));
+                return Err(Invalid::new(reason::user::breaks_profile(name, config)));
             }
         }
         Ok(())

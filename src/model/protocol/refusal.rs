@@ -5,6 +5,7 @@ use std::borrow::Cow;
 
 use crate::model::base::fault::Fault;
 use crate::model::base::limits::{CLAIMS_BYTES, MAPPERS, PARAMETERS, PASSWORD_CHARS, PROTOCOL_BODY_BYTES};
+use crate::model::base::reason;
 use crate::model::clients::redirect::RedirectFlaw;
 use crate::model::exchange::denial::Denial;
 use crate::model::moph::Dialect;
@@ -13,245 +14,243 @@ use crate::model::people::form_error::FormError;
 
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 pub enum Refusal {
-    #[error("the request body is larger than {PROTOCOL_BODY_BYTES} bytes")]
+    #[error("{}", reason::request::large_body(PROTOCOL_BODY_BYTES))]
     BodyTooLarge,
-    #[error("the request body did not arrive whole")]
+    #[error("{}", reason::refusal::body_broken())]
     BodyBroken,
-    #[error("parameter {name} {flaw}")]
+    #[error("{}", reason::refusal::flawed_parameter(.name, .flaw))]
     FlawedParameter { name: String, flaw: Flaw },
-    #[error("parameter {0} is missing")]
+    #[error("{}", reason::refusal::missing_parameter(.0))]
     MissingParameter(&'static str),
-    #[error("parameter {0} has a value that is not allowed")]
+    #[error("{}", reason::refusal::invalid_parameter(.0))]
     InvalidParameter(&'static str),
-    #[error("the password is longer than {PASSWORD_CHARS} characters")]
+    #[error("{}", reason::refusal::password_too_long(PASSWORD_CHARS))]
     PasswordTooLong,
 
-    #[error("the realm is disabled")]
+    #[error("{}", reason::refusal::realm_disabled())]
     RealmDisabled,
-    #[error("the realm requires HTTPS")]
+    #[error("{}", reason::refusal::https_required())]
     HttpsRequired,
 
-    #[error("no client has the id {0}")]
+    #[error("{}", reason::refusal::unknown_client(.0))]
     UnknownClient(String),
-    #[error("the request names no client")]
+    #[error("{}", reason::refusal::no_client())]
     NoClient,
-    #[error("the client is disabled")]
+    #[error("{}", reason::refusal::client_disabled())]
     ClientDisabled,
-    #[error("the Authorization header and the form name different clients")]
+    #[error("{}", reason::refusal::two_clients())]
     TwoClients,
-    #[error("the client secret is wrong or missing")]
+    #[error("{}", reason::refusal::wrong_client_secret())]
     WrongClientSecret,
-    #[error("the client secret has expired; regenerate it")]
+    #[error("{}", reason::refusal::client_secret_expired())]
     ClientSecretExpired,
-    #[error("the token would have more than {} KiB of claims, or {MAPPERS} mappers", CLAIMS_BYTES >> 10)]
+    #[error("{}", reason::refusal::claims_too_large(CLAIMS_BYTES >> 10, MAPPERS))]
     ClaimsTooLarge,
-    #[error("the request has more than {PARAMETERS} parameters")]
+    #[error("{}", reason::refusal::too_many_parameters(PARAMETERS))]
     TooManyParameters,
-    #[error("too many requests came from this IP address or client; wait {0} seconds")]
+    #[error("{}", reason::refusal::rate_limited(.0))]
     RateLimited(i64),
-    #[error("the client's assertion is not accepted: {0}")]
+    #[error("{}", reason::refusal::bad_assertion(.0))]
     BadAssertion(&'static str),
-    #[error("the client's certificate is not accepted: {0}")]
+    #[error("{}", reason::refusal::bad_client_certificate(.0))]
     BadClientCertificate(String),
     #[error("{0}")]
     BadProof(&'static str),
-    #[error("the token must be bound to a client certificate, and none came")]
+    #[error("{}", reason::refusal::no_certificate())]
     NoCertificate,
-    #[error("the token is bound to a key that its sender has not shown")]
+    #[error("{}", reason::refusal::not_holder())]
     NotHolder,
-    #[error("the client must push its authorization requests")]
+    #[error("{}", reason::refusal::not_pushed())]
     NotPushed,
-    #[error("the request_uri is unknown, used, expired, or another client's")]
+    #[error("{}", reason::refusal::unknown_pushed_request())]
     UnknownPushedRequest,
-    #[error("the client has the device grant switched off")]
+    #[error("{}", reason::refusal::device_grant_off())]
     DeviceGrantOff,
-    #[error("the device code is unknown, used, or another client's")]
+    #[error("{}", reason::refusal::unknown_device_code())]
     UnknownDeviceCode,
-    #[error("the device code has expired")]
+    #[error("{}", reason::refusal::device_code_expired())]
     DeviceCodeExpired,
-    #[error("the user code is unknown, used or expired")]
+    #[error("{}", reason::refusal::unknown_user_code())]
     UnknownUserCode,
-    #[error("nobody has answered for the device yet")]
+    #[error("{}", reason::refusal::device_pending())]
     DevicePending,
-    #[error("the device asks too often")]
+    #[error("{}", reason::refusal::slow_down())]
     SlowDown,
-    #[error("the person declined the device")]
+    #[error("{}", reason::refusal::device_declined())]
     DeviceDeclined,
     #[error("{0}")]
     ExchangeRefused(Cow<'static, str>),
-    #[error("the client is not an audience of the subject token")]
+    #[error("{}", reason::refusal::not_audience())]
     NotAudience,
-    #[error("the client is bearer-only")]
+    #[error("{}", reason::refusal::bearer_only_client())]
     BearerOnlyClient,
-    #[error("a public client may not introspect")]
+    #[error("{}", reason::refusal::public_client_introspects())]
     PublicClientIntrospects,
-    #[error("origin {0} is not among the client's web origins")]
+    #[error("{}", reason::refusal::foreign_origin(.0))]
     ForeignOrigin(String),
 
-    #[error("the grant type is not supported")]
+    #[error("{}", reason::refusal::unsupported_grant_type())]
     UnsupportedGrantType,
-    #[error("the client has the standard flow switched off")]
+    #[error("{}", reason::refusal::standard_flow_off())]
     StandardFlowOff,
-    #[error("the client has the implicit flow switched off")]
+    #[error("{}", reason::refusal::implicit_flow_off())]
     ImplicitFlowOff,
-    #[error("the client has direct access grants switched off")]
+    #[error("{}", reason::refusal::direct_grants_off())]
     DirectGrantsOff,
-    #[error("the client has no service account")]
+    #[error("{}", reason::refusal::service_account_off())]
     ServiceAccountOff,
-    #[error("a public client cannot use client credentials")]
+    #[error("{}", reason::refusal::public_service_account())]
     PublicServiceAccount,
-    #[error("the client has refresh tokens switched off")]
+    #[error("{}", reason::refusal::refresh_tokens_off())]
     RefreshTokensOff,
 
-    #[error("{parameter} {flaw}")]
+    #[error("{}", reason::refusal::bad_redirect(.parameter, .flaw))]
     BadRedirect { parameter: &'static str, uri: String, flaw: RedirectFlaw },
-    #[error("the response type is not supported")]
+    #[error("{}", reason::refusal::unsupported_response_type())]
     UnsupportedResponseType,
-    #[error("tokens may not travel in a query string")]
+    #[error("{}", reason::refusal::tokens_in_query())]
     TokensInQuery,
-    #[error("request objects are not supported")]
+    #[error("{}", reason::refusal::request_object())]
     RequestObject,
-    #[error("request_uri is not supported")]
+    #[error("{}", reason::refusal::request_uri())]
     RequestUri,
-    #[error("the client requires another PKCE method")]
+    #[error("{}", reason::refusal::wrong_challenge_method())]
     WrongChallengeMethod,
-    #[error("the client has no scope called {0}")]
+    #[error("{}", reason::refusal::unknown_scopes(.0))]
     UnknownScopes(String),
-    #[error("the user or the client lacks the offline_access role")]
+    #[error("{}", reason::refusal::offline_not_allowed())]
     OfflineNotAllowed,
-    #[error("nobody suitable is signed in, and the request allows no login page")]
+    #[error("{}", reason::refusal::login_required())]
     LoginRequired,
-    #[error("the person who signed in is not the one that id_token_hint names")]
+    #[error("{}", reason::refusal::other_user_than_hinted())]
     OtherUserThanHinted,
-    #[error("the form was not sent by the browser that it was shown to")]
+    #[error("{}", reason::refusal::foreign_form())]
     ForeignForm,
-    #[error("the form has expired")]
+    #[error("{}", reason::refusal::form_expired())]
     FormExpired,
 
-    #[error("no such user")]
+    #[error("{}", reason::refusal::unknown_user())]
     UnknownUser,
-    #[error("wrong password")]
+    #[error("{}", reason::refusal::wrong_password())]
     WrongPassword,
-    #[error("the account is disabled")]
+    #[error("{}", reason::refusal::account_disabled())]
     AccountDisabled,
-    #[error("the user was disabled after signing in")]
+    #[error("{}", reason::refusal::user_disabled())]
     UserDisabled,
-    #[error("the user has a required action pending")]
+    #[error("{}", reason::refusal::action_pending())]
     ActionPending,
-    #[error("the account is locked after failed logins")]
+    #[error("{}", reason::refusal::locked())]
     Locked,
-    #[error("too many attempts came from this address")]
+    #[error("{}", reason::refusal::address_limited())]
     AddressLimited,
-    #[error("the realm, the client or a role of the user requires a second factor, and the login had none")]
+    #[error("{}", reason::refusal::second_factor_required())]
     SecondFactorRequired,
-    #[error("the client requires a level of assurance that no login here reaches")]
+    #[error("{}", reason::refusal::level_unreachable())]
     LevelUnreachable,
     #[error("{1}")]
     Upstream(UpstreamFailure, String),
-    #[error("the directory or provider that the user or the login comes from is gone or disabled")]
+    #[error("{}", reason::refusal::source_disabled())]
     SourceDisabled,
-    #[error("the state is unknown, or another browser's")]
+    #[error("{}", reason::refusal::unknown_state())]
     UnknownState,
-    #[error("the login is too old for this change")]
+    #[error("{}", reason::refusal::login_too_old())]
     LoginTooOld,
-    #[error("the login needs a page, and the request allows none")]
+    #[error("{}", reason::refusal::interaction_required())]
     InteractionRequired,
-    #[error("the person declined")]
+    #[error("{}", reason::refusal::declined())]
     Declined,
-    #[error("the client requires consent, which this grant cannot ask for")]
+    #[error("{}", reason::refusal::consent_impossible())]
     ConsentImpossible,
-    #[error("the user has not consented to all of the token's scopes")]
+    #[error("{}", reason::refusal::consent_missing())]
     ConsentMissing,
-    #[error("the realm has {0} switched off")]
+    #[error("{}", reason::refusal::switched_off(.0))]
     SwitchedOff(&'static str),
-    #[error("the mailed link is unknown, used or expired")]
+    #[error("{}", reason::refusal::mail_link_spent())]
     MailLinkSpent,
-    #[error("the token or the user has no role of client account")]
+    #[error("{}", reason::refusal::no_account_role())]
     NoAccountRole,
-    #[error(
-        "this needs role manage-account; and scope tgix-account, in a token of a client that has an agreement"
-    )]
+    #[error("{}", reason::refusal::account_forbidden())]
     AccountForbidden,
-    #[error("the account is shared")]
+    #[error("{}", reason::refusal::shared_account())]
     SharedAccount,
-    #[error("the user has no such thing")]
+    #[error("{}", reason::refusal::not_own())]
     NotOwn,
     #[error(transparent)]
     FormError(#[from] FormError),
-    #[error("none of the user's second factors can be checked here")]
+    #[error("{}", reason::refusal::second_factor_unsupported())]
     SecondFactorUnsupported,
 
-    #[error("the code is unknown")]
+    #[error("{}", reason::refusal::unknown_code())]
     UnknownCode,
-    #[error("the code was used before; its tokens are revoked")]
+    #[error("{}", reason::refusal::code_replayed())]
     CodeReplayed,
-    #[error("the code has expired")]
+    #[error("{}", reason::refusal::code_expired())]
     CodeExpired,
-    #[error("the code belongs to another client")]
+    #[error("{}", reason::refusal::code_of_other_client())]
     CodeOfOtherClient,
-    #[error("redirect_uri is not the one that the code was sent to")]
+    #[error("{}", reason::refusal::code_redirect_differs())]
     CodeRedirectDiffers,
-    #[error("the authorization request had a PKCE challenge, but no verifier came")]
+    #[error("{}", reason::refusal::verifier_missing())]
     VerifierMissing,
-    #[error("the PKCE verifier is malformed")]
+    #[error("{}", reason::refusal::verifier_malformed())]
     VerifierMalformed,
-    #[error("the PKCE verifier does not match the challenge")]
+    #[error("{}", reason::refusal::verifier_wrong())]
     VerifierWrong,
-    #[error("a PKCE verifier came, but the authorization request had no challenge")]
+    #[error("{}", reason::refusal::verifier_unexpected())]
     VerifierUnexpected,
 
-    #[error("no bearer token came")]
+    #[error("{}", reason::refusal::no_bearer_token())]
     NoBearerToken,
-    #[error("the token came both in the header and in the form")]
+    #[error("{}", reason::refusal::two_bearer_tokens())]
     TwoBearerTokens,
-    #[error("the token is not one that this realm signed for this purpose")]
+    #[error("{}", reason::refusal::bad_token())]
     BadToken,
-    #[error("the token is not a refresh token that this realm signed")]
+    #[error("{}", reason::refusal::bad_refresh_token())]
     BadRefreshToken,
-    #[error("the token has expired")]
+    #[error("{}", reason::refusal::token_expired())]
     TokenExpired,
-    #[error("the token was revoked")]
+    #[error("{}", reason::refusal::token_revoked())]
     TokenRevoked,
-    #[error("the token is older than the not-before time")]
+    #[error("{}", reason::refusal::token_stale())]
     TokenStale,
-    #[error("the token's client is gone or disabled")]
+    #[error("{}", reason::refusal::token_client_gone())]
     TokenClientGone,
-    #[error("the refresh token belongs to another client")]
+    #[error("{}", reason::refusal::refresh_of_other_client())]
     RefreshOfOtherClient,
-    #[error("the token belongs to another client")]
+    #[error("{}", reason::refusal::token_of_other_client())]
     TokenOfOtherClient,
-    #[error("the refresh token was used before; its family is revoked")]
+    #[error("{}", reason::refusal::refresh_reused())]
     RefreshReused,
-    #[error("an older refresh token than the last came back; its family is revoked")]
+    #[error("{}", reason::refusal::refresh_superseded())]
     RefreshSuperseded,
-    #[error("the session has ended")]
+    #[error("{}", reason::refusal::session_ended())]
     SessionEnded,
-    #[error("the offline session has ended")]
+    #[error("{}", reason::refusal::offline_session_ended())]
     OfflineSessionEnded,
-    #[error("the client's part of the session has ended")]
+    #[error("{}", reason::refusal::grant_ended())]
     GrantEnded,
-    #[error("the token lacks the openid scope")]
+    #[error("{}", reason::refusal::no_openid_scope())]
     NoOpenidScope,
-    #[error("an ID token cannot be revoked")]
+    #[error("{}", reason::refusal::unsupported_token_type())]
     UnsupportedTokenType,
-    #[error("id_token_hint is not an ID token that this realm issued to this client")]
+    #[error("{}", reason::refusal::bad_hint())]
     BadHint,
-    #[error("post_logout_redirect_uri came with neither id_token_hint nor client_id")]
+    #[error("{}", reason::refusal::logout_target_without_client())]
     LogoutTargetWithoutClient,
 
-    #[error("the scope chooses roles that separation {0} keeps apart")]
+    #[error("{}", reason::refusal::roles_kept_apart(.0))]
     RolesKeptApart(String),
-    #[error("the link is unknown, used or expired")]
+    #[error("{}", reason::refusal::link_spent())]
     LinkSpent,
-    #[error("the client speaks {}", .0.map_or("OpenID Connect", Dialect::as_str))]
+    #[error("{}", reason::refusal::other_dialect(.0.map_or("OpenID Connect", Dialect::as_str)))]
     OtherDialect(Option<Dialect>),
-    #[error("the token's client is not among tgix.healthIdClients")]
+    #[error("{}", reason::refusal::not_paired())]
     NotPaired,
-    #[error("the person has no provider record")]
+    #[error("{}", reason::refusal::not_provider())]
     NotProvider,
-    #[error("the provider has no workplace, or no valid personalId")]
+    #[error("{}", reason::refusal::provider_incomplete())]
     ProviderIncomplete,
-    #[error("the sandbox was told to answer with {}", .0.name)]
+    #[error("{}", reason::refusal::simulated(.0.name))]
     Simulated(&'static Row),
     #[error(transparent)]
     Denied(#[from] Denial),
@@ -395,12 +394,12 @@ impl From<FormError> for Failure {
 /// What makes a parameter unusable.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
 pub enum Flaw {
-    #[error("is repeated")]
+    #[error("{}", reason::field::repeated())]
     Repeated,
-    #[error("is longer than {0} bytes")]
+    #[error("{}", reason::field::many_bytes(.0))]
     TooLong(usize),
-    #[error("contains a NUL character")]
+    #[error("{}", reason::json::nul())]
     Nul,
-    #[error("is not valid UTF-8")]
+    #[error("{}", reason::field::not_utf8())]
     Encoding,
 }

@@ -10,6 +10,7 @@ use unicode_normalization::UnicodeNormalization;
 
 use crate::model::base::invalid::Invalid;
 use crate::model::base::limits::PARAMETER_BYTES;
+use crate::model::base::reason::{self, Reason};
 
 /// Decoded, with its dot segments resolved.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -25,36 +26,37 @@ fn starts_with_hex_pair(text: &str) -> bool {
 
 impl CleanPath {
     /// `raw` has no query. The error says what makes it ambiguous.
-    pub fn parse(raw: &str) -> Result<Self, &'static str> {
-        let rest = raw.strip_prefix('/').ok_or("does not begin with a slash")?;
+    pub fn parse(raw: &str) -> Result<Self, Reason> {
+        let rest = raw.strip_prefix('/').ok_or_else(reason::exchange::path_no_slash)?;
         if raw.len() > PARAMETER_BYTES {
-            return Err("is too long");
+            return Err(reason::exchange::path_long());
         }
         if raw.contains("//") {
-            return Err("has an empty segment");
+            return Err(reason::exchange::path_empty_segment());
         }
         if raw.contains([' ', '#']) || !raw.split('%').skip(1).all(starts_with_hex_pair) {
-            return Err("is not properly percent-encoded");
+            return Err(reason::exchange::path_encoding());
         }
         let (mut path, mut ends_in_slash) = (String::with_capacity(raw.len()), false);
         for segment in rest.split('/') {
-            let segment = percent_decode_str(segment).decode_utf8().map_err(|_| "is not UTF-8")?;
+            let segment =
+                percent_decode_str(segment).decode_utf8().map_err(|_| reason::exchange::path_not_utf8())?;
             // Some servers fold look-alikes, such as a full-width dot, into ASCII.
             let folded: Cow<'_, str> =
                 if segment.is_ascii() { Cow::from(&*segment) } else { segment.nfkc().collect() };
             if folded.contains(|c: char| matches!(c, '/' | '\\' | ';' | '?' | '#') || c.is_control()) {
-                return Err("has a separator or a control character inside a segment");
+                return Err(reason::exchange::path_separator());
             }
             if has_escape(&folded) {
-                return Err("is percent-encoded twice");
+                return Err(reason::exchange::path_encoded_twice());
             }
             ends_in_slash = true;
             match &*segment {
                 "" | "." => {}
-                ".." => path.truncate(path.rfind('/').ok_or("climbs above the root")?),
+                ".." => path.truncate(path.rfind('/').ok_or_else(reason::exchange::path_climbs)?),
                 // Windows drops trailing dots and spaces from a name.
                 _ if folded.chars().all(|c| c == '.' || c.is_whitespace()) => {
-                    return Err("has a segment of dots and spaces");
+                    return Err(reason::exchange::path_dots());
                 }
                 name => {
                     path.extend(["/", name]);
@@ -82,7 +84,7 @@ impl PathPattern {
         let below = written.strip_suffix('*').filter(|prefix| prefix.ends_with('/'));
         let fixed = below.unwrap_or(written);
         if fixed.contains(['*', '{', '}']) || fixed.split('/').any(|segment| matches!(segment, "." | "..")) {
-            return Err(Invalid::new("must be a plain path, with * only as its last segment"));
+            return Err(Invalid::new(reason::exchange::path()));
         }
         let path = CleanPath::parse(&fixed.replace(' ', "%20")).map_err(Invalid::new)?.0;
         Ok(if below.is_some() { Self::Below(path) } else { Self::Exact(path) })

@@ -6,6 +6,7 @@ use base64::prelude::BASE64_STANDARD;
 use crate::model::base::attributes::TextMap;
 use crate::model::base::invalid::{At, Invalid};
 use crate::model::base::limits::LOGO_BYTES;
+use crate::model::base::reason;
 
 pub const LOGO: &str = "tgix.logo";
 /// The palest ground that the main colour is written on.
@@ -27,8 +28,7 @@ impl Colour {
     fn parse(text: &str) -> Result<Self, Invalid> {
         let digits = text.strip_prefix('#').filter(|digits| digits.len() == 6 && !digits.starts_with('+'));
         let number = digits.and_then(|digits| u32::from_str_radix(digits, 16).ok());
-        let [_, rgb @ ..] =
-            number.ok_or_else(|| Invalid::new("must be a colour such as #12295a"))?.to_be_bytes();
+        let [_, rgb @ ..] = number.ok_or_else(|| Invalid::new(reason::realm::colour()))?.to_be_bytes();
         Ok(Self(rgb))
     }
 
@@ -43,11 +43,7 @@ impl Colour {
 
     fn readable(self) -> Result<Self, Invalid> {
         let contrast = (TINT.luminance() + 0.05) / (self.luminance() + 0.05);
-        if contrast >= 4.5 {
-            Ok(self)
-        } else {
-            Err(Invalid::new("is too pale to read; choose a darker colour"))
-        }
+        if contrast >= 4.5 { Ok(self) } else { Err(Invalid::new(reason::realm::pale_colour())) }
     }
 }
 
@@ -70,19 +66,16 @@ pub fn image_type(bytes: &[u8]) -> Option<&'static str> {
 fn logo(uri: &str) -> Result<(&'static str, Vec<u8>), Invalid> {
     let encoded = uri.strip_prefix("data:").and_then(|rest| rest.split_once(";base64,"));
     let bytes = encoded.and_then(|(_, data)| BASE64_STANDARD.decode(data).ok());
-    let bytes = bytes.ok_or_else(|| Invalid::new("must be a data: URI in base64"))?;
+    let bytes = bytes.ok_or_else(|| Invalid::new(reason::realm::logo_uri()))?;
     match image_type(&bytes) {
         Some(kind) if bytes.len() <= LOGO_BYTES => Ok((kind, bytes)),
-        _ => Err(Invalid::new(format!(
-            "must be a PNG, JPEG or WebP image of at most {} KiB",
-            LOGO_BYTES / 1024
-        ))),
+        _ => Err(Invalid::new(reason::realm::logo(LOGO_BYTES / 1024))),
     }
 }
 
 fn link(text: &str) -> Result<String, Invalid> {
     let url = url::Url::parse(text).ok().filter(|url| matches!(url.scheme(), "https" | "http"));
-    url.map(String::from).ok_or_else(|| Invalid::new("must be an http or https URL"))
+    url.map(String::from).ok_or_else(|| Invalid::new(reason::field::web_url()))
 }
 
 impl Brand {

@@ -4,7 +4,8 @@ use serde::{Deserialize, Serialize};
 
 use super::brand::Brand;
 use crate::model::base::attributes::TextMap;
-use crate::model::base::invalid::{At, Invalid, Notes};
+use crate::model::base::invalid::{Invalid, Notes};
+use crate::model::base::reason;
 use crate::model::base::settings::settings;
 use crate::model::clients::acr::LevelNames;
 use crate::model::people::assurance::REQUIRE_SECOND_FACTOR;
@@ -157,7 +158,7 @@ impl RealmPolicy {
         let grace = "tgix.refreshTokenGraceSeconds";
         let refresh_grace_seconds = attributes.number(grace, 0)?.unwrap_or(10);
         if refresh_grace_seconds > 300 {
-            return Err(Invalid::new("must be between 0 and 300").at(grace));
+            return Err(reason::realm::grace().at(grace));
         }
         Ok(Self {
             sandbox: attributes.flag(SANDBOX)?.unwrap_or(false),

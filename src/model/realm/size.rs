@@ -5,6 +5,7 @@ use super::exchange_records::{Agency, Agreement, Api, ApiKey, Record, Separation
 use crate::model::base::invalid::Invalid;
 use crate::model::base::limits::EXPANDED_ROLES;
 use crate::model::base::memory::{Room, of_attributes, of_json, of_texts};
+use crate::model::base::reason;
 use crate::model::clients::client::Client;
 use crate::model::clients::mapper::Mapper;
 use crate::model::people::role::Holder;
@@ -87,9 +88,7 @@ pub fn check_expansion(realm: &Realm) -> Result<(), Invalid> {
         let links = expanded.keys().map(|id| roles.held_by(&Holder::Composite((*id).clone())).len());
         total += links.sum::<usize>().max(expanded.len()) + separated / 10;
         if total > EXPANDED_ROLES {
-            return Err(Invalid::new(format!(
-                "the realm's composite roles, groups, scopes and agreements expand past the limit of {EXPANDED_ROLES} roles"
-            )));
+            return Err(Invalid::new(reason::memory::expansion(EXPANDED_ROLES)));
         }
     }
     Ok(())

@@ -3,6 +3,7 @@
 use crate::model::base::attributes::TextMap;
 use crate::model::base::egress::Trust;
 use crate::model::base::invalid::Notes;
+use crate::model::base::reason;
 use crate::model::base::secret;
 use crate::model::base::secret::{MASK, Secrets};
 use crate::model::realm::connections::Connection;
@@ -31,10 +32,7 @@ impl Connection {
                 self.config.0.remove(*name);
                 match old.and_then(|old| old.config.get(name)) {
                     Some(kept) => self.config.set(name, kept),
-                    None => notes.add(
-                        name,
-                        "is a mask or a placeholder, and there is no secret for this host; set it again",
-                    ),
+                    None => notes.add(name, reason::source::masked_secret()),
                 }
             }
         }

@@ -4,6 +4,7 @@ use super::connection::Shape;
 use crate::model::base::attributes::TextMap;
 use crate::model::base::egress::Trust;
 use crate::model::base::invalid::{At, Invalid, Notes};
+use crate::model::base::reason;
 use crate::model::base::secret::Secret;
 use crate::model::base::validate;
 use crate::model::people::user;
@@ -42,7 +43,7 @@ impl MailServer {
     ) -> Result<Option<Connection>, Invalid> {
         let mut connection = Connection::new(sent.clone());
         if sent.get("authType") == Some("token") {
-            notes.add("authType", "token is not supported, so no mail can be sent");
+            notes.add("authType", reason::mail::token_auth());
             return Ok(None);
         }
         connection.config.0.retain(|name, _| !name.starts_with("authToken"));
@@ -66,11 +67,10 @@ impl MailServer {
         let password = config.get("password").unwrap_or_default().into();
         Ok(Self {
             host: label("host")?.unwrap_or_default(),
-            port: port.map_err(|_| Invalid::new("must be a port number").at("port"))?,
+            port: port.map_err(|_| reason::mail::port().at("port"))?,
             encryption,
             login: if on("auth")? { Some((label("user")?.unwrap_or_default(), password)) } else { None },
-            from: mailbox("from", "fromDisplayName")?
-                .ok_or_else(|| Invalid::new("is required").at("from"))?,
+            from: mailbox("from", "fromDisplayName")?.ok_or_else(|| reason::field::required().at("from"))?,
             reply_to: mailbox("replyTo", "replyToDisplayName")?,
             envelope_from: address("envelopeFrom")?,
             trust: connection.trust,

@@ -2,6 +2,7 @@
 
 use crate::model::base::ids::{GroupId, RoleId};
 use crate::model::base::invalid::Invalid;
+use crate::model::base::reason;
 use crate::model::base::text;
 use crate::model::clients::mapper::split_role;
 use crate::model::people::user::{ProfileChange, User};
@@ -64,5 +65,5 @@ pub fn role_id(realm: &Realm, written: &str) -> Result<RoleId, Invalid> {
         realm.roles.named(Some(&realm.clients.named(client?)?.id), name)
     };
     let found = realm.roles.named(None, written).or_else(of_client);
-    found.map(|role| role.id.clone()).ok_or_else(|| Invalid::new(format!("there is no role {written}")))
+    found.map(|role| role.id.clone()).ok_or_else(|| Invalid::new(reason::role::unknown(written)))
 }

@@ -1,8 +1,9 @@
 //! A cell's text, without what got into it by accident.
 
+use crate::model::base::reason::{self, Reason};
 use crate::model::base::text;
 
-pub type Reading<T> = Result<T, String>;
+pub type Reading<T> = Result<T, Reason>;
 
 const LONGEST_CELL: usize = 16 * 1024;
 
@@ -13,7 +14,7 @@ fn is_thai(c: char) -> bool {
 /// Runs of spaces become one, and lines stay lines.
 pub fn cleaned(raw: &str) -> Reading<String> {
     if raw.len() > LONGEST_CELL {
-        return Err("is far too long".into());
+        return Err(reason::staff_cell::long());
     }
     let visible = |c: &char| !matches!(c, '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2060}' | '\u{feff}' | '\u{ad}');
     let text: String = repaired(raw).as_deref().unwrap_or(raw).chars().filter(visible).collect();
@@ -63,11 +64,11 @@ pub fn is_blank(text: &str) -> bool {
 
 pub fn check_intact(text: &str) -> Reading<()> {
     if text.contains('\u{fffd}') || text.contains("??") {
-        Err("has lost its letters, which happens when a file is saved in an encoding without Thai; save it as CSV UTF-8 or .xlsx".into())
+        Err(reason::staff_cell::lost_letters())
     } else if matches!(text, "#N/A" | "#REF!" | "#VALUE!" | "#NAME?" | "#DIV/0!" | "#NUM!")
         || text.starts_with("###")
     {
-        Err(format!("holds the spreadsheet's error {text}"))
+        Err(reason::staff_cell::spreadsheet_error(text))
     } else {
         Ok(())
     }

@@ -3,6 +3,7 @@
 use chrono::{Datelike, NaiveDate};
 
 use super::cell::Reading;
+use crate::model::base::reason;
 use crate::model::base::text::ascii_digits;
 
 const MONTHS: [[&str; 3]; 12] = [
@@ -20,8 +21,6 @@ const MONTHS: [[&str; 3]; 12] = [
     ["ธันวาคม", "ธค", "december"],
 ];
 const BUDDHIST_ERA: u32 = 543;
-
-pub const MONTH_FIRST: &str = "has the month before the day; write dates as day/month/year";
 
 pub struct Date {
     pub day: NaiveDate,
@@ -57,21 +56,21 @@ pub fn birth_date(cell: &str, today: NaiveDate) -> Reading<Date> {
         ([all], _) if word.is_empty() && all.len() == 8 && number(&all[4..6]) <= 12 => {
             (&all[..4], number(&all[4..6]), number(&all[6..]), false)
         }
-        _ => return Err("is not a date such as 21/07/2525, 21 ก.ค. 2525 or 1982-07-21".into()),
+        _ => return Err(reason::staff_cell::date()),
     };
     if year.len() != 4 {
-        return Err("needs a year of four digits: a short one could be of either era".into());
+        return Err(reason::staff_cell::short_year());
     }
     if in_numbers && month > 12 && day <= 12 {
-        return Err(MONTH_FIRST.into());
+        return Err(reason::staff_cell::month_first());
     }
     let year = if number(year) >= 2400 { number(year) - BUDDHIST_ERA } else { number(year) };
     match NaiveDate::from_ymd_opt(year.cast_signed(), month, day) {
         Some(date) if date.year() >= 1900 && date <= today => {
             Ok(Date { day: date, swappable: in_numbers && day <= 12 && day != month })
         }
-        Some(_) => Err("is before 1900 or in the future".into()),
-        None => Err("is not a day of the calendar".into()),
+        Some(_) => Err(reason::staff_cell::date_range()),
+        None => Err(reason::staff_cell::no_such_day()),
     }
 }
 

@@ -6,6 +6,7 @@ use super::StaffList;
 use super::rows::{Reader, TITLE_ROWS, header_score};
 use crate::model::base::invalid::Invalid;
 use crate::model::base::limits::STAFF_LIST_SEPARATORS;
+use crate::model::base::reason;
 
 /// A last line of our own. If it is not read as one, a quote has swallowed it.
 const END: &str = "\u{1}end";
@@ -36,7 +37,7 @@ fn decode(bytes: &[u8]) -> Result<String, Invalid> {
     // What cannot be decoded becomes U+FFFD, and is refused in its own cell.
     let (text, _) = encoding.decode_without_bom_handling(&bytes[mark..]);
     if text.contains('\0') {
-        return Err(Invalid::new("this is not a CSV, TSV or .xlsx file"));
+        return Err(Invalid::new(reason::staff_file::unknown_format()));
     }
     // In place, since Thai text takes three times the room here that it does in a file from Windows.
     let (mut bytes, mut before) = (text.into_owned().into_bytes(), 0);
@@ -48,7 +49,7 @@ fn decode(bytes: &[u8]) -> Result<String, Invalid> {
     });
     bytes.reserve_exact(1 + END.len());
     bytes.extend(b"\n".iter().chain(END.as_bytes()));
-    String::from_utf8(bytes).map_err(|error| Invalid::new(error.utf8_error().to_string()))
+    String::from_utf8(bytes).map_err(|error| Invalid::new(reason::field::untranslated(error.utf8_error())))
 }
 
 /// Each record with its row number. The parser passes over empty lines, which a spreadsheet counts.
@@ -68,12 +69,10 @@ fn records(text: &str, delimiter: u8) -> impl Iterator<Item = (usize, Vec<String
 pub fn read(bytes: &[u8], mut reader: Reader) -> Result<StaffList, Invalid> {
     let text = decode(bytes)?;
     if text.bytes().filter(|byte| matches!(byte, b'\t' | b';' | b',')).count() > STAFF_LIST_SEPARATORS {
-        return Err(Invalid::new(format!(
-            "the list has more than {STAFF_LIST_SEPARATORS} cells; remove empty columns, or split it"
-        )));
+        return Err(Invalid::new(reason::staff_file::many_cells(STAFF_LIST_SEPARATORS)));
     }
     if text.split('\n').any(|line| line.len() > LINE_BYTES) {
-        return Err(Invalid::new(format!("a line is past the limit of {} MiB", LINE_BYTES >> 20)));
+        return Err(Invalid::new(reason::staff_file::long_line(LINE_BYTES >> 20)));
     }
     let score = |delimiter: &u8| {
         records(&text, *delimiter).take(TITLE_ROWS).map(|(_, cells)| header_score(&cells)).max()
@@ -83,7 +82,7 @@ pub fn read(bytes: &[u8], mut reader: Reader) -> Result<StaffList, Invalid> {
         match cells.last() {
             Some(last) if last == END => {}
             Some(last) if last.ends_with(END) => {
-                return Err(Invalid::new(format!("row {row} opens a quote that is never closed")));
+                return Err(Invalid::new(reason::staff_file::open_quote(row)));
             }
             _ => reader.take(row, &cells)?,
         }

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use super::{Column, Entry};
 use crate::model::base::ids::{GroupId, RoleId};
+use crate::model::base::reason::{self, Reason};
 use crate::model::base::text;
 use crate::model::base::text::folded;
 use crate::model::people::user::User;
@@ -22,21 +23,23 @@ impl<'r, T: Clone + PartialEq> Index<'r, T> {
         Self(index, split)
     }
 
-    fn find(&self, name: &str, kind: &str) -> Result<&'r T, String> {
-        let found =
-            self.0.get(&folded(name)).ok_or_else(|| format!("there is no {kind} {}", text::for_log(name)))?;
+    fn find(&self, name: &str, kind: fn() -> Reason) -> Result<&'r T, Reason> {
+        let found = self
+            .0
+            .get(&folded(name))
+            .ok_or_else(|| reason::staff_cell::unknown(kind(), text::for_log(name)))?;
         let exact: Vec<_> = found.iter().filter(|(own, _)| own == name || found.len() == 1).collect();
         match exact[..] {
             [(_, id)] => Ok(id),
-            _ => Err(format!("{name} could be more than one {kind}; write it in full")),
+            _ => Err(reason::staff_cell::ambiguous(name, kind())),
         }
     }
 
     /// A comma parts names too, unless it is in one.
-    fn add_all(&self, cell: &str, kind: &str, held: &mut Vec<T>) -> Result<(), String> {
+    fn add_all(&self, cell: &str, kind: fn() -> Reason, held: &mut Vec<T>) -> Result<(), Reason> {
         if let Some(name) = self.1.iter().find(|name| folded(cell).contains(name.as_str())) {
             let name = text::for_log(name);
-            return Err(format!("{name} could be one {kind} or several; rename that {kind} without ; and |"));
+            return Err(reason::staff_cell::has_separator(name, kind()));
         }
         for part in cell.split([';', '|', '\n']).map(str::trim) {
             let names: Vec<&str> = if self.0.contains_key(&folded(part)) {
@@ -75,7 +78,7 @@ impl<'r> Memberships<'r> {
         Self { roles: Index::new(roles), groups: Index::new(groups) }
     }
 
-    pub fn apply(&self, entry: &Entry, user: &mut User) -> Result<(), (Column, String)> {
+    pub fn apply(&self, entry: &Entry, user: &mut User) -> Result<(), (Column, Reason)> {
         for (column, value) in &entry.values {
             match column {
                 Column::FirstName => user.first_name = Some(value.clone()),
@@ -84,12 +87,14 @@ impl<'r> Memberships<'r> {
                     user.email_verified &= user.email.replace(value.clone()).as_ref() == Some(value)
                 }
                 Column::Enabled => user.enabled = value == "true",
-                Column::Roles => {
-                    self.roles.add_all(value, "role", &mut user.roles).map_err(|cause| (*column, cause))?
-                }
-                Column::Groups => {
-                    self.groups.add_all(value, "group", &mut user.groups).map_err(|cause| (*column, cause))?
-                }
+                Column::Roles => self
+                    .roles
+                    .add_all(value, reason::role::noun, &mut user.roles)
+                    .map_err(|cause| (*column, cause))?,
+                Column::Groups => self
+                    .groups
+                    .add_all(value, reason::group::noun, &mut user.groups)
+                    .map_err(|cause| (*column, cause))?,
                 other => user
                     .attributes
                     .0

@@ -19,6 +19,7 @@ pub use self::package::room as workbook_room;
 use self::rows::Reader;
 use super::Time;
 use super::base::invalid::Invalid;
+use crate::model::base::reason::{self, Reason};
 
 /// One person. A cell that is empty says nothing.
 #[derive(Debug, Default, Clone, PartialEq)]
@@ -39,7 +40,27 @@ pub struct Problem {
     pub row: usize,
     /// Its heading in the file.
     pub column: String,
-    pub cause: String,
+    /// In English.
+    #[schema(value_type = String)]
+    pub cause: Reason,
+    /// The same, in the language of `Accept-Language`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub message: Option<String>,
+}
+
+#[derive(Debug, Default, Serialize, utoipa::ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct StaffReport {
+    /// False after a dry run, and when bad rows stopped it. The counts then say what would happen.
+    pub stored: bool,
+    pub created: usize,
+    pub updated: usize,
+    pub unchanged: usize,
+    pub bad_rows: usize,
+    pub problems: Vec<Problem>,
+    pub unknown_columns: Vec<String>,
+    #[schema(value_type = Vec<String>)]
+    pub notes: Vec<Reason>,
 }
 
 #[derive(Default)]
@@ -48,7 +69,7 @@ pub struct StaffList {
     /// The rows that these name are not among the entries.
     pub problems: Vec<Problem>,
     pub unknown_columns: Vec<String>,
-    pub notes: Vec<String>,
+    pub notes: Vec<Reason>,
     headings: Vec<(Column, String)>,
 }
 
@@ -56,24 +77,16 @@ impl StaffList {
     /// The bytes say what kind of file it is, since names mislead. An error is about the file as a whole.
     pub fn read(bytes: &[u8], limit: usize, now: Time) -> Result<Self, Invalid> {
         match bytes {
-            _ if bytes.len() > limit => {
-                Err(Invalid::new(format!("the file is larger than {} MiB; split it", limit >> 20)))
-            }
+            _ if bytes.len() > limit => Err(Invalid::new(reason::staff_file::large(limit >> 20))),
             [b'P', b'K', 3, 4, ..] => workbook::read(bytes, limit, now),
-            [0xd0, 0xcf, 0x11, 0xe0, ..] => Err(Invalid::new(
-                "this is an old .xls workbook, or one with a password; save it as .xlsx, without one",
-            )),
+            [0xd0, 0xcf, 0x11, 0xe0, ..] => Err(Invalid::new(reason::staff_file::old_workbook())),
             _ => delimited::read(bytes, Reader::new(now)),
         }
     }
 
-    pub fn problem(&self, row: usize, column: Column, cause: impl Into<String>) -> Problem {
+    pub fn problem(&self, row: usize, column: Column, cause: Reason) -> Problem {
         let own = self.headings.iter().find(|(own, _)| *own == column).map(|(_, heading)| heading.as_str());
-        Problem {
-            row,
-            column: format!("{:.80}", own.unwrap_or(column.heading())),
-            cause: format!("{:.300}", cause.into()),
-        }
+        Problem { row, column: format!("{:.80}", own.unwrap_or(column.heading())), cause, message: None }
     }
 }
 
@@ -129,7 +142,7 @@ mod tests {
             let mut bytes = sheet::xlsx(&[["somchai"; sheet::WIDTH].map(String::from)]).unwrap();
             let at = at % bytes.len();
             bytes[at] = byte;
-            prop_assert!(read(&bytes).map_or_else(|invalid| !invalid.reason.is_empty(), |list| list.entries.len() <= 1));
+            prop_assert!(read(&bytes).map_or_else(|invalid| !invalid.to_string().is_empty(), |list| list.entries.len() <= 1));
         }
     }
 }

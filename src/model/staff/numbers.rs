@@ -1,11 +1,9 @@
 //! National IDs and telephone numbers, after a spreadsheet has had them.
 
 use super::cell::Reading;
+use crate::model::base::reason;
 use crate::model::base::text::ascii_digits;
 use crate::model::people::national_id::NationalId;
-
-const DROPPED: &str = "Excel dropped digits of this number, and they cannot be recovered from this file. Import the \
-                       original .xlsx, or format the column as Text, enter the numbers again and save it once more";
 
 /// Without separators or an empty fraction. An exponent is written out only if every digit is there.
 fn bare(cell: &str) -> Reading<String> {
@@ -18,7 +16,11 @@ fn bare(cell: &str) -> Reading<String> {
         && is_decimal(mantissa)
     {
         let digits = mantissa.replace(['.', ','], "");
-        return if digits.len() == usize::from(exponent) + 1 { Ok(digits) } else { Err(DROPPED.into()) };
+        return if digits.len() == usize::from(exponent) + 1 {
+            Ok(digits)
+        } else {
+            Err(reason::staff_cell::dropped_digits())
+        };
     }
     let whole =
         [".0", ".00", ",0", ",00"].iter().find_map(|fraction| text.strip_suffix(fraction)).unwrap_or(&text);
@@ -36,13 +38,11 @@ pub fn national_id(cell: &str) -> Reading<String> {
     let whole =
         if digits.len() == 12 && !cell.contains(['-', ' ']) { format!("0{digits}") } else { digits.clone() };
     match NationalId::parse(&whole) {
-        _ if digits.len() == 13 && digits.ends_with("0000000") => Err(DROPPED.into()),
+        _ if digits.len() == 13 && digits.ends_with("0000000") => Err(reason::staff_cell::dropped_digits()),
         Some(id) => Ok(id.digits().to_owned()),
-        None if !digits.bytes().all(|byte| byte.is_ascii_digit()) => {
-            Err("is not a national ID, which has only digits".into())
-        }
-        None if digits.len() == 13 => Err("fails the national ID's checksum, so a digit is wrong".into()),
-        None => Err(format!("has {} digits, and a national ID has 13", digits.len())),
+        None if !digits.bytes().all(|byte| byte.is_ascii_digit()) => Err(reason::staff_cell::id_not_digits()),
+        None if digits.len() == 13 => Err(reason::staff_cell::id_checksum()),
+        None => Err(reason::staff_cell::id_length(digits.len())),
     }
 }
 
@@ -61,7 +61,7 @@ pub fn phone(cell: &str) -> Reading<String> {
             Ok(format!("0{local}"))
         }
         (9..=16, Some(b'+')) if abroad.is_none() && is_digits(&local[1..]) => Ok(text),
-        _ => Err("is not one telephone number, such as 0812345678".into()),
+        _ => Err(reason::staff_cell::telephone()),
     }
 }
 
@@ -86,7 +86,7 @@ mod tests {
 
         #[test]
         fn a_rounded_id_is_never_taken(id in 1_000_000_000_000..9_000_000_000_000u64, places in 1..12usize) {
-            prop_assert_eq!(national_id(&format!("{:.places$E}", id as f64).replace('E', "E+")), Err(DROPPED.to_owned()));
+            prop_assert_eq!(national_id(&format!("{:.places$E}", id as f64).replace('E', "E+")), Err(reason::staff_cell::dropped_digits()));
         }
     }
 }

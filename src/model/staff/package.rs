@@ -12,6 +12,7 @@ use zip::{CompressionMethod, ZipArchive, ZipWriter};
 
 use crate::model::base::invalid::Invalid;
 use crate::model::base::limits::{MIB, UNPACKING};
+use crate::model::base::reason::{self, Reason};
 
 const PARTS: usize = 10_000;
 const SHEETS: usize = 1000;
@@ -27,13 +28,11 @@ const STYLE_BYTES: usize = 600;
 const ENTRY_BYTES: usize = 64;
 
 pub fn damaged(cause: impl std::fmt::Display) -> Invalid {
-    Invalid::new(format!("this is not a readable .xlsx workbook: {cause}"))
+    Invalid::new(reason::workbook::damaged(reason::field::untranslated(cause)))
 }
 
-fn past(what: impl std::fmt::Display) -> Invalid {
-    Invalid::new(format!(
-        "the workbook is past the limit of {what}; copy the list into a new one, or split it"
-    ))
+fn past(what: Reason) -> Invalid {
+    Invalid::new(reason::workbook::past_limit(what))
 }
 
 /// The memory that reading a workbook of this length may take, in a request that may bring `limit` bytes.
@@ -73,7 +72,7 @@ impl Inspection {
     fn keep(&mut self, bytes: usize) -> Result<(), Invalid> {
         self.kept += bytes;
         if self.kept > self.most_kept {
-            Err(past(format_args!("{} MiB of text and styles", self.most_kept / MIB)))
+            Err(past(reason::workbook::text_and_styles(self.most_kept / MIB)))
         } else {
             Ok(())
         }
@@ -97,17 +96,14 @@ impl Inspection {
             self.unpacked.set(unpacked.get());
             match event {
                 _ if unpacked.get() > self.most_unpacked => {
-                    return Err(Invalid::new(format!(
-                        "the workbook is larger than {} MiB unpacked; split it",
-                        self.most_unpacked / MIB
-                    )));
+                    return Err(Invalid::new(reason::workbook::large(self.most_unpacked / MIB)));
                 }
                 _ if unpacked.get() > end.get() => {
-                    return Err(past(format_args!("{} KiB for one tag or text", TOKEN_BYTES >> 10)));
+                    return Err(past(reason::workbook::tag(TOKEN_BYTES >> 10)));
                 }
                 Err(error) => return Err(damaged(error)),
                 Ok(Event::Start(_)) if depth == DEPTH => {
-                    return Err(past(format_args!("{DEPTH} levels of XML")));
+                    return Err(past(reason::workbook::depth(DEPTH)));
                 }
                 Ok(Event::Start(tag)) => {
                     depth += 1;
@@ -128,14 +124,14 @@ impl Inspection {
 
     fn measure(&mut self, part: impl Read) -> Result<(), Invalid> {
         self.scan(part, |own, _, tag| match tag.local_name().as_ref() {
-            "sheet" if own.sheets == SHEETS => Err(past(format_args!("{SHEETS} sheets"))),
+            "sheet" if own.sheets == SHEETS => Err(past(reason::workbook::sheets(SHEETS))),
             "sheet" => {
                 own.sheets += 1;
                 own.keep(2 * tag.len())
             }
             // Each sheet that names it gets a copy of its target.
             "Relationship" if tag.len() > 4 * FORMAT_BYTES => {
-                Err(past(format_args!("{} bytes for a link", 4 * FORMAT_BYTES)))
+                Err(past(reason::workbook::link(4 * FORMAT_BYTES)))
             }
             "Relationship" | "definedName" => own.keep(4 * ENTRY_BYTES + tag.len()),
             "si" => own.keep(ENTRY_BYTES),
@@ -153,7 +149,7 @@ impl Inspection {
             let id = || raw("numFmtId").and_then(|id| id.parse::<u32>().ok());
             match (section, tag.local_name().as_ref()) {
                 ("numFmts", "numFmt") if tag.len() > FORMAT_BYTES => {
-                    return Err(past(format_args!("{FORMAT_BYTES} bytes for a number format")));
+                    return Err(past(reason::workbook::number_format(FORMAT_BYTES)));
                 }
                 ("numFmts", "numFmt") => {
                     let Some((id, code)) = id().zip(raw("formatCode")) else { return Ok(()) };
@@ -178,7 +174,7 @@ impl Inspection {
 pub fn sanitized(bytes: &[u8], limit: usize) -> Result<Vec<u8>, Invalid> {
     // Opening an archive keeps each entry of its directory.
     if bytes.windows(4).filter(|start| *start == b"PK\x01\x02").count() > PARTS {
-        return Err(past(format_args!("{PARTS} parts")));
+        return Err(past(reason::workbook::parts(PARTS)));
     }
     let (mut archive, mut safe) =
         (ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?, ZipWriter::new(Cursor::new(Vec::new())));
@@ -198,7 +194,7 @@ pub fn sanitized(bytes: &[u8], limit: usize) -> Result<Vec<u8>, Invalid> {
         let lower = name.to_lowercase();
         packed += part.compressed_size();
         if packed > bytes.len() as u64 || name.len() > FORMAT_BYTES {
-            return Err(damaged("its parts overlap, or have very long names"));
+            return Err(Invalid::new(reason::workbook::damaged(reason::workbook::overlap())));
         } else if lower.ends_with("styles.xml") {
             let styles = inspection.number_formats(part)?;
             safe.start_file(name, SimpleFileOptions::default().compression_method(CompressionMethod::Stored))

@@ -9,6 +9,7 @@ use super::{Column, Entry, Problem, StaffList, cell, dates, names, numbers};
 use crate::model::base::invalid::Invalid;
 use crate::model::base::limits::{NOTES, STAFF_LIST_BYTES, STAFF_LIST_ROWS};
 use crate::model::base::memory::Room;
+use crate::model::base::reason;
 use crate::model::base::{text, validate};
 use crate::model::people::user;
 use crate::model::{Time, bangkok_time};
@@ -51,7 +52,7 @@ impl Reader {
             unheaded: Vec::new(),
             list: StaffList::default(),
             rows: 0,
-            room: Room::new(2 * STAFF_LIST_BYTES, "the text of a staff list, in UTF-8,"),
+            room: Room::new(2 * STAFF_LIST_BYTES, reason::memory::staff_text),
             swappable_dates: Vec::new(),
         }
     }
@@ -75,7 +76,7 @@ impl Reader {
             };
         }
         if self.rows > STAFF_LIST_ROWS {
-            return Err(Invalid::new(format!("the list has more than {STAFF_LIST_ROWS} rows; split it")));
+            return Err(Invalid::new(reason::staff_file::many_rows(STAFF_LIST_ROWS)));
         }
         let is_heading =
             |cell: &Reading<String>| self.list.headings.iter().any(|(_, own)| cell.as_ref() == Ok(own));
@@ -83,13 +84,11 @@ impl Reader {
             return Ok(());
         }
         if last >= self.columns.len() {
-            let cause =
-                "has more cells than the header; put quotes around a value that holds the separator".into();
-            self.list.problems.push(Problem { row, column: (last + 1).to_string(), cause });
+            let cause = reason::staff_cell::extra_cells();
+            self.list.problems.push(Problem { row, column: (last + 1).to_string(), cause, message: None });
         } else if let Some(i) = self.unheaded.iter().find(|i| **i <= last && is_filled(&cleaned[**i])) {
-            let cause =
-                "has a value but no heading; unmerge the heading before it, or name the column".into();
-            self.list.problems.push(Problem { row, column: (i + 1).to_string(), cause });
+            let cause = reason::staff_cell::no_heading();
+            self.list.problems.push(Problem { row, column: (i + 1).to_string(), cause, message: None });
         } else {
             self.take_person(row, cleaned);
         }
@@ -116,13 +115,14 @@ impl Reader {
             if *column == Some(Column::BirthDate)
                 && heading.to_lowercase().replace(['/', '-', '.'], "").contains("mmddy")
             {
-                return Err(Invalid::new(format!("column {heading} {}", dates::MONTH_FIRST)));
+                return Err(Invalid::new(reason::staff_file::column(
+                    heading,
+                    reason::staff_cell::month_first(),
+                )));
             }
             match (*column, self.list.headings.iter().find(|(own, _)| Some(*own) == *column)) {
                 (_, Some((_, first))) => {
-                    return Err(Invalid::new(format!(
-                        "columns {first} and {heading} mean the same; rename or remove one"
-                    )));
+                    return Err(Invalid::new(reason::staff_file::twin_columns(first, heading)));
                 }
                 (Some(column), None) => self.list.headings.push((column, heading)),
                 (None, None) if heading.is_empty() => {}
@@ -132,7 +132,7 @@ impl Reader {
         if has(&self.columns, Column::Username) || has(&self.columns, Column::Email) {
             Ok(())
         } else {
-            Err(Invalid::new("the list needs a column username (ชื่อผู้ใช้) or email (อีเมล), to know people by"))
+            Err(Invalid::new(reason::staff_file::no_key_column()))
         }
     }
 
@@ -153,7 +153,7 @@ impl Reader {
             return self.list.problems.push(self.list.problem(
                 row,
                 Column::Username,
-                "is empty, and there is no email to use instead",
+                reason::staff_cell::no_username(),
             ));
         }
         if let Err(cause) = split_names(&mut entry) {
@@ -177,13 +177,12 @@ impl Reader {
             }
             Column::Title => validate::label(&names::title(&line)).map_err(reason),
             Column::FirstName | Column::LastName | Column::FullName if cell::mixes_scripts(&line) => {
-                Err("mixes Thai and Latin letters in one word; if it has accents, save the file as CSV UTF-8"
-                    .into())
+                Err(reason::staff_cell::mixed_scripts())
             }
             Column::FirstName | Column::LastName | Column::FullName
                 if line.contains('@') && line.contains('.') =>
             {
-                Err("looks like an email address; a cell before it may be missing".into())
+                Err(reason::staff_cell::shifted())
             }
             Column::FirstName | Column::LastName | Column::FullName => validate::label(&line).map_err(reason),
             Column::NationalId => numbers::national_id(&line),
@@ -200,29 +199,27 @@ impl Reader {
                 "false" | "no" | "n" | "0" | "ไม่" | "ไม่ใช่" | "ปิด" | "เท็จ" => {
                     Ok(false.to_string())
                 }
-                _ => Err("must be true or false".into()),
+                _ => Err(reason::field::boolean()),
             },
         }
     }
 
     pub fn finish(mut self) -> Result<StaffList, Invalid> {
         if !self.has_header() {
-            return Err(Invalid::new(format!(
-                "no header was found in the first {TITLE_ROWS} rows: it needs headings such as username, ชื่อผู้ใช้, email or ชื่อ-สกุล"
-            )));
+            return Err(Invalid::new(reason::staff_file::no_header(TITLE_ROWS)));
         }
         let list = &mut self.list;
         if let Some(proof) = list
             .problems
             .iter()
-            .find(|problem| problem.cause == dates::MONTH_FIRST)
+            .find(|problem| problem.cause == reason::staff_cell::month_first())
             .map(|problem| problem.row)
         {
-            let cause = format!("is ambiguous, because row {proof} has the month first");
+            let cause = reason::staff_cell::ambiguous_date(proof);
             let doubts: Vec<Problem> = self
                 .swappable_dates
                 .iter()
-                .map(|row| list.problem(*row, Column::BirthDate, &cause))
+                .map(|row| list.problem(*row, Column::BirthDate, cause.clone()))
                 .collect();
             list.problems.extend(doubts);
         }
@@ -246,9 +243,9 @@ fn repeats(list: &StaffList, column: Column) -> Vec<Problem> {
             problems.extend(
                 reported
                     .insert(first)
-                    .then(|| list.problem(first, column, format!("is the same as in row {}", entry.row))),
+                    .then(|| list.problem(first, column, reason::staff_cell::duplicate(&entry.row))),
             );
-            problems.push(list.problem(entry.row, column, format!("is the same as in row {first}")));
+            problems.push(list.problem(entry.row, column, reason::staff_cell::duplicate(first)));
         }
     }
     problems
@@ -265,12 +262,10 @@ fn split_names(entry: &mut Entry) -> Reading<()> {
     let stands_apart = name.strip_suffix(rest).is_some_and(|start| start.ends_with([' ', '.']));
     let name = if stands_apart || title.as_ref().is_none_or(|title| *title == glued) { rest } else { name };
     if names::begins_with_unknown_title(name) {
-        return Err(
-            "seems to begin with a title that is not known; put the title in a column of its own".into()
-        );
+        return Err(reason::staff_cell::unknown_title());
     }
     if first.is_none() && name.contains(',') {
-        return Err("has a comma, so the surname may be first; use a column for each name".into());
+        return Err(reason::staff_cell::surname_first());
     }
     let (first, last) = match name.split_once(' ').filter(|_| first.is_none()) {
         Some((first, rest)) => (first, last.or(Some(rest.to_owned()))),

@@ -10,6 +10,7 @@ use super::{StaffList, package};
 use crate::model::Time;
 use crate::model::base::invalid::Invalid;
 use crate::model::base::limits::MIB;
+use crate::model::base::reason;
 
 const COLUMNS: usize = 256;
 /// Many sheets can name one large part.
@@ -46,18 +47,15 @@ fn read_sheet(
     while let Some(cell) = cells.next_cell().map_err(damaged)? {
         let (own_row, column) = (cell.get_position().0 as usize + 1, cell.get_position().1 as usize);
         if own_row < row {
-            return Err(damaged(format_args!("row {own_row} comes after row {row}")));
+            return Err(Invalid::new(reason::workbook::damaged(reason::workbook::row_order(own_row, row))));
         } else if own_row != row {
             reader.take(std::mem::replace(&mut row, own_row), &std::mem::take(&mut texts))?;
         }
         if column < COLUMNS {
             let (own, added) = (text(cell.get_value()), (column + 1).saturating_sub(texts.len()));
-            *room = room.checked_sub(own.len() + added).ok_or_else(|| {
-                Invalid::new(format!(
-                    "the workbook holds more text than the limit of {} MiB; split it",
-                    most / MIB
-                ))
-            })?;
+            *room = room
+                .checked_sub(own.len() + added)
+                .ok_or_else(|| Invalid::new(reason::workbook::much_text(most / MIB)))?;
             texts.resize(texts.len() + added, String::new());
             texts[column] = own;
         }
@@ -84,7 +82,7 @@ pub fn read(bytes: &[u8], limit: usize, now: Time) -> Result<StaffList, Invalid>
                 names
                     .iter()
                     .filter(|other| *other != name)
-                    .map(|other| format!("sheet {other} was not read")),
+                    .map(|other| reason::staff_file::unread_sheet(other)),
             );
             return Ok(list);
         }
@@ -110,7 +108,7 @@ mod tests {
             std::io::Write::write_all(&mut changed, xml.as_bytes()).unwrap();
         }
         let refused = read(changed.finish().unwrap().get_ref(), 1 << 20, Time::UNIX_EPOCH).err().unwrap();
-        assert!(refused.reason.contains("row 2 comes after row 3"), "{refused}");
+        assert!(refused.to_string().contains("row 2 comes after row 3"), "{refused}");
     }
 
     #[test]
@@ -120,6 +118,6 @@ mod tests {
         workbook.add_worksheet().write_column(0, 0, column).unwrap();
         let bytes = workbook.save_to_buffer().unwrap();
         let within = |limit| read(&bytes, limit, Time::UNIX_EPOCH).map(drop);
-        assert!(within(31_000).is_ok() && within(30_000).unwrap_err().reason.contains("more text"));
+        assert!(within(31_000).is_ok() && within(30_000).unwrap_err().to_string().contains("more text"));
     }
 }

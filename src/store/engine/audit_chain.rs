@@ -8,6 +8,7 @@ use diesel::query_builder::{AstPass, QueryFragment, QueryId};
 use diesel::sql_types::{Array, BigInt, Bool, Bytea, Integer, Jsonb, Nullable, Text, Timestamptz};
 
 use super::columns::Json;
+use super::columns::unnest;
 use super::installation::Installation;
 use super::schema;
 use crate::crypto;
@@ -180,28 +181,22 @@ impl QueryFragment<Pg> for Append<'_> {
             };
         }
         sql! {
-            "WITH chain AS (UPDATE audit_chains SET length = " BigInt = length,
-            ", seal = " Bytea = seal,
-            " WHERE id = " Integer = chain,
-            " AND length = " BigInt = previous_length,
-            " RETURNING id) INSERT INTO audit_events \
-              (chain, position, at, realm_id, admin, kind, client_id, user_id, session_id, ip_address, error, details, mac) \
-              SELECT chain.id, number + " BigInt = previous_length,
-            ", at, realm_id, admin, kind, client_id, user_id, session_id, ip_address, error, details, mac \
-              FROM chain, unnest(" Array<Timestamptz> = at,
-            ", " Array<Uuid> = realm,
-            ", " Array<Bool> = admin,
-            ", " Array<Text> = kind,
-            ", " Array<Nullable<Text>> = client_id,
-            ", " Array<Nullable<Text>> = user,
-            ", " Array<Nullable<Uuid>> = session,
-            ", " Array<Nullable<Text>> = ip_address,
-            ", " Array<Nullable<Text>> = error,
-            ", " Array<Jsonb> = details,
-            ", " Array<Bytea> = mac,
+        "WITH chain AS (UPDATE audit_chains SET length = " BigInt = length,
+        ", seal = " Bytea = seal,
+        " WHERE id = " Integer = chain,
+        " AND length = " BigInt = previous_length,
+        " RETURNING id) INSERT INTO audit_events \
+          (chain, position, at, realm_id, admin, kind, client_id, user_id, session_id, ip_address, error, details, mac) \
+          SELECT chain.id, number + " BigInt = previous_length,
+        }
+        out.push_sql(", at, realm_id, admin, kind, client_id, user_id, session_id, ip_address, error, details, mac FROM chain,");
+        unnest! { out,
+            Timestamptz = self.at, Uuid = self.realm, Bool = self.admin, Text = self.kind,
+            Nullable<Text> = self.client_id, Nullable<Text> = self.user, Nullable<Uuid> = self.session,
+            Nullable<Text> = self.ip_address, Nullable<Text> = self.error, Jsonb = self.details, Bytea = self.mac,
         }
         out.push_sql(
-            ") WITH ORDINALITY AS event \
+            " WITH ORDINALITY AS event \
              (at, realm_id, admin, kind, client_id, user_id, session_id, ip_address, error, details, mac, number)",
         );
         Ok(())

@@ -54,3 +54,18 @@ diesel::define_sql_function! {
 diesel::define_sql_function! {
     fn greatest(a: Timestamptz, b: Timestamptz) -> Timestamptz;
 }
+
+/// Writes `unnest(…)` of these lists, for a statement that takes many rows at once.
+/// Each list is in a subquery. If PostgreSQL could see its length, it would plan every short one anew.
+macro_rules! unnest {
+    ($out:ident, $($type:ty = $list:expr,)*) => {
+        let mut joints = std::iter::once(" unnest((SELECT ").chain(std::iter::repeat("), (SELECT "));
+        $(
+            $out.push_sql(joints.next().unwrap_or_default());
+            $out.push_bind_param::<diesel::sql_types::Array<$type>, _>(&$list)?;
+        )*
+        $out.push_sql("))");
+    };
+}
+
+pub(in crate::store) use unnest;

@@ -58,7 +58,7 @@ impl Pool {
         }
     }
 
-    pub fn tx<'a>(&'a self, pg: &'a mut PgConnection) -> Tx<'a> {
+    fn tx<'a>(&'a self, pg: &'a mut PgConnection) -> Tx<'a> {
         Tx {
             pg,
             installation: &self.installation,
@@ -80,7 +80,7 @@ impl Pool {
     }
 
     /// A connection that turns out dead or read-only is dropped, not returned to the pool.
-    pub fn with_connection<T>(&self, work: impl FnOnce(&mut Pooled) -> Result<T, Fault>) -> Result<T, Fault> {
+    fn with_connection<T>(&self, work: impl FnOnce(&mut Pooled) -> Result<T, Fault>) -> Result<T, Fault> {
         let mut pooled = self.check_out()?;
         STATEMENTS.set(0);
         let result = work(&mut pooled);
@@ -88,6 +88,10 @@ impl Pool {
         pooled.failed |= matches!(result, Err(Fault::Unavailable(_)));
         pooled.used_at = Instant::now();
         result
+    }
+
+    pub fn read<T>(&self, work: impl FnOnce(&mut Tx<'_>) -> Result<T, Fault>) -> Result<T, Fault> {
+        self.with_connection(|pooled| work(&mut self.tx(&mut pooled.pg)))
     }
 
     pub fn commit_events(&self, mut events: Vec<Event>) -> Result<Vec<()>, Fault> {
@@ -105,15 +109,28 @@ impl Pool {
         begin: &str,
         work: impl FnOnce(&mut Tx<'_>) -> Result<T, E>,
     ) -> Result<Result<T, E>, Fault> {
+        let (mut work, mut outcome) = (Some(work), None);
+        self.within(begin, &mut |tx| match work.take().map(|work| outcome.insert(work(tx))) {
+            Some(Err(error)) => Err(matches!(error.as_fault(), Some(Fault::Unavailable(_)))),
+            _ => Ok(()),
+        })?;
+        outcome.ok_or_else(|| Fault::internal("a transaction did no work"))
+    }
+
+    /// `work` fails with whether the connection is lost, and is then rolled back.
+    fn within(
+        &self,
+        begin: &str,
+        work: &mut dyn FnMut(&mut Tx<'_>) -> Result<(), bool>,
+    ) -> Result<(), Fault> {
         self.with_connection(|pooled| {
             AnsiTransactionManager::begin_transaction_sql(&mut pooled.pg, begin)?;
             let mut tx = self.tx(&mut pooled.pg);
             let result = work(&mut tx);
             let Tx { mut events, changed_realms, .. } = tx;
-            if let Err(error) = &result {
-                pooled.failed = matches!(error.as_fault(), Some(Fault::Unavailable(_)));
-                AnsiTransactionManager::rollback_transaction(&mut pooled.pg)?;
-                return Ok(result);
+            if let Err(is_lost) = result {
+                pooled.failed = is_lost;
+                return Ok(AnsiTransactionManager::rollback_transaction(&mut pooled.pg)?);
             }
             // Until the commit is known to have succeeded, nobody knows where the chain ends.
             let committed =
@@ -124,7 +141,7 @@ impl Pool {
             changed_realms.into_iter().for_each(|change| self.cache.changed(change));
             pooled.chain = committed?;
             self.stats.committed(&events);
-            Ok(result)
+            Ok(())
         })
     }
 }

@@ -12,6 +12,7 @@ use crate::model::audit::event::Event;
 use crate::model::base::fault::Fault;
 use crate::model::protocol::grant::RefreshState;
 use crate::store::engine::columns::Json;
+use crate::store::engine::columns::unnest;
 use crate::store::engine::tx::Tx;
 
 /// A session and its grant as a refresh leaves them, with the versions that they were read at.
@@ -79,25 +80,18 @@ impl Query for Update<'_> {
 impl RunQueryDsl<PgConnection> for Update<'_> {}
 
 impl QueryFragment<diesel::pg::Pg> for Update<'_> {
-    /// The subqueries are as in [`super::standing`]. Each locked row is then found again by its address.
+    /// Each locked row is found again by its address.
     fn walk_ast<'b>(&'b self, mut out: AstPass<'_, 'b, diesel::pg::Pg>) -> QueryResult<()> {
-        macro_rules! lists {
-            ($($type:ty = $list:expr,)*) => {
-                $(out.push_bind_param::<Array<$type>, _>(&$list)?; out.push_sql("), (SELECT ");)*
-            };
-        }
-        out.push_sql(
-            "WITH own AS (SELECT asked.*, s.ctid AS session_row, g.ctid AS grant_row FROM unnest((SELECT ",
-        );
-        lists! {
+        out.push_sql("WITH own AS (SELECT asked.*, s.ctid AS session_row, g.ctid AS grant_row FROM");
+        unnest! { out,
             BigInt = self.number, Uuid = self.realm, Uuid = self.session, Bool = self.offline, BigInt = self.grant,
             BigInt = self.versions[0], BigInt = self.versions[1],
             Timestamptz = self.times[0], Timestamptz = self.times[1],
             Timestamptz = self.times[2], Timestamptz = self.times[3],
+            Nullable<Jsonb> = self.refresh,
         }
-        out.push_bind_param::<Array<Nullable<Jsonb>>, _>(&self.refresh)?;
         out.push_sql(
-            ")) AS asked (number, realm_id, session_id, offline, grant_id, session_version, grant_version, \
+            " AS asked (number, realm_id, session_id, offline, grant_id, session_version, grant_version, \
                           session_used_at, session_ends_at, grant_used_at, grant_ends_at, refresh), \
              LATERAL (SELECT ctid FROM sessions WHERE realm_id = asked.realm_id AND id = asked.session_id \
                       AND offline = asked.offline AND xmin::text::bigint = asked.session_version \

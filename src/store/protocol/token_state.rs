@@ -13,8 +13,10 @@ use crate::model::base::ids::{GrantId, RealmId, SessionId};
 use crate::model::people::user::User;
 use crate::model::protocol::grant::Grant;
 use crate::model::protocol::session::Session;
+use crate::store::engine::columns::unnest;
 use crate::store::engine::tx::Tx;
 use crate::store::people::users::Whole;
+use diesel::sql_types;
 
 #[derive(Clone, Copy)]
 pub struct TokenKey {
@@ -56,16 +58,14 @@ impl<S: QueryFragment<Pg>> QueryFragment<Pg> for LookUp<S> {
              sessions.version::text::bigint, grants.version::text::bigint, ",
         );
         self.selection.walk_ast(out.reborrow())?;
-        // Each list is in a subquery. If PostgreSQL could see its length, it would plan every short one anew.
-        out.push_sql(" FROM unnest((SELECT ");
-        for ids in &self.ids {
-            out.push_bind_param::<Array<diesel::sql_types::Uuid>, _>(ids)?;
-            out.push_sql("), (SELECT ");
+        out.push_sql(" FROM");
+        unnest! { out,
+            sql_types::Uuid = self.ids[0], sql_types::Uuid = self.ids[1], sql_types::Uuid = self.ids[2],
+            BigInt = self.grants,
         }
-        out.push_bind_param::<Array<BigInt>, _>(&self.grants)?;
         // The limits keep these three look-ups by key, in this order, whatever the statistics say.
         out.push_sql(
-            ")) WITH ORDINALITY AS asked (realm_id, session_id, token_id, grant_id, number), \
+            " WITH ORDINALITY AS asked (realm_id, session_id, token_id, grant_id, number), \
              LATERAL (SELECT *, xmin AS version FROM grants WHERE realm_id = asked.realm_id \
                       AND session_id = asked.session_id AND id = asked.grant_id LIMIT 1) grants, \
              LATERAL (SELECT *, xmin AS version FROM sessions WHERE realm_id = grants.realm_id \

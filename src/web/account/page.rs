@@ -87,7 +87,7 @@ async fn overview(visit: &mut Visit<'_>) -> Result<HttpResponse, Failure> {
         name: owner.user.full_name().unwrap_or_else(|| owner.user.username.clone()),
         status: visit.params.get("status").map(|status| match status {
             "success" => Ok(text.done),
-            "last" => Err(visit.frame.text.mistakes.last_way_in),
+            "last" => Err(visit.frame.text.form_errors.last_way_in),
             _ => Err(text.failed),
         }),
         action,

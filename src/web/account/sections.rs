@@ -3,7 +3,7 @@
 use crate::crypto::webauthn::RelyingParty;
 use crate::flows::login::account::{Overview, Owner};
 use crate::flows::people::applications::Application;
-use crate::i18n::account::Activity;
+use crate::i18n::Activity;
 use crate::i18n::{Text, fill};
 use crate::model::base::text;
 use crate::model::login::self_service;

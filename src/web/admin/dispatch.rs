@@ -11,7 +11,9 @@ use super::query::Query;
 use crate::flows::admin::caller::{AdminCredentials, Caller, RefusedRequest};
 use crate::flows::admin::error::AdminError;
 use crate::flows::admin::{Result, caller, realm};
+use crate::i18n::Language;
 use crate::model::base::invalid::Invalid;
+use crate::model::base::reason::{self, Reason};
 use crate::model::protocol::refusal::Refusal;
 use crate::model::realm::rights::Rights;
 use crate::web::Site;
@@ -73,7 +75,9 @@ pub(super) fn authorize(operation: &Operation, caller: &Caller, realm: &str) -> 
         }
         Need::InRealm(rights) => caller.require(realm, rights),
         Need::CreateRealm => realm::require_creator(caller),
-        Need::AnyAdmin if caller.power.is_none() => Err(caller.lacking(Rights::ALL.to_string())),
+        Need::AnyAdmin if caller.power.is_none() => {
+            Err(caller.lacking(reason::field::untranslated(Rights::ALL)))
+        }
         Need::AnyAdmin => Ok(()),
     }
 }
@@ -96,14 +100,16 @@ async fn perform(
     let _working = admission.turn_to_work(&body, sender).await?;
     let _listing = admission.turn_to_list(operation.answers_at_length || at.query.asks_for_many()).await?;
 
+    let language =
+        request::header(request, "accept-language").and_then(Language::accepted).unwrap_or(Language::English);
     let (reply, notes) =
-        (operation.handler)(Request { services: site.services.clone(), caller, at }, body).await?;
+        (operation.handler)(Request { services: site.services.clone(), caller, at, language }, body).await?;
     Ok(reply.response(&site.services.public, realm, &notes))
 }
 
 pub async fn read_body(payload: Payload, limit: usize) -> Result<actix_web::web::Bytes> {
     request::body(payload, limit).await.map_err(|refusal| match refusal {
         Refusal::BodyTooLarge => AdminError::TooLarge(limit),
-        other => Invalid::new(other.to_string()).into(),
+        other => Invalid::new(Reason::recognised(&other.to_string())).into(),
     })
 }

@@ -5,9 +5,10 @@ use actix_web::http::{StatusCode, header};
 use serde_json::json;
 
 use crate::flows::admin::error::{AdminError, Clash, Thing};
+use crate::keycloak::views::to_json;
 use crate::model::base::invalid::Invalid;
+use crate::model::base::reason::{self, Reason};
 use crate::model::people::password_policy::Rule;
-use crate::model::people::user::{FIXED_USERNAME, NOT_AN_ADDRESS};
 use crate::model::protocol::refusal::Refusal;
 use crate::web::http::oauth_error::OAuthError;
 
@@ -39,7 +40,7 @@ pub fn response(error: &AdminError) -> HttpResponse {
             HttpResponse::BadRequest().json(json!({ "error": error, "error_description": description }))
         }
         AdminError::BadRows(report) => {
-            let mut body = report.clone();
+            let mut body = to_json(report);
             body["errorMessage"] = error.to_string().into();
             HttpResponse::BadRequest().json(body)
         }
@@ -52,19 +53,12 @@ pub fn response(error: &AdminError) -> HttpResponse {
 
 /// Keycloak answers these with a key, which clients look up.
 fn message_key(invalid: &Invalid) -> Option<&'static str> {
-    match (invalid.path.as_str(), invalid.reason.as_str()) {
-        ("email", NOT_AN_ADDRESS) => Some("error-invalid-email"),
-        ("username", FIXED_USERNAME) => Some("error-user-attribute-read-only"),
+    match invalid.path.as_str() {
+        "email" if invalid.reason == reason::user::email() => Some("error-invalid-email"),
+        "username" if invalid.reason == reason::user::fixed_username() => {
+            Some("error-user-attribute-read-only")
+        }
         _ => None,
-    }
-}
-
-/// The sentence alone.
-pub fn wording(error: &AdminError) -> String {
-    match error {
-        AdminError::NotFound(thing) => missing(*thing),
-        AdminError::Conflict(clash) => taken(clash),
-        other => other.to_string(),
     }
 }
 
@@ -110,22 +104,22 @@ fn missing(thing: Thing) -> String {
     text.to_owned()
 }
 
-fn taken(clash: &Clash) -> String {
+pub fn taken(clash: &Clash) -> Reason {
     match clash {
-        Clash::Realm(name) => format!("Realm {name} already exists"),
-        Clash::Client(id) => format!("Client {id} already exists"),
-        Clash::ClientScope(name) => format!("Client Scope {name} already exists"),
-        Clash::Username => "User exists with same username".into(),
-        Clash::Email => "User exists with same email".into(),
-        Clash::Role(name) => format!("Role with name {name} already exists"),
-        Clash::TopGroup(name) => format!("Top level group named '{name}' already exists."),
-        Clash::SiblingGroup(name) => format!("Sibling group named '{name}' already exists."),
-        Clash::GroupPath(path) => format!("Another group has the path '{path}'."),
-        Clash::Upstream(alias) => format!("Identity Provider {alias} already exists"),
-        Clash::Link => "User is already linked with provider".into(),
-        Clash::Mapper => "Protocol mapper exists with same name".into(),
-        Clash::Separation(breach) => format!("Not allowed: {breach}"),
+        Clash::Realm(name) => reason::conflict::realm(name),
+        Clash::Client(id) => reason::conflict::client(id),
+        Clash::ClientScope(name) => reason::conflict::scope(name),
+        Clash::Username => reason::conflict::username(),
+        Clash::Email => reason::conflict::email(),
+        Clash::Role(name) => reason::conflict::role(name),
+        Clash::TopGroup(name) => reason::conflict::top_group(name),
+        Clash::SiblingGroup(name) => reason::conflict::sibling_group(name),
+        Clash::GroupPath(path) => reason::conflict::group_path(path),
+        Clash::Upstream(alias) => reason::conflict::provider(alias),
+        Clash::Link => reason::conflict::link(),
+        Clash::Mapper => reason::conflict::mapper(),
+        Clash::Separation(breach) => reason::conflict::separation(breach.clone()),
         Clash::Imported(sentence) => sentence.clone(),
-        Clash::Other(what) => format!("The realm already has {what}"),
+        Clash::Other(what) => reason::conflict::other(what.clone()),
     }
 }

@@ -13,6 +13,7 @@ use crate::flows::Services;
 use crate::flows::admin::Result;
 use crate::flows::admin::caller::Caller;
 use crate::flows::admin::error::{AdminError, Thing};
+use crate::i18n::Language;
 use crate::model::base::invalid::Notes;
 
 /// The operation that serves `url`, a path and perhaps a query. A fixed word wins over a parameter.
@@ -42,7 +43,7 @@ pub fn allows(caller: &Caller, method: &str, url: &str) -> bool {
 
 pub async fn call(
     services: &Arc<Services>,
-    caller: &Arc<Caller>,
+    (caller, language): (&Arc<Caller>, Language),
     (method, url): (&str, &str),
     body: Bytes,
 ) -> Result<(Reply, Notes)> {
@@ -52,5 +53,6 @@ pub async fn call(
     if body.len() > limit {
         return Err(AdminError::TooLarge(limit));
     }
-    (operation.handler)(Request { services: services.clone(), caller: caller.clone(), at }, body).await
+    (operation.handler)(Request { services: services.clone(), caller: caller.clone(), at, language }, body)
+        .await
 }

@@ -9,7 +9,7 @@ mod operation;
 mod query;
 mod reference;
 mod reply;
-mod routes;
+pub mod routes;
 mod schemas;
 
 use std::sync::LazyLock;
@@ -19,7 +19,7 @@ use actix_web::web::{Data, Payload, ServiceConfig};
 use actix_web::{HttpRequest, Route, web};
 
 pub use self::dispatch::{as_caller, read_body};
-pub use self::error::wording;
+pub use self::error::taken;
 use self::operation::Operation;
 pub use self::reply::{Body, Created, Reply};
 pub use self::routes::exchange::Regeneration;

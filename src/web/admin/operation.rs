@@ -13,11 +13,13 @@ use crate::flows::Services;
 use crate::flows::admin::caller::Caller;
 use crate::flows::admin::error::AdminError;
 use crate::flows::admin::{Admin, AdminContext, Result};
+use crate::i18n::Language;
 use crate::keycloak::large::Large;
 use crate::model::base::fault::Fault;
 use crate::model::base::invalid::{Invalid, Notes};
 use crate::model::base::json;
 use crate::model::base::limits::{ADMIN_BODY_BYTES, ADMIN_JSON_BYTES};
+use crate::model::base::reason;
 use crate::model::base::urls::decoded;
 use crate::model::realm::rights::{CREATE_REALM_ROLE, Rights};
 
@@ -76,6 +78,7 @@ pub struct Request {
     pub services: Arc<Services>,
     pub caller: Arc<Caller>,
     pub at: At,
+    pub language: Language,
 }
 
 impl Request {
@@ -121,7 +124,7 @@ impl Input for PlainText {
     const SHAPE: Option<(&str, Describe)> = Some(("text/plain", String::describe));
 
     fn read(body: &[u8]) -> std::result::Result<Self, Invalid> {
-        String::from_utf8(body.to_vec()).map(Self).map_err(|_| Invalid::new("is not valid UTF-8"))
+        String::from_utf8(body.to_vec()).map(Self).map_err(|_| Invalid::new(reason::field::not_utf8()))
     }
 }
 

@@ -4,6 +4,7 @@ use chrono::{DateTime, NaiveDate, NaiveTime};
 
 use crate::model::base::invalid::Invalid;
 use crate::model::base::limits::{LARGEST_PAGE, PARAMETER_BYTES, USUAL_PAGE};
+use crate::model::base::reason::{self, Reason};
 use crate::model::base::search;
 use crate::model::base::search::Page;
 use crate::model::{Time, after};
@@ -30,9 +31,7 @@ impl Query {
     pub fn parse(encoded: &str) -> Result<Self, Invalid> {
         let pairs: Vec<(String, String)> = form_urlencoded::parse(encoded.as_bytes()).into_owned().collect();
         match pairs.iter().find(|(_, value)| value.contains('\0') || value.len() > PARAMETER_BYTES) {
-            Some((name, _)) => {
-                Err(Invalid::new(format!("must be at most {PARAMETER_BYTES} bytes, without NUL")).at(name))
-            }
+            Some((name, _)) => Err(reason::request::parameter_size(PARAMETER_BYTES).at(name)),
             None => Ok(Self(pairs)),
         }
     }
@@ -49,22 +48,23 @@ impl Query {
     pub fn text(&self, name: &str) -> Result<Option<&str>, Invalid> {
         let mut values = self.0.iter().filter(|(own, _)| own == name).map(|(_, value)| value.as_str());
         let first = values.next();
-        if values.next().is_some() { Err(Invalid::new("is repeated").at(name)) } else { Ok(first) }
+        if values.next().is_some() { Err(reason::field::repeated().at(name)) } else { Ok(first) }
     }
 
     fn parsed<T>(
         &self,
         name: &str,
-        expected: &str,
+        expected: Reason,
         parse: impl Fn(&str) -> Option<T>,
     ) -> Result<Option<T>, Invalid> {
         let text = self.text(name)?.filter(|text| !text.is_empty());
-        text.map(|text| parse(text).ok_or_else(|| Invalid::new(format!("must be {expected}")).at(name)))
-            .transpose()
+        text.map(|text| parse(text).ok_or_else(|| reason::field::must_be(expected).at(name))).transpose()
     }
 
     pub fn choice(&self, name: &str, allowed: &[&'static str]) -> Result<Option<&'static str>, Invalid> {
-        self.parsed(name, &allowed.join(" or "), |text| allowed.iter().copied().find(|own| *own == text))
+        self.parsed(name, reason::field::untranslated(allowed.join(" or ")), |text| {
+            allowed.iter().copied().find(|own| *own == text)
+        })
     }
 
     /// Whether it asks for more than a usual page.
@@ -74,7 +74,7 @@ impl Query {
 
     /// Python writes `True`.
     pub fn flag(&self, name: &str) -> Result<Option<bool>, Invalid> {
-        self.parsed(name, "true or false", |text| text.to_ascii_lowercase().parse().ok())
+        self.parsed(name, reason::request::boolean(), |text| text.to_ascii_lowercase().parse().ok())
     }
 
     pub fn is(&self, name: &str) -> Result<bool, Invalid> {
@@ -87,14 +87,14 @@ impl Query {
     }
 
     pub fn number(&self, name: &str) -> Result<Option<i64>, Invalid> {
-        self.parsed(name, "a whole number", |text| text.parse().ok())
+        self.parsed(name, reason::request::whole_number(), |text| text.parse().ok())
     }
 
     /// A negative `max` asks for everything, as in Keycloak.
     pub fn page(&self, usual: usize) -> Result<Page, Invalid> {
         let max = self.number("max")?.map_or(usual, |max| usize::try_from(max).unwrap_or(LARGEST_PAGE));
         if max > LARGEST_PAGE {
-            return Err(Invalid::new(format!("must be at most {LARGEST_PAGE}")).at("max"));
+            return Err(reason::request::page_size(LARGEST_PAGE).at("max"));
         }
         Ok(Page { first: self.number("first")?.unwrap_or(0).clamp(0, i32::MAX.into()) as usize, max })
     }
@@ -109,15 +109,15 @@ impl Query {
                 Some(after(plain_day(text)?.and_time(NaiveTime::MIN).and_utc(), if end { 86_400 } else { 0 }))
             }
         };
-        self.parsed(name, "a day as yyyy-MM-dd, or milliseconds since 1970", parse)
+        self.parsed(name, reason::request::day_or_time(), parse)
     }
 
     pub fn day(&self, name: &str) -> Result<Option<NaiveDate>, Invalid> {
-        self.parsed(name, "a day as yyyy-MM-dd", plain_day)
+        self.parsed(name, reason::request::day(), plain_day)
     }
 
     pub fn attribute_pairs(&self) -> Result<Vec<(String, String)>, Invalid> {
-        Ok(self.parsed("q", "pairs like name:value", search::attribute_pairs)?.unwrap_or_default())
+        Ok(self.parsed("q", reason::request::pairs(), search::attribute_pairs)?.unwrap_or_default())
     }
 
     /// Whether `text` has the parameter's value in it, whatever the case; or with `exact`, is it.

@@ -11,6 +11,7 @@ use crate::model::base::invalid::Notes;
 use crate::model::base::text;
 use crate::model::base::text::quotable;
 use crate::model::base::urls::{PublicUrl, segment};
+use std::any::Any;
 
 /// More would overflow the header buffers of common proxies.
 const WARNINGS: usize = 10;
@@ -22,7 +23,8 @@ pub struct Reply {
 }
 
 pub enum Body {
-    Json(Value),
+    /// With the value that it was made from, for the console.
+    Json(Value, Box<dyn Any + Send>),
     Csv(Csv),
 }
 
@@ -64,7 +66,11 @@ impl<T: Described + Serialize + Send + 'static> Output for T {
     const RESPONSES: &[(u16, Option<Describe>)] = &[(200, Some(T::describe))];
 
     fn reply(self) -> Reply {
-        Reply { status: StatusCode::OK, location: None, body: Some(Body::Json(to_json(&self))) }
+        Reply {
+            status: StatusCode::OK,
+            location: None,
+            body: Some(Body::Json(to_json(&self), Box::new(self))),
+        }
     }
 }
 
@@ -89,7 +95,7 @@ impl<T: Described + Serialize + Send + 'static> Output for CreatedWith<T> {
     const RESPONSES: &[(u16, Option<Describe>)] = &[(201, Some(T::describe))];
 
     fn reply(self) -> Reply {
-        Reply { body: Some(Body::Json(to_json(&self.1))), ..self.0.reply() }
+        Reply { body: Some(Body::Json(to_json(&self.1), Box::new(self.1))), ..self.0.reply() }
     }
 }
 
@@ -105,6 +111,12 @@ impl<C: Output> Output for CreatedOrMoved<C> {
 }
 
 impl Reply {
+    /// `None` if the operation answers with another type.
+    pub fn typed<T: 'static>(self) -> Option<T> {
+        let Some(Body::Json(_, typed)) = self.body else { return None };
+        typed.downcast().ok().map(|own| *own)
+    }
+
     /// What the request asked for in vain is named in `Warning` headers, and in the server's log.
     pub fn response(self, public: &PublicUrl, realm: &str, notes: &Notes) -> HttpResponse {
         let mut response = HttpResponse::build(self.status);
@@ -126,7 +138,10 @@ impl Reply {
             response.append_header((header::WARNING, format!("299 - \"{}\"", quotable(line, 250))));
         }
         match self.body {
-            Some(Body::Json(body)) => response.json(body),
+            Some(Body::Json(body, typed)) => {
+                drop(typed);
+                response.json(body)
+            }
             Some(Body::Csv(Csv { name, text })) => response
                 .content_type("text/csv; charset=utf-8")
                 .insert_header(header::ContentDisposition::attachment(name))

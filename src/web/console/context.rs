@@ -3,22 +3,25 @@
 use std::sync::Arc;
 
 use actix_web::web::Bytes;
-use serde_json::Value;
 
 use super::sign_in::Door;
-use super::values::{items, json_of, text, time, with_query};
+use super::values::{Shown, text, with_query};
 use crate::flows::admin::caller::Caller;
 use crate::flows::admin::error::{AdminError, Thing};
 use crate::flows::admin::{AdminContext, Result};
-use crate::i18n::console::Console;
+use crate::i18n::Console;
+use crate::keycloak::UserRep;
+use crate::keycloak::views::to_json;
 use crate::model::base::fault::Fault;
 use crate::model::base::invalid::Notes;
 use crate::model::base::limits::LARGEST_PAGE;
+use crate::model::base::reason;
 use crate::model::base::secret::Secret;
 use crate::model::base::urls::{decoded, segment};
 use crate::model::realm::MASTER;
 use crate::web::admin::{Reply, inside};
 use crate::web::pages::page::Frame;
+use serde::Serialize;
 
 const PAGE: usize = 25;
 
@@ -92,8 +95,8 @@ impl<'r> Context<'r> {
         self.door.query.get(name).unwrap_or_default().trim()
     }
 
-    pub fn moment(&self, value: &Value) -> String {
-        time(value).map(|time| self.frame.language.moment(time)).unwrap_or_default()
+    pub fn moment(&self, value: &impl Shown) -> String {
+        value.time().map(|time| self.frame.language.moment(time)).unwrap_or_default()
     }
 
     /// `path` is under the realm, unless it begins with a slash.
@@ -110,27 +113,49 @@ impl<'r> Context<'r> {
     }
 
     pub async fn send(&self, method: &str, path: &str, body: impl Into<Bytes>) -> Result<(Reply, Notes)> {
-        inside::call(&self.door.call.services, &self.caller, (method, &self.api_url(path)), body.into()).await
+        inside::call(
+            &self.door.call.services,
+            (&self.caller, self.frame.language),
+            (method, &self.api_url(path)),
+            body.into(),
+        )
+        .await
     }
 
-    pub async fn get(&self, path: &str) -> Result<Value> {
-        Ok(json_of(self.send("GET", path, "").await?.0))
+    /// `T` is the type that the operation answers with.
+    pub async fn call<T: 'static>(
+        &self,
+        method: &str,
+        path: &str,
+        body: impl Into<Bytes>,
+    ) -> Result<(T, Notes)> {
+        let (reply, notes) = self.send(method, path, body).await?;
+        let other = || {
+            Fault::internal(format!("{method} {path} does not answer with {}", std::any::type_name::<T>()))
+        };
+        Ok((reply.typed().ok_or_else(other)?, notes))
     }
 
-    /// Null where there is no such thing, or the caller may not see it.
-    pub async fn peek(&self, path: &str) -> Result<Value> {
+    pub async fn get<T: 'static>(&self, path: &str) -> Result<T> {
+        Ok(self.call("GET", path, "").await?.0)
+    }
+
+    /// `None` where there is no such thing, or the caller may not see it.
+    pub async fn peek<T: 'static>(&self, path: &str) -> Result<Option<T>> {
         match self.get(path).await {
-            Err(AdminError::Forbidden(_) | AdminError::Outranked | AdminError::NotFound(_)) => {
-                Ok(Value::Null)
-            }
-            other => other,
+            Err(AdminError::Forbidden(_) | AdminError::Outranked | AdminError::NotFound(_)) => Ok(None),
+            other => other.map(Some),
         }
     }
 
-    /// One field of each item of a list, as the options of a choice.
-    pub async fn options(&self, path: &str, field: &str) -> Result<Vec<(String, String)>> {
-        let list = self.peek(&with_query(path, &[("max", "10000")])).await?;
-        Ok(items(&list).iter().map(|item| (text(&item[field]), text(&item[field]))).collect())
+    /// The name of each item of a list, as the options of a choice.
+    pub async fn options<T: 'static>(
+        &self,
+        path: &str,
+        name: fn(T) -> Option<String>,
+    ) -> Result<Vec<(String, String)>> {
+        let list = self.peek::<Vec<T>>(&with_query(path, &[("max", "10000")])).await?;
+        Ok(list.into_iter().flatten().filter_map(name).map(|name| (name.clone(), name)).collect())
     }
 
     fn first(&self) -> usize {
@@ -149,17 +174,22 @@ impl<'r> Context<'r> {
         (found, paging)
     }
 
+    pub fn paging_of<T>(&self, all: impl IntoIterator<Item = T>) -> (Vec<T>, Paging) {
+        self.paging(all.into_iter().skip(self.first()))
+    }
+
     /// A page of a list that the API pages.
-    pub async fn paged(&self, path: &str) -> Result<(Vec<Value>, Paging)> {
+    pub async fn paged<T: 'static>(&self, path: &str) -> Result<(Vec<T>, Paging)> {
         let range = [self.first(), PAGE + 1].map(|number| number.to_string());
-        let list = self.get(&with_query(path, &[("first", &range[0]), ("max", &range[1])])).await?;
-        Ok(self.paging(items(&list).iter().cloned()))
+        let list: Vec<T> = self.get(&with_query(path, &[("first", &range[0]), ("max", &range[1])])).await?;
+        Ok(self.paging(list.into_iter()))
     }
 
     /// A page of those that have the searched words in one of their texts.
-    pub fn filter_page(&self, all: impl IntoIterator<Item = Value>) -> (Vec<Value>, Paging) {
+    pub fn filter_page<T: Serialize>(&self, all: impl IntoIterator<Item = T>) -> (Vec<T>, Paging) {
         let wanted = self.asked("q").to_lowercase();
-        let matches = |item: &Value| {
+        let matches = |item: &T| {
+            let item = to_json(item);
             let mut fields = item
                 .as_object()
                 .into_iter()
@@ -167,20 +197,21 @@ impl<'r> Context<'r> {
                 .filter(|(name, _)| !name.ends_with("id") && *name != "containerId");
             fields.any(|(_, field)| !field.is_object() && text(field).to_lowercase().contains(&wanted))
         };
-        self.paging(all.into_iter().filter(matches).skip(self.first()))
+        self.paging_of(all.into_iter().filter(|item| wanted.is_empty() || matches(item)))
     }
 
     /// The same, of a list that is part of the realm's configuration, and so is in memory anyway.
-    pub async fn filtered(&self, path: &str) -> Result<(Vec<Value>, Paging)> {
-        let list = self.get(&with_query(path, &[("max", &LARGEST_PAGE.to_string())])).await?;
-        Ok(self.filter_page(items(&list).iter().cloned()))
+    pub async fn filtered<T: Serialize + 'static>(&self, path: &str) -> Result<(Vec<T>, Paging)> {
+        let list: Vec<T> = self.get(&with_query(path, &[("max", &LARGEST_PAGE.to_string())])).await?;
+        Ok(self.filter_page(list))
     }
 
     /// The id of the user who has exactly this name.
     pub async fn user_named(&self, field: &str, username: &str) -> Result<String> {
-        let found = self.get(&with_query("users?exact=true&max=1", &[("username", username)])).await?;
-        let (t, id) = (self.t, found[0]["id"].as_str().filter(|_| !username.is_empty()));
-        Ok(id.ok_or_else(|| AdminError::invalid(field, t.words.there_no_user))?.to_owned())
+        let found: Vec<UserRep> =
+            self.get(&with_query("users?exact=true&max=1", &[("username", username)])).await?;
+        let id = found.into_iter().find_map(|user| user.id).filter(|_| !username.is_empty());
+        id.ok_or_else(|| AdminError::invalid(field, reason::console::unknown_user()))
     }
 }
 

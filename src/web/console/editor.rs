@@ -13,9 +13,12 @@ use super::values::text;
 use crate::crypto;
 use crate::flows::admin::Result;
 use crate::i18n::Text;
+use crate::keycloak::views::to_json;
 use crate::model::base::invalid::{At, Invalid};
+use crate::model::base::reason;
 use crate::model::realm::brand;
 use crate::model::realm::brand::LOGO;
+use serde::Serialize;
 
 /// In place of the request: for what takes several, or has no route.
 pub type Run = for<'d> fn(&'d Context<'d>, Value, &'d Posted) -> LocalBoxFuture<'d, Result<Done>>;
@@ -53,7 +56,7 @@ pub struct Editor {
     /// The representation as it is now. Null for something new.
     source: Value,
     /// The parts of `source` that the API replaces whole, and that must therefore be sent whole.
-    kept: &'static [&'static str],
+    kept: Vec<String>,
     /// The values of its maps are lists.
     listed: bool,
     adjust: Option<Adjust>,
@@ -109,7 +112,7 @@ impl Editor {
             body: json!({}),
             inputs: Vec::new(),
             source: Value::Null,
-            kept: &[],
+            kept: Vec::new(),
             listed: false,
             adjust: None,
             is_query: false,
@@ -133,13 +136,18 @@ impl Editor {
         Self { is_dangerous: true, ..Self::dialog(label, method, path, Vec::new()).lead(consequence) }
     }
 
-    pub fn edit(cx: &Context<'_>, path: impl Into<String>, source: &Value, inputs: Vec<Input>) -> Self {
+    pub fn edit(
+        cx: &Context<'_>,
+        path: impl Into<String>,
+        source: &impl Serialize,
+        inputs: Vec<Input>,
+    ) -> Self {
         let save = Self::dialog(cx.frame.text.steps.save, "PUT", path, inputs);
         Self { mode: Mode::Inline, ..save.from(source) }
     }
 
-    pub fn from(self, source: &Value) -> Self {
-        Self { source: source.clone(), ..self }
+    pub fn from(self, source: &impl Serialize) -> Self {
+        Self { source: to_json(source), ..self }
     }
 
     pub fn inline(self) -> Self {
@@ -158,12 +166,13 @@ impl Editor {
         Self { lead: lead.into(), ..self }
     }
 
-    pub fn with(self, body: Value) -> Self {
-        Self { body, ..self }
+    pub fn with(self, body: impl Serialize) -> Self {
+        Self { body: to_json(&body), ..self }
     }
 
-    pub fn keeping(self, kept: &'static [&'static str]) -> Self {
-        Self { kept, ..self }
+    pub fn keeping(mut self, path: impl Into<String>) -> Self {
+        self.kept.push(path.into());
+        self
     }
 
     pub fn listed(self) -> Self {
@@ -254,7 +263,7 @@ impl Editor {
                 is_untouched
             };
             if input.required && typed.trim().is_empty() && input.shape != Shape::File {
-                return Err(Invalid::new("is required").at(input.name.replace('/', ".")));
+                return Err(reason::field::required().at(input.name.replace('/', ".")));
             } else if !is_idle {
                 self.put(&mut body, input, &typed, marks).at(input.name.replace('/', "."))?;
             }

@@ -4,9 +4,10 @@ use std::collections::BTreeMap;
 
 use serde_json::{Value, json};
 
-use super::values::{text as plain, time};
+use super::values::{Shown, text as plain};
 use crate::i18n::Text;
 use crate::model::base::invalid::Invalid;
+use crate::model::base::reason;
 use crate::model::base::{json, text};
 use crate::model::{after, bangkok_time};
 use crate::web::pages::form::{Field, Kind};
@@ -47,8 +48,8 @@ pub struct Input {
 
 macro_rules! makers {
     ($($name:ident: $shape:expr,)*) => {
-        $(pub fn $name(name: &str, label: Text) -> Input {
-            Input { name: name.to_owned(), label, shape: $shape, hint: "", required: false, is_ticked_when_new: false, usual: "", options: Vec::new() }
+        $(pub fn $name(name: impl Into<String>, label: Text) -> Input {
+            Input { name: name.into(), label, shape: $shape, hint: "", required: false, is_ticked_when_new: false, usual: "", options: Vec::new() }
         })*
     };
 }
@@ -68,12 +69,20 @@ makers! {
     file: Shape::File,
 }
 
-pub fn choice<T: Into<String>>(name: &str, label: Text, options: impl IntoIterator<Item = (T, T)>) -> Input {
+pub fn choice<T: Into<String>>(
+    name: impl Into<String>,
+    label: Text,
+    options: impl IntoIterator<Item = (T, T)>,
+) -> Input {
     let options = options.into_iter().map(|(value, label)| (value.into(), label.into())).collect();
     Input { shape: Shape::Choice, options, ..line(name, label) }
 }
 
-pub fn checks<T: Into<String>>(name: &str, label: Text, options: impl IntoIterator<Item = (T, T)>) -> Input {
+pub fn checks<T: Into<String>>(
+    name: impl Into<String>,
+    label: Text,
+    options: impl IntoIterator<Item = (T, T)>,
+) -> Input {
     Input { shape: Shape::Checks, ..choice(name, label, options) }
 }
 
@@ -86,8 +95,7 @@ pub fn words(list: &'static str) -> impl Iterator<Item = (Text, Text)> {
 pub fn parse_pairs(typed: &str) -> Result<BTreeMap<String, Vec<String>>, Invalid> {
     let mut found = BTreeMap::<_, Vec<_>>::new();
     for line in typed.lines().filter(|line| !line.trim().is_empty()) {
-        let (name, value) =
-            line.split_once('=').ok_or_else(|| Invalid::new("must be lines like name=value"))?;
+        let (name, value) = line.split_once('=').ok_or_else(|| Invalid::new(reason::field::pairs()))?;
         found.entry(name.trim().to_owned()).or_default().push(value.trim().to_owned());
     }
     Ok(found)
@@ -136,7 +144,8 @@ impl Input {
                 items.iter().map(plain).collect::<Vec<_>>().join("\n")
             }
             (Shape::Lines | Shape::Checks, _) => plain(value).replace("##", "\n"),
-            (Shape::Day(is_end), _) => time(value)
+            (Shape::Day(is_end), _) => value
+                .time()
                 .map(|time| bangkok_time(after(time, -i64::from(is_end))).date().to_string())
                 .unwrap_or_default(),
             (Shape::Json, _) => format!("{value:#}"),
@@ -163,7 +172,7 @@ impl Input {
             Shape::Number | Shape::Day(_) if trimmed.is_empty() => Value::Null,
             Shape::Number => {
                 let digits = text::ascii_digits(trimmed);
-                json!(digits.parse::<i64>().map_err(|_| Invalid::new("must be a whole number"))?)
+                json!(digits.parse::<i64>().map_err(|_| Invalid::new(reason::field::whole_number()))?)
             }
             Shape::Lines | Shape::Checks => {
                 typed.lines().map(str::trim).filter(|line| !line.is_empty()).collect()

@@ -43,6 +43,7 @@ use crate::flows::admin::error::AdminError;
 use crate::flows::admin::{AdminContext, Result, caller, console};
 use crate::i18n::Language;
 use crate::model::base::limits::{ADMIN_BODY_BYTES, REALM_BODY_BYTES};
+use crate::model::base::reason;
 use crate::model::protocol::refusal::{Failure, Refusal};
 use crate::model::realm::rights::Rights;
 
@@ -144,7 +145,9 @@ async fn work(cx: &mut Context<'_>, payload: Payload) -> Result<HttpResponse> {
     }
     match cx.steps.first() {
         Some(name) => cx.open(AdminContext::over(services, &cx.caller, name).await?),
-        None if cx.caller.power.is_none() => return Err(AdminError::Forbidden(Rights::ALL.to_string())),
+        None if cx.caller.power.is_none() => {
+            return Err(AdminError::Forbidden(reason::field::untranslated(Rights::ALL)));
+        }
         // An agency's administrator has only the one realm.
         None if !cx.sees_realms() => {
             return Ok(page::redirect(StatusCode::FOUND, cx.realm_url(&cx.door.call.realm.name)));
@@ -160,8 +163,8 @@ async fn work(cx: &mut Context<'_>, payload: Payload) -> Result<HttpResponse> {
             Err(error) => error,
         },
         None => {
-            let t = cx.t;
-            AdminError::invalid("", t.words.has_changed_since)
+            let _t = cx.t;
+            AdminError::invalid("", reason::console::stale_form())
         }
     };
     if let AdminError::Fault(fault) = &error {

@@ -4,10 +4,13 @@ use actix_web::cookie::Cookie;
 use serde::{Deserialize, Serialize};
 
 use super::context::Context;
-use super::values::text;
-use crate::model::base::invalid::Notes;
+use crate::flows::admin::sources::directories::SyncResult;
+use crate::keycloak::client_registration::InitialAccessRep;
+use crate::model::base::invalid::{Invalid, Notes};
+use crate::model::base::reason;
 use crate::model::base::text::one_line;
 use crate::model::base::urls::segment;
+use crate::model::exchange::api_key::ApiKeyRep;
 use crate::web::admin::{Body, Created, Reply};
 
 pub const FLASH_COOKIE: &str = "tgix_console_said";
@@ -34,9 +37,9 @@ pub struct Done {
 }
 
 impl Done {
-    pub fn noting(notes: &Notes) -> Self {
-        let short = |note| {
-            let line = one_line(&format!("{note}"));
+    pub fn noting(cx: &Context<'_>, notes: &Notes) -> Self {
+        let short = |note: &Invalid| {
+            let line = one_line(&cx.frame.language.word(&note.whole()));
             line[..line.floor_char_boundary(300)].to_owned()
         };
         let mut lines: Vec<String> = notes.0.iter().take(NOTES).map(short).collect();
@@ -49,7 +52,7 @@ impl Done {
     }
 
     pub fn of(cx: &Context<'_>, (reply, notes): (Reply, Notes), page: Option<&str>) -> Self {
-        let mut done = Self::noting(&notes);
+        let mut done = Self::noting(cx, &notes);
         done.to = match reply.location {
             Some(Created::Realm(name)) => Some(cx.realm_url(&name)),
             Some(Created::At(_, id)) => {
@@ -57,10 +60,15 @@ impl Done {
             }
             None => page.map(|page| cx.url(page)),
         };
-        if let (Some(flash), Some(Body::Json(body))) = (&mut done.flash, &reply.body) {
-            flash.message = body.get("failed").and(body.get("status")).map(text);
-            flash.secret =
-                ["apiKey", "collectionUrl", "token"].iter().find_map(|name| body.get(name)).map(text);
+        if let (Some(flash), Some(Body::Json(_, body))) = (&mut done.flash, &reply.body) {
+            let synced = |own: &SyncResult| reason::source::synced(own.added, own.updated, own.failed);
+            let key = body
+                .downcast_ref::<ApiKeyRep>()
+                .and_then(|key| key.api_key.as_ref().or(key.collection_url.as_ref()));
+            flash.message = body.downcast_ref().map(|own| cx.frame.language.word(&synced(own)));
+            flash.secret = key
+                .map(|own| own.expose().clone())
+                .or_else(|| body.downcast_ref::<InitialAccessRep>()?.token.clone());
         }
         done
     }

@@ -7,6 +7,7 @@ use futures_util::{TryStreamExt, stream};
 
 use crate::flows::admin::Result;
 use crate::flows::admin::error::AdminError;
+use crate::model::base::reason;
 use crate::web::admin::read_body;
 use crate::web::http::request;
 
@@ -35,7 +36,7 @@ impl Posted {
         let pieces = Vec::from_iter(body.chunks(16 * 1024).map(|piece| body.slice_ref(piece)));
         let pieces = stream::iter(pieces.into_iter().map(Ok));
         let (mut parts, mut fields) = (Multipart::new(request.headers(), pieces), Vec::new());
-        let broken = |error| AdminError::invalid("", format!("the form cannot be read: {error}"));
+        let broken = |error| AdminError::invalid("", reason::request::form(error));
         while let Some(mut part) = parts.try_next().await.map_err(broken)?.filter(|_| fields.len() < FIELDS) {
             let mut bytes = Vec::new();
             while let Some(piece) = part.try_next().await.map_err(broken)? {

@@ -10,12 +10,13 @@ use super::posted::Posted;
 use super::values::{text, with_query};
 use crate::flows::admin::Result;
 use crate::flows::admin::error::AdminError;
+use crate::model::base::reason;
 use crate::web::admin::{Body, Reply};
 use crate::web::pages::page;
 
 pub async fn perform(cx: &Context<'_>, editor: &Editor, posted: &Posted) -> Result<HttpResponse> {
     if !cx.may(editor.method, &editor.path) {
-        return Err(AdminError::Forbidden("a right that the caller does not hold".into()));
+        return Err(AdminError::Forbidden(reason::right::not_held()));
     }
     let body = editor.request_body(posted)?;
     let done = match (editor.run, &editor.then) {
@@ -41,7 +42,7 @@ pub async fn perform(cx: &Context<'_>, editor: &Editor, posted: &Posted) -> Resu
 fn download(name: &str, reply: Reply) -> HttpResponse {
     let (kind, body) = match reply.body {
         Some(Body::Csv(csv)) => ("text/csv; charset=utf-8", csv.text),
-        Some(Body::Json(value)) => ("application/json", format!("{value:#}\n")),
+        Some(Body::Json(value, _)) => ("application/json", format!("{value:#}\n")),
         None => ("text/plain", String::new()),
     };
     HttpResponse::Ok()

@@ -14,7 +14,9 @@ use super::{navigation, sign_in};
 use crate::flows::admin::error::AdminError;
 use crate::i18n::{Text, fill};
 use crate::model::base::invalid::Invalid;
-use crate::web::admin::wording;
+use crate::model::base::reason::{self, Reason};
+use crate::model::base::text::one_line;
+use crate::web::admin::taken;
 use crate::web::pages::form::Field;
 use crate::web::pages::page::Frame;
 use crate::web::pages::{fields, page};
@@ -70,28 +72,30 @@ fn culprit<'e>(inputs: &'e [Input], invalid: &Invalid) -> Option<&'e Input> {
     within.max_by_key(|input| input.name.len()).or_else(by_last_name)
 }
 
-/// The API's own sentences are English. The rarer ones are shown as they are.
 pub fn explain(cx: &Context<'_>, inputs: &[Input], error: &AdminError) -> String {
     let (t, all) = (cx.t, cx.frame.text);
-    let with_detail = |lead: &str| format!("{lead} ({})", wording(error));
+    let word = |reason: &Reason| one_line(&cx.frame.language.word(reason));
+    let with_detail = |lead: &str, reason: Reason| format!("{lead} ({})", word(&reason));
     match error {
         AdminError::Invalid(invalid) => match culprit(inputs, invalid) {
-            Some(input) if invalid.reason == "is required" => fill(all.mistakes.required, input.label),
-            Some(input) if matches!(input.shape, Shape::Json | Shape::Pairs) => {
-                format!("{}: {invalid}", input.label)
+            Some(input) if invalid.reason == reason::field::required() => {
+                fill(all.form_errors.required, input.label)
             }
-            Some(input) => format!("{}: {}", input.label, cx.frame.language.reason(&invalid.reason)),
-            None if invalid.path.is_empty() => cx.frame.language.reason(&invalid.reason),
-            None => invalid.to_string(),
+            Some(input) if matches!(input.shape, Shape::Json | Shape::Pairs) => {
+                format!("{}: {}", input.label, word(&invalid.whole()))
+            }
+            Some(input) => format!("{}: {}", input.label, word(&invalid.reason)),
+            None => word(&invalid.whole()),
         },
-        AdminError::Policy(rule) => fill(all.mistakes.password_needs, fields::rule(all, rule)),
-        AdminError::Conflict(_) => with_detail(t.words.clashes_something_exists),
-        AdminError::NotFound(_) => t.words.there_no_such.to_owned(),
-        AdminError::Forbidden(_) | AdminError::Outranked => with_detail(t.words.your_account_may),
-        AdminError::Unauthenticated(_) => t.words.form_from_another.to_owned(),
-        AdminError::TooLarge(limit) => fill(t.words.too_large, limit >> 20),
+        AdminError::Policy(rule) => fill(all.form_errors.password_needs, fields::rule(all, rule)),
+        AdminError::Conflict(clash) => with_detail(t.errors.conflict, taken(clash)),
+        AdminError::NotFound(_) => t.errors.not_found.to_owned(),
+        AdminError::Forbidden(right) => with_detail(t.errors.forbidden, reason::right::needed(right.clone())),
+        AdminError::Outranked => with_detail(t.errors.forbidden, reason::right::outranked()),
+        AdminError::Unauthenticated(_) => t.errors.other_sign_in.to_owned(),
+        AdminError::TooLarge(limit) => fill(t.errors.too_large, limit >> 20),
         AdminError::Fault(_) => all.problems.unavailable.cause.to_owned(),
-        AdminError::BadRows(_) => wording(error),
+        AdminError::BadRows(_) => word(&reason::staff_file::bad_rows()),
     }
 }
 
@@ -103,10 +107,10 @@ pub fn problem(cx: &Context<'_>, error: &AdminError) -> HttpResponse {
         let switch = Cell::Link(cx.frame.text.steps.switch_user.to_owned(), cx.door.root() + sign_in::SWITCH);
         card = card.part(Part::Facts(vec![
             (cx.frame.text.steps.signed_in_as, Cell::Text(cx.username().to_owned())),
-            (t.words.what_now, switch),
+            (t.errors.what_now, switch),
         ]));
     }
-    let page = Page::new(t.words.page_cannot_shown).card(card);
+    let page = Page::new(t.errors.title).card(card);
     View { status: status(error), ..View::new(cx, &page) }.response()
 }
 

@@ -5,44 +5,45 @@ use super::editor::Editor;
 use super::input::*;
 use super::layout::{Card, Cell, Part, Table};
 use super::tone::Tone;
-use super::values::text;
+use super::values::{Shown, text};
 use crate::flows::admin::Result;
 use crate::i18n::Text;
+use crate::keycloak::ClientRep;
 use crate::model::base::text::is_message_key;
 use crate::model::realm::rights;
-use serde_json::Value;
+use serde::Serialize;
 
-pub(super) fn plain(value: &Value) -> Cell {
+pub(super) fn plain(value: &impl Shown) -> Cell {
     Cell::Text(text(value))
 }
 
-pub(super) fn code(value: &Value) -> Cell {
+pub(super) fn code(value: &impl Shown) -> Cell {
     Cell::Code(text(value))
 }
 
-pub(super) fn described(value: &Value) -> Cell {
+pub(super) fn described(value: &impl Shown) -> Cell {
     Cell::Text(Some(text(value)).filter(|own| !is_message_key(own)).unwrap_or_default())
 }
 
 impl Context<'_> {
-    pub(super) fn link(&self, label: &Value, page: &str) -> Cell {
+    pub(super) fn link(&self, label: &impl Shown, page: &str) -> Cell {
         Cell::Link(text(label), self.url(page))
     }
 
-    pub(super) fn when(&self, value: &Value) -> Cell {
+    pub(super) fn when(&self, value: &impl Shown) -> Cell {
         Cell::Short(self.moment(value))
     }
 
     pub(super) fn state(&self, is_enabled: bool) -> Cell {
         let t = self.t;
         let (tone, label) =
-            if is_enabled { (Tone::Good, t.words.enabled) } else { (Tone::Bad, t.words.disabled) };
+            if is_enabled { (Tone::Good, t.common.enabled) } else { (Tone::Bad, t.common.disabled) };
         Cell::Badge(tone, label.into())
     }
 
     pub(super) fn search(&self) -> Part {
         let t = self.t;
-        Part::Filter(vec![line("q", t.words.search)], t.words.search)
+        Part::Filter(vec![line("q", t.common.search)], t.common.search)
     }
 
     /// A card with a search field and its results.
@@ -50,13 +51,18 @@ impl Context<'_> {
         Card::default().part(self.search()).table(table)
     }
 
-    pub(super) fn delete(&self, path: &str, name: &Value, consequence: impl Into<String>) -> Editor {
+    pub(super) fn delete(&self, path: &str, name: &impl Shown, consequence: impl Into<String>) -> Editor {
         let t = self.t;
-        Editor::danger(t.words.delete, "DELETE", path, consequence).about(text(name))
+        Editor::danger(t.common.delete, "DELETE", path, consequence).about(text(name))
     }
 
     /// A row's own form.
-    pub(super) fn change(&self, path: &str, (source, name): (&Value, &Value), inputs: Vec<Input>) -> Editor {
+    pub(super) fn change(
+        &self,
+        path: &str,
+        (source, name): (&impl Serialize, &impl Shown),
+        inputs: Vec<Input>,
+    ) -> Editor {
         Editor::dialog(self.frame.text.account.edit, "PUT", path, inputs).from(source).about(text(name))
     }
 
@@ -66,23 +72,23 @@ impl Context<'_> {
 
     /// As the options of a choice, less the server's own.
     pub(super) async fn clients(&self) -> Result<Vec<(String, String)>> {
-        let mut all = self.options("clients", "clientId").await?;
+        let mut all = self.options("clients", |client: ClientRep| client.client_id).await?;
         all.retain(|(id, _)| !self.is_servers_own(id));
         Ok([Default::default()].into_iter().chain(all).collect())
     }
 
-    pub(super) fn others(&self, map: &str) -> Input {
+    pub(super) fn others(&self, map: String) -> Input {
         let t = self.t;
-        pairs(map, t.words.other_attributes).hint(t.words.one_name_value)
+        pairs(map, t.common.other_attributes).hint(t.common.attributes_hint)
     }
 }
 
-pub fn second_factor(cx: &Context<'_>) -> Input {
+pub fn second_factor(cx: &Context<'_>, attributes: String) -> Input {
     let t = cx.t;
-    flag("attributes/tgix.requireSecondFactor", t.clients.require_second_factor)
+    flag(attributes + "/tgix.requireSecondFactor", t.common.require_second_factor)
 }
 
-pub fn kept_secret(cx: &Context<'_>, name: &str, label: Text) -> Input {
+pub fn kept_secret(cx: &Context<'_>, name: String, label: Text) -> Input {
     let t = cx.t;
-    secret(name, label).hint(t.sources.left_empty_stored)
+    secret(name, label).hint(t.common.secret_hint)
 }

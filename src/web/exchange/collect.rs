@@ -11,7 +11,7 @@ use crate::model::base::secret::Secret;
 use crate::model::exchange::Editable;
 use crate::model::exchange::api_key::ApiKeyRep;
 use crate::model::protocol::refusal::{Failure, Refusal};
-use crate::model::realm::exchange_records::Record;
+
 use crate::web::Site;
 use crate::web::http::oauth_error::OAuthError;
 use crate::web::http::request;

@@ -2,7 +2,7 @@
 
 use actix_web::http::StatusCode;
 
-use crate::i18n::login::Login;
+use crate::i18n::Login;
 use crate::model::people::form_error::FormError;
 use crate::model::protocol::refusal::{Refusal, UpstreamFailure};
 

@@ -288,7 +288,7 @@ impl<'a> StepPage<'a> {
 
     /// Says what is wrong, and marks the field.
     pub fn report(&mut self, mistake: &FormError) {
-        let (all, text) = (self.frame.text, &self.frame.text.mistakes);
+        let (all, text) = (self.frame.text, &self.frame.text.form_errors);
         let about = |wording: Text, name: &str| {
             let field = self.forms.iter().flat_map(|form| &form.fields).find(|field| field.name == name);
             fill(

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use crate::i18n::Console;
 use crate::i18n::Text;
-use crate::i18n::console::Console;
 use crate::model::protocol::refusal::Refusal;
 
 /// What to do about a refusal, by its `error` and its `reason` in the audit log.
@@ -11,14 +11,12 @@ pub fn fix(t: &Console, error: &str, reason: &str) -> Text {
     let is = |refusals: &[Refusal]| refusals.iter().any(|own| own.to_string() == reason);
     use Refusal::*;
     match error {
-        _ if is(&[CodeRedirectDiffers]) => t.refusals.send_token_request,
-        "invalid_redirect_uri" => t.refusals.register_uri_client,
-        "invalid_client_credentials" if !is(&[WrongClientSecret, TwoClients]) => {
-            t.refusals.check_key_certificate
-        }
-        "invalid_client_credentials" => t.refusals.copy_clients_present,
-        _ if is(&[CodeReplayed]) => t.refusals.code_works_once,
-        _ if is(&[CodeExpired, UnknownCode, CodeOfOtherClient]) => t.refusals.exchange_code_once,
+        _ if is(&[CodeRedirectDiffers]) => t.advice.redirect_differs,
+        "invalid_redirect_uri" => t.advice.redirect_unregistered,
+        "invalid_client_credentials" if !is(&[WrongClientSecret, TwoClients]) => t.advice.client_key,
+        "invalid_client_credentials" => t.advice.wrong_secret,
+        _ if is(&[CodeReplayed]) => t.advice.code_replayed,
+        _ if is(&[CodeExpired, UnknownCode, CodeOfOtherClient]) => t.advice.code_unusable,
         _ if is(&[
             StandardFlowOff,
             ImplicitFlowOff,
@@ -30,23 +28,21 @@ pub fn fix(t: &Console, error: &str, reason: &str) -> Text {
             BearerOnlyClient,
         ]) =>
         {
-            t.refusals.grant_off_client
+            t.advice.grant_off
         }
-        _ if reason.contains("PKCE") || reason.contains("code_challenge") => t.refusals.send_code_challenge,
-        _ if is(&[RefreshReused, RefreshSuperseded]) => t.refusals.keep_new_refresh,
-        _ if is(&[NoOpenidScope]) || reason.contains("no scope called") => t.refusals.ask_openid_only,
-        "invalid_origin" => t.refusals.add_pages_origin,
-        "client_disabled" | "realm_disabled" => t.refusals.administrator_must_enable,
-        "invalid_token" | "user_session_not_found" | "not_logged_in" | "expired_code" => {
-            t.refusals.get_new_token
-        }
+        _ if reason.contains("PKCE") || reason.contains("code_challenge") => t.advice.pkce,
+        _ if is(&[RefreshReused, RefreshSuperseded]) => t.advice.refresh_reused,
+        _ if is(&[NoOpenidScope]) || reason.contains("no scope called") => t.advice.scope,
+        "invalid_origin" => t.advice.origin,
+        "client_disabled" | "realm_disabled" => t.advice.disabled,
+        "invalid_token" | "user_session_not_found" | "not_logged_in" | "expired_code" => t.advice.token_ended,
         "invalid_user_credentials"
         | "user_not_found"
         | "user_disabled"
         | "user_temporarily_disabled"
-        | "resolve_required_actions" => t.refusals.client_right,
-        "invalid_request" => t.refusals.correct_parameter_cause,
-        _ => t.refusals.cause_says_what,
+        | "resolve_required_actions" => t.advice.account,
+        "invalid_request" => t.advice.parameter,
+        _ => t.advice.other,
     }
 }
 

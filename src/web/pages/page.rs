@@ -89,7 +89,7 @@ impl Frame {
     pub fn client_name<'c>(&self, client: &'c Client) -> &'c str {
         match client.display_name() {
             "account" => self.text.account.title,
-            CONSOLE_CLIENT => self.text.console.words.console,
+            CONSOLE_CLIENT => self.text.console.common.console,
             name => name,
         }
     }

@@ -6,8 +6,8 @@ use askama::Template;
 
 use super::page;
 use super::page::Frame;
+use crate::i18n::Problem;
 use crate::i18n::Text;
-use crate::i18n::errors::Problem;
 use crate::model::clients::redirect::RedirectFlaw;
 use crate::model::protocol::refusal::{Failure, Refusal};
 use crate::web::http::oauth_error::OAuthError;

@@ -62,7 +62,7 @@ fn form_page(
             chosen: typed.get("template").unwrap_or(&first.name),
             token: jar(site).token("form", browser.expose())?,
             asks_for_invitation: policy.invitation.is_some(),
-            expiry: fill(t.words.deleted_after_days, policy.idle_days),
+            expiry: fill(t.common.sandbox_expiry, policy.idle_days),
             alert: refused.map(|(_, alert)| alert),
         };
         let mut response = page::render(refused.map_or(StatusCode::OK, |(status, _)| status), &page);
@@ -95,7 +95,7 @@ pub async fn create(request: HttpRequest, site: Data<Site>, payload: Payload) ->
         .is_some_and(|(expected, sent)| crypto::same(expected.as_bytes(), sent.as_bytes()));
     let template = site.sandbox.iter().find(|own| fields.get("template") == Some(&own.name));
     let Some(template) = template.filter(|_| is_own && is_offered(&site)) else {
-        return refuse(StatusCode::BAD_REQUEST, t.sandbox.allow_cookies_site);
+        return refuse(StatusCode::BAD_REQUEST, t.sandbox.no_cookies);
     };
     let (address, invitation) =
         (request::address(&request, &site), fields.get("invitation").unwrap_or_default().trim().into());
@@ -110,9 +110,9 @@ pub async fn create(request: HttpRequest, site: Data<Site>, payload: Payload) ->
             cookies.iter().for_each(|cookie| drop(response.add_cookie(cookie)));
             response
         }
-        Err(Declined::Uninvited) => refuse(StatusCode::FORBIDDEN, t.sandbox.not_invitation_code),
-        Err(Declined::AddressLimited) => refuse(StatusCode::TOO_MANY_REQUESTS, t.sandbox.your_network_has),
-        Err(Declined::Full) => refuse(StatusCode::TOO_MANY_REQUESTS, t.sandbox.there_no_room),
+        Err(Declined::Uninvited) => refuse(StatusCode::FORBIDDEN, t.sandbox.wrong_invitation),
+        Err(Declined::AddressLimited) => refuse(StatusCode::TOO_MANY_REQUESTS, t.sandbox.too_many),
+        Err(Declined::Full) => refuse(StatusCode::TOO_MANY_REQUESTS, t.sandbox.full),
         Err(Declined::Fault(fault)) => ErrorPage::of(&frame, &fault.into()).response(),
     }
 }

@@ -52,7 +52,13 @@ async fn read(site: &Site, frame: &Frame, (realm, client): (&str, &str)) -> Resu
         let (error, reason) =
             (event.error.unwrap_or_default(), event.details.get("reason").cloned().unwrap_or_default());
         let (time, sent) = (frame.language.moment(event.at), sent_uri(&error, &event.details).cloned());
-        Row { time, kind: event.kind, fix: fix(&frame.text.console, &error, &reason), reason, sent }
+        Row {
+            time,
+            kind: event.kind,
+            fix: fix(&frame.text.console, &error, &reason),
+            reason: frame.language.word_logged(&reason),
+            sent,
+        }
     };
     Ok((own.settings.redirect_uris.clone(), events.into_iter().map(row).collect()))
 }

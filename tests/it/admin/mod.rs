@@ -6,6 +6,7 @@ mod events;
 mod filters;
 mod groups;
 mod keys;
+mod languages;
 mod names;
 mod operator;
 mod permissions;

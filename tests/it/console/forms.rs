@@ -258,3 +258,19 @@ fn a_box_of_attributes_leaves_alone_what_it_did_not_show() {
     let thai = console.open("demo/users/bob-id?kc_locale=th");
     console.press(&thai, "บันทึก", &[("email", "x")]).expect_alert("ไม่ใช่ที่อยู่อีเมล");
 }
+
+#[test]
+fn a_thai_page_gives_every_reason_in_thai() {
+    let app = TestApp::start();
+    let console = Console::operator(&app);
+    let page = console.open("demo/settings/security?kc_locale=th");
+    console.press(&page, "บันทึก", &[("otpPolicyDigits", "9")]).saying("ต้องอยู่ระหว่าง 6 ถึง 8");
+    console
+        .ask(&console.open("demo/roles"), "สร้างบทบาท", &[("name", "auditor")])
+        .saying("มีบทบาทชื่อ auditor อยู่แล้ว");
+
+    app.client("web").password_grant("alice", &[("scope", "unheard")]).expect_status(400);
+    console
+        .open(&format!("demo/{}/refusals", app.admin().client("web")))
+        .saying("client ไม่มี scope ชื่อ unheard");
+}

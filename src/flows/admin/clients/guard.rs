@@ -2,6 +2,7 @@
 
 use crate::flows::admin::error::AdminError;
 use crate::flows::admin::{Admin, Result};
+use crate::model::base::reason;
 use crate::model::clients::client::Client;
 use crate::model::clients::policy::WITHOUT_ADMIN_RIGHTS;
 use crate::model::realm::rights::{ADMIN_CLIENTS, CONSOLE_CLIENT};
@@ -42,7 +43,7 @@ impl Admin<'_, '_> {
             client.attributes.set(WITHOUT_ADMIN_RIGHTS, true);
             client.policy.without_admin_rights = true;
             if old.is_some() {
-                let reason = "is now true, since the change was not made with every right in the realm";
+                let reason = reason::client::without_admin_rights();
                 self.notes.add(format_args!("attributes.{WITHOUT_ADMIN_RIGHTS}"), reason);
             }
         }
@@ -61,10 +62,7 @@ impl Admin<'_, '_> {
     /// Before a client is deleted or renamed.
     pub(in crate::flows::admin) fn release_name(&self, client: &Client) -> Result<()> {
         if client.client_id == CONSOLE_CLIENT {
-            return Err(AdminError::invalid(
-                "",
-                "the console signs in through this client, so it cannot be deleted or renamed",
-            ));
+            return Err(AdminError::invalid("", reason::client::is_console()));
         }
         self.realm.roles.owned_by(Some(&client.id)).try_for_each(|role| self.refuse_if_separated(role))
     }

@@ -13,6 +13,7 @@ use crate::model::base::attributes::in_range;
 use crate::model::base::egress::Trust;
 use crate::model::base::invalid::At;
 use crate::model::base::limits::{LIFETIME_SECONDS, SOURCES};
+use crate::model::base::reason;
 use crate::model::base::secret::Digest;
 use crate::model::clients::client::Client;
 use crate::model::clients::scope::Assignment;
@@ -42,7 +43,7 @@ impl Admin<'_, '_> {
             in_range(sent.expiration, 0).at("expiration")?,
         );
         if self.initial_accesses()?.len() >= SOURCES {
-            return Err(AdminError::invalid("", format!("a realm may have {SOURCES} initial access tokens")));
+            return Err(AdminError::invalid("", reason::client::many_initial_tokens(SOURCES)));
         }
         let (token, id, timestamp) =
             (crypto::random_token()?, uuid::Uuid::new_v4().to_string(), self.tx.now.timestamp());

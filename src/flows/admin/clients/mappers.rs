@@ -5,6 +5,7 @@ use crate::flows::admin::{Admin, Result, was};
 use crate::keycloak::{MapperRep, is_openid, views};
 use crate::model::audit::event::Operation;
 use crate::model::base::invalid::{At, Invalid};
+use crate::model::base::reason;
 use crate::model::clients::client::Client;
 use crate::model::clients::mapper;
 use crate::model::clients::mapper::{Mapper, Rule, split_role};
@@ -135,8 +136,7 @@ impl<'a> Admin<'a, '_> {
 
 fn read(rep: &MapperRep) -> std::result::Result<Mapper, Invalid> {
     if !is_openid(&rep.protocol) {
-        return Err(Invalid::new("is not openid-connect").at("protocol"));
+        return Err(reason::mapper::protocol().at("protocol"));
     }
-    Mapper::from_rep(rep)?
-        .ok_or_else(|| Invalid::new("is not a supported kind of mapper").at("protocolMapper"))
+    Mapper::from_rep(rep)?.ok_or_else(|| reason::mapper::kind().at("protocolMapper"))
 }

@@ -14,6 +14,7 @@ use crate::flows::realm::ensure_secret;
 use crate::keycloak::{ClientRep, unsupported, views};
 use crate::model::audit::event::Operation;
 use crate::model::base::ids::ClientUid;
+use crate::model::base::reason;
 use crate::model::base::secret::MASK;
 use crate::model::base::text;
 use crate::model::clients::client::Client;
@@ -104,10 +105,7 @@ impl<'a> Admin<'a, '_> {
         if differs(&rep.default_client_scopes, &before.default_client_scopes)
             || differs(&rep.optional_client_scopes, &before.optional_client_scopes)
         {
-            self.notes.add(
-                "defaultClientScopes",
-                "and optionalClientScopes have no effect here; use their own routes",
-            );
+            self.notes.add("defaultClientScopes", reason::client::scopes_ignored());
         }
         if let Some(scope) = self.realm.scope_named("service_account")
             && client.settings.service_accounts_enabled != old.settings.service_accounts_enabled
@@ -128,7 +126,7 @@ impl<'a> Admin<'a, '_> {
     pub fn delete_client(&mut self, id: &str) -> Result<()> {
         let client = self.client_to_change(id)?;
         if managed_realm(self.realm, client).is_some() {
-            return Err(AdminError::invalid("", "this client holds admin roles, and cannot be deleted"));
+            return Err(AdminError::invalid("", reason::client::holds_admin_roles()));
         }
         self.require_cover_of(self.realm.roles.owned_by(Some(&client.id)).map(|role| &role.id))?;
         self.release_name(client)?;
@@ -152,10 +150,7 @@ impl<'a> Admin<'a, '_> {
                 .flatten()
                 .any(|client| managed_realm(self.realm, client).is_some())
             {
-                return Err(AdminError::invalid(
-                    "clientId",
-                    "is kept for the client that holds a realm's admin roles",
-                ));
+                return Err(AdminError::invalid("clientId", reason::client::reserved_id()));
             }
             self.require_control_of_admin_client(client)?;
             old.map_or(Ok(()), |old| self.release_name(old))?;
@@ -188,7 +183,9 @@ impl<'a> Admin<'a, '_> {
 
     pub fn service_account(&self, id: &str) -> Result<&'a User> {
         let account = self.realm.service_account(self.client(id)?);
-        account.ok_or_else(|| AdminError::invalid("serviceAccountsEnabled", "is off for this client"))
+        account.ok_or_else(|| {
+            AdminError::invalid("serviceAccountsEnabled", reason::client::no_service_account())
+        })
     }
 }
 

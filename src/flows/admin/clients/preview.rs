@@ -5,6 +5,7 @@ use serde_json::Value;
 use crate::flows::admin::error::AdminError;
 use crate::flows::admin::{Admin, Result};
 use crate::flows::protocol::gate;
+use crate::model::base::reason::{self, Reason};
 use crate::model::clients::mapper::{AUTH_TIME, Target};
 use crate::model::people::assurance;
 use crate::model::people::assurance::Proof;
@@ -41,24 +42,26 @@ impl Admin<'_, '_> {
                 Proof::by(assurance::PASSWORD).write(&mut login.notes);
                 login.notes.set(AUTH_TIME, now.timestamp());
                 let found = store::passwords::for_login(self.tx, realm, name)?;
-                self.user(&found.ok_or_else(|| AdminError::invalid("username", "is nobody's"))?.user.0)?
+                self.user(
+                    &found.ok_or_else(|| AdminError::invalid("username", reason::user::nobody()))?.user.0,
+                )?
             }
             None => {
                 login = Login::of_client(client, None);
                 realm
                     .service_account(client)
                     .cloned()
-                    .ok_or_else(|| AdminError::invalid("username", "is required"))?
+                    .ok_or_else(|| AdminError::invalid("username", reason::field::required()))?
             }
         };
         let scopes = Scopes::requested(realm, client, Some(scope))
-            .map_err(|refusal| AdminError::invalid("scope", refusal.to_string()))?;
+            .map_err(|refusal| AdminError::invalid("scope", Reason::recognised(&refusal.to_string())))?;
         let entitlement = Entitlement::of(realm, client, &user, &scopes, now);
         let subject = Subject { public: self.public, realm, client, user: &user, entitlement };
         let shown = |target| {
             let mut all = subject
                 .mapped_claims(target, &login)
-                .map_err(|refusal| AdminError::invalid("", refusal.to_string()))?;
+                .map_err(|refusal| AdminError::invalid("", Reason::recognised(&refusal.to_string())))?;
             let origins = subject.origins(target, &login);
             if target != Target::UserInfo {
                 all.insert("iss".into(), self.public.realm(&realm.name).issuer.into());

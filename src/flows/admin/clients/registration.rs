@@ -12,6 +12,7 @@ use crate::keycloak::client_registration::InitialAccess;
 use crate::model::audit::event::EventKind;
 use crate::model::base::invalid::Invalid;
 use crate::model::base::json;
+use crate::model::base::reason::Reason;
 use crate::model::protocol::refusal::{Failure, Refusal};
 use crate::store::login::tickets;
 
@@ -42,7 +43,7 @@ pub async fn register(
             Err(AdminError::Fault(fault)) => return Err(fault.into()),
             Err(AdminError::Unauthenticated(refusal)) => return Err(refusal.into()),
             Err(AdminError::Invalid(invalid)) => invalid,
-            Err(other) => Invalid::new(other.to_string()),
+            Err(other) => Invalid::new(Reason::recognised(&other.to_string())),
         };
         attempt.event.failed("invalid_registration", &invalid.to_string());
         Ok(Err(invalid))

@@ -5,6 +5,7 @@ use crate::flows::admin::{Admin, Result, was};
 use crate::keycloak::{ClientScopeRep, is_openid, views};
 use crate::model::audit::event::Operation;
 use crate::model::base::ids::ScopeId;
+use crate::model::base::reason;
 use crate::model::clients::scope::{Assignment, ClientScope};
 use crate::model::people::role::Holder;
 use crate::model::realm::rights::Rights;
@@ -59,7 +60,7 @@ impl<'a> Admin<'a, '_> {
 
     fn read_scope(&mut self, rep: &ClientScopeRep, old: Option<&ClientScope>) -> Result<ClientScope> {
         if !is_openid(&rep.protocol) {
-            return Err(AdminError::invalid("protocol", "is not openid-connect"));
+            return Err(AdminError::invalid("protocol", reason::mapper::protocol()));
         }
         let scope = ClientScope::from_rep(rep, &mut self.notes)?;
         if self.realm.scope_named(&scope.name).is_some_and(|other| old.is_none_or(|old| old.id != other.id)) {

@@ -8,6 +8,7 @@ use crate::flows::realm::ensure_secret;
 use crate::model::audit::event::Operation;
 use crate::model::base::attributes::in_range;
 use crate::model::base::invalid::At;
+use crate::model::base::reason;
 use crate::model::base::secret::{MASK, Secret};
 use crate::model::clients::client::{Client, PreviousSecret};
 use crate::model::{Time, after};
@@ -36,7 +37,7 @@ impl<'a> Admin<'a, '_> {
     pub fn regenerate_secret(&mut self, id: &str, overlap_seconds: Option<i64>) -> Result<Option<Secret>> {
         let mut client = self.client_to_change(id)?.clone();
         if client.settings.public_client {
-            return Err(AdminError::invalid("publicClient", "is on, so the client has no secret"));
+            return Err(AdminError::invalid("publicClient", reason::client::is_public()));
         }
         let overlap = in_range(overlap_seconds.or(client.policy.secret_overlap).unwrap_or(0), 0)
             .at("overlapSeconds")?;

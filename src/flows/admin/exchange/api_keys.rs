@@ -8,6 +8,7 @@ use crate::flows::audit::attempt::audited;
 use crate::flows::realm::plan_exchange::fingerprint;
 use crate::model::audit::event::EventKind;
 use crate::model::base::ids::ClientUid;
+use crate::model::base::reason;
 use crate::model::base::secret::Secret;
 use crate::model::exchange::Editable;
 use crate::model::exchange::api_key::{ApiKeyRep, PREFIX_CHARS, SECRET_CHARS};
@@ -73,17 +74,14 @@ impl<'a> Admin<'a, '_> {
         if rep.api_key.is_some() || rep.hash.is_some() {
             return Err(AdminError::invalid(
                 if rep.hash.is_some() { "hash" } else { "apiKey" },
-                "is made by the server",
+                reason::api_key::generated(),
             ));
         }
         let key = ApiKey::read(rep, None, self.realm, self.tx.now)?;
         key.check_change(None, self.realm)?;
         let agreement: &Agreement = self.find_record(&key.agreement)?;
         if self.realm.broken_separation(Kind::Dynamic, &key.roles(agreement, self.realm)).is_some() {
-            return Err(AdminError::invalid(
-                "roles",
-                "must choose among roles that a dynamic separation keeps apart",
-            ));
+            return Err(AdminError::invalid("roles", reason::api_key::choose_roles()));
         }
         if rep.collect_by_link == Some(true) { self.link(None, key) } else { self.issue(None, key, 0) }
     }
@@ -112,8 +110,7 @@ impl<'a> Admin<'a, '_> {
         let own = self.caller.bearer().filter(|(call, _)| call.realm.id == self.realm.id);
         let own =
             own.filter(|(_, bearer)| bearer.user.service_account_of.as_ref() == Some(&bearer.client.id));
-        let (_, bearer) =
-            own.ok_or_else(|| AdminError::Forbidden("a client credentials token of this realm".into()))?;
+        let (_, bearer) = own.ok_or_else(|| AdminError::Forbidden(reason::right::system_token()))?;
         // A consumer that was given a client scope of this name needs it even with one provider.
         let name = OwnApi::ApiKeys.scope();
         let is_given = self
@@ -121,7 +118,7 @@ impl<'a> Admin<'a, '_> {
             .scope_named(name)
             .is_some_and(|scope| bearer.client.scopes.iter().any(|(id, _)| *id == scope.id));
         if !bearer.reach.includes(OwnApi::ApiKeys) || (is_given && !bearer.scopes.contains(name)) {
-            return Err(AdminError::Forbidden(format!("a token with scope {name}")));
+            return Err(AdminError::Forbidden(reason::right::scope(name)));
         }
 
         Ok(&bearer.client.id)
@@ -148,9 +145,7 @@ impl<'a> Admin<'a, '_> {
             call.accounts_are_shared() || (call.realm.policy.shared_accounts && is_published)
         };
         if self.caller.bearer().is_some_and(is_shared) {
-            return Err(AdminError::Forbidden(
-                "a private sandbox: every visitor of the shared one uses this key".into(),
-            ));
+            return Err(AdminError::Forbidden(reason::right::private_sandbox()));
         }
         self.regenerate(key, overlap)
     }
@@ -159,11 +154,11 @@ impl<'a> Admin<'a, '_> {
         if !(0..=LONGEST_OVERLAP_SECONDS).contains(&overlap) {
             return Err(AdminError::invalid(
                 "overlapSeconds",
-                format!("must be between 0 and {LONGEST_OVERLAP_SECONDS}"),
+                reason::field::from_zero(LONGEST_OVERLAP_SECONDS),
             ));
         }
         if let Some(end) = old.end(self.tx.now) {
-            return Err(AdminError::invalid("status", format!("is {end}, and a new key would be too")));
+            return Err(AdminError::invalid("status", reason::api_key::ended(end)));
         }
         self.issue(Some(old), old.clone(), overlap)
     }
@@ -183,7 +178,7 @@ impl<'a> Admin<'a, '_> {
 
     fn link(&mut self, old: Option<&ApiKey>, mut key: ApiKey) -> Result<ApiKeyRep> {
         if let Some(end) = key.end(self.tx.now) {
-            return Err(AdminError::invalid("status", format!("is {end}, so there is nothing to collect")));
+            return Err(AdminError::invalid("status", reason::api_key::nothing_to_collect(end)));
         }
         let code = crypto::random_token()?;
         key.link = Some((crypto::hex_digest(&code), after(self.tx.now, LINK_SECONDS)));
@@ -195,10 +190,7 @@ impl<'a> Admin<'a, '_> {
     fn hand_over(&mut self, old: Option<&ApiKey>, key: &ApiKey) -> Result<ApiKeyRep> {
         let status = self.realm.exchange.find::<Agreement>(&key.agreement).map(|agreement| agreement.status);
         if !matches!(status, Some(Status::Active | Status::Suspended)) {
-            return Err(AdminError::invalid(
-                "agreementId",
-                "names an agreement that is only requested, or has ended",
-            ));
+            return Err(AdminError::invalid("agreementId", reason::api_key::idle_agreement()));
         }
         self.store_record(old, key).map(|()| key.view(self.realm, self.tx.now))
     }

@@ -8,6 +8,7 @@ use std::collections::BTreeSet;
 use super::error::{AdminError, Clash, Thing};
 use super::{Admin, Result, Widened, was};
 use crate::model::audit::event::Operation;
+use crate::model::base::reason::{self, Reason};
 use crate::model::base::text;
 use crate::model::clients::policy::AGREEMENT_DELETED_AT;
 use crate::model::exchange::Editable;
@@ -54,9 +55,7 @@ impl<'a> Admin<'a, '_> {
                 && other.name().zip(new_name).is_some_and(|(a, b)| text::look_alike(a, b))
         };
         if self.realm.exchange.clashes(record, old.is_none()) || self.realm.exchange.all().any(is_alike) {
-            return Err(AdminError::Conflict(Clash::Other(
-                "a record of this kind with the same name, code or id",
-            )));
+            return Err(AdminError::Conflict(Clash::Other(reason::conflict::record())));
         }
         store::exchange::save(self.tx, self.realm.id, [record])?;
         if [Agreement::COLLECTION, Separation::COLLECTION].contains(&R::COLLECTION) {
@@ -116,7 +115,7 @@ impl<'a> Admin<'a, '_> {
         breach.map_or(Ok(()), |breach| Err(AdminError::Conflict(Clash::Separation(breach))))
     }
 
-    fn breach_by_anyone(&mut self) -> Result<Option<String>> {
+    fn breach_by_anyone(&mut self) -> Result<Option<Reason>> {
         let realm = self.reloaded()?;
         if let Some(breach) = realm.static_breach(self.tx.now) {
             return Ok(Some(breach));
@@ -129,9 +128,9 @@ impl<'a> Admin<'a, '_> {
             {
                 // Someone who manages no users learns no name from this.
                 let holder = if self.may(Rights::VIEW_USERS) {
-                    format!("user {username}")
+                    reason::user::named(username)
                 } else {
-                    "a user".to_owned()
+                    reason::user::someone()
                 };
                 return Ok(Some(separation.breach(holder)));
             }

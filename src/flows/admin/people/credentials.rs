@@ -9,6 +9,7 @@ use crate::keycloak::{CredentialRep, LinkRep, views};
 use crate::model::audit::event::Operation;
 use crate::model::base::ids::UserId;
 use crate::model::base::invalid::{At, Invalid, Notes};
+use crate::model::base::reason;
 use crate::model::base::validate;
 use crate::model::people::credential::{Credential, OLD_PASSWORD};
 use crate::model::people::password::{NewPassword, Password};
@@ -25,7 +26,7 @@ pub struct HashedPassword {
 
 fn read(rep: &CredentialRep) -> std::result::Result<(NewPassword, Option<String>), Invalid> {
     if rep.kind.as_ref().is_some_and(|kind| kind != "password") {
-        return Err(Invalid::new("must be password").at("type"));
+        return Err(reason::password::kind().at("type"));
     }
     Ok((
         NewPassword::from_rep(rep)?,
@@ -54,7 +55,7 @@ impl AdminContext {
         match reps.as_deref().unwrap_or_default() {
             [] => Ok(None),
             [rep] => self.hash_password(user, rep).await.map(Some),
-            _ => Err(AdminError::invalid("credentials", "may hold only one password")),
+            _ => Err(AdminError::invalid("credentials", reason::password::only_one())),
         }
     }
 }
@@ -85,13 +86,10 @@ impl Admin<'_, '_> {
         new: HashedPassword,
     ) -> Result<()> {
         if user.service_account_of.is_some() {
-            return Err(AdminError::invalid("", "a service account has no password"));
+            return Err(AdminError::invalid("", reason::password::service_account()));
         }
         if user.origin.is_some() {
-            return Err(AdminError::invalid(
-                "",
-                "the user's password is kept in a directory, which is read-only",
-            ));
+            return Err(AdminError::invalid("", reason::password::in_directory()));
         }
         // The command line's rescue must work whatever the policy is.
         if self.caller.bearer().is_some() {

@@ -8,6 +8,7 @@ use crate::keycloak::{GroupRep, views};
 use crate::model::audit::event::Operation;
 use crate::model::base::ids::GroupId;
 use crate::model::base::limits::GROUP_DEPTH;
+use crate::model::base::reason;
 use crate::model::base::text;
 use crate::model::people::group::Group;
 use crate::model::realm::rights::Rights;
@@ -89,7 +90,7 @@ impl<'a> Admin<'a, '_> {
             .flat_map(|parent| self.realm.groups.lineage(parent))
             .any(|ancestor| ancestor.id == old.id)
         {
-            return Err(AdminError::invalid("id", "a group cannot be moved into itself"));
+            return Err(AdminError::invalid("id", reason::group::into_itself()));
         }
         self.widened = Widened::Anyone;
         self.save_group(old, &Group { parent, ..old.clone() })
@@ -125,7 +126,7 @@ impl<'a> Admin<'a, '_> {
             .last()
             .map_or(0, |deepest| depth(&deepest.id) - depth(&group.id));
         if group.parent.as_ref().map_or(0, depth) + 1 + below > GROUP_DEPTH {
-            return Err(AdminError::invalid("", format!("groups may be nested at most {GROUP_DEPTH} deep")));
+            return Err(AdminError::invalid("", reason::group::deep(GROUP_DEPTH)));
         }
         Ok(())
     }

@@ -22,10 +22,11 @@ use crate::keycloak::{UserRep, views};
 use crate::model::audit::event::Operation;
 use crate::model::base::ids::UserId;
 use crate::model::base::invalid::Author;
+use crate::model::base::reason;
 use crate::model::base::search::Page;
 use crate::model::login::mail::MailLink;
 use crate::model::people::search::UserFilter;
-use crate::model::people::user::{FIXED_USERNAME, User};
+use crate::model::people::user::User;
 use crate::model::realm::rights::Rights;
 use crate::store;
 
@@ -109,10 +110,10 @@ impl Admin<'_, '_> {
         if rep.realm_roles.iter().flatten().next().is_some()
             || rep.client_roles.iter().flatten().next().is_some()
         {
-            self.notes.add("realmRoles", "and clientRoles have no effect here; use role-mappings");
+            self.notes.add("realmRoles", reason::user::roles_ignored());
         }
         if rep.client_consents.iter().flatten().next().is_some() {
-            self.notes.add("clientConsents", "have no effect here; use partialImport");
+            self.notes.add("clientConsents", reason::user::consents_ignored());
         }
         let rep = UserRep {
             id: None,
@@ -144,7 +145,7 @@ impl Admin<'_, '_> {
     pub fn update_user(&mut self, id: &str, rep: &UserRep, password: Option<HashedPassword>) -> Result<()> {
         let old = self.user_to_change(id)?;
         if rep.groups.is_some() || rep.realm_roles.is_some() || rep.client_roles.is_some() {
-            self.notes.add("groups", "and roles have no effect here; use their own routes");
+            self.notes.add("groups", reason::user::memberships_ignored());
         }
         let mut user = old.clone();
         user.apply(rep, &mut self.notes)?;
@@ -153,7 +154,7 @@ impl Admin<'_, '_> {
                 || user.service_account_of.is_some()
                 || user.origin.is_some())
         {
-            return Err(AdminError::invalid("username", FIXED_USERNAME));
+            return Err(AdminError::invalid("username", reason::user::fixed_username()));
         }
         // The proof was of the old address.
         user.email_verified &= user.email == old.email || rep.email_verified.is_some();

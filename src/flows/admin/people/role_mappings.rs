@@ -5,6 +5,7 @@ use crate::flows::admin::{Admin, Result, Widened, was};
 use crate::keycloak::{RoleRep, views};
 use crate::model::audit::event::Operation;
 use crate::model::base::ids::{ClientUid, RoleId};
+use crate::model::base::reason;
 use crate::model::people::role::{Holder, Role, RoleSet};
 use crate::model::people::user::User;
 use crate::model::realm::rights::Rights;
@@ -170,7 +171,7 @@ impl<'a> Admin<'a, '_> {
             (Some(id), ..) => self.realm.roles.get(&RoleId(id.clone())),
             (None, Some(name), Among::Client(client)) => self.realm.roles.named(Some(client), name),
             (None, Some(name), _) => self.realm.roles.named(None, name),
-            (None, None, _) => return Err(AdminError::invalid("id", "is required for each role")),
+            (None, None, _) => return Err(AdminError::invalid("id", reason::role::name_required())),
         };
         role.filter(|role| among.has(role)).ok_or(AdminError::NotFound(Thing::Role))
     }

@@ -6,6 +6,7 @@ use crate::keycloak::{RoleRep, views};
 use crate::model::audit::event::Operation;
 use crate::model::base::ids::{ClientUid, RoleId};
 use crate::model::base::invalid::At;
+use crate::model::base::reason;
 use crate::model::base::text;
 use crate::model::people::role::{Holder, Role};
 use crate::model::realm::rights::{Power, Rights};
@@ -74,10 +75,7 @@ impl<'a> Admin<'a, '_> {
         self.require_cover_of([&role.id])?;
         refuse_if(Power::is_named_by(self.realm, role), role)?;
         if role.id == self.realm.default_role {
-            return Err(AdminError::invalid(
-                "",
-                format!("{} is default role of the realm and cannot be removed.", role.name),
-            ));
+            return Err(AdminError::invalid("", reason::role::is_default(&role.name)));
         }
         self.refuse_if_separated(role)?;
         store::roles::delete(self.tx, self.realm.id, &role.id)?;
@@ -88,8 +86,7 @@ impl<'a> Admin<'a, '_> {
     /// A new role could take the name of one that was deleted or renamed, and would be free of its separations.
     pub(in crate::flows::admin) fn refuse_if_separated(&self, role: &Role) -> Result<()> {
         self.realm.separation_naming(&role.id).map_or(Ok(()), |separation| {
-            let reason =
-                format!("role {} is in separation {}; take it out of that first", role.name, separation.name);
+            let reason = reason::role::separated(&role.name, &separation.name);
             Err(AdminError::Conflict(Clash::Separation(reason)))
         })
     }
@@ -105,11 +102,7 @@ impl<'a> Admin<'a, '_> {
 
 /// Rights follow from these names, so renaming a role to one would be a promotion.
 fn refuse_if(is_admin_role: bool, role: &Role) -> Result<()> {
-    if is_admin_role {
-        Err(AdminError::invalid("name", format!("{} is kept for a built-in admin role", role.name)))
-    } else {
-        Ok(())
-    }
+    if is_admin_role { Err(AdminError::invalid("name", reason::role::reserved(&role.name))) } else { Ok(()) }
 }
 
 fn resource(role: &Role) -> (&'static str, String) {

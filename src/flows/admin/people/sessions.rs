@@ -4,6 +4,7 @@ use crate::flows::admin::error::{AdminError, Thing};
 use crate::flows::admin::{Admin, Result};
 use crate::model::audit::event::Operation;
 use crate::model::base::ids::{ClientUid, SessionId};
+use crate::model::base::reason;
 use crate::model::base::search::Page;
 use crate::model::people::user::User;
 use crate::model::realm::rights::Rights;
@@ -78,7 +79,7 @@ impl Admin<'_, '_> {
     /// Keycloak would call each client's admin URL. No client has one here, so there is nobody to tell.
     pub fn push_revocation(&mut self) -> Result<()> {
         self.require(Rights::MANAGE_REALM)?;
-        self.notes.add("", "no client is called; notBefore applies at refresh, userinfo and introspection");
+        self.notes.add("", reason::user::no_push());
         self.record_uncached(Operation::Action, ("REALM", "push-revocation"), [None, None]);
         Ok(())
     }

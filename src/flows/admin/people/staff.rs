@@ -2,25 +2,24 @@
 
 use std::collections::HashMap;
 
-use serde::Serialize;
 use serde_json::json;
-use utoipa::ToSchema;
 
 use crate::flows::admin::error::AdminError;
 use crate::flows::admin::{Admin, AdminContext, Result};
 use crate::flows::realm::insert_users;
-use crate::keycloak::views::to_json;
 use crate::model::audit::event::Operation;
 use crate::model::base::ids::UserId;
 use crate::model::base::limits::PAGE_BYTES;
 use crate::model::base::memory::Room;
+use crate::model::base::reason::{self, Reason};
 use crate::model::base::text;
 use crate::model::people::national_id::NationalId;
 use crate::model::people::user::User;
 use crate::model::realm::rights::Rights;
 use crate::model::realm::{Realm, size};
+use crate::model::staff::StaffReport;
 use crate::model::staff::memberships::Memberships;
-use crate::model::staff::{Column, Entry, Problem, StaffList, sheet};
+use crate::model::staff::{Column, Entry, StaffList, sheet};
 use crate::store;
 use crate::store::BATCH;
 
@@ -30,21 +29,7 @@ pub struct StaffOptions {
     pub skip_bad_rows: bool,
 }
 
-#[derive(Default, Serialize, ToSchema)]
-#[serde(rename_all = "camelCase")]
-pub struct StaffReport {
-    /// False after a dry run, and when bad rows stopped it. The counts then say what would happen.
-    pub stored: bool,
-    pub created: usize,
-    pub updated: usize,
-    pub unchanged: usize,
-    pub bad_rows: usize,
-    pub problems: Vec<Problem>,
-    pub unknown_columns: Vec<String>,
-    pub notes: Vec<String>,
-}
-
-type Refused = (Column, String);
+type Refused = (Column, Reason);
 
 /// The realm's users whom a batch of rows could mean or clash with.
 #[derive(Default)]
@@ -79,9 +64,11 @@ impl Known {
         let mut found = self.with(column, entry.get(column).unwrap_or_default());
         match found.next() {
             Some(first) if found.any(|other| other.id != first.id) => {
-                Err((column, "belongs to several users; give a username".into()))
+                Err((column, reason::staff_cell::several_users()))
             }
-            Some(first) if first.service_account_of.is_some() => Err((column, "is a service account".into())),
+            Some(first) if first.service_account_of.is_some() => {
+                Err((column, reason::staff_cell::service_account()))
+            }
             first => Ok(first),
         }
     }
@@ -104,7 +91,7 @@ impl Known {
             {
                 return Err((
                     own,
-                    format!("is the {} of user {}", theirs.heading(), text::masked(&other.username)),
+                    reason::staff_cell::taken(theirs.heading(), text::masked(&other.username)),
                 ));
             }
         }
@@ -175,7 +162,7 @@ impl Admin<'_, '_> {
         (report.problems, report.unknown_columns, report.notes) =
             (list.problems, list.unknown_columns, list.notes);
         if report.bad_rows > 0 && !options.skip_bad_rows {
-            return Err(AdminError::BadRows(to_json(&report)));
+            return Err(AdminError::BadRows(report.into()));
         }
         self.keep_sandbox_small(created.len())?;
         report.stored = !options.dry_run;
@@ -199,10 +186,7 @@ impl Admin<'_, '_> {
     ) -> std::result::Result<(User, Option<User>), Refused> {
         let realm = self.realm;
         if old.is_none() && entry.get(Column::Username).is_some_and(|name| name.contains([' ', '`', ':'])) {
-            return Err((
-                Column::Username,
-                "does not look like a username; remove totals and notes from the list".into(),
-            ));
+            return Err((Column::Username, reason::staff_cell::not_a_username()));
         }
         let mut user = old.cloned().unwrap_or_else(|| {
             let name = entry.get(Column::Username).or(entry.get(Column::Email)).unwrap_or_default();
@@ -214,18 +198,16 @@ impl Admin<'_, '_> {
             .zip(entry.get(Column::NationalId))
             .is_some_and(|(own, given)| own.digits() != given)
         {
-            return Err((
-                Column::NationalId,
-                "differs from that of the user who has this name, so this may be another person".into(),
-            ));
+            return Err((Column::NationalId, reason::staff_cell::other_person()));
         }
         memberships.apply(entry, &mut user)?;
         if old.is_some_and(|old| is_same(&user, old)) {
             return Ok((user, old.cloned()));
         }
         known.check_unique(realm, &user, entry)?;
-        self.require_manager_of(&user).map_err(|error| (Column::Roles, error.to_string()))?;
-        realm.user_profile.check(&user).map_err(|invalid| (Column::Username, invalid.to_string()))?;
+        self.require_manager_of(&user)
+            .map_err(|error| (Column::Roles, Reason::recognised(&error.to_string())))?;
+        realm.user_profile.check(&user).map_err(|invalid| (Column::Username, invalid.whole()))?;
         realm
             .static_breach_by(&user, self.tx.now)
             .map_or(Ok((user, old.cloned())), |breach| Err((Column::Roles, breach)))
@@ -271,10 +253,7 @@ impl Admin<'_, '_> {
 
     fn staff_rows(&mut self) -> Result<Vec<[String; sheet::WIDTH]>> {
         let (mut rows, mut last) = (Vec::new(), String::new());
-        let mut room = self.room(Room::new(
-            PAGE_BYTES[1],
-            "a staff list from the server, unlike one from tgix-idp users export,",
-        ));
+        let mut room = self.room(Room::new(PAGE_BYTES[1], reason::memory::staff_export));
         loop {
             let batch = store::user_search::after(self.tx, self.realm.id, &last)?;
             let Some(end) = batch.last() else { return Ok(rows) };
@@ -307,7 +286,7 @@ fn claim(
     if let Some((column, other)) =
         names.iter().find_map(|(column, name)| Some((*column, claimed.get((*name)?)?)))
     {
-        return Err((column, format!("is the same as in row {other}")));
+        return Err((column, reason::staff_cell::duplicate(other)));
     }
     claimed.extend(names.into_iter().filter_map(|(_, name)| Some((name?.clone(), row))));
     Ok(())

@@ -11,6 +11,7 @@ use crate::model::audit::event::Operation;
 use crate::model::base::fault::Fault;
 use crate::model::base::invalid::{At, Invalid};
 use crate::model::base::limits::SOURCES;
+use crate::model::base::reason;
 use crate::model::clients::algorithm::Algorithm;
 use crate::model::realm::key::RealmKey;
 use crate::model::realm::rights::Rights;
@@ -108,11 +109,11 @@ impl<'a> Admin<'a, '_> {
     /// Among keys that may sign, the highest priority does, once its wait is over.
     pub fn add_key(&mut self, mut key: RealmKey) -> Result<String> {
         if self.keys()?.count() >= SOURCES {
-            return Err(AdminError::invalid("", format!("a realm may have {SOURCES} keys")));
+            return Err(AdminError::invalid("", reason::key::too_many(SOURCES)));
         }
         if key.settings.algorithm != Algorithm::HS512 {
             key.signs_from = after(self.tx.now, self.realm.policy.key_publish_seconds);
-            self.notes.add("", format!("the key is published now, and can sign from {}; to hurry that, set active to false on the others", key.signs_from));
+            self.notes.add("", reason::key::waits(&key.signs_from));
         }
         self.insert_key(&key).map(|()| key.id)
     }
@@ -120,7 +121,7 @@ impl<'a> Admin<'a, '_> {
     fn insert_key(&mut self, key: &RealmKey) -> Result<()> {
         self.require(Rights::MANAGE_REALM)?;
         if self.keys()?.any(|other| other.kid == key.kid) {
-            return Err(AdminError::Conflict(Clash::Other("this key")));
+            return Err(AdminError::Conflict(Clash::Other(reason::key::this_one())));
         }
         store::keys::insert(self.tx, self.realm.id, key)?;
         self.record(Operation::Create, resource(key), [None, was(&views::key_component(self.realm, key))]);
@@ -208,9 +209,7 @@ impl<'a> Admin<'a, '_> {
             return Ok(());
         }
         let best = signers.into_iter().max_by_key(|key| key.signing_rank(now));
-        let best = best.ok_or_else(|| {
-            Invalid::new("this is the realm's last key of its kind that can sign; add another first")
-        })?;
+        let best = best.ok_or_else(|| Invalid::new(reason::key::last_signer()))?;
         Ok(store::keys::update(
             self.tx,
             self.realm.id,

@@ -8,6 +8,7 @@ use crate::i18n::Language;
 use crate::model::audit::event::Operation;
 use crate::model::base::attributes::{TextMap, in_range};
 use crate::model::base::invalid::{At, Invalid, Notes};
+use crate::model::base::reason;
 use crate::model::base::secret::Secrets;
 use crate::model::clients::redirect::RedirectUri;
 use crate::model::login::mail::MailLink;
@@ -24,32 +25,30 @@ pub struct LinkOptions {
 impl Admin<'_, '_> {
     /// The messages of its refusals are Keycloak's.
     pub fn mail_actions(&mut self, user: &str, aliases: &[String], options: LinkOptions) -> Result<()> {
-        let (user, refuse) = (self.user_to_change(user)?, |reason: &str| AdminError::invalid("", reason));
-        let email = user.email.clone().ok_or_else(|| refuse("User email missing"))?;
+        let (user, refuse) = (self.user_to_change(user)?, |reason| AdminError::invalid("", reason));
+        let email = user.email.clone().ok_or_else(|| refuse(reason::mail::no_address()))?;
         if !user.enabled {
-            return Err(refuse("User is disabled"));
+            return Err(refuse(reason::mail::user_disabled()));
         }
         let client = options
             .client_id
-            .map(|id| self.realm.clients.named(&id).ok_or_else(|| refuse("Client doesn't exist")))
+            .map(|id| self.realm.clients.named(&id).ok_or_else(|| refuse(reason::mail::unknown_client())))
             .transpose()?;
         if client.is_some_and(|client| !client.settings.enabled) {
-            return Err(refuse("Client is not enabled"));
+            return Err(refuse(reason::mail::client_disabled()));
         }
         if let Some(uri) = &options.redirect_uri {
-            let registered = client.ok_or_else(|| refuse("Client id missing"))?.redirect_uris(self.public);
-            RedirectUri::check(uri, &[registered]).map_err(|_| refuse("Invalid redirect uri."))?;
+            let registered =
+                client.ok_or_else(|| refuse(reason::mail::no_client()))?.redirect_uris(self.public);
+            RedirectUri::check(uri, &[registered]).map_err(|_| refuse(reason::mail::redirect_uri()))?;
         }
         let actions: Option<Vec<Action>> = aliases.iter().map(|alias| Action::required(alias)).collect();
-        let mut actions = actions.ok_or_else(|| refuse("Provided invalid required actions"))?;
+        let mut actions = actions.ok_or_else(|| refuse(reason::mail::actions()))?;
         actions.extend(actions.is_empty().then_some(Action::VerifyEmail));
         actions.sort();
         actions.dedup();
         if !mail::can_reach(self.realm, &user) {
-            return Err(AdminError::invalid(
-                "smtpServer",
-                "is not set for this realm, so no mail can be sent",
-            ));
+            return Err(AdminError::invalid("smtpServer", reason::mail::no_server()));
         }
         let seconds = in_range(
             options.lifespan.unwrap_or(self.realm.settings.action_token_generated_by_admin_lifespan),
@@ -100,9 +99,9 @@ impl AdminContext {
             };
             let mail =
                 admin.caller.bearer().and_then(|(_, bearer)| mail::compose(admin.realm, &bearer.user, write));
-            let mail = mail.ok_or_else(|| Invalid::new("Logged in user does not have an e-mail."))?;
+            let mail = mail.ok_or_else(|| Invalid::new(reason::mail::caller_has_no_address()))?;
             let server = MailServer::of(
-                &admin.with_mail_server(&sent)?.mail.ok_or_else(|| Invalid::new("is required").at("host"))?,
+                &admin.with_mail_server(&sent)?.mail.ok_or_else(|| reason::field::required().at("host"))?,
             )?;
             admin.record_uncached(
                 Operation::Action,
@@ -113,7 +112,6 @@ impl AdminContext {
         };
         let ((server, mail), notes) = self.change(prepare).await?;
         let sent = self.services.outbound.send_mail(server, mail, uuid::Uuid::new_v4()).await;
-        sent.map(|()| ((), notes))
-            .map_err(|error| Invalid::new(format!("Failed to send email: {error}")).into())
+        sent.map(|()| ((), notes)).map_err(|error| Invalid::new(reason::mail::failed(error)).into())
     }
 }

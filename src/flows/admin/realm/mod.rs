@@ -25,6 +25,7 @@ use crate::model::audit::event::{Change, Operation};
 use crate::model::base::egress::Trust;
 use crate::model::base::fault::Fault;
 use crate::model::base::invalid::{At, Notes};
+use crate::model::base::reason;
 use crate::model::base::search::Page;
 use crate::model::base::text;
 use crate::model::base::urls::{plain_segment, segment};
@@ -45,7 +46,7 @@ pub async fn list(
     brief: bool,
 ) -> Result<Vec<RealmRep>> {
     if caller.power.is_none() {
-        return Err(AdminError::Forbidden(Rights::ALL.to_string()));
+        return Err(AdminError::Forbidden(reason::field::untranslated(Rights::ALL)));
     }
     let names = caller.power.realm_names();
     let found = services.db.read(move |tx| store::realms::outlines(tx, names, &search, page)).await?;
@@ -64,7 +65,7 @@ pub fn require_creator(caller: &Caller) -> Result<()> {
     if caller.power.creates_realms {
         Ok(())
     } else {
-        Err(AdminError::Forbidden(format!("{CREATE_REALM_ROLE} in realm {MASTER}")))
+        Err(AdminError::Forbidden(reason::right::in_master(CREATE_REALM_ROLE, MASTER)))
     }
 }
 
@@ -103,7 +104,7 @@ fn check_new_name(name: &str) -> Result<()> {
     if text::visible(name) == text::normalized(name) {
         Ok(())
     } else {
-        Err(AdminError::invalid("realm", "contains an invisible character"))
+        Err(AdminError::invalid("realm", reason::field::invisible()))
     }
 }
 
@@ -112,15 +113,10 @@ pub(super) fn check_retention(caller: &Caller, usual: i64, before: [i64; 2], aft
     let [before, after] =
         [before, after].map(|periods| periods.map(|seconds| if seconds == 0 { usual } else { seconds }));
     if caller.trust() == Trust::Visitor && after != before {
-        return Err(AdminError::invalid(
-            "",
-            "a private sandbox keeps events for as long as the operator does",
-        ));
+        return Err(AdminError::invalid("", reason::sandbox::retention()));
     }
     if before.into_iter().zip(after).any(|(before, after)| after < before) && !caller.power.everything {
-        return Err(AdminError::Forbidden(format!(
-            "admin in realm {MASTER}, to keep events for a shorter time"
-        )));
+        return Err(AdminError::Forbidden(reason::right::shorter_retention(MASTER)));
     }
     Ok(())
 }
@@ -144,8 +140,7 @@ impl Admin<'_, '_> {
         new.attributes.merge(unsupported::realm_attributes(rep, &mut self.notes));
         // An export's. Stored, it would pass for the realm's records at the next partial import.
         if new.attributes.0.remove(TGIX_RECORDS).is_some() {
-            self.notes
-                .add(format!("attributes.{TGIX_RECORDS}"), "has no effect here; import the file instead");
+            self.notes.add(format!("attributes.{TGIX_RECORDS}"), reason::realm::import_instead());
         }
         new.name = plain_segment(rep.realm.as_ref().unwrap_or(&self.realm.name)).at("realm")?;
         if let Some(sent) = &rep.smtp_server {
@@ -188,7 +183,7 @@ impl Admin<'_, '_> {
         if let Some((field, _)) =
             lock_outs.into_iter().find(|(_, locks_out)| *locks_out && old.name == MASTER)
         {
-            return Err(AdminError::invalid(field, "would lock every administrator out of master"));
+            return Err(AdminError::invalid(field, reason::realm::master_locked()));
         }
         new.policy = RealmPolicy::parse(&new.attributes).at("attributes")?;
         // Whoever chooses the authorities can be any client that has a certificate.
@@ -249,7 +244,7 @@ impl Admin<'_, '_> {
         self.require(Rights::MANAGE_REALM)?;
         self.caller.require_all(&self.realm.name)?;
         if self.realm.name == MASTER {
-            return Err(AdminError::invalid("", "Can't remove master realm"));
+            return Err(AdminError::invalid("", reason::realm::master_stays()));
         }
         let master = management::remove(self.tx, &self.realm.name)?;
         store::realms::delete(self.tx, self.realm.id)?;

@@ -3,7 +3,7 @@
 use crate::flows::admin::exchange::reports::VIEW_ACCOUNTING;
 use crate::flows::admin::{Admin, Result};
 use crate::model::audit::findings;
-use crate::model::audit::findings::Item;
+use crate::model::audit::findings::Finding;
 use crate::model::exchange::usage::Calls;
 use crate::model::realm::rights::Rights;
 use crate::model::{Time, after, bangkok_time};
@@ -17,7 +17,7 @@ pub struct Overview {
     pub days: Option<Vec<Day>>,
     /// The busiest agreements over the same days: each one's id, consumer and API.
     pub calls: Option<Vec<([String; 3], Calls)>>,
-    pub attention: Vec<Item>,
+    pub findings: Vec<Finding>,
 }
 
 impl Admin<'_, '_> {
@@ -47,7 +47,7 @@ impl Admin<'_, '_> {
                 .may(VIEW_ACCOUNTING)
                 .then(|| store::exchange::usage::busiest(self.tx, realm.id, first_day))
                 .transpose()?,
-            attention,
+            findings,
         })
     }
 }

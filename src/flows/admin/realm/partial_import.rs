@@ -17,6 +17,7 @@ use crate::model::base::ids::UserId;
 use crate::model::base::invalid::{At, Author, Invalid, Notes};
 use crate::model::base::limits::{SANDBOX_THINGS, SOURCES};
 use crate::model::base::memory::Room;
+use crate::model::base::reason;
 use crate::model::base::secret::Secrets;
 use crate::model::base::{ids, secret, text};
 use crate::model::people::password::{NewPassword, PasswordHash};
@@ -91,19 +92,19 @@ impl Users {
 
 #[derive(Default, Serialize, ToSchema)]
 pub struct PartialImportResults {
-    overwritten: usize,
-    added: usize,
-    skipped: usize,
-    results: Vec<PartialImportResult>,
+    pub overwritten: usize,
+    pub added: usize,
+    pub skipped: usize,
+    pub results: Vec<PartialImportResult>,
 }
 
 #[derive(Serialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
-struct PartialImportResult {
-    action: &'static str,
-    resource_type: &'static str,
-    resource_name: String,
-    id: String,
+pub struct PartialImportResult {
+    pub action: &'static str,
+    pub resource_type: &'static str,
+    pub resource_name: String,
+    pub id: String,
 }
 
 impl PartialImportResults {
@@ -121,15 +122,15 @@ impl PartialImportResults {
             Some(IfExists::Overwrite) => ("OVERWRITTEN", &mut self.overwritten),
             Some(IfExists::Fail) => {
                 return Err(AdminError::Conflict(Clash::Imported(match kind {
-                    "USER" => format!("User with user name {name} already exists."),
-                    "CLIENT" => format!("Client id '{name}' already exists"),
-                    "IDP" => format!("Identity Provider '{name}' already exists."),
-                    "IDP_MAPPER" => format!("Identity Provider Mapper'{name}' already exists."),
-                    "GROUP" => format!("Group '/{name}' already exists"),
-                    "REALM_ROLE" => format!("Realm role '{name}' already exists."),
+                    "USER" => reason::conflict::imported_user(name),
+                    "CLIENT" => reason::conflict::imported_client(name),
+                    "IDP" => reason::conflict::imported_provider(name),
+                    "IDP_MAPPER" => reason::conflict::imported_provider_mapper(name),
+                    "GROUP" => reason::conflict::imported_group(name),
+                    "REALM_ROLE" => reason::conflict::imported_realm_role(name),
                     _ => {
                         let (client, role) = name.split_once("-->").unwrap_or_default();
-                        format!("Client role '{role}' for client '{client}' already exists.")
+                        reason::conflict::imported_client_role(role, client)
                     }
                 })));
             }
@@ -203,9 +204,7 @@ impl AdminContext {
             }
             most = most.max(credentials).max(i + 1);
             if clear.len() > i + 1 {
-                return Err(Invalid::new("is the user's second password")
-                    .at(format_args!("users[{i}].credentials"))
-                    .into());
+                return Err(reason::password::second().at(format_args!("users[{i}].credentials")).into());
             }
         }
         if self.realm.template.is_some() && most > SANDBOX_THINGS {
@@ -248,10 +247,7 @@ impl Admin<'_, '_> {
         } = import;
         let (policy, mut results) = (if_resource_exists.unwrap_or_default(), PartialImportResults::default());
         if policy == IfExists::Overwrite && self.realm.name == MASTER {
-            return Err(AdminError::invalid(
-                "ifResourceExists",
-                "cannot be OVERWRITE in master, which could lock every administrator out",
-            ));
+            return Err(AdminError::invalid("ifResourceExists", reason::import::overwrite_master()));
         }
         let mut rep = export::configuration(self.realm, Secrets::Shown);
         let lists = (rep.clients.get_or_insert_default(), clients.unwrap_or_default());
@@ -272,7 +268,7 @@ impl Admin<'_, '_> {
         if identity_provider_mappers.as_ref().is_some_and(|all| all.len() > SOURCES * SOURCES) {
             return Err(AdminError::invalid(
                 "identityProviderMappers",
-                format!("has more than the limit of {}", SOURCES * SOURCES),
+                reason::field::too_many(SOURCES * SOURCES),
             ));
         }
         for sent in identity_provider_mappers.unwrap_or_default() {

@@ -15,6 +15,7 @@ use crate::flows::realm::{NewRealm, RealmPlan, prepare};
 use crate::model::after;
 use crate::model::base::fault::{Fault, MayBeFault};
 use crate::model::base::json;
+use crate::model::base::reason;
 use crate::model::base::secret::Secret;
 use crate::model::exchange::api_key::{PREFIX_CHARS, SECRET_CHARS};
 use crate::model::people::lockout::sender;
@@ -183,7 +184,7 @@ impl AdminContext {
         let (master, counter) =
             (caller::master(&self.services).await?.id, format!("reset {}", self.realm.name));
         if self.services.db.write(move |tx| counters::add(tx, master, &counter, DAY)).await? > TRIES {
-            return Err(AdminError::invalid("", format!("a sandbox can be reset {TRIES} times a day")));
+            return Err(AdminError::invalid("", reason::sandbox::many_resets(TRIES)));
         }
         let (mut new, handover) = copy(&self.services, template, &self.realm.name, Some(&self.realm)).await?;
         let replace = move |admin: &mut Admin<'_, '_>| {

@@ -16,6 +16,7 @@ use crate::model::audit::event::Operation;
 use crate::model::base::invalid::Notes;
 use crate::model::base::limits::SANDBOX_BYTES;
 use crate::model::base::memory::Room;
+use crate::model::base::reason;
 use crate::model::base::secret::Secrets;
 use crate::model::clients::client::{Client, Clients};
 use crate::model::people::role::Role;
@@ -51,13 +52,10 @@ impl Admin<'_, '_> {
     /// Users and keys stay as they are, and so do the exchange's records, the directories and the user profile unless the file has them.
     pub fn update_from(&mut self, rep: RealmRep, dry_run: bool) -> Result<Vec<Difference>> {
         if self.realm.name == MASTER {
-            return Err(AdminError::invalid(
-                "realm",
-                "master is not updated from a file, which could lock every administrator out",
-            ));
+            return Err(AdminError::invalid("realm", reason::import::update_master()));
         }
         if rep.keycloak_version.is_some() && (rep.clients.is_none() || rep.roles.is_none()) {
-            let reason = "this export leaves out clients, or groups and roles, and an update would delete them; export again with both";
+            let reason = reason::import::partial_export();
             return Err(AdminError::invalid("", reason));
         }
         store::configuration::mark(self.tx)?;
@@ -93,8 +91,7 @@ impl Admin<'_, '_> {
         let RealmPlan { realm: mut new, people, notes, .. } = RealmPlan::new(rep, self.tx.now)?;
         if old.template.is_some() {
             // Before it is stored, which would leave as much behind even if it were rolled back.
-            Room::new(4 * SANDBOX_BYTES, "a private sandbox's configuration, once it is read,")
-                .take(new.size())?;
+            Room::new(4 * SANDBOX_BYTES, reason::memory::sandbox_configuration).take(new.size())?;
         }
         if !has_components {
             new.connections.directories.clone_from(&old.connections.directories);

@@ -12,6 +12,7 @@ use crate::model::audit::event::Operation;
 use crate::model::base::attributes::{Attributes, TextMap};
 use crate::model::base::invalid::{At, Invalid, Notes};
 use crate::model::base::limits::SOURCES;
+use crate::model::base::reason;
 use crate::model::base::secret::Secrets;
 use crate::model::protocol::refusal::Failure;
 use crate::model::realm::connections::Directory;
@@ -22,17 +23,17 @@ use crate::store::engine::tx::Tx;
 
 #[derive(Default, Serialize, utoipa::ToSchema)]
 pub struct SyncResult {
-    added: usize,
-    updated: usize,
+    pub added: usize,
+    pub updated: usize,
     /// Their name is another user's, or cannot be one; or their groups break a separation of duty.
-    failed: usize,
-    removed: usize,
-    ignored: bool,
-    status: String,
+    pub failed: usize,
+    pub removed: usize,
+    pub ignored: bool,
+    pub status: String,
 }
 
 fn failed(error: OutboundError) -> AdminError {
-    Invalid::new(error.to_string()).into()
+    Invalid::new(reason::source::unreachable(error)).into()
 }
 
 impl<'a> Admin<'a, '_> {
@@ -81,9 +82,9 @@ impl<'a> Admin<'a, '_> {
         } else {
             let parent = all.iter_mut().find(|own| Some(&own.id) == known.parent_id.as_ref());
             let parent =
-                parent.ok_or_else(|| AdminError::invalid("parentId", "must be the id of a directory"))?;
+                parent.ok_or_else(|| AdminError::invalid("parentId", reason::source::not_a_directory()))?;
             if id.is_none() && parent.mappers.len() >= SOURCES {
-                return Err(AdminError::invalid("", format!("a directory may have {SOURCES} mappers")));
+                return Err(AdminError::invalid("", reason::source::many_directory_mappers(SOURCES)));
             }
             let old = parent.mappers.iter().find(|own| Some(own.id.as_str()) == id);
             let mut new = rep.map(|rep| directories::read(rep, old)).transpose()?;
@@ -94,7 +95,7 @@ impl<'a> Admin<'a, '_> {
         };
         let own_id = after.as_ref().or(before.as_ref()).and_then(|own| own.id.clone()).unwrap_or_default();
         if id.is_none() && (self.directory_component(&own_id)?.is_some() || self.key(&own_id).is_ok()) {
-            return Err(AdminError::invalid("id", "is another component's"));
+            return Err(AdminError::invalid("id", reason::source::component_id()));
         }
         self.record(
             Operation::between(&before, &after),
@@ -165,10 +166,7 @@ impl AdminContext {
                 None => result.failed += 1,
             }
         }
-        result.status = format!(
-            "{} imported users, {} updated users, {} users failed sync",
-            result.added, result.updated, result.failed
-        );
+        result.status = reason::source::synced(result.added, result.updated, result.failed).to_string();
         Ok((result, Notes::default()))
     }
 }

@@ -13,6 +13,7 @@ use crate::model::base::attributes::TextMap;
 use crate::model::base::fault::Fault;
 use crate::model::base::invalid::{At, Invalid};
 use crate::model::base::limits::SOURCES;
+use crate::model::base::reason;
 use crate::model::base::secret::Secrets;
 use crate::model::base::{text, urls};
 use crate::model::clients::mapper::MapperData;
@@ -46,10 +47,7 @@ impl<'a> Admin<'a, '_> {
         let mut new = self.realm.outline();
         change(&mut new.connections);
         if new.connections.upstreams.len().max(new.connections.directories.len()) > SOURCES {
-            return Err(AdminError::invalid(
-                "",
-                format!("a realm may have {SOURCES} providers and as many directories"),
-            ));
+            return Err(AdminError::invalid("", reason::source::too_many(SOURCES)));
         }
         new.connections.vouch(&self.realm.connections, self.caller.trust());
         Ok(store::realms::update(self.tx, &new)?)
@@ -196,7 +194,7 @@ impl<'a> Admin<'a, '_> {
                     .filter(|own| own.kind != Kind::SmartCard)
                     .ok_or(AdminError::NotFound(Thing::Upstream))?;
                 if user.service_account_of.is_some() {
-                    return Err(AdminError::invalid("", "a service account cannot be linked"));
+                    return Err(AdminError::invalid("", reason::source::service_account()));
                 }
                 match store::identity_links::insert(self.tx, realm.id, &[(user.id.clone(), link.clone())]) {
                     Err(Fault::Duplicate(_)) => return Err(AdminError::Conflict(Clash::Link)),
@@ -237,14 +235,13 @@ impl AdminContext {
             .outbound
             .json_document((url, self.caller.trust()), self.services.db.now(), true)
             .await;
-        let document = document.map_err(|error| Invalid::new(error.to_string()).at("fromUrl"))?;
+        let document =
+            document.map_err(|error| Invalid::new(reason::source::unreachable(error)).at("fromUrl"))?;
         let mut config = TextMap::default();
         for (setting, name) in DISCOVERED.into_iter().chain([("issuer", "issuer")]) {
             config.0.extend(document[name].as_str().map(|value| (setting.to_owned(), value.to_owned())));
         }
-        config
-            .get("issuer")
-            .ok_or_else(|| Invalid::new("is not an OpenID discovery document").at("fromUrl"))?;
+        config.get("issuer").ok_or_else(|| reason::source::discovery().at("fromUrl"))?;
         [("metadataDescriptorUrl", url), ("useJwksUrl", "true"), ("validateSignature", "true")]
             .into_iter()
             .for_each(|(name, value)| config.set(name, value));

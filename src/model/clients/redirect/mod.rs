@@ -9,6 +9,7 @@ use url::Url;
 
 use crate::model::base::invalid::{Invalid, Notes};
 use crate::model::base::limits::PARAMETER_BYTES;
+use crate::model::base::reason;
 use crate::model::base::urls::PublicUrl;
 use crate::model::base::validate;
 
@@ -36,11 +37,11 @@ const UNFIT_FOR_HEADER: &AsciiSet = &CONTROLS.add(b' ').add(b'"').add(b'<').add(
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
 pub enum RedirectFlaw {
-    #[error("is not registered for the client")]
+    #[error("{}", reason::redirect::unregistered())]
     NotRegistered,
-    #[error("is not an absolute URI that a browser can safely be sent to")]
+    #[error("{}", reason::redirect::unsafe_uri())]
     Malformed,
-    #[error("already carries the response parameter {0}")]
+    #[error("{}", reason::redirect::has_parameter(.0))]
     Carries(&'static str),
 }
 
@@ -131,14 +132,11 @@ fn parse(uri: &str) -> Option<Url> {
     }
     let url = Url::parse(uri).ok()?;
     let web = matches!(url.scheme(), "http" | "https");
-    let authority = uri.split_once(':').and_then(|(_, rest)| rest.strip_prefix("//"));
-    let names_user =
-        authority.and_then(|rest| rest.split(['/', '?', '#']).next()).is_some_and(|own| own.contains('@'));
-    let plain = !names_user
-        && url.username().is_empty()
-        && url.password().is_none()
-        && !FORBIDDEN_SCHEMES.contains(&url.scheme());
-    (plain && (!web || authority.is_some_and(|rest| !rest.starts_with('/')))).then_some(url)
+    let rest = uri.split_once(':')?.1;
+    // Read from the text, since the parser drops an empty user name.
+    let authority = rest.trim_start_matches('/').split(['/', '?', '#']).next()?;
+    let plain = !(url.has_host() && authority.contains('@') || FORBIDDEN_SCHEMES.contains(&url.scheme()));
+    (plain && (!web || rest.starts_with("//") && !rest.starts_with("///"))).then_some(url)
 }
 
 /// What a URI must begin with to match a wildcard pattern. It always covers the whole authority,
@@ -217,15 +215,15 @@ impl<'a> Loopback<'a> {
 
 pub fn check_scheme(text: &str) -> Result<(), Invalid> {
     if text.len() > PARAMETER_BYTES {
-        return Err(Invalid::new(format!("is longer than {PARAMETER_BYTES} bytes")));
+        return Err(Invalid::new(reason::field::many_bytes(PARAMETER_BYTES)));
     }
     // Browsers skip spaces and control characters when they read a scheme.
     let squeezed: String = text.chars().filter(|c| !c.is_whitespace() && !c.is_control()).collect();
     match squeezed.to_lowercase().split_once(':') {
         Some((scheme, _)) if FORBIDDEN_SCHEMES.contains(&scheme) => {
-            Err(Invalid::new(format!("must not use the {scheme} scheme")))
+            Err(Invalid::new(reason::redirect::scheme(scheme)))
         }
-        _ if text.contains(char::is_control) => Err(Invalid::new("contains a control character")),
+        _ if text.contains(char::is_control) => Err(Invalid::new(reason::field::control())),
         _ => Ok(()),
     }
 }
@@ -236,14 +234,9 @@ pub fn check_pattern(pattern: &str, notes: &mut Notes) -> Result<(), Invalid> {
     let sample = wildcard_prefix(pattern).unwrap_or_else(|| pattern.to_owned());
     let relative = pattern.starts_with('/');
     if sample.strip_suffix('*').filter(|_| relative).unwrap_or(&sample).contains('*') {
-        notes.add(
-            "",
-            "a wildcard covers only the end of a path, as in https://app.example/*; here it is no wildcard",
-        );
+        notes.add("", reason::redirect::wildcard());
     } else if !relative && !pattern.is_empty() && parse(&sample).is_none() {
-        return Err(Invalid::new(
-            "must be an absolute URI without a user name, or a path that begins with /",
-        ));
+        return Err(Invalid::new(reason::redirect::uri()));
     }
     Ok(())
 }
@@ -254,7 +247,7 @@ pub fn check_link(link: &str) -> Result<(), Invalid> {
     if link.is_empty() || link.starts_with('/') || OWN_ROOTS.contains(&link) || parse(link).is_some() {
         Ok(())
     } else {
-        Err(Invalid::new("must be an absolute URL, or a path that begins with /"))
+        Err(Invalid::new(reason::redirect::link()))
     }
 }
 
@@ -263,7 +256,7 @@ pub fn check_origin(origin: &str, notes: &mut Notes) -> Result<(), Invalid> {
     check_scheme(origin)?;
     validate::label(origin)?;
     if origin_of(origin).is_some_and(|exact| exact != origin) {
-        notes.add("", "no browser sends this as its origin; leave out any path, final slash or default port");
+        notes.add("", reason::redirect::origin());
     }
     Ok(())
 }

@@ -2,6 +2,7 @@
 
 use super::{Entry, check_attribute, check_filter};
 use crate::model::base::invalid::{At, Invalid};
+use crate::model::base::reason;
 use crate::model::clients::mapper::MapperData;
 use crate::model::realm::Realm;
 use crate::model::realm::connections::Directory;
@@ -50,10 +51,7 @@ impl Rule {
     pub fn of(data: &MapperData) -> Result<Self, Invalid> {
         let config = &data.config;
         let need = |name: &str| {
-            config
-                .get(name)
-                .map(String::from)
-                .ok_or_else(|| Invalid::new("is required").at(name).at("config"))
+            config.get(name).map(String::from).ok_or_else(|| reason::field::required().at(name).at("config"))
         };
         let attribute = |name: &str, usual: &str| {
             let own = config.get(name).unwrap_or(usual);
@@ -100,7 +98,7 @@ impl Rule {
                 Self::Memberships(search("role")?, Target::Roles(client))
             }
             "msad-user-account-control-mapper" | "msad-lds-user-account-control-mapper" => Self::Implied,
-            other => return Err(Invalid::new(format!("{other} is not supported")).at("providerId")),
+            other => return Err(reason::field::unsupported(other).at("providerId")),
         })
     }
 }

@@ -5,13 +5,13 @@ pub mod mappers;
 
 use std::collections::BTreeMap;
 
-use serde::{Deserialize, Serialize};
 use url::Url;
 
 use super::connection::Shape;
 use crate::model::Time;
 use crate::model::base::ids::UserId;
 use crate::model::base::invalid::{At, Invalid};
+use crate::model::base::reason;
 use crate::model::base::{text, validate};
 use crate::model::realm::connections::Directory;
 
@@ -65,7 +65,7 @@ impl Directory {
             self.get("bindDn").filter(|_| self.get("authType") != Some("none")).map(|_| "bindCredential"),
         );
         needed.into_iter().try_for_each(|name| {
-            self.get(name).map(drop).ok_or_else(|| Invalid::new("is required").at(name))
+            self.get(name).map(drop).ok_or_else(|| reason::field::required().at(name))
         })?;
         for name in ["usernameLDAPAttribute", "uuidLDAPAttribute"] {
             self.get(name).map_or(Ok(()), check_attribute).at(name)?;
@@ -87,9 +87,8 @@ impl Directory {
         };
         let urls: Option<Vec<Url>> =
             self.get("connectionUrl").unwrap_or_default().split_whitespace().map(parse).collect();
-        urls.filter(|urls| (1..=4).contains(&urls.len())).ok_or_else(|| {
-            Invalid::new("must be one to four ldaps URLs, or ldap URLs with startTls").at("connectionUrl")
-        })
+        urls.filter(|urls| (1..=4).contains(&urls.len()))
+            .ok_or_else(|| reason::source::ldap_urls().at("connectionUrl"))
     }
 
     pub fn get(&self, name: &str) -> Option<&str> {
@@ -137,12 +136,12 @@ impl Directory {
 /// It goes into filters as it is.
 fn check_attribute(name: &str) -> Result<(), Invalid> {
     let is_plain = name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-.;".contains(&byte));
-    if is_plain { Ok(()) } else { Err(Invalid::new("is not the name of an LDAP attribute")) }
+    if is_plain { Ok(()) } else { Err(Invalid::new(reason::source::ldap_attribute())) }
 }
 
 fn check_filter(filter: &str) -> Result<(), Invalid> {
     let is_sound = filter.starts_with('(') && ldap3::parse_filter(filter).is_ok();
-    if is_sound { Ok(()) } else { Err(Invalid::new("is not an LDAP filter in brackets")) }
+    if is_sound { Ok(()) } else { Err(Invalid::new(reason::source::ldap_filter())) }
 }
 
 #[cfg(test)]

@@ -3,6 +3,7 @@
 use crate::model::base::attributes::TextMap;
 use crate::model::base::invalid::{At, Invalid};
 use crate::model::base::pattern::Pattern;
+use crate::model::base::reason;
 use crate::model::base::validate;
 use crate::model::people::national_id::NATIONAL_ID;
 
@@ -49,9 +50,7 @@ impl Policy {
                 "UID" => Field::Uid,
                 "emailAddress" => Field::Email,
                 _ => {
-                    return Err(
-                        Invalid::new("must be serialNumber, CN, UID or emailAddress").at("subjectField")
-                    );
+                    return Err(reason::certificate::subject_field().at("subjectField"));
                 }
             },
             pattern: config.get("subjectPattern").map(Pattern::parse).transpose().at("subjectPattern")?,
@@ -61,15 +60,14 @@ impl Policy {
         let is_url =
             |url: &String| url::Url::parse(url).is_ok_and(|url| matches!(url.scheme(), "http" | "https"));
         if policy.authorities.is_empty() {
-            Err(Invalid::new("is required").at(AUTHORITIES))
+            Err(reason::field::required().at(AUTHORITIES))
         } else if policy.revocation_urls.len() > 8 || !policy.revocation_urls.iter().all(is_url) {
-            Err(Invalid::new("must be at most 8 http or https URLs, separated by spaces").at(REVOCATION_URLS))
+            Err(reason::certificate::list_urls().at(REVOCATION_URLS))
         } else if policy.checks_revocation
             && policy.revocation_lists.is_empty()
             && policy.revocation_urls.is_empty()
         {
-            Err(Invalid::new(format!("or {REVOCATION_LISTS} is required, unless checkRevocation is false"))
-                .at(REVOCATION_URLS))
+            Err(reason::certificate::lists_required(REVOCATION_LISTS).at(REVOCATION_URLS))
         } else {
             Ok(policy)
         }

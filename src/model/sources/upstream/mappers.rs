@@ -6,6 +6,7 @@ use crate::model::base::attributes::TextMap;
 use crate::model::base::invalid::{At, Invalid};
 use crate::model::base::limits::{NAME_CHARS, RULES};
 use crate::model::base::pattern::{Effort, Pattern};
+use crate::model::base::reason;
 use crate::model::base::{json, validate};
 use crate::model::clients::mapper::{AUTH_TIME, MapperData, split_role};
 use crate::model::realm::Realm;
@@ -43,11 +44,7 @@ pub enum Rule {
 fn note_name(name: String) -> Result<String, Invalid> {
     let is_ours = name.starts_with("tgix.")
         || [AUTH_TIME, PROVIDER_NOTE, "client_id", "clientId"].contains(&name.as_str());
-    if is_ours {
-        Err(Invalid::new("names a note that belongs to the server"))
-    } else {
-        validate::identifier(&name)
-    }
+    if is_ours { Err(Invalid::new(reason::source::reserved_note())) } else { validate::identifier(&name) }
 }
 
 fn conditions(config: &TextMap) -> Result<Vec<Condition>, Invalid> {
@@ -79,8 +76,7 @@ impl Rule {
         let rule = Self::of(data)?;
         if let Self::Notes(all) | Self::Role(_, all) | Self::Group(_, all) = &rule {
             if all.len() > RULES {
-                return Err(Invalid::new(format!("has more than the limit of {RULES} conditions"))
-                    .at("config.claims"));
+                return Err(reason::source::many_conditions(RULES).at("config.claims"));
             }
             let mut patterns = all.iter().filter(|own| own.is_pattern);
             patterns.try_for_each(|own| Pattern::parse(&own.value).map(drop)).at("config.claims")?;
@@ -91,10 +87,7 @@ impl Rule {
     pub fn of(data: &MapperData) -> Result<Self, Invalid> {
         let config = &data.config;
         let need = |name: &str| {
-            config
-                .get(name)
-                .map(String::from)
-                .ok_or_else(|| Invalid::new("is required").at(name).at("config"))
+            config.get(name).map(String::from).ok_or_else(|| reason::field::required().at(name).at("config"))
         };
         let (listed, fixed) = (
             || conditions(config).at("config.claims"),
@@ -132,7 +125,7 @@ impl Rule {
             "oidc-advanced-group-idp-mapper" => Self::Group(need("group")?, listed()?),
             "oidc-username-idp-mapper" => Self::Username(need("template")?),
             other => {
-                return Err(Invalid::new(format!("{other} is not supported")).at("identityProviderMapper"));
+                return Err(reason::field::unsupported(other).at("identityProviderMapper"));
             }
         })
     }

@@ -8,6 +8,7 @@ mod presets;
 use super::connection::Shape;
 use crate::model::base::invalid::{At, Invalid};
 use crate::model::base::pattern::Pattern;
+use crate::model::base::reason;
 use crate::model::base::urls::check_url;
 use crate::model::realm::connections::{Kind, Upstream};
 
@@ -56,10 +57,10 @@ impl Upstream {
     /// What an enabled one must have.
     pub fn check(&self) -> Result<(), Invalid> {
         let config = &self.connection.config;
-        let need = |name: &str| self.get(name).ok_or_else(|| Invalid::new("is required").at(name));
+        let need = |name: &str| self.get(name).ok_or_else(|| reason::field::required().at(name));
         let one_of = |name: &str, allowed: &[&str]| match self.get(name) {
             Some(value) if !allowed.contains(&value.as_str()) => {
-                Err(Invalid::new(format!("must be {}", allowed.join(" or "))).at(name))
+                Err(reason::field::choice(allowed.join(" or ")).at(name))
             }
             _ => Ok(()),
         };
@@ -116,9 +117,7 @@ impl Upstream {
             return Ok(());
         }
         let (alias, former) = (&self.alias, old.authority().unwrap_or_default());
-        Err(Invalid::new(format!(
-            "users are linked to {alias} as {former}; make a new provider, or if that service has only moved, set {FORMER_ISSUER} to it"
-        )))
+        Err(Invalid::new(reason::source::has_links(alias, former, FORMER_ISSUER)))
     }
 
     pub fn signs_in(&self) -> bool {

@@ -14,21 +14,21 @@ use crate::web::admin::schemas::described;
 
 #[derive(Serialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
-struct LockRep {
+pub struct LockRep {
     /// Whether the user is locked now.
-    disabled: bool,
-    num_failures: i64,
-    num_secondary_auth_failures: i64,
-    num_temporary_lockouts: i64,
+    pub disabled: bool,
+    pub num_failures: i64,
+    pub num_secondary_auth_failures: i64,
+    pub num_temporary_lockouts: i64,
     /// Milliseconds since 1970.
-    last_failure: i64,
+    pub last_failure: i64,
     #[serde(rename = "lastIPFailure")]
-    last_address: String,
+    pub last_address: String,
     /// When the lock ends, in seconds since 1970.
-    failed_login_not_before: i64,
+    pub failed_login_not_before: i64,
 }
 
-described!(LockRep, ActionSetting, TextMap);
+described!(LockRep, UserConsentRep, ActionSetting, TextMap);
 
 const LINK: &[Parameter] = &[
     ("client_id", Kind::Text, "The application that the last page points to"),
@@ -51,17 +51,30 @@ fn lock(admin: &mut Admin<'_, '_>, at: &At, (): ()) -> Result<LockRep> {
     })
 }
 
-fn consents(admin: &mut Admin<'_, '_>, at: &At, (): ()) -> Result<Vec<Value>> {
+/// A client that a user has consented to, or that has an offline token of theirs.
+#[derive(Serialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct UserConsentRep {
+    pub client_id: String,
+    pub granted_client_scopes: Vec<String>,
+    pub created_date: Option<i64>,
+    pub last_updated_date: Option<i64>,
+    pub additional_grants: Vec<Value>,
+}
+
+fn consents(admin: &mut Admin<'_, '_>, at: &At, (): ()) -> Result<Vec<UserConsentRep>> {
     let realm = admin.realm;
     let shown = |Application { client, consent, offline, .. }| {
         let rep = consent.map(|consent| consent.view(realm)).unwrap_or_default();
-        json!({
-            "clientId": client.client_id,
-            "grantedClientScopes": rep.granted_client_scopes.unwrap_or_default(),
-            "createdDate": rep.created_date,
-            "lastUpdatedDate": rep.last_updated_date,
-            "additionalGrants": Vec::from_iter(offline.then(|| json!({ "client": client.id, "key": "Offline Token" }))),
-        })
+        UserConsentRep {
+            client_id: client.client_id.clone(),
+            granted_client_scopes: rep.granted_client_scopes.unwrap_or_default(),
+            created_date: rep.created_date,
+            last_updated_date: rep.last_updated_date,
+            additional_grants: Vec::from_iter(
+                offline.then(|| json!({ "client": client.id, "key": "Offline Token" })),
+            ),
+        }
     };
     Ok(admin.consents(at.get("user"))?.into_iter().map(shown).collect())
 }

@@ -16,13 +16,13 @@ use crate::web::admin::schemas::described;
 
 #[derive(Serialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
-struct SecretRep {
+pub struct SecretRep {
     #[serde(rename = "type")]
-    kind: &'static str,
-    value: Option<String>,
+    pub kind: &'static str,
+    pub value: Option<String>,
     /// For a rotated secret. Milliseconds since 1970, as is `lastUsed`.
-    expires: Option<i64>,
-    last_used: Option<i64>,
+    pub expires: Option<i64>,
+    pub last_used: Option<i64>,
 }
 
 described!(SecretRep, InitialAccessRep);

@@ -16,46 +16,46 @@ use crate::web::admin::schemas::described;
 
 #[derive(Serialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
-struct EventRep {
-    id: Uuid,
+pub struct EventRep {
+    pub id: Uuid,
     /// Milliseconds since 1970.
-    time: i64,
+    pub time: i64,
     #[serde(rename = "type")]
-    kind: String,
-    realm_id: Uuid,
-    client_id: Option<String>,
-    user_id: Option<String>,
-    session_id: Option<Uuid>,
-    ip_address: Option<String>,
-    error: Option<String>,
-    details: BTreeMap<String, String>,
+    pub kind: String,
+    pub realm_id: Uuid,
+    pub client_id: Option<String>,
+    pub user_id: Option<String>,
+    pub session_id: Option<Uuid>,
+    pub ip_address: Option<String>,
+    pub error: Option<String>,
+    pub details: BTreeMap<String, String>,
 }
 
 #[derive(Serialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
-struct AdminEventRep {
-    id: Uuid,
-    time: i64,
-    realm_id: Uuid,
-    auth_details: AuthDetailsRep,
-    operation_type: String,
-    resource_type: Option<String>,
-    resource_path: Option<String>,
+pub struct AdminEventRep {
+    pub id: Uuid,
+    pub time: i64,
+    pub realm_id: Uuid,
+    pub auth_details: AuthDetailsRep,
+    pub operation_type: String,
+    pub resource_type: Option<String>,
+    pub resource_path: Option<String>,
     /// JSON in a string: the value after the change, or what was deleted.
-    representation: Option<String>,
+    pub representation: Option<String>,
     /// Set when the request was refused.
-    error: Option<String>,
+    pub error: Option<String>,
     /// `before` and `after` as JSON in strings, and the caller's `username`.
-    details: BTreeMap<String, String>,
+    pub details: BTreeMap<String, String>,
 }
 
 #[derive(Serialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
-struct AuthDetailsRep {
-    realm_id: Option<String>,
-    client_id: Option<String>,
-    user_id: Option<String>,
-    ip_address: Option<String>,
+pub struct AuthDetailsRep {
+    pub realm_id: Option<String>,
+    pub client_id: Option<String>,
+    pub user_id: Option<String>,
+    pub ip_address: Option<String>,
 }
 
 /// Only `eventsExpiration` can be changed: every event is always recorded.

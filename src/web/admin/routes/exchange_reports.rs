@@ -8,6 +8,7 @@ use crate::flows::admin::error::AdminError;
 use crate::flows::admin::exchange::reports::VIEW_ACCOUNTING;
 use crate::flows::admin::{Admin, Result};
 use crate::model::base::limits::{LARGEST_PAGE, USUAL_PAGE};
+use crate::model::base::reason;
 use crate::model::base::spreadsheet;
 use crate::model::exchange::api::{Operation, is_method};
 use crate::model::exchange::review::AccessRep;
@@ -21,20 +22,20 @@ use crate::web::admin::schemas::described;
 
 #[derive(Serialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
-struct UsageRep {
+pub struct UsageRep {
     /// In Bangkok.
-    day: String,
-    api: String,
-    agency_code: Option<String>,
-    agency_name: Option<String>,
+    pub day: String,
+    pub api: String,
+    pub agency_code: Option<String>,
+    pub agency_name: Option<String>,
     /// Absent for calls whose credential was no good.
-    consumer_client_id: Option<String>,
-    agreement_id: Option<String>,
+    pub consumer_client_id: Option<String>,
+    pub agreement_id: Option<String>,
     /// Absent for calls with a token.
-    api_key_id: Option<String>,
-    api_key_prefix: Option<String>,
-    allowed: i64,
-    refused: i64,
+    pub api_key_id: Option<String>,
+    pub api_key_prefix: Option<String>,
+    pub allowed: i64,
+    pub refused: i64,
 }
 
 described!(AccessRep, UsageRep);
@@ -94,7 +95,7 @@ fn usage(admin: &mut Admin<'_, '_>, at: &At, usual_page: usize) -> Result<Vec<Us
 fn operation(at: &At) -> Result<Operation> {
     let method = at.query.text("method")?.unwrap_or("GET").to_ascii_uppercase();
     if !is_method(&method) {
-        return Err(AdminError::invalid("method", "must be an HTTP method"));
+        return Err(AdminError::invalid("method", reason::request::method()));
     }
     let path = CleanPath::parse(at.query.text("path")?.unwrap_or("/"))
         .map_err(|why| AdminError::invalid("path", why))?;

@@ -19,32 +19,32 @@ use crate::web::admin::reply::Created;
 use crate::web::admin::schemas::described;
 
 #[derive(Serialize, ToSchema)]
-struct KeysRep {
+pub struct KeysRep {
     /// The `kid` that signs now, by algorithm.
-    active: BTreeMap<String, String>,
-    keys: Vec<KeyRep>,
+    pub active: BTreeMap<String, String>,
+    pub keys: Vec<KeyRep>,
 }
 
 #[derive(Serialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
-struct KeyRep {
+pub struct KeyRep {
     /// The id of its component.
-    provider_id: String,
-    provider_priority: i64,
-    kid: String,
+    pub provider_id: String,
+    pub provider_priority: i64,
+    pub kid: String,
     /// `ACTIVE`, `PASSIVE` (it only verifies) or `DISABLED`.
-    status: &'static str,
+    pub status: &'static str,
     #[serde(rename = "type")]
-    kind: &'static str,
-    algorithm: String,
+    pub kind: &'static str,
+    pub algorithm: String,
     #[serde(rename = "use")]
-    usage: &'static str,
-    public_key: Option<String>,
-    certificate: Option<String>,
+    pub usage: &'static str,
+    pub public_key: Option<String>,
+    pub certificate: Option<String>,
     /// Milliseconds since 1970, as are the next two. When its certificate expires, which does not stop the key.
-    valid_to: Option<i64>,
-    signs_from: i64,
-    retires_at: Option<i64>,
+    pub valid_to: Option<i64>,
+    pub signs_from: i64,
+    pub retires_at: Option<i64>,
 }
 
 described!(KeysRep);

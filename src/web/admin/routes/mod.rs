@@ -1,20 +1,20 @@
 //! The route table, a file for each area.
 
-mod accounts;
+pub mod accounts;
 mod client_scopes;
-mod clients;
+pub mod clients;
 mod components;
-mod events;
+pub mod events;
 pub mod exchange;
-mod exchange_reports;
+pub mod exchange_reports;
 mod groups;
 mod health_workers;
-mod keys;
+pub mod keys;
 mod moving;
 mod realms;
 mod role_mappings;
 mod roles;
-mod sessions;
+pub mod sessions;
 mod upstreams;
 mod users;
 

@@ -1,12 +1,14 @@
 //! Partial import and export, and staff lists.
 
-use crate::flows::admin::people::staff::{StaffOptions, StaffReport};
+use crate::flows::admin::error::AdminError;
+use crate::flows::admin::people::staff::StaffOptions;
 use crate::flows::admin::realm::partial_import::{PartialImport, PartialImportResults};
 use crate::keycloak::LinkRep;
 use crate::model::base::fault::Fault;
 use crate::model::base::invalid::{Invalid, Notes};
 use crate::model::base::limits::{REALM_BODY_BYTES, STAFF_LIST_BYTES};
 use crate::model::realm::rights::Rights;
+use crate::model::staff::StaffReport;
 use crate::model::staff::{StaffList, sheet};
 use crate::web::admin::operation::{Input, Table};
 use crate::web::admin::query::Kind;
@@ -63,7 +65,15 @@ pub fn add(table: &mut Table) {
                     let list = actix_web::web::block(move || StaffList::read(&bytes, limit, now))
                         .await
                         .map_err(Fault::internal)??;
-                    request.context().await?.change(move |admin| admin.import_staff(list, options)).await
+                    let mut outcome =
+                        request.context().await?.change(move |admin| admin.import_staff(list, options)).await;
+                    let problems = match &mut outcome {
+                        Ok((report, _)) => &mut report.problems,
+                        Err(AdminError::BadRows(report)) => &mut report.problems,
+                        Err(_) => return outcome,
+                    };
+                    problems.iter_mut().for_each(|own| own.message = Some(request.language.word(&own.cause)));
+                    outcome
                 })
             },
         )

@@ -15,18 +15,18 @@ use crate::web::admin::schemas::described;
 
 #[derive(Serialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
-struct SessionRep {
-    id: String,
-    username: String,
-    user_id: String,
-    ip_address: String,
+pub struct SessionRep {
+    pub id: String,
+    pub username: String,
+    pub user_id: String,
+    pub ip_address: String,
     /// Milliseconds since 1970, as is `lastAccess`.
-    start: i64,
-    last_access: i64,
-    remember_me: bool,
+    pub start: i64,
+    pub last_access: i64,
+    pub remember_me: bool,
     /// From internal id to `clientId`.
-    clients: BTreeMap<String, String>,
-    transient_user: bool,
+    pub clients: BTreeMap<String, String>,
+    pub transient_user: bool,
 }
 
 /// The numbers are strings, as in Keycloak.

@@ -3,6 +3,7 @@ use crate::flows::admin::error::AdminError;
 use crate::flows::admin::{Admin, Result};
 use crate::keycloak::{CredentialRep, UserRep};
 use crate::model::base::ids::UserId;
+use crate::model::base::reason;
 use crate::model::base::search::Pattern;
 use crate::model::base::{search, text};
 use crate::model::people::search::{UserField, UserFilter};
@@ -54,7 +55,7 @@ fn filter(query: &Query) -> Result<UserFilter> {
                 None => filter.anywhere = search::words(&search).map(Pattern::search_word).collect(),
             }
             if filter.anywhere.len() > SEARCH_WORDS {
-                return Err(AdminError::invalid("search", format!("may have {SEARCH_WORDS} words")));
+                return Err(AdminError::invalid("search", reason::request::many_words(SEARCH_WORDS)));
             }
         }
         None => {

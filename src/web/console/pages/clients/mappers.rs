@@ -5,134 +5,150 @@ use crate::web::console::prelude::*;
 /// A kind's id, its name, and the fields of its `config`.
 pub type Kind = (&'static str, Text, Vec<Input>);
 
-pub struct Family<'a> {
-    pub mappers: Value,
+/// All three representations of a mapper have a name and a `config`, under the same names.
+pub struct Family<'a, R> {
+    pub mappers: Vec<R>,
     /// Where they are created, and each one's path begins.
     pub path: &'a str,
-    pub kind_field: &'static str,
-    /// What every new one has.
-    pub body: Value,
+    /// Its id, its name and its kind.
+    pub parts: fn(&R) -> [&Option<String>; 3],
+    /// A new one of this kind.
+    pub new: &'a dyn Fn(Option<String>) -> R,
     pub is_listed: bool,
     pub kinds: fn(&Context<'_>) -> Vec<Kind>,
 }
 
-pub fn cards(cx: &Context<'_>, family: &Family<'_>) -> Vec<Card> {
+pub fn cards<R: serde::Serialize>(cx: &Context<'_>, family: &Family<'_, R>) -> Vec<Card> {
     let t = cx.t;
     let inputs = |own: Vec<Input>| {
         Vec::from_iter(
-            [line("name", t.words.name).required()].into_iter().chain(own).chain([cx.others("config")]),
+            [line(field!(MapperRep.name), t.common.name).required()]
+                .into_iter()
+                .chain(own)
+                .chain([cx.others(field!(MapperRep.config))]),
         )
     };
     let finish = |editor: Editor| if family.is_listed { editor.listed() } else { editor };
-    let table = Table::of(
-        &[t.words.name, t.words.kind],
-        cx.filter_page(items(&family.mappers).iter().cloned()),
-        |mapper| {
-            let (path, kind) = (format!("{}/{}", family.path, id(&mapper)), text(&mapper[family.kind_field]));
-            let (name, own) = (family.kinds)(cx)
-                .into_iter()
-                .find(|(id, ..)| *id == kind)
-                .map(|(_, name, own)| (name, own))
-                .unzip();
-            let edit =
-                cx.change(&path, (&mapper, &mapper["name"]), inputs(own.unwrap_or_default())).keeping(&[""]);
-            let delete = cx.delete(&path, &mapper["name"], t.scopes.what_maps_no);
-            (
-                vec![plain(&mapper["name"]), Cell::Text(name.map_or(kind, String::from))],
-                vec![finish(edit), delete],
-            )
-        },
-    );
+    let table = Table::of(&[t.common.name, t.common.kind], cx.filter_page(&family.mappers), |mapper| {
+        let [key, title, kind] = (family.parts)(mapper);
+        let (path, kind) = (format!("{}/{}", family.path, id(key)), text(kind));
+        let (name, own) = (family.kinds)(cx)
+            .into_iter()
+            .find(|(id, ..)| *id == kind)
+            .map(|(_, name, own)| (name, own))
+            .unzip();
+        let edit = cx.change(&path, (mapper, title), inputs(own.unwrap_or_default())).keeping("");
+        let delete = cx.delete(&path, title, t.mappers.delete_warning);
+        (vec![plain(title), Cell::Text(name.map_or(kind, String::from))], vec![finish(edit), delete])
+    });
     let add = |(kind, name, own): Kind| {
-        let mut body = family.body.clone();
-        body[family.kind_field] = kind.into();
         finish(
-            Editor::dialog(t.scopes.add_mapper, "POST", family.path, inputs(own))
-                .with(body)
+            Editor::dialog(t.mappers.add_mapper, "POST", family.path, inputs(own))
+                .with((family.new)(Some(kind.into())))
                 .about(name)
                 .lead(kind),
         )
     };
-    let choices =
-        Card::new(t.scopes.add_mapper).part(Part::Choices((family.kinds)(cx).into_iter().map(add).collect()));
+    let choices = Card::new(t.mappers.add_mapper)
+        .part(Part::Choices((family.kinds)(cx).into_iter().map(add).collect()));
     [cx.results(table)].into_iter().chain(cx.may("POST", family.path).then_some(choices)).collect()
 }
 
 /// Those of the client or the client scope at `owner`.
 pub async fn of_tokens(cx: &Context<'_>, owner: &str) -> Result<Vec<Card>> {
     let path = &format!("{owner}/protocol-mappers/models");
-    let (mappers, body) = (cx.get(path).await?, json!({ "protocol": "openid-connect" }));
-    Ok(cards(cx, &Family { mappers, path, kind_field: "protocolMapper", body, is_listed: false, kinds }))
+    let new = &|protocol_mapper| MapperRep {
+        protocol_mapper,
+        protocol: Some("openid-connect".into()),
+        ..MapperRep::default()
+    };
+    let parts: fn(&MapperRep) -> [&Option<String>; 3] = |own| [&own.id, &own.name, &own.protocol_mapper];
+    Ok(cards(cx, &Family { mappers: cx.get(path).await?, path, parts, new, is_listed: false, kinds }))
 }
 
 pub fn role_name(cx: &Context<'_>) -> Input {
     let t = cx.t;
-    line("config/role", t.words.role).required().hint(t.words.realm_roles_name)
+    line(field!(MapperRep.config["role"]), t.common.role).required().hint(t.common.role_name_hint)
 }
 
 fn kinds(cx: &Context<'_>) -> Vec<Kind> {
     let t = cx.t;
     let targets = |own: Vec<Input>| {
-        let places =
-            [("access", t.scopes.access_token), ("id", t.scopes.id_token), ("userinfo", t.scopes.userinfo)];
-        let places = places
-            .map(|(place, label)| flag(&format!("config/{place}.token.claim"), label).ticked_when_new());
+        let places = [
+            ("access", t.mappers.in_access_token),
+            ("id", t.mappers.in_id_token),
+            ("userinfo", t.mappers.in_userinfo),
+        ];
+        let places = places.map(|(place, label)| {
+            flag(field!(MapperRep.config[place]) + ".token.claim", label).ticked_when_new()
+        });
         Vec::from_iter(own.into_iter().chain(places))
     };
-    let name = || line("config/claim.name", t.words.claim).required();
+    let name = || line(field!(MapperRep.config["claim.name"]), t.common.claim).required();
     let claim = |source: Input| {
         targets(vec![
             source,
             name(),
-            choice("config/jsonType.label", t.scopes.json_type, words("String long boolean JSON")),
+            choice(
+                field!(MapperRep.config["jsonType.label"]),
+                t.mappers.json_type,
+                words("String long boolean JSON"),
+            ),
         ])
     };
-    let many = || flag("config/multivalued", t.scopes.list_values);
-    let mut attribute = claim(line("config/user.attribute", t.words.attribute).required());
+    let many = || flag(field!(MapperRep.config["multivalued"]), t.mappers.list_of_values);
+    let mut attribute =
+        claim(line(field!(MapperRep.config["user.attribute"]), t.common.attribute).required());
     attribute.push(many());
     vec![
-        ("oidc-usermodel-attribute-mapper", t.words.user_attribute, attribute),
+        ("oidc-usermodel-attribute-mapper", t.common.user_attribute, attribute),
         (
             "oidc-usersessionmodel-note-mapper",
-            t.scopes.note_login,
-            claim(line("config/user.session.note", t.scopes.note_such_loginmethod).required()),
+            t.mappers.note_of_login,
+            claim(line(field!(MapperRep.config["user.session.note"]), t.mappers.session_note).required()),
         ),
         (
             "oidc-hardcoded-claim-mapper",
-            t.words.fixed_value,
-            claim(line("config/claim.value", t.words.value).required()),
+            t.common.fixed_value,
+            claim(line(field!(MapperRep.config["claim.value"]), t.common.value).required()),
         ),
         (
             "oidc-group-membership-mapper",
-            t.words.groups,
-            targets(vec![name(), flag("config/full.path", t.scopes.their_whole_paths)]),
+            t.common.groups,
+            targets(vec![
+                name(),
+                flag(field!(MapperRep.config["full.path"]), t.mappers.with_their_whole_paths),
+            ]),
         ),
         (
             "oidc-usermodel-realm-role-mapper",
-            t.words.realm_roles,
+            t.common.realm_roles,
             targets(vec![name(), many().ticked_when_new()]),
         ),
         (
             "oidc-usermodel-client-role-mapper",
-            t.words.client_roles,
+            t.common.client_roles,
             targets(vec![
                 name(),
                 many().ticked_when_new(),
-                line("config/usermodel.clientRoleMapping.clientId", t.words.client_id),
+                line(field!(MapperRep.config["usermodel.clientRoleMapping.clientId"]), t.common.client_id),
             ]),
         ),
         (
             "oidc-audience-mapper",
-            t.scopes.audience,
-            targets(vec![line("config/included.client.audience", t.words.client_id)]),
+            t.mappers.audience,
+            targets(vec![line(field!(MapperRep.config["included.client.audience"]), t.common.client_id)]),
         ),
-        ("oidc-full-name-mapper", t.words.full_name, targets(Vec::new())),
-        ("oidc-address-mapper", t.scopes.address, targets(Vec::new())),
-        ("oidc-hardcoded-role-mapper", t.words.fixed_role, vec![role_name(cx)]),
+        ("oidc-full-name-mapper", t.common.full_name, targets(Vec::new())),
+        ("oidc-address-mapper", t.mappers.address, targets(Vec::new())),
+        ("oidc-hardcoded-role-mapper", t.common.fixed_role, vec![role_name(cx)]),
         (
             "oidc-role-name-mapper",
-            t.scopes.renamed_role,
-            vec![role_name(cx), line("config/new.role.name", t.scopes.new_name).required()],
+            t.mappers.renamed_role,
+            vec![
+                role_name(cx),
+                line(field!(MapperRep.config["new.role.name"]), t.mappers.new_name).required(),
+            ],
         ),
     ]
 }

@@ -5,84 +5,94 @@ use crate::web::console::widgets::second_factor;
 
 pub fn redirect_uris(cx: &Context<'_>) -> Input {
     let t = cx.t;
-    lines("redirectUris", t.clients.redirect_uris).hint(t.clients.where_people_return)
+    lines(field!(ClientRep.redirect_uris), t.client_settings.redirect_uris)
+        .hint(t.client_settings.redirect_uris_hint)
 }
 
 pub fn national_id(cx: &Context<'_>) -> Input {
     let t = cx.t;
     let levels = [
-        ("", t.clients.usual),
-        ("masked", t.clients.masked),
-        ("whole", t.clients.whole),
-        ("none", t.clients.not_all),
+        ("", t.client_settings.as_usual),
+        ("masked", t.client_settings.masked),
+        ("whole", t.client_settings.whole),
+        ("none", t.client_settings.not_at_all),
     ];
-    choice("attributes/tgix.nationalId", t.clients.how_much_national, levels)
+    choice(field!(ClientRep.attributes["tgix.nationalId"]), t.client_settings.national_id_disclosure, levels)
 }
 
-pub fn general(cx: &Context<'_>, path: &str, client: &Value) -> Vec<Card> {
+pub fn general(cx: &Context<'_>, path: &str, client: &ClientRep) -> Vec<Card> {
     let (t, form) = (cx.t, |inputs| Editor::edit(cx, path, client, inputs));
     let about = vec![
-        line("clientId", t.words.client_id).required(),
-        line("name", t.words.name),
-        line("description", t.words.description),
-        flag("enabled", t.words.enabled),
+        line(field!(ClientRep.client_id), t.common.client_id).required(),
+        line(field!(ClientRep.name), t.common.name),
+        line(field!(ClientRep.description), t.common.description),
+        flag(field!(ClientRep.enabled), t.common.enabled),
     ];
     let addresses = vec![
         redirect_uris(cx),
-        lines("attributes/post.logout.redirect.uris", t.clients.uris_after_signing)
-            .hint(t.clients.empty_same_redirect),
-        lines("webOrigins", t.clients.web_origins).hint(t.clients.pages_these_may),
-        line("baseUrl", t.clients.home_page),
-        line("rootUrl", t.clients.root_relative_uris),
+        lines(
+            field!(ClientRep.attributes["post.logout.redirect.uris"]),
+            t.client_settings.uris_after_signing_out,
+        )
+        .hint(t.client_settings.post_logout_uris_hint),
+        lines(field!(ClientRep.web_origins), t.client_settings.web_origins)
+            .hint(t.client_settings.web_origins_hint),
+        line(field!(ClientRep.base_url), t.client_settings.home_page),
+        line(field!(ClientRep.root_url), t.client_settings.root_of_relative_uris),
     ];
     let grants = vec![
-        flag("publicClient", t.clients.public),
-        flag("standardFlowEnabled", "Authorization code"),
-        flag("serviceAccountsEnabled", "Client credentials"),
-        flag("attributes/oauth2.device.authorization.grant.enabled", "Device authorization"),
-        flag("attributes/standard.token.exchange.enabled", "Token exchange"),
-        flag("directAccessGrantsEnabled", t.clients.password_grant_risky),
-        flag("implicitFlowEnabled", t.clients.implicit_flow_risky),
-        flag("bearerOnly", t.clients.only_receives_tokens),
-        flag("consentRequired", t.clients.ask_people_consent),
-        second_factor(cx),
+        flag(field!(ClientRep.public_client), t.client_settings.public_client),
+        flag(field!(ClientRep.standard_flow_enabled), "Authorization code"),
+        flag(field!(ClientRep.service_accounts_enabled), "Client credentials"),
+        flag(
+            field!(ClientRep.attributes["oauth2.device.authorization.grant.enabled"]),
+            "Device authorization",
+        ),
+        flag(field!(ClientRep.attributes["standard.token.exchange.enabled"]), "Token exchange"),
+        flag(field!(ClientRep.direct_access_grants_enabled), t.client_settings.password_grant_risky),
+        flag(field!(ClientRep.implicit_flow_enabled), t.client_settings.implicit_flow_risky),
+        flag(field!(ClientRep.bearer_only), t.common.it_only_receives_tokens),
+        flag(field!(ClientRep.consent_required), t.client_settings.ask_people_for_consent),
+        second_factor(cx, field!(ClientRep.attributes)),
         choice(
-            "attributes/pkce.code.challenge.method",
+            field!(ClientRep.attributes["pkce.code.challenge.method"]),
             "PKCE",
-            [("", t.clients.optional), ("S256", t.clients.required_s256)],
+            [("", t.client_settings.optional), ("S256", t.client_settings.required_s256)],
         ),
     ];
     vec![
-        Card::form(t.words.general, form(about)),
-        Card::form(t.clients.addresses, form(addresses)),
-        Card::form(t.clients.how_gets_tokens, form(grants)),
+        Card::form(t.common.general, form(about)),
+        Card::form(t.client_settings.addresses, form(addresses)),
+        Card::form(t.client_settings.how_it_gets_tokens, form(grants)),
     ]
 }
 
-pub fn advanced(cx: &Context<'_>, path: &str, client: &Value) -> Vec<Card> {
+pub fn advanced(cx: &Context<'_>, path: &str, client: &ClientRep) -> Vec<Card> {
     let (t, form) = (cx.t, |inputs| Editor::edit(cx, path, client, inputs));
     let tokens = vec![
-        number("attributes/access.token.lifespan", t.words.access_token),
-        number("attributes/client.session.idle.timeout", t.words.session_while_idle),
-        number("attributes/client.session.max.lifespan", t.words.session_most),
-        flag("attributes/use.refresh.tokens", t.clients.issue_refresh_tokens).usually("on"),
+        number(field!(ClientRep.attributes["access.token.lifespan"]), t.common.access_token),
+        number(field!(ClientRep.attributes["client.session.idle.timeout"]), t.common.session_while_idle),
+        number(field!(ClientRep.attributes["client.session.max.lifespan"]), t.common.session_at_most),
+        flag(field!(ClientRep.attributes["use.refresh.tokens"]), t.client_settings.issue_refresh_tokens)
+            .usually("on"),
     ];
     let dialects = [("", "OpenID Connect"), ("health-id", "Health ID"), ("provider-id", "Provider ID")];
     let dialect = vec![
-        choice("attributes/tgix.dialect", t.clients.protocol, dialects),
+        choice(field!(ClientRep.attributes["tgix.dialect"]), t.client_settings.protocol, dialects),
         national_id(cx),
-        lines("attributes/tgix.healthIdClients", t.clients.health_id_clients),
+        lines(field!(ClientRep.attributes["tgix.healthIdClients"]), t.client_settings.health_id_clients),
     ];
     let ways = [
         ("client-secret", "Client secret"),
         ("client-jwt", "private_key_jwt"),
-        ("client-x509", t.clients.client_certificate),
+        ("client-x509", t.client_settings.client_certificate),
     ];
     let proof = vec![
-        choice("clientAuthenticatorType", t.clients.proves_who, ways),
-        line("attributes/jwks.url", t.clients.url_public_keys),
-        area("attributes/jwks.string", t.clients.keys_themselves_jwk),
-        line("attributes/x509.subjectdn", t.clients.subject_certificate).hint(t.clients.such_cn_portal),
+        choice(field!(ClientRep.client_authenticator_type), t.client_settings.authenticator, ways),
+        line(field!(ClientRep.attributes["jwks.url"]), t.client_settings.jwks_url),
+        area(field!(ClientRep.attributes["jwks.string"]), t.client_settings.jwks),
+        line(field!(ClientRep.attributes["x509.subjectdn"]), t.client_settings.subject_of_its_certificate)
+            .hint(t.client_settings.subject_hint),
     ];
     // Keycloak has a switch beside each of the two.
     let proof = form(proof).adjusting(|body| {
@@ -94,23 +104,35 @@ pub fn advanced(cx: &Context<'_>, path: &str, client: &Value) -> Vec<Card> {
     });
     let signature = |name, label| choice(name, label, words("RS256 PS256 ES256"));
     let protection = vec![
-        flag("attributes/require.pushed.authorization.requests", t.clients.require_pushed_authorization),
-        flag("attributes/dpop.bound.access.tokens", t.clients.require_dpop),
-        flag("attributes/tls.client.certificate.bound.access.tokens", t.clients.bind_tokens_clients),
-        signature("attributes/access.token.signed.response.alg", t.clients.signature_access_tokens),
-        signature("attributes/id.token.signed.response.alg", t.clients.signature_id_tokens),
+        flag(
+            field!(ClientRep.attributes["require.pushed.authorization.requests"]),
+            t.client_settings.require_pushed_authorization_requests,
+        ),
+        flag(field!(ClientRep.attributes["dpop.bound.access.tokens"]), t.client_settings.require_dpop),
+        flag(
+            field!(ClientRep.attributes["tls.client.certificate.bound.access.tokens"]),
+            t.client_settings.bind_to_certificate,
+        ),
+        signature(
+            field!(ClientRep.attributes["access.token.signed.response.alg"]),
+            t.client_settings.signature_of_access_tokens,
+        ),
+        signature(
+            field!(ClientRep.attributes["id.token.signed.response.alg"]),
+            t.client_settings.signature_of_id_tokens,
+        ),
     ];
     let logout = vec![
-        line("attributes/backchannel.logout.url", t.clients.back_channel_url),
-        flag("frontchannelLogout", t.clients.tell_browser_too),
-        line("attributes/frontchannel.logout.url", t.clients.front_channel_url),
+        line(field!(ClientRep.attributes["backchannel.logout.url"]), t.client_settings.back_channel_url),
+        flag(field!(ClientRep.frontchannel_logout), t.client_settings.front_channel),
+        line(field!(ClientRep.attributes["frontchannel.logout.url"]), t.client_settings.front_channel_url),
     ];
     vec![
-        Card::form(t.clients.client_authentication, proof),
-        Card::form(t.clients.protection_requests_tokens, form(protection)),
-        Card::form(t.clients.when_session_ends, form(logout)),
-        Card::form(t.words.lifetimes_seconds, form(tokens)).lead(t.words.empty_realms_own),
-        Card::form(t.clients.health_id_provider, form(dialect)),
-        Card::form(t.clients.attributes, form(vec![cx.others("attributes")])),
+        Card::form(t.client_settings.client_authentication, proof),
+        Card::form(t.client_settings.protection_title, form(protection)),
+        Card::form(t.client_settings.when_session_ends, form(logout)),
+        Card::form(t.common.lifetimes_in_seconds, form(tokens)).lead(t.common.realm_default_hint),
+        Card::form(t.client_settings.dialect_title, form(dialect)),
+        Card::form(t.client_settings.attributes, form(vec![cx.others(field!(ClientRep.attributes))])),
     ]
 }

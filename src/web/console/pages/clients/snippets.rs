@@ -70,32 +70,33 @@ snippets! {
     Php "snippets/php.txt",
 }
 
-pub fn all(urls: &RealmUrls, client: &Value, secret: &str) -> Vec<Part> {
-    let is_on = |name: &str| client[name] == true;
-    let style = match client["attributes"]["tgix.dialect"].as_str() {
+pub fn all(urls: &RealmUrls, client: &ClientRep, secret: &str) -> Vec<Part> {
+    let style = match client.attributes.as_ref().and_then(|all| all.get("tgix.dialect")) {
         Some("health-id") => Style::HealthId,
-        None if is_on("bearerOnly") || client["clientAuthenticatorType"] != "client-secret" => {
+        None if is_on(client.bearer_only) || text(&client.client_authenticator_type) != "client-secret" => {
             return Vec::new();
         }
-        None if is_on("standardFlowEnabled") => {
-            if is_on("publicClient") {
+        None if is_on(client.standard_flow_enabled) => {
+            if is_on(client.public_client) {
                 Style::Public
             } else {
                 Style::Web
             }
         }
-        None if is_on("serviceAccountsEnabled") => Style::Service,
+        None if is_on(client.service_accounts_enabled) => Style::Service,
         _ => return Vec::new(),
     };
-    let absolute = items(&client["redirectUris"]).iter().map(text).find(|uri| !uri.starts_with(['/', '*']));
+    let absolute = client.redirect_uris.iter().flatten().find(|uri| !uri.starts_with(['/', '*']));
     let c = &Facts {
         style,
         urls,
-        id: text(&client["clientId"]),
+        id: text(&client.client_id),
         secret,
         redirect: absolute
             .map_or("http://localhost:3000/callback".into(), |uri| uri.replace('*', "callback")),
-        uses_pkce: style == Style::Public || client["attributes"]["pkce.code.challenge.method"] == "S256",
+        uses_pkce: style == Style::Public
+            || client.attributes.as_ref().and_then(|all| all.get("pkce.code.challenge.method"))
+                == Some("S256"),
     };
     let texts = [
         ("curl", Curl { c }.to_string()),

@@ -1,62 +1,61 @@
 //! API keys.
 
 use super::terms::until;
+use crate::model::exchange::agreement::AgreementRep;
+use crate::model::exchange::api_key::ApiKeyRep;
 use crate::web::console::context::Paging;
 use crate::web::console::prelude::*;
 
 const ALL: &str = "tgix/api-keys";
 
-fn status(cx: &Context<'_>, key: &Value) -> Cell {
+fn status(cx: &Context<'_>, key: &ApiKeyRep) -> Cell {
     let t = cx.t;
-    let (tone, label) = match key["status"].as_str() {
-        Some("active") => (Tone::Good, t.exchange.working),
-        Some("uncollected") => (Tone::Waiting, t.exchange.not_collected_yet),
-        Some("expired") => (Tone::Plain, t.exchange.expired),
-        _ => (Tone::Bad, t.exchange.revoked),
+    let (tone, label) = match key.status.as_deref() {
+        Some("active") => (Tone::Good, t.api_keys.working),
+        Some("uncollected") => (Tone::Waiting, t.api_keys.not_collected_yet),
+        Some("expired") => (Tone::Plain, t.api_keys.expired),
+        _ => (Tone::Bad, t.api_keys.revoked),
     };
     Cell::Badge(tone, label.into())
 }
 
-fn name(key: &Value) -> &Value {
-    ["label", "prefix"]
-        .into_iter()
-        .map(|field| &key[field])
-        .find(|name| !text(name).is_empty())
-        .unwrap_or(&key["id"])
+fn name(key: &ApiKeyRep) -> &Option<String> {
+    [&key.label, &key.prefix].into_iter().find(|name| !text(*name).is_empty()).unwrap_or(&key.id)
 }
 
 fn inputs(cx: &Context<'_>) -> Vec<Input> {
     let t = cx.t;
     vec![
-        line("label", t.words.name),
-        last_day("expiresAt", t.words.until),
-        flag("allowWrites", t.exchange.allow_calls_change),
+        line(field!(ApiKeyRep.label), t.common.name),
+        last_day(field!(ApiKeyRep.expires_at), t.common.until),
+        flag(field!(ApiKeyRep.allow_writes), t.api_keys.allow_writes),
     ]
 }
 
-pub fn issue(cx: &Context<'_>, agreement: &Value) -> Editor {
+pub fn issue(cx: &Context<'_>, agreement: &AgreementRep) -> Editor {
     let t = cx.t;
-    let hint = t.exchange.consumer_opens_link;
-    let by_link = flag("collectByLink", t.exchange.hand_over_link).ticked_when_new().hint(hint);
+    let hint = t.api_keys.collect_by_link_hint;
+    let by_link =
+        flag(field!(ApiKeyRep.collect_by_link), t.api_keys.collect_by_link).ticked_when_new().hint(hint);
     let inputs = inputs(cx).into_iter().chain([by_link]).collect();
-    Editor::dialog(t.exchange.issue_api_key, "POST", ALL, inputs)
-        .with(json!({ "agreementId": agreement["id"] }))
+    Editor::dialog(t.api_keys.issue_api_key, "POST", ALL, inputs)
+        .with(ApiKeyRep { agreement_id: agreement.id.clone(), ..ApiKeyRep::default() })
         .then("api-keys/{}")
 }
 
-pub fn table(cx: &Context<'_>, found: (Vec<Value>, Paging)) -> Table {
+pub fn table(cx: &Context<'_>, found: (Vec<ApiKeyRep>, Paging)) -> Table {
     let t = cx.t;
     Table::of(
-        &[t.words.name, t.exchange.consumer, "API", t.words.until, t.words.last_used, t.words.status],
+        &[t.common.name, t.common.consumer, "API", t.common.until, t.common.last_used, t.common.status],
         found,
         |key| {
-            let link = cx.link(name(&key), &format!("api-keys/{}", id(&key)));
+            let link = cx.link(name(&key), &format!("api-keys/{}", id(&key.id)));
             let cells = vec![
                 link,
-                plain(&key["consumerClientId"]),
-                plain(&key["api"]),
-                until(cx, &key["expiresAt"]),
-                cx.when(&key["lastUsedAt"]),
+                plain(&key.consumer_client_id),
+                plain(&key.api),
+                until(cx, &key.expires_at),
+                cx.when(&key.last_used_at),
                 status(cx, &key),
             ];
             (cells, Vec::new())
@@ -66,46 +65,38 @@ pub fn table(cx: &Context<'_>, found: (Vec<Value>, Paging)) -> Table {
 
 pub async fn list(cx: &Context<'_>) -> Result<Page> {
     let t = cx.t;
-    let lead = t.exchange.key_issued_agreements;
-    Ok(Page::new(t.words.api_keys).lead(lead).card(cx.results(table(cx, cx.filtered(ALL).await?))))
+    let lead = t.api_keys.lead;
+    Ok(Page::new(t.common.api_keys).lead(lead).card(cx.results(table(cx, cx.filtered(ALL).await?))))
 }
 
 pub async fn show(cx: &Context<'_>, key: &str) -> Result<Page> {
     let (t, path) = (cx.t, format!("{ALL}/{key}"));
-    let key = cx.get(&path).await?;
-    let agreement = json!(format!("{} → {}", text(&key["consumerClientId"]), text(&key["api"])));
+    let key: ApiKeyRep = cx.get(&path).await?;
+    let agreement = format!("{} → {}", text(&key.consumer_client_id), text(&key.api));
     let facts = vec![
-        (t.words.status, status(cx, &key)),
-        (
-            t.words.agreement,
-            cx.link(&agreement, &format!("agreements/{}", segment(&text(&key["agreementId"])))),
-        ),
-        (t.exchange.begins, code(&key["prefix"])),
-        (t.words.created, cx.when(&key["createdAt"])),
-        (t.words.last_used, cx.when(&key["lastUsedAt"])),
+        (t.common.status, status(cx, &key)),
+        (t.common.agreement, cx.link(&agreement, &format!("agreements/{}", id(&key.agreement_id)))),
+        (t.api_keys.begins_with, code(&key.prefix)),
+        (t.common.created, cx.when(&key.created_at)),
+        (t.common.last_used, cx.when(&key.last_used_at)),
     ];
-    let mut page = Page { up: up(cx, t.words.api_keys, "api-keys"), ..Page::new(text(name(&key))) };
-    if key["status"] != "revoked" {
-        let overlap = number("overlapSeconds", t.words.seconds_which_old).usually("0");
+    let mut page = Page { up: up(cx, t.common.api_keys, "api-keys"), ..Page::new(text(name(&key))) };
+    if text(&key.status) != "revoked" {
+        let overlap = number("overlapSeconds", t.common.overlap_seconds).usually("0");
         page.actions = vec![
-            Editor::button(t.exchange.make_link_new, "POST", format!("{path}/collection-link")),
+            Editor::button(t.api_keys.new_link, "POST", format!("{path}/collection-link")),
             Editor::danger(
-                t.exchange.replace,
+                t.api_keys.replace,
                 "POST",
                 format!("{path}/regenerate"),
-                t.exchange.consumer_must_given,
+                t.api_keys.regenerate_warning,
             )
             .asking(vec![overlap]),
-            Editor::danger(
-                t.exchange.revoke,
-                "POST",
-                format!("{path}/revoke"),
-                t.exchange.stops_working_once,
-            ),
+            Editor::danger(t.api_keys.revoke, "POST", format!("{path}/revoke"), t.api_keys.revoke_warning),
         ];
     }
     Ok(page
-        .action(cx.delete(&path, name(&key), t.exchange.it_stops_working_at_once).then("api-keys"))
+        .action(cx.delete(&path, name(&key), t.api_keys.delete_warning).then("api-keys"))
         .card(Card::default().part(Part::Facts(facts)))
-        .card(Card::form(t.words.settings, Editor::edit(cx, &path, &key, inputs(cx)))))
+        .card(Card::form(t.common.settings, Editor::edit(cx, &path, &key, inputs(cx)))))
 }

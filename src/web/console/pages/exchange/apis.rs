@@ -2,75 +2,81 @@
 
 use super::agreements;
 use super::terms::roles_of;
+use crate::model::exchange::api::{ApiRep, RuleRep};
 use crate::web::console::prelude::*;
 
 pub async fn list(cx: &Context<'_>) -> Result<Page> {
     let t = cx.t;
     let table = Table::of(
-        &[t.words.name, t.words.provider, t.words.description],
-        cx.filtered("tgix/apis").await?,
+        &[t.common.name, t.common.provider, t.common.description],
+        cx.filtered::<ApiRep>("tgix/apis").await?,
         |api| {
             (
                 vec![
-                    cx.link(&api["name"], &format!("apis/{}", id(&api))),
-                    plain(&api["clientId"]),
-                    plain(&api["description"]),
+                    cx.link(&api.name, &format!("apis/{}", id(&api.id))),
+                    plain(&api.client_id),
+                    plain(&api.description),
                 ],
                 Vec::new(),
             )
         },
     );
     let inputs = vec![
-        line("name", t.words.name).required().hint(t.words.becomes_part_urls),
-        choice("clientId", t.words.provider, cx.clients().await?)
+        line(field!(ApiRep.name), t.common.name).required().hint(t.common.url_name_hint),
+        choice(field!(ApiRep.client_id), t.common.provider, cx.clients().await?)
             .required()
-            .hint(t.exchange.client_whose_roles),
-        line("description", t.words.description),
+            .hint(t.apis.provider_hint),
+        line(field!(ApiRep.description), t.common.description),
     ];
-    Ok(Page::new(t.words.apis)
-        .action(Editor::dialog(t.exchange.new_api, "POST", "tgix/apis", inputs).then("apis/{}"))
+    Ok(Page::new(t.common.apis)
+        .action(Editor::dialog(t.apis.new_api, "POST", "tgix/apis", inputs).then("apis/{}"))
         .card(cx.results(table)))
 }
 
 pub async fn show(cx: &Context<'_>, key: &str) -> Result<Page> {
     let (t, path, context) = (cx.t, format!("tgix/apis/{key}"), cx.context()?);
-    let api = cx.get(&path).await?;
-    let (rules, roles) = (items(&api["rules"]).to_vec(), roles_of(cx, &api).await?);
+    let api: ApiRep = cx.get(&path).await?;
+    let (rules, roles) = (api.rules.clone().unwrap_or_default(), roles_of(cx, &api).await?);
     let table =
-        Table::whole(&[t.exchange.methods, "Path", t.words.roles], rules.iter().enumerate(), |(i, rule)| {
-            let rest = Vec::from_iter(rules[..i].iter().chain(&rules[i + 1..]));
-            let remove = Editor::danger(t.words.remove, "PUT", &path, t.exchange.calls_only_rule);
+        Table::whole(&[t.apis.methods, "Path", t.common.roles], rules.iter().enumerate(), |(i, rule)| {
+            let rest = Vec::from_iter(rules[..i].iter().chain(&rules[i + 1..]).cloned());
+            let remove = Editor::danger(t.common.remove, "PUT", &path, t.apis.remove_rule_warning);
             (
-                vec![plain(&rule["methods"]), code(&rule["path"]), plain(&rule["roles"])],
-                vec![remove.with(json!({ "rules": rest })).about(text(&rule["path"]))],
+                vec![plain(&rule.methods), code(&rule.path), plain(&rule.roles)],
+                vec![remove.with(ApiRep { rules: Some(rest), ..ApiRep::default() }).about(text(&rule.path))],
             )
         });
     let inputs = vec![
-        checks("methods", t.exchange.methods, words("GET POST PUT PATCH DELETE")).required().usually("GET"),
-        line("path", "Path").required().hint(t.exchange.whole_path_one),
-        checks("roles", t.words.roles, roles.clone()).required().hint(t.exchange.any_one_enough),
+        checks(field!(RuleRep.methods), t.apis.methods, words("GET POST PUT PATCH DELETE"))
+            .required()
+            .usually("GET"),
+        line(field!(RuleRep.path), "Path").required().hint(t.apis.path_hint),
+        checks(field!(RuleRep.roles), t.common.roles, roles.clone()).required().hint(t.apis.roles_hint),
     ];
-    let add = Editor::dialog(t.exchange.add_rule, "PUT", &path, inputs)
-        .adjusting(move |rule| *rule = json!({ "rules": Vec::from_iter(rules.iter().chain([&*rule])) }));
+    let add = Editor::dialog(t.apis.add_rule, "PUT", &path, inputs)
+        .adjusting(move |rule| *rule = json!({ field!(ApiRep.rules): Vec::from_iter(rules.iter().map(|own| json!(own)).chain([rule.take()])) }));
     let check = context
         .services
         .public
         .realm(&context.realm.name)
-        .join(&format!("tgix/apis/{}/verify", segment(&text(&api["name"]))));
-    let found = cx.paged(&with_query("tgix/agreements", &[("api", &text(&api["name"]))])).await?;
-    let settings = vec![line("name", t.words.name).required(), line("description", t.words.description)];
-    let consequence = t.exchange.agreements_their_api;
-    Ok(Page { up: up(cx, t.words.apis, "apis"), ..Page::new(text(&api["name"])) }
-        .lead(text(&api["description"]))
-        .action(cx.change(&path, (&api, &api["name"]), settings))
-        .action(cx.delete(&path, &api["name"], consequence).then("apis"))
+        .join(&format!("tgix/apis/{}/verify", id(&api.name)));
+    let found = cx.paged(&with_query("tgix/agreements", &[("api", &text(&api.name))])).await?;
+    let settings = vec![
+        line(field!(ApiRep.name), t.common.name).required(),
+        line(field!(ApiRep.description), t.common.description),
+    ];
+    let consequence = t.apis.delete_warning;
+    Ok(Page { up: up(cx, t.common.apis, "apis"), ..Page::new(text(&api.name)) }
+        .lead(text(&api.description))
+        .action(cx.change(&path, (&api, &api.name), settings))
+        .action(cx.delete(&path, &api.name, consequence).then("apis"))
         .card(Card::default().part(Part::Facts(vec![
-            (t.words.provider, plain(&api["clientId"])),
-            (t.exchange.gateway_asks, Cell::Code(check)),
+            (t.common.provider, plain(&api.client_id)),
+            (t.apis.gateway_asks, Cell::Code(check)),
         ])))
-        .card(Card::new(t.exchange.rules).lead(t.exchange.what_no_rule).action(add).table(table))
+        .card(Card::new(t.apis.rules).lead(t.apis.rules_lead).action(add).table(table))
         .card(
-            Card::new(t.words.agreements)
+            Card::new(t.common.agreements)
                 .action(agreements::request(cx, &api, roles).await?)
                 .table(agreements::table(cx, found)),
         ))

@@ -2,12 +2,11 @@
 
 use super::{roles, user_table};
 use crate::keycloak::views;
-use crate::keycloak::views::to_json;
 use crate::model::realm::rights::Rights;
 use crate::web::console::prelude::*;
 
 /// Every group, at any depth, in the order of the tree.
-async fn all(cx: &Context<'_>) -> Result<Vec<Value>> {
+async fn all(cx: &Context<'_>) -> Result<Vec<GroupRep>> {
     let read = cx.context()?.read(|admin| {
         admin.require(Rights::VIEW_USERS)?;
         Ok(admin
@@ -15,11 +14,11 @@ async fn all(cx: &Context<'_>) -> Result<Vec<Value>> {
             .groups
             .descendants(None)
             .into_iter()
-            .map(|group| to_json(&views::group(admin.realm, group, false)))
+            .map(|group| views::group(admin.realm, group, false))
             .collect::<Vec<_>>())
     });
     let mut groups = read.await?;
-    groups.sort_by_cached_key(|group| text(&group["path"]));
+    groups.sort_by_cached_key(|group| text(&group.path));
     Ok(groups)
 }
 
@@ -29,64 +28,62 @@ fn create(cx: &Context<'_>, label: Text, path: &str) -> Editor {
         label,
         "POST",
         path,
-        vec![line("name", t.words.name).required(), line("description", t.words.description)],
+        vec![
+            line(field!(GroupRep.name), t.common.name).required(),
+            line(field!(GroupRep.description), t.common.description),
+        ],
     )
     .then("groups/{}")
 }
 
-fn link(cx: &Context<'_>, group: &Value) -> Cell {
-    cx.link(&group["path"], &format!("groups/{}", id(group)))
+fn link(cx: &Context<'_>, group: &GroupRep) -> Cell {
+    cx.link(&group.path, &format!("groups/{}", id(&group.id)))
 }
 
 pub async fn list(cx: &Context<'_>) -> Result<Page> {
-    let (t, defaults) = (cx.t, cx.peek("default-groups").await?);
+    let (t, defaults) = (cx.t, cx.peek::<Vec<GroupRep>>("default-groups").await?.unwrap_or_default());
     let table = Table::of(
-        &[t.words.group, t.words.description, t.words.new_users],
+        &[t.common.group, t.common.description, t.common.new_users],
         cx.filter_page(all(cx).await?),
         |group| {
-            let (path, is_default) = (
-                format!("default-groups/{}", id(&group)),
-                items(&defaults).iter().any(|own| own["id"] == group["id"]),
-            );
+            let (path, is_default) =
+                (format!("default-groups/{}", id(&group.id)), defaults.iter().any(|own| own.id == group.id));
             let button = if is_default {
-                Editor::button(t.users.stop_adding_them, "DELETE", path)
+                Editor::button(t.groups.stop_adding_them, "DELETE", path)
             } else {
-                Editor::button(t.users.add_new_users, "PUT", path)
+                Editor::button(t.groups.make_default, "PUT", path)
             };
             let joins = if is_default {
-                Cell::Badge(Tone::Good, t.users.join.into())
+                Cell::Badge(Tone::Good, t.groups.join_it.into())
             } else {
                 Cell::Text(String::new())
             };
-            (
-                vec![link(cx, &group), plain(&group["description"]), joins],
-                vec![button.about(text(&group["path"]))],
-            )
+            (vec![link(cx, &group), plain(&group.description), joins], vec![button.about(text(&group.path))])
         },
     );
-    Ok(Page::new(t.words.groups).action(create(cx, t.users.new_group, "groups")).card(cx.results(table)))
+    Ok(Page::new(t.common.groups).action(create(cx, t.groups.new_group, "groups")).card(cx.results(table)))
 }
 
 pub async fn show(cx: &Context<'_>, key: &str, tab: &str) -> Result<Page> {
     let (t, path) = (cx.t, format!("groups/{key}"));
-    let group = cx.get(&path).await?;
-    let mut page = Page { up: up(cx, t.words.groups, "groups"), ..Page::new(text(&group["path"])) };
+    let group: GroupRep = cx.get(&path).await?;
+    let mut page = Page { up: up(cx, t.common.groups, "groups"), ..Page::new(text(&group.path)) };
     page.tabs = tabs(
         cx,
         &path,
         tab,
-        &[(t.users.members, ""), (t.words.roles, "roles"), (t.words.settings, "settings")],
+        &[(t.groups.members, ""), (t.common.roles, "roles"), (t.common.settings, "settings")],
     );
     page.cards = match tab {
         "" => {
-            let remove = |user: &Value| {
+            let remove = |user: &UserRep| {
                 vec![
-                    Editor::button(t.words.remove, "DELETE", format!("users/{}/{path}", id(user)))
-                        .about(text(&user["username"])),
+                    Editor::button(t.common.remove, "DELETE", format!("users/{}/{path}", id(&user.id)))
+                        .about(text(&user.username)),
                 ]
             };
             let name = vec![line("username", cx.frame.text.fields.username).required()];
-            let add = Editor::dialog(t.users.add_member, "PUT", format!("users/any/{path}"), name)
+            let add = Editor::dialog(t.groups.add_member, "PUT", format!("users/any/{path}"), name)
                 .with(json!({ "group": path }))
                 .running(|cx, body, _| {
                     Box::pin(async move {
@@ -100,7 +97,7 @@ pub async fn show(cx: &Context<'_>, key: &str, tab: &str) -> Result<Page> {
                     })
                 });
             vec![
-                Card::new(t.users.members)
+                Card::new(t.groups.members)
                     .action(add)
                     .table(user_table::table(cx, &format!("{path}/members"), remove).await?),
             ]
@@ -108,43 +105,42 @@ pub async fn show(cx: &Context<'_>, key: &str, tab: &str) -> Result<Page> {
         "roles" => roles::held(cx, roles::Owner::Group).await?,
         "settings" => {
             let inputs = vec![
-                line("name", t.words.name).required(),
-                line("description", t.words.description),
-                cx.others("attributes"),
+                line(field!(GroupRep.name), t.common.name).required(),
+                line(field!(GroupRep.description), t.common.description),
+                cx.others(field!(GroupRep.attributes)),
             ];
             vec![Card::form(
-                t.words.general,
-                Editor::edit(cx, &path, &group, inputs).listed().keeping(&["attributes"]),
+                t.common.general,
+                Editor::edit(cx, &path, &group, inputs).listed().keeping(field!(GroupRep.attributes)),
             )]
         }
         _ => return Err(NO_SUCH_PAGE),
     };
-    let consequence = fill(t.users.subgroups_go_too, text(&group["subGroupCount"]));
+    let consequence = fill(t.groups.delete_warning, text(&group.sub_group_count));
     Ok(page
-        .action(create(cx, t.users.new_subgroup, &format!("{path}/children")))
-        .action(cx.delete(&path, &group["path"], consequence).then("groups")))
+        .action(create(cx, t.groups.new_subgroup, &format!("{path}/children")))
+        .action(cx.delete(&path, &group.path, consequence).then("groups")))
 }
 
 pub async fn of_user(cx: &Context<'_>, user: &str) -> Result<Vec<Card>> {
-    let (t, own) = (cx.t, cx.get(&format!("{user}/groups")).await?);
-    let row = |group: &Value, label, method| {
+    let (t, own) = (cx.t, cx.get::<Vec<GroupRep>>(&format!("{user}/groups")).await?);
+    let row = |group: &GroupRep, label, method| {
         (
             vec![link(cx, group)],
             vec![
-                Editor::button(label, method, format!("{user}/groups/{}", id(group)))
-                    .about(text(&group["path"])),
+                Editor::button(label, method, format!("{user}/groups/{}", id(&group.id)))
+                    .about(text(&group.path)),
             ],
         )
     };
-    let others =
-        all(cx).await?.into_iter().filter(|group| !items(&own).iter().any(|own| own["id"] == group["id"]));
+    let others = all(cx).await?.into_iter().filter(|group| !own.iter().any(|own| own.id == group.id));
     Ok(vec![
-        Card::new(t.users.member)
-            .table(Table::whole(&[t.words.group], items(&own), |group| row(group, t.words.remove, "DELETE"))),
-        Card::new(t.users.other_groups).part(cx.search()).table(Table::of(
-            &[t.words.group],
+        Card::new(t.groups.member_of)
+            .table(Table::whole(&[t.common.group], &own, |group| row(group, t.common.remove, "DELETE"))),
+        Card::new(t.groups.other_groups).part(cx.search()).table(Table::of(
+            &[t.common.group],
             cx.filter_page(others),
-            |group| row(&group, t.users.add, "PUT"),
+            |group| row(&group, t.common.add, "PUT"),
         )),
     ])
 }

@@ -20,20 +20,23 @@ pub enum Owner {
 /// The roles at `path`: the realm's, or a client's.
 pub async fn owned(cx: &Context<'_>, path: &str) -> Result<Card> {
     let t = cx.t;
-    let found = cx.paged(&with_query(path, &[("search", cx.asked("q"))])).await?;
-    let table = Table::of(&[t.words.name, t.words.description], found, |role| {
+    let found = cx.paged::<RoleRep>(&with_query(path, &[("search", cx.asked("q"))])).await?;
+    let table = Table::of(&[t.common.name, t.common.description], found, |role| {
         (
-            vec![cx.link(&role["name"], &format!("roles/{}", id(&role))), described(&role["description"])],
+            vec![cx.link(&role.name, &format!("roles/{}", id(&role.id))), described(&role.description)],
             Vec::new(),
         )
     });
     let create = Editor::dialog(
-        t.users.new_role,
+        t.roles.new_role,
         "POST",
         path,
-        vec![line("name", t.words.name).required(), line("description", t.words.description)],
+        vec![
+            line(field!(RoleRep.name), t.common.name).required(),
+            line(field!(RoleRep.description), t.common.description),
+        ],
     );
-    Ok(Card::new(if path == "roles" { t.words.realm_roles } else { t.words.client_roles })
+    Ok(Card::new(if path == "roles" { t.common.realm_roles } else { t.common.client_roles })
         .action(create)
         .part(cx.search())
         .table(table))
@@ -41,54 +44,64 @@ pub async fn owned(cx: &Context<'_>, path: &str) -> Result<Card> {
 
 pub async fn list(cx: &Context<'_>) -> Result<Page> {
     let t = cx.t;
-    let lead = t.users.role_belongs_one;
-    Ok(Page::new(t.words.roles).lead(lead).card(owned(cx, "roles").await?))
+    let lead = t.roles.lead;
+    Ok(Page::new(t.common.roles).lead(lead).card(owned(cx, "roles").await?))
 }
 
 pub async fn show(cx: &Context<'_>, key: &str, tab: &str) -> Result<Page> {
     let (t, path) = (cx.t, format!("roles-by-id/{key}"));
-    let role = cx.get(&path).await?;
-    let list = if role["clientRole"] == true {
-        format!("clients/{}/roles", segment(&text(&role["containerId"])))
+    let role: RoleRep = cx.get(&path).await?;
+    let list = if is_on(role.client_role) {
+        format!("clients/{}/roles", id(&role.container_id))
     } else {
         "roles".into()
     };
-    let mut page = Page { up: up(cx, t.words.roles, &list), ..Page::new(text(&role["name"])) };
+    let mut page = Page { up: up(cx, t.common.roles, &list), ..Page::new(text(&role.name)) };
     page.tabs = tabs(
         cx,
         &format!("roles/{key}"),
         tab,
-        &[(t.words.settings, ""), (t.users.contains, "parts"), (t.words.users, "users")],
+        &[(t.common.settings, ""), (t.roles.contains, "parts"), (t.common.users, "users")],
     );
     page.cards = match tab {
         "" => {
             let inputs = vec![
-                line("name", t.words.name).required(),
-                line("description", t.words.description),
-                second_factor(cx),
-                cx.others("attributes"),
+                line(field!(RoleRep.name), t.common.name).required(),
+                line(field!(RoleRep.description), t.common.description),
+                second_factor(cx, field!(RoleRep.attributes)),
+                cx.others(field!(RoleRep.attributes)),
             ];
             vec![Card::form(
-                t.words.general,
-                Editor::edit(cx, &path, &role, inputs).listed().keeping(&[
-                    "attributes",
-                    "name",
-                    "description",
-                ]),
+                t.common.general,
+                Editor::edit(cx, &path, &role, inputs)
+                    .listed()
+                    .keeping(field!(RoleRep.attributes))
+                    .keeping(field!(RoleRep.name))
+                    .keeping(field!(RoleRep.description)),
             )]
         }
         "parts" => held(cx, Owner::Role).await?,
         "users" => {
-            let holders = format!("{list}/{}/users", segment(&text(&role["name"])));
+            let holders = format!("{list}/{}/users", id(&role.name));
             vec![
-                Card::new(t.users.those_who_hold)
+                Card::new(t.roles.holders_title)
                     .table(user_table::table(cx, &holders, |_| Vec::new()).await?),
             ]
         }
         _ => return Err(NO_SUCH_PAGE),
     };
-    let consequence = t.users.every_user_group;
-    Ok(page.action(cx.delete(&path, &role["name"], consequence).then(list)))
+    let consequence = t.roles.delete_warning;
+    Ok(page.action(cx.delete(&path, &role.name, consequence).then(list)))
+}
+
+/// A role, with the internal id and the client id of the client that owns it.
+#[derive(PartialEq, serde::Serialize)]
+struct Offered {
+    id: String,
+    name: String,
+    client: Option<String>,
+    #[serde(skip)]
+    owner: Option<String>,
 }
 
 fn assignee(admin: &mut Admin<'_, '_>, owner: Owner, id: &str) -> Result<Assignee> {
@@ -115,40 +128,49 @@ pub async fn held(cx: &Context<'_>, owner: Owner) -> Result<Vec<Card>> {
         let assignee = assignee(admin, owner, &key)?;
         let view = |role: &Role| {
             let client = role.client.as_ref().and_then(|id| admin.realm.clients.get(id));
-            json!({ "id": role.id, "name": role.name, "client": client.map(|own| &own.client_id), "containerId": role.client })
+            Offered {
+                id: role.id.0.clone(),
+                name: role.name.clone(),
+                client: client.map(|own| own.client_id.clone()),
+                owner: client.map(|own| own.id.0.clone()),
+            }
         };
         let inherits = matches!(owner, Owner::User | Owner::Group);
         let all = if inherits { admin.effective_roles(&assignee, Among::All) } else { Vec::new() };
-        let lists = [admin.direct_roles(&assignee, Among::All), all, admin.available_roles(&assignee, Among::All)];
+        let lists =
+            [admin.direct_roles(&assignee, Among::All), all, admin.available_roles(&assignee, Among::All)];
         Ok(lists.map(|roles| Vec::from_iter(roles.into_iter().map(view))))
     });
     let [direct, mut inherited, mut available] = read.await?;
     inherited.retain(|role| !direct.contains(role));
     // Roles that people made come before the server's own.
     available.sort_by_cached_key(|role| {
-        (cx.is_servers_own(&text(&role["client"])), text(&role["client"]), text(&role["name"]))
+        (cx.is_servers_own(&text(&role.client)), text(&role.client), text(&role.name))
     });
     let cells =
-        |role: &Value| vec![cx.link(&role["name"], &format!("roles/{}", id(role))), plain(&role["client"])];
-    let row = |role: Value, label, method| {
-        let path = match role["containerId"].as_str() {
+        |role: &Offered| vec![cx.link(&role.name, &format!("roles/{}", id(&role.id))), plain(&role.client)];
+    let row = |role: Offered, label, method| {
+        let path = match &role.owner {
             _ if matches!(owner, Owner::Role) => base.clone(),
             Some(client) => format!("{base}/clients/{}", segment(client)),
             None => format!("{base}/realm"),
         };
-        let button =
-            Editor::button(label, method, path).with(json!([{ "id": role["id"], "name": role["name"] }]));
-        (cells(&role), vec![button.about(text(&role["name"]))])
+        let button = Editor::button(label, method, path).with([RoleRep {
+            id: Some(role.id.clone()),
+            name: Some(role.name.clone()),
+            ..RoleRep::default()
+        }]);
+        (cells(&role), vec![button.about(text(&role.name))])
     };
-    let heads = [t.words.role, t.words.client];
+    let heads = [t.common.role, t.common.client];
     let mut cards = vec![
-        Card::new(t.users.assigned_roles)
-            .table(Table::whole(&heads, direct, |role| row(role, t.words.remove, "DELETE"))),
+        Card::new(t.roles.assigned_roles)
+            .table(Table::whole(&heads, direct, |role| row(role, t.common.remove, "DELETE"))),
     ];
-    let offer = Table::of(&heads, cx.filter_page(available), |role| row(role, t.users.add, "POST"));
-    cards.push(Card::new(t.users.add_role).part(cx.search()).table(offer));
+    let offer = Table::of(&heads, cx.filter_page(available), |role| row(role, t.common.add, "POST"));
+    cards.push(Card::new(t.roles.add_role).part(cx.search()).table(offer));
     if !inherited.is_empty() {
-        let title = t.users.inherited_through_groups;
+        let title = t.roles.inherited_title;
         cards
             .push(Card::new(title).table(Table::whole(&heads, &inherited, |role| (cells(role), Vec::new()))));
     }

@@ -1,35 +1,37 @@
 //! The audit log.
 
+use crate::web::admin::routes::events::{AdminEventRep, EventRep};
 use crate::web::console::prelude::*;
+use std::collections::BTreeMap;
 
 /// The start of a day in Bangkok, some days on, in the API's terms.
 fn midnight(day: &str, days: i64) -> Option<i64> {
-    time(&json!(format!("{day}T00:00:00+07:00"))).map(|start| start.timestamp_millis() + days * 86_400_000)
+    format!("{day}T00:00:00+07:00").time().map(|start| start.timestamp_millis() + days * 86_400_000)
 }
 
-fn details(cx: &Context<'_>, event: &Value) -> Cell {
-    let t = cx.t;
-    let lines = event["details"]
-        .as_object()
-        .into_iter()
-        .flatten()
-        .map(|(name, value)| format!("{name}: {}\n", text(value)));
-    Cell::Folded(t.overview.details.into(), lines.collect())
+fn details(cx: &Context<'_>, details: &BTreeMap<String, String>) -> Cell {
+    Cell::Folded(
+        cx.t.audit.details.into(),
+        details.iter().map(|(name, value)| format!("{name}: {value}\n")).collect(),
+    )
 }
 
-fn outcome(event: &Value, label: &Value) -> Cell {
-    Cell::Badge(if event["error"].is_null() { Tone::Plain } else { Tone::Bad }, text(label))
+fn outcome(error: &Option<String>, label: &str) -> Cell {
+    Cell::Badge(if error.is_none() { Tone::Plain } else { Tone::Bad }, label.into())
 }
 
 /// What people call the thing that was changed.
-fn name(event: &Value) -> String {
-    let changed: Value = serde_json::from_str(&text(&event["representation"])).unwrap_or_default();
+fn name(event: &AdminEventRep) -> String {
+    let changed: Value = serde_json::from_str(&text(&event.representation)).unwrap_or_default();
     let name = |own: &Value| {
         ["realm", "username", "name", "label", "clientId", "alias", "consumerClientId"]
             .iter()
             .find_map(|field| own.get(field).cloned())
     };
-    text(&name(&changed).unwrap_or_else(|| items(&changed).iter().filter_map(name).collect()))
+    text(
+        &name(&changed)
+            .unwrap_or_else(|| changed.as_array().into_iter().flatten().filter_map(name).collect()),
+    )
 }
 
 pub async fn show(cx: &Context<'_>, tab: &str) -> Result<Page> {
@@ -48,32 +50,32 @@ pub async fn show(cx: &Context<'_>, tab: &str) -> Result<Page> {
         let (operation, path) = (cx.asked("operation"), cx.asked("path"));
         let pattern = if path.is_empty() { String::new() } else { format!("*{path}*") };
         let found = cx
-            .paged(&with_query(
+            .paged::<AdminEventRep>(&with_query(
                 &list("admin-events"),
                 &[("operationTypes", operation), ("resourcePath", &pattern)],
             ))
             .await?;
         inputs = vec![
-            choice("operation", t.words.kind, words(" CREATE UPDATE DELETE ACTION")),
+            choice("operation", t.common.kind, words(" CREATE UPDATE DELETE ACTION")),
             line("path", "Path"),
         ];
         table = Table::of(
-            &[t.words.time, t.words.kind, t.overview.what, t.overview.who, t.overview.details],
+            &[t.common.time, t.common.kind, t.common.what, t.audit.who, t.audit.details],
             found,
             |event| {
                 let what = Cell::Noted(
-                    format!("{} {}", text(&event["resourceType"]), name(&event)),
-                    text(&event["resourcePath"]),
+                    format!("{} {}", text(&event.resource_type), name(&event)),
+                    text(&event.resource_path),
                 );
-                let who = event["details"].get("username").unwrap_or(&event["details"]["source"]);
-                let who = Cell::Noted(text(who), text(&event["authDetails"]["ipAddress"]));
+                let who = event.details.get("username").or(event.details.get("source")).cloned();
+                let who = Cell::Noted(text(&who), text(&event.auth_details.ip_address));
                 (
                     vec![
-                        cx.when(&event["time"]),
-                        outcome(&event, &event["operationType"]),
+                        cx.when(&event.time),
+                        outcome(&event.error, &event.operation_type),
                         what,
                         who,
-                        details(cx, &event),
+                        details(cx, &event.details),
                     ],
                     Vec::new(),
                 )
@@ -87,29 +89,32 @@ pub async fn show(cx: &Context<'_>, tab: &str) -> Result<Page> {
         };
         let kind = cx.asked("type").to_uppercase();
         let found = cx
-            .paged(&with_query(
+            .paged::<EventRep>(&with_query(
                 &list("events"),
                 &[("type", &kind), ("client", cx.asked("client")), ("user", &user)],
             ))
             .await?;
         inputs = vec![
             line("user", username),
-            line("client", t.words.client_id),
-            line("type", t.overview.kind_such_login),
+            line("client", t.common.client_id),
+            line("type", t.audit.kind_such_as_login),
         ];
         table = Table::of(
-            &[t.words.time, t.words.kind, t.words.user, t.words.client, t.overview.details],
+            &[t.common.time, t.common.kind, t.common.user, t.common.client, t.audit.details],
             found,
             |event| {
-                let who = Cell::Noted(text(&event["details"]["username"]), text(&event["ipAddress"]));
-                let client = Cell::Noted(text(&event["clientId"]), text(&event["details"]["reason"]));
+                let who = Cell::Noted(text(&event.details.get("username").cloned()), text(&event.ip_address));
+                let client = Cell::Noted(
+                    text(&event.client_id),
+                    cx.frame.language.word_logged(&text(&event.details.get("reason").cloned())),
+                );
                 (
                     vec![
-                        cx.when(&event["time"]),
-                        outcome(&event, &event["type"]),
+                        cx.when(&event.time),
+                        outcome(&event.error, &event.kind),
                         who,
                         client,
-                        details(cx, &event),
+                        details(cx, &event.details),
                     ],
                     Vec::new(),
                 )
@@ -117,11 +122,11 @@ pub async fn show(cx: &Context<'_>, tab: &str) -> Result<Page> {
         );
     }
     inputs.extend([
-        day("from", t.words.from),
-        day("until", t.words.until),
-        flag("refused", t.overview.only_refusals),
+        day("from", t.common.from),
+        day("until", t.common.until),
+        flag("refused", t.audit.only_refusals),
     ]);
-    let tabs = tabs(cx, "audit", tab, &[(t.overview.logins_tokens, ""), (t.overview.changes, "changes")]);
-    let page = Page { tabs, ..Page::new(t.words.audit_log) }.lead(cx.frame.text.account.bangkok);
-    Ok(page.card(Card::default().part(Part::Filter(inputs, t.words.search)).table(table)))
+    let tabs = tabs(cx, "audit", tab, &[(t.audit.logins_and_tokens, ""), (t.common.changes, "changes")]);
+    let page = Page { tabs, ..Page::new(t.common.audit_log) }.lead(cx.frame.text.account.bangkok);
+    Ok(page.card(Card::default().part(Part::Filter(inputs, t.common.search)).table(table)))
 }

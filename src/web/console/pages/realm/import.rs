@@ -1,5 +1,6 @@
 //! Uploading a staff list or a realm file. The file waits on the server while its plan is looked over.
 
+use crate::flows::admin::realm::partial_import::PartialImportResults;
 use crate::flows::admin::{console, realm};
 use crate::flows::realm::RealmPlan;
 use crate::keycloak::RealmRep;
@@ -8,6 +9,7 @@ use crate::keycloak::large::Large;
 use crate::model::base::fault::Fault;
 use crate::model::base::invalid::Notes;
 use crate::model::realm::rights::Rights;
+use crate::model::staff::{Problem, StaffReport};
 use crate::web::console::prelude::*;
 use crate::web::console::view::explain;
 
@@ -16,7 +18,7 @@ pub fn upload(label: Text, needs: &str, inputs: Vec<Input>) -> Editor {
     Editor::dialog(label, "POST", needs, inputs).running(|cx, body, posted| {
         Box::pin(async move {
             if posted.file("file").is_empty() {
-                return Err(AdminError::invalid("file", "is required"));
+                return Err(AdminError::invalid("file", reason::field::required()));
             }
             let id = console::keep_upload(cx.door.call, &cx.cookie, posted.file("file")).await?;
             Ok(Done::at(cx.here(&[
@@ -34,16 +36,16 @@ async fn uploaded(cx: &Context<'_>) -> Result<Vec<u8>> {
     if let Ok(context) = cx.context() {
         context.require(Rights::MANAGE_USERS)?;
     }
-    let (t, found) = (cx.t, console::upload(cx.door.call, &cx.cookie, cx.asked("upload")).await?);
-    found.ok_or_else(|| AdminError::invalid("", t.overview.file_no_longer))
+    let (_t, found) = (cx.t, console::upload(cx.door.call, &cx.cookie, cx.asked("upload")).await?);
+    found.ok_or_else(|| AdminError::invalid("", reason::console::upload_gone()))
 }
 
 /// UTF-8, or UTF-16 with a byte-order mark.
 async fn uploaded_text(cx: &Context<'_>) -> Result<String> {
     match encoding_rs::UTF_8.decode(&uploaded(cx).await?) {
-        (_, _, true) => Err(AdminError::invalid("", "the file is not valid UTF-8")),
+        (_, _, true) => Err(AdminError::invalid("", reason::import::not_utf8())),
         (text, ..) if text.trim_start().starts_with('[') => {
-            Err(AdminError::invalid("", "the file must hold one realm, as a JSON object"))
+            Err(AdminError::invalid("", reason::import::one_realm()))
         }
         (text, ..) => Ok(text.into_owned()),
     }
@@ -63,10 +65,22 @@ fn with_field(mut object: String, name: &str, value: &str) -> String {
     object
 }
 
+/// What an import did, or would do.
+enum Plan {
+    Staff(StaffReport),
+    Partial(PartialImportResults),
+    Update(Vec<Difference>),
+}
+
 /// Does the import, or with `dry_run` tries it and stores nothing.
-async fn run(cx: &Context<'_>, dry_run: bool) -> Result<(Value, Notes)> {
-    let (path, body) = match cx.asked("mode") {
-        "" => ("tgix/staff?skipBadRows=true", uploaded(cx).await?),
+async fn run(cx: &Context<'_>, dry_run: bool) -> Result<(Plan, Notes)> {
+    match cx.asked("mode") {
+        "" => {
+            let path = format!("tgix/staff?skipBadRows=true&dryRun={dry_run}");
+            cx.call("POST", &path, uploaded(cx).await?)
+                .await
+                .map(|(report, notes)| (Plan::Staff(report), notes))
+        }
         "match" => {
             cx.context()?.caller.require_all(&cx.context()?.realm.name)?;
             let (Large { rest, users }, context) = (uploaded_realm(cx).await?, cx.context()?);
@@ -78,28 +92,28 @@ async fn run(cx: &Context<'_>, dry_run: bool) -> Result<(Value, Notes)> {
             }
 
             let (found, notes) = context.change(move |admin| admin.update_from(rep, dry_run)).await?;
-            let row = |own: &Difference| json!({ "resourceName": own.to_string() });
-            return Ok((json!({ "results": Vec::from_iter(found.iter().map(row)) }), notes));
+            Ok((Plan::Update(found), notes))
         }
         mode => {
-            ("partialImport?", with_field(uploaded_text(cx).await?, "ifResourceExists", mode).into_bytes())
+            let (path, body) = (
+                format!("partialImport?dryRun={dry_run}"),
+                with_field(uploaded_text(cx).await?, "ifResourceExists", mode),
+            );
+            cx.call("POST", &path, body).await.map(|(results, notes)| (Plan::Partial(results), notes))
         }
-    };
-    let (reply, notes) = cx.send("POST", &format!("{path}&dryRun={dry_run}"), body).await?;
-    Ok((json_of(reply), notes))
+    }
 }
 
-fn left_behind(cx: &Context<'_>, notes: impl IntoIterator<Item = String>) -> Option<Card> {
-    let t = cx.t;
-    let table = Table::whole(&[t.overview.what], notes.into_iter().take(1000), |note| {
-        (vec![Cell::Text(note)], Vec::new())
+fn left_behind(cx: &Context<'_>, notes: &Notes) -> Option<Card> {
+    let table = Table::whole(&[cx.t.common.what], notes.0.iter().take(1000), |note| {
+        (vec![Cell::Text(cx.frame.language.word(&note.whole()))], Vec::new())
     });
-    (!table.rows.is_empty()).then(|| Card::new(t.overview.left_behind_switched).table(table))
+    (!table.rows.is_empty()).then(|| Card::new(cx.t.import.notes_title).table(table))
 }
 
 fn preview_page(cx: &Context<'_>, back: Text, page: &str) -> Page {
     let t = cx.t;
-    Page { up: up(cx, back, page), ..Page::new(t.overview.check_plan) }.lead(t.overview.nothing_has_been)
+    Page { up: up(cx, back, page), ..Page::new(t.import.check_plan) }.lead(t.import.plan_lead)
 }
 
 pub async fn show(cx: &Context<'_>) -> Result<Page> {
@@ -108,46 +122,46 @@ pub async fn show(cx: &Context<'_>) -> Result<Page> {
         return preview(cx).await;
     }
     let modes = [
-        ("SKIP", t.overview.add_what_new),
-        ("OVERWRITE", t.overview.add_what_new_replace),
-        ("match", t.overview.make_configuration_match),
+        ("SKIP", t.import.add_what_is_new),
+        ("OVERWRITE", t.import.mode_overwrite),
+        ("match", t.import.mode_match),
     ];
     let staff =
-        upload(t.words.preview, "tgix/staff", vec![file("file", t.overview.staff_list).required()]).inline();
+        upload(t.common.preview, "tgix/staff", vec![file("file", t.import.staff_list).required()]).inline();
     let realm = upload(
-        t.words.preview,
+        t.common.preview,
         "partialImport",
-        vec![file("file", t.overview.realm_file).required(), choice("mode", t.overview.what_do, modes)],
+        vec![file("file", t.common.realm_file).required(), choice("mode", t.import.what_to_do, modes)],
     )
     .inline();
     let export = Editor::button(
-        t.overview.download_configuration,
+        t.import.download_configuration,
         "POST",
         "partial-export?exportClients=true&exportGroupsAndRoles=true",
     );
-    Ok(Page::new(t.words.import_export)
-        .card(Card::form(t.overview.staff_list, staff).lead(t.overview.csv_excel_username).action(
-            Editor::button(t.overview.download_everyone, "GET", "tgix/staff.csv").download("staff.csv"),
+    Ok(Page::new(t.common.import_and_export)
+        .card(Card::form(t.import.staff_list, staff).lead(t.import.staff_lead).action(
+            Editor::button(t.import.download_everyone, "GET", "tgix/staff.csv").download("staff.csv"),
         ))
         .card(
-            Card::form(t.overview.realm_file, realm)
-                .lead(t.overview.keycloaks_realm_json)
+            Card::form(t.common.realm_file, realm)
+                .lead(t.import.realm_lead)
                 .action(export.download("realm.json")),
         ))
 }
 
 async fn preview(cx: &Context<'_>) -> Result<Page> {
     let (t, is_staff) = (cx.t, cx.asked("mode").is_empty());
-    let mut page = preview_page(cx, t.words.import_export, "import");
+    let mut page = preview_page(cx, t.common.import_and_export, "import");
     let confirm =
-        Editor::button(t.overview.import, "POST", if is_staff { "tgix/staff" } else { "partialImport" })
+        Editor::button(t.import.import, "POST", if is_staff { "tgix/staff" } else { "partialImport" })
             .running(|cx, _, _| {
                 Box::pin(async move {
                     let (_, notes) = run(cx, false).await?;
                     console::drop_upload(cx.door.call, &cx.cookie).await?;
                     Ok(Done {
                         to: Some(cx.url(if cx.asked("mode").is_empty() { "users" } else { "import" })),
-                        ..Done::noting(&notes)
+                        ..Done::noting(cx, &notes)
                     })
                 })
             });
@@ -155,61 +169,52 @@ async fn preview(cx: &Context<'_>) -> Result<Page> {
     if cx.door.request.method() == "POST" {
         return Ok(page.action(confirm));
     }
-    let (plan, notes) = match run(cx, true).await {
+    let (plan, mut notes) = match run(cx, true).await {
         Err(error @ (AdminError::Invalid(_) | AdminError::Conflict(_))) => {
             return Ok(page.card(Card::default().part(Part::Alert(explain(cx, &[], &error)))));
         }
         other => other?,
     };
-    let counts = [
-        ("created", t.overview.new),
-        ("added", t.overview.new),
-        ("updated", t.overview.changed),
-        ("overwritten", t.overview.replaced),
-        ("unchanged", t.overview.unchanged),
-        ("skipped", t.overview.unchanged),
-        ("badRows", t.overview.bad_rows),
-        ("unknownColumns", t.overview.columns_not_read),
-    ];
-    let facts = counts
-        .into_iter()
-        .filter(|(name, _)| !text(&plan[name]).is_empty())
-        .map(|(name, label)| (label, plain(&plan[name])));
-    page.cards.extend(
-        Some(Vec::from_iter(facts))
-            .filter(|facts| !facts.is_empty())
-            .map(|facts| Card::default().part(Part::Facts(facts))),
-    );
-    let rows = |list| cx.filter_page(items(&plan[list]).iter().cloned());
-    if !is_staff {
-        let row = |own: Value| {
-            (
-                vec![Cell::Noted(
-                    text(&own["resourceName"]),
-                    format!("{} {}", text(&own["action"]), text(&own["resourceType"])),
-                )],
-                Vec::new(),
-            )
-        };
-        page.cards.push(Card::new(t.overview.changes).table(Table::of(
-            &[t.overview.what],
-            rows("results"),
-            row,
-        )));
-    } else if plan["badRows"] != 0 {
-        let row =
-            |own: Value| (vec![plain(&own["row"]), plain(&own["column"]), plain(&own["cause"])], Vec::new());
-        let lead = t.overview.these_rows_will;
-        page.cards.push(Card::new(t.overview.bad_rows).lead(lead).table(Table::of(
-            &[t.overview.row, t.overview.column, t.words.cause],
-            rows("problems"),
-            row,
-        )));
+    let counts =
+        |all: &[(Text, usize)]| Vec::from_iter(all.iter().map(|(label, count)| (*label, plain(count))));
+    let changes = |rows: Vec<(String, String)>| {
+        let row = |(name, action)| (vec![Cell::Noted(name, action)], Vec::new());
+        Card::new(t.common.changes).table(Table::of(&[t.common.what], cx.paging_of(rows), row))
+    };
+    let t = &t.import;
+    match plan {
+        Plan::Update(found) => {
+            page.cards.push(changes(found.iter().map(|own| (own.to_string(), String::new())).collect()))
+        }
+        Plan::Partial(own) => {
+            let facts =
+                counts(&[(t.new, own.added), (t.replaced, own.overwritten), (t.unchanged, own.skipped)]);
+            let rows = own
+                .results
+                .into_iter()
+                .map(|own| (own.resource_name, format!("{} {}", own.action, own.resource_type)));
+            page.cards.extend([Card::default().part(Part::Facts(facts)), changes(rows.collect())]);
+        }
+        Plan::Staff(own) => {
+            let mut facts = counts(&[
+                (t.new, own.created),
+                (t.changed, own.updated),
+                (t.unchanged, own.unchanged),
+                (t.bad_rows, own.bad_rows),
+            ]);
+            facts.extend(
+                (!own.unknown_columns.is_empty()).then(|| (t.unknown_columns, plain(&own.unknown_columns))),
+            );
+            let row =
+                |own: Problem| (vec![plain(&own.row), plain(&own.column), plain(&own.message)], Vec::new());
+            let table = Table::of(&[t.row, t.column, cx.t.common.cause], cx.paging_of(own.problems), row);
+            page.cards.push(Card::default().part(Part::Facts(facts)));
+            page.cards
+                .extend((own.bad_rows > 0).then(|| Card::new(t.bad_rows).lead(t.bad_rows_lead).table(table)));
+            own.notes.into_iter().for_each(|note| notes.add("", note));
+        }
     }
-    page.cards.extend(left_behind(
-        cx,
-        notes.0.iter().map(ToString::to_string).chain(items(&plan["notes"]).iter().map(text)),
-    ));
+    page.cards.extend(left_behind(cx, &notes));
     Ok(page.action(confirm))
 }
 
@@ -217,7 +222,7 @@ async fn preview(cx: &Context<'_>) -> Result<Page> {
 pub async fn preview_realm(cx: &Context<'_>) -> Result<Page> {
     realm::require_creator(&cx.caller)?;
     let (t, now) = (cx.t, cx.door.call.now());
-    let mut page = preview_page(cx, t.words.all_realms, "");
+    let mut page = preview_page(cx, t.common.all_realms, "");
     let plan = async {
         let file = uploaded_realm(cx).await?;
         Ok::<_, AdminError>(
@@ -234,15 +239,15 @@ pub async fn preview_realm(cx: &Context<'_>) -> Result<Page> {
     };
     let count = |count: usize| Cell::Text(count.to_string());
     page.cards.push(Card::default().part(Part::Facts(vec![
-        (t.words.name, Cell::Text(realm.name.clone())),
-        (t.words.status, cx.state(realm.settings.enabled)),
-        (t.words.clients, count(realm.clients.iter().count())),
-        (t.words.roles, count(realm.roles.iter().count())),
-        (t.words.groups, count(realm.groups.descendants(None).len())),
-        (t.words.users, count(people.users.len())),
+        (t.common.name, Cell::Text(realm.name.clone())),
+        (t.common.status, cx.state(realm.settings.enabled)),
+        (t.common.clients, count(realm.clients.iter().count())),
+        (t.common.roles, count(realm.roles.iter().count())),
+        (t.common.groups, count(realm.groups.descendants(None).len())),
+        (t.common.users, count(people.users.len())),
     ])));
-    page.cards.extend(left_behind(cx, notes.0.iter().map(ToString::to_string)));
-    Ok(page.action(Editor::button(t.overview.import, "POST", "/admin/realms").running(|cx, _, _| {
+    page.cards.extend(left_behind(cx, &notes));
+    Ok(page.action(Editor::button(t.import.import, "POST", "/admin/realms").running(|cx, _, _| {
         Box::pin(async move {
             let answer = cx.send("POST", "/admin/realms", uploaded_text(cx).await?).await?;
             console::drop_upload(cx.door.call, &cx.cookie).await?;

@@ -1,56 +1,58 @@
 //! The keys that sign a realm's tokens.
 
 use crate::keycloak::KEY_PROVIDER;
+use crate::web::admin::routes::keys::KeysRep;
 use crate::web::console::prelude::*;
 
 pub async fn list(cx: &Context<'_>) -> Result<Page> {
     let t = cx.t;
-    let (keys, realm) = (cx.get("keys").await?, cx.get("").await?);
-    let heads = ["kid", t.settings.algorithm, t.settings.signs_from, t.settings.retires, t.words.status];
-    let table = Table::whole(&heads, items(&keys["keys"]), |key| {
-        let (tone, label) = match key["status"].as_str() {
-            _ if keys["active"][text(&key["algorithm"])] == key["kid"] => (Tone::Good, t.settings.signs),
-            Some("DISABLED") => (Tone::Bad, t.words.disabled),
-            _ => (Tone::Plain, t.settings.only_verifies),
+    let (keys, realm) = (cx.get::<KeysRep>("keys").await?, cx.get::<RealmRep>("").await?);
+    let heads = ["kid", t.keys.algorithm, t.keys.signs_from, t.keys.retires, t.common.status];
+    let table = Table::whole(&heads, &keys.keys, |key| {
+        let (tone, label) = match key.status {
+            _ if keys.active.get(&key.algorithm) == Some(&key.kid) => (Tone::Good, t.keys.signs),
+            "DISABLED" => (Tone::Bad, t.common.disabled),
+            _ => (Tone::Plain, t.keys.only_verifies),
         };
-        let consequence = t.settings.every_token_signed;
-        let delete = cx.delete(
-            &format!("components/{}", segment(&text(&key["providerId"]))),
-            &key["kid"],
-            consequence,
-        );
-        let algorithm = Cell::Short(text(&key["algorithm"]));
+        let consequence = t.keys.delete_warning;
+        let delete = cx.delete(&format!("components/{}", id(&key.provider_id)), &key.kid, consequence);
+        let algorithm = Cell::Short(text(&key.algorithm));
         (
             vec![
-                code(&key["kid"]),
+                code(&key.kid),
                 algorithm,
-                cx.when(&key["signsFrom"]),
-                cx.when(&key["retiresAt"]),
+                cx.when(&key.signs_from),
+                cx.when(&key.retires_at),
                 Cell::Badge(tone, label.into()),
             ],
             vec![delete],
         )
     });
-    let wait = number("waitSeconds", t.settings.seconds_before_signs).hint(t.words.empty_realms_own);
-    let lead = t.settings.new_key_published;
+    let wait = number("waitSeconds", t.keys.seconds_before_it_signs).hint(t.common.realm_default_hint);
+    let lead = t.keys.rotate_lead;
     let own = vec![
-        line("name", t.words.name).required(),
-        area("config/privateKey", t.settings.private_key_pem).required(),
-        area("config/certificate", t.settings.certificate_pem),
-        number("config/priority", t.settings.priority).usually("200"),
+        line(field!(ComponentRep.name), t.common.name).required(),
+        area(field!(ComponentRep.config["privateKey"]), t.keys.private_key_in_pem).required(),
+        area(field!(ComponentRep.config["certificate"]), t.keys.certificate_in_pem),
+        number(field!(ComponentRep.config["priority"]), t.keys.priority_highest_signs).usually("200"),
     ];
     let schedule = vec![
-        number("attributes/tgix.keyRotationDays", t.settings.days_between_rotations)
-            .hint(t.settings.empty_never),
-        number("attributes/tgix.keyPublishSeconds", t.settings.seconds_before_signs).usually("3600"),
+        number(field!(RealmRep.attributes["tgix.keyRotationDays"]), t.keys.days_between_rotations)
+            .hint(t.keys.rotation_days_hint),
+        number(field!(RealmRep.attributes["tgix.keyPublishSeconds"]), t.keys.seconds_before_it_signs)
+            .usually("3600"),
     ];
-    Ok(Page::new(t.words.signing_keys)
-        .action(Editor::dialog(t.settings.rotate, "POST", "keys/rotate", vec![wait]).lead(lead).in_query())
+    Ok(Page::new(t.common.signing_keys)
+        .action(Editor::dialog(t.keys.rotate, "POST", "keys/rotate", vec![wait]).lead(lead).in_query())
         .action(
-            Editor::dialog(t.settings.bring_rsa_key, "POST", "components", own)
-                .with(json!({ "providerId": "rsa", "providerType": KEY_PROVIDER }))
+            Editor::dialog(t.keys.bring_rsa_key, "POST", "components", own)
+                .with(ComponentRep {
+                    provider_id: Some("rsa".into()),
+                    provider_type: Some(KEY_PROVIDER.into()),
+                    ..ComponentRep::default()
+                })
                 .listed(),
         )
         .card(Card::default().table(table))
-        .card(Card::form(t.settings.schedule, Editor::edit(cx, "", &realm, schedule))))
+        .card(Card::form(t.keys.schedule, Editor::edit(cx, "", &realm, schedule))))
 }

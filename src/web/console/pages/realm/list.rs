@@ -8,25 +8,34 @@ pub async fn list(cx: &Context<'_>) -> Result<Page> {
     if !cx.asked("upload").is_empty() {
         return import::preview_realm(cx).await;
     }
-    let found =
-        cx.paged(&with_query("/admin/realms?briefRepresentation=true", &[("search", cx.asked("q"))])).await?;
-    let table = Table::of(&[t.words.name, t.words.display_name, t.words.status], found, |realm| {
-        let link = Cell::Link(text(&realm["realm"]), cx.realm_url(&text(&realm["realm"])));
-        (vec![link, plain(&realm["displayName"]), cx.state(realm["enabled"] == true)], Vec::new())
+    let found = cx
+        .paged::<RealmRep>(&with_query(
+            "/admin/realms?briefRepresentation=true",
+            &[("search", cx.asked("q"))],
+        ))
+        .await?;
+    let table = Table::of(&[t.common.name, t.common.display_name, t.common.status], found, |realm| {
+        let link = Cell::Link(text(&realm.realm), cx.realm_url(&text(&realm.realm)));
+        (vec![link, plain(&realm.display_name), cx.state(is_on(realm.enabled))], Vec::new())
     });
     let inputs = vec![
-        line("realm", t.words.name).required().hint(t.words.becomes_part_urls),
-        line("displayName", t.words.display_name),
+        line(field!(RealmRep.realm), t.common.name).required().hint(t.common.url_name_hint),
+        line(field!(RealmRep.display_name), t.common.display_name),
     ];
-    let safe = json!({ "enabled": true, "bruteForceProtected": true, "revokeRefreshToken": true,
-        "passwordPolicy": "length(8) and notUsername" });
-    let create = Editor::dialog(t.overview.create_realm, "POST", "/admin/realms", inputs)
+    let safe = RealmRep {
+        enabled: Some(true),
+        brute_force_protected: Some(true),
+        revoke_refresh_token: Some(true),
+        password_policy: Some("length(8) and notUsername".into()),
+        ..RealmRep::default()
+    };
+    let create = Editor::dialog(t.realms.create_realm, "POST", "/admin/realms", inputs)
         .with(safe)
-        .lead(t.overview.starts_lockout_refresh);
+        .lead(t.realms.create_lead);
     let upload = import::upload(
-        t.overview.import_realm_file,
+        t.realms.import_realm_file,
         "/admin/realms",
-        vec![file("file", t.overview.realm_file).required()],
+        vec![file("file", t.common.realm_file).required()],
     );
-    Ok(Page::new(t.words.all_realms).action(create).action(upload).card(cx.results(table)))
+    Ok(Page::new(t.common.all_realms).action(create).action(upload).card(cx.results(table)))
 }

@@ -2,7 +2,7 @@
 
 use crate::flows::admin::realm::overview::{DAYS, Overview};
 use crate::flows::admin::realm::sandboxes::TEST_PASSWORD;
-use crate::model::audit::findings::{FindingKind, Item};
+use crate::model::audit::findings::{Finding, FindingKind};
 use crate::model::realm::rights::Rights;
 use crate::store::audit::tally::{Day, MOST_PER_DAY};
 use crate::web::console::chart::{Chart, thousands};
@@ -13,8 +13,8 @@ use crate::web::sandbox::{playground, private};
 pub async fn show(cx: &Context<'_>) -> Result<Page> {
     let (t, context) = (cx.t, cx.context()?);
     context.services.meter.flush(&context.services.db).await?;
-    let Overview { days, calls, attention } = context.read(|admin| admin.overview()).await?;
-    let mut page = Page::new(t.words.overview);
+    let Overview { days, calls, findings } = context.read(|admin| admin.overview()).await?;
+    let mut page = Page::new(t.common.overview);
     page.cards.extend(sandbox_card(cx)?);
     if let Some(days) = days {
         let chart = |title, tone, count: fn(&Day) -> i64| {
@@ -29,7 +29,7 @@ pub async fn show(cx: &Context<'_>) -> Result<Page> {
     }
     if let Some(calls) = calls.filter(|calls| !calls.is_empty()) {
         let top = calls.iter().map(|(_, own)| own.allowed + own.refused).max().unwrap_or(1).max(1);
-        let heads = [t.words.agreement, t.words.allowed, t.words.refused, t.overview.share];
+        let heads = [t.common.agreement, t.common.allowed, t.common.refused, t.overview.share];
         let table = Table::whole(&heads, calls, |([id, consumer, api], own)| {
             let link =
                 Cell::Link(format!("{consumer} → {api}"), cx.url(&format!("agreements/{}", segment(&id))));
@@ -41,18 +41,9 @@ pub async fn show(cx: &Context<'_>) -> Result<Page> {
         });
         page.cards.push(Card::new(t.overview.calls_per_agreement).table(table));
     }
-    let rows = attention.into_iter().map(|item| concern(cx, &item));
     let table =
-        Table::of(&[t.words.kind, t.overview.where_hint, t.overview.what], cx.filter_page(rows), |row| {
-            let tone = if row["isRisk"] == true { Tone::Bad } else { Tone::Waiting };
-            (
-                vec![
-                    Cell::Badge(tone, text(&row["kind"])),
-                    cx.link(&row["name"], &text(&row["page"])),
-                    plain(&row["what"]),
-                ],
-                Vec::new(),
-            )
+        Table::of(&[t.common.kind, t.overview.place, t.common.what], cx.paging_of(findings), |item| {
+            (finding(cx, &item), Vec::new())
         });
     let urls = context.services.public.realm(&context.realm.name);
     let facts = vec![
@@ -61,33 +52,38 @@ pub async fn show(cx: &Context<'_>) -> Result<Page> {
     ];
     Ok(page
         .card(Card::new(t.overview.needs_attention).table(table))
-        .card(Card::new(t.overview.applications).part(Part::Facts(facts))))
+        .card(Card::new(t.overview.for_applications).part(Part::Facts(facts))))
 }
 
-fn concern(cx: &Context<'_>, item: &Item) -> Value {
+fn finding(cx: &Context<'_>, item: &Finding) -> Vec<Cell> {
     let (t, date) = (cx.t, |end| cx.frame.language.moment(end));
-    let (area, what) = match item.concern {
-        FindingKind::AgreementRequested => ("agreements", t.overview.agreement_waiting_approval.to_owned()),
+    let (area, what) = match item.kind {
+        FindingKind::AgreementRequested => ("agreements", t.overview.agreement_requested.to_owned()),
         FindingKind::AgreementEnds(end) => ("agreements", fill(t.overview.agreement_ends, date(end))),
-        FindingKind::KeyExpires(end) => ("api-keys", fill(t.overview.api_key_expires, date(end))),
-        FindingKind::WildcardRedirect => ("clients", t.overview.redirect_uri_has.into()),
-        FindingKind::PasswordGrant => ("clients", t.overview.password_grant_so.into()),
-        FindingKind::ImplicitFlow => ("clients", t.overview.implicit_flow_so.into()),
-        FindingKind::NoPkce => ("clients", t.overview.public_client_does.into()),
-        FindingKind::NoLockout => ("settings/security", t.overview.lockout_off_so.into()),
-        FindingKind::NoRotation => ("settings/tokens", t.overview.refresh_tokens_do.into()),
-        FindingKind::NoHttps => ("settings", t.overview.https_not_required.into()),
+        FindingKind::KeyExpires(end) => ("api-keys", fill(t.overview.key_expires, date(end))),
+        FindingKind::WildcardRedirect => ("clients", t.overview.wildcard_redirect.into()),
+        FindingKind::PasswordGrant => ("clients", t.overview.password_grant.into()),
+        FindingKind::ImplicitFlow => ("clients", t.overview.implicit_flow.into()),
+        FindingKind::NoPkce => ("clients", t.overview.no_pkce.into()),
+        FindingKind::NoLockout => ("settings/security", t.overview.no_lockout.into()),
+        FindingKind::NoRotation => ("settings/tokens", t.overview.no_rotation.into()),
+        FindingKind::NoHttps => ("settings", t.overview.no_https.into()),
         FindingKind::NoPasswordPolicy => ("settings/security", t.overview.no_password_policy.into()),
-        FindingKind::UnconfinedTokens => ("settings/security", t.overview.unconfined_tokens.into()),
+        FindingKind::UnconfinedTokens => ("settings/security", t.common.unconfined_tokens_warning.into()),
         FindingKind::SharedGroupPath => ("groups", t.overview.shared_group_path.into()),
     };
-    let kind = match item.concern {
+    let kind = match item.kind {
         FindingKind::AgreementRequested => t.overview.waiting,
         FindingKind::AgreementEnds(_) | FindingKind::KeyExpires(_) => t.overview.expiring,
         _ => t.overview.risk,
     };
-    let name = if item.name.is_empty() { t.words.settings } else { &item.name };
-    json!({ "kind": kind, "isRisk": kind == t.overview.risk, "name": name, "what": what, "page": format!("{area}/{}", segment(&item.id)) })
+    let name = if item.name.is_empty() { t.common.settings } else { &item.name };
+    let tone = if kind == t.overview.risk { Tone::Bad } else { Tone::Waiting };
+    vec![
+        Cell::Badge(tone, kind.into()),
+        cx.link(&name, &format!("{area}/{}", id(&item.id))),
+        Cell::Text(what),
+    ]
 }
 
 fn sandbox_card(cx: &Context<'_>) -> Result<Option<Card>> {
@@ -97,7 +93,7 @@ fn sandbox_card(cx: &Context<'_>) -> Result<Option<Card>> {
     {
         return Ok(None);
     }
-    let play = Editor::button(t.words.open_playground, "GET", "clients").running(|cx, _, _| {
+    let play = Editor::button(t.common.open_playground, "GET", "clients").running(|cx, _, _| {
         Box::pin(async move {
             let (site, context) = (cx.door.site, cx.context()?);
             context.require(Rights::VIEW_CLIENTS)?;
@@ -105,8 +101,8 @@ fn sandbox_card(cx: &Context<'_>) -> Result<Option<Card>> {
             Ok(Done { cookies: vec![cookie], ..Done::at(url) })
         })
     });
-    let lost = t.overview.everything_you_have;
-    let reset = Editor::danger(t.overview.reset_sandbox, "DELETE", "", lost).running(|cx, _, _| {
+    let lost = t.overview.reset_warning;
+    let reset = Editor::danger(t.overview.reset_this_sandbox, "DELETE", "", lost).running(|cx, _, _| {
         Box::pin(async move {
             let (site, context) = (cx.door.site, cx.context()?);
             let template = sandbox::template_of(site, &context.realm).ok_or(NO_SUCH_PAGE)?;
@@ -116,7 +112,7 @@ fn sandbox_card(cx: &Context<'_>) -> Result<Option<Card>> {
         })
     });
     let password = Cell::Code(realm.attributes.get(TEST_PASSWORD).unwrap_or_default().to_owned());
-    let lead = fill(t.words.deleted_after_days, context.services.sandboxes.idle_days);
+    let lead = fill(t.common.sandbox_expiry, context.services.sandboxes.idle_days);
     let card = Card::new(t.overview.your_private_sandbox).lead(lead).action(play).action(reset);
     Ok(Some(card.part(Part::Facts(vec![(t.overview.test_users_password, password)]))))
 }

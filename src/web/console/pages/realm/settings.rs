@@ -1,5 +1,7 @@
 //! A realm's settings.
 
+use crate::model::people::required_action::ActionSetting;
+use crate::model::people::user_profile::UserProfile;
 use crate::model::realm::rights::Rights;
 use crate::web::console::pages::people::users;
 use crate::web::console::prelude::*;
@@ -8,9 +10,9 @@ use crate::web::console::widgets::{kept_secret, second_factor};
 pub async fn show(cx: &Context<'_>, tab: &str) -> Result<Page> {
     let t = cx.t;
     cx.context()?.require(Rights::VIEW_REALM)?;
-    let realm = cx.get("").await?;
+    let realm: RealmRep = cx.get("").await?;
     let all = [
-        (t.words.general, ""),
+        (t.common.general, ""),
         (t.settings.appearance, "appearance"),
         (t.settings.login, "login"),
         (t.settings.security, "security"),
@@ -18,7 +20,7 @@ pub async fn show(cx: &Context<'_>, tab: &str) -> Result<Page> {
         (t.settings.mail, "mail"),
         (t.settings.user_profile, "profile"),
     ];
-    let mut page = Page { tabs: tabs(cx, "settings", tab, &all), ..Page::new(t.words.settings) };
+    let mut page = Page { tabs: tabs(cx, "settings", tab, &all), ..Page::new(t.common.settings) };
     page.cards = match tab {
         "" => general(cx, &realm),
         "appearance" => appearance(cx, &realm),
@@ -27,10 +29,11 @@ pub async fn show(cx: &Context<'_>, tab: &str) -> Result<Page> {
         "tokens" => tokens(cx, &realm),
         "mail" => mail(cx, &realm),
         "profile" => {
-            let rules = vec![document("attributes", t.settings.fields_their_rules).required()];
+            let rules = vec![document(field!(UserProfile.attributes), t.settings.profile_rules).required()];
             vec![Card::form(
                 t.settings.user_profile,
-                Editor::edit(cx, "users/profile", &cx.get("users/profile").await?, rules).keeping(&[""]),
+                Editor::edit(cx, "users/profile", &cx.get::<UserProfile>("users/profile").await?, rules)
+                    .keeping(""),
             )]
         }
         _ => return Err(NO_SUCH_PAGE),
@@ -38,28 +41,31 @@ pub async fn show(cx: &Context<'_>, tab: &str) -> Result<Page> {
     Ok(page)
 }
 
-fn general(cx: &Context<'_>, realm: &Value) -> Vec<Card> {
+fn general(cx: &Context<'_>, realm: &RealmRep) -> Vec<Card> {
     let t = cx.t;
-    let https =
-        [("external", t.settings.except_from_private), ("all", t.words.always), ("none", t.settings.never)];
-    let kept = t.settings.seconds;
-    let inputs = vec![
-        flag("enabled", t.words.enabled),
-        choice("sslRequired", t.settings.require_https, https),
-        number("eventsExpiration", t.settings.how_long_logins).hint(kept),
-        number("attributes/adminEventsExpiration", t.settings.how_long_changes).hint(kept),
-        cx.others("attributes"),
+    let https = [
+        ("external", t.settings.except_from_private_addresses),
+        ("all", t.common.always),
+        ("none", t.settings.never),
     ];
-    let consequence = t.settings.all_users_clients;
-    let name = line("realm", t.settings.type_name_confirm).required();
-    let delete = Editor::danger(t.settings.delete_realm, "DELETE", "", consequence)
-        .about(text(&realm["realm"]))
+    let kept = t.settings.retention_hint;
+    let inputs = vec![
+        flag(field!(RealmRep.enabled), t.common.enabled),
+        choice(field!(RealmRep.ssl_required), t.settings.require_https, https),
+        number(field!(RealmRep.events_expiration), t.settings.login_retention).hint(kept),
+        number(field!(RealmRep.attributes["adminEventsExpiration"]), t.settings.admin_retention).hint(kept),
+        cx.others(field!(RealmRep.attributes)),
+    ];
+    let consequence = t.settings.delete_warning;
+    let name = line(field!(RealmRep.realm), t.settings.confirm_name).required();
+    let delete = Editor::danger(t.settings.delete_this_realm, "DELETE", "", consequence)
+        .about(text(&realm.realm))
         .asking(vec![name])
         .running(|cx, typed, _| {
             Box::pin(async move {
-                let (t, context) = (cx.t, cx.context()?);
-                if typed["realm"] != context.realm.name {
-                    return Err(AdminError::invalid("realm", t.settings.not_name));
+                let (_t, context) = (cx.t, cx.context()?);
+                if typed[field!(RealmRep.realm)] != context.realm.name {
+                    return Err(AdminError::invalid("realm", reason::console::wrong_name()));
                 }
                 let mut done = Done::of(cx, cx.send("DELETE", "", "").await?, None);
                 done.to =
@@ -67,52 +73,54 @@ fn general(cx: &Context<'_>, realm: &Value) -> Vec<Card> {
                 Ok(done)
             })
         });
-    vec![Card::form(t.words.general, Editor::edit(cx, "", realm, inputs)).action(delete)]
+    vec![Card::form(t.common.general, Editor::edit(cx, "", realm, inputs)).action(delete)]
 }
 
-fn appearance(cx: &Context<'_>, realm: &Value) -> Vec<Card> {
+fn appearance(cx: &Context<'_>, realm: &RealmRep) -> Vec<Card> {
     let t = cx.t;
     let inputs = vec![
-        line("displayName", t.words.display_name),
-        image("attributes/tgix.logo", t.settings.logo).hint(t.settings.png_jpeg_webp),
-        line("attributes/tgix.color", t.settings.main_colour).hint(t.settings.such),
-        line("attributes/tgix.accentColor", t.settings.accent_colour),
-        line("attributes/tgix.privacyUrl", t.settings.link_privacy_notice),
+        line(field!(RealmRep.display_name), t.common.display_name),
+        image(field!(RealmRep.attributes["tgix.logo"]), t.settings.logo).hint(t.settings.logo_hint),
+        line(field!(RealmRep.attributes["tgix.color"]), t.settings.main_colour).hint(t.settings.colour_hint),
+        line(field!(RealmRep.attributes["tgix.accentColor"]), t.settings.accent_colour),
+        line(field!(RealmRep.attributes["tgix.privacyUrl"]), t.settings.privacy_url),
     ];
     let mut card = Card::form(t.settings.appearance, Editor::edit(cx, "", realm, inputs))
-        .lead(t.settings.these_apply_once);
-    let remove =
-        Editor::button(t.settings.remove_logo, "PUT", "").with(json!({ "attributes": { "tgix.logo": "" } }));
-    card.actions.extend(realm["attributes"].get("tgix.logo").map(|_| remove));
+        .lead(t.settings.appearance_lead);
+    let remove = Editor::button(t.settings.remove_logo, "PUT", "")
+        .with(json!({ field!(RealmRep.attributes): { "tgix.logo": "" } }));
+    card.actions.extend(realm.attributes.as_ref().and_then(|all| all.get("tgix.logo")).map(|_| remove));
     vec![card]
 }
 
-async fn login(cx: &Context<'_>, realm: &Value) -> Result<Vec<Card>> {
+async fn login(cx: &Context<'_>, realm: &RealmRep) -> Result<Vec<Card>> {
     let t = cx.t;
     let inputs = vec![
-        flag("loginWithEmailAllowed", t.settings.people_may_sign),
-        flag("resetPasswordAllowed", t.settings.people_may_reset),
-        flag("registrationAllowed", t.settings.anyone_may_register),
-        flag("registrationEmailAsUsername", t.settings.email_address_username),
-        flag("verifyEmail", t.settings.email_addresses_must),
-        flag("editUsernameAllowed", t.settings.usernames_may_changed),
-        flag("duplicateEmailsAllowed", t.settings.users_may_share),
-        flag("webAuthnPolicyPasswordlessPasskeysEnabled", t.settings.offer_passkeys_place),
-        area("attributes/tgix.terms.th", t.settings.terms_use_thai),
-        area("attributes/tgix.terms.en", t.settings.terms_use_english),
+        flag(field!(RealmRep.login_with_email_allowed), t.settings.login_with_email),
+        flag(field!(RealmRep.reset_password_allowed), t.settings.reset_password),
+        flag(field!(RealmRep.registration_allowed), t.settings.anyone_may_register),
+        flag(field!(RealmRep.registration_email_as_username), t.settings.email_as_username),
+        flag(field!(RealmRep.verify_email), t.settings.verify_email),
+        flag(field!(RealmRep.edit_username_allowed), t.settings.usernames_may_be_changed),
+        flag(field!(RealmRep.duplicate_emails_allowed), t.settings.duplicate_emails),
+        flag(field!(RealmRep.web_authn_policy_passwordless_passkeys_enabled), t.settings.passkeys),
+        area(field!(RealmRep.attributes["tgix.terms.th"]), t.settings.terms_thai),
+        area(field!(RealmRep.attributes["tgix.terms.en"]), t.settings.terms_english),
     ];
     let (path, names) = ("authentication/required-actions", users::actions(cx));
-    let actions = cx.get(path).await?;
-    let table = Table::whole(&[t.words.name, t.words.status, t.words.new_users], items(&actions), |action| {
+    let actions: Vec<ActionSetting> = cx.get(path).await?;
+    let table = Table::whole(&[t.common.name, t.common.status, t.common.new_users], &actions, |action| {
         let name = names
             .iter()
-            .find(|(alias, _)| action["alias"] == *alias)
-            .map_or(action["name"].clone(), |(_, name)| json!(name));
-        let inputs = vec![flag("enabled", t.words.enabled), flag("defaultAction", t.settings.every_new_user)];
-        let edit =
-            cx.change(&format!("{path}/{}", text(&action["alias"])), (action, &name), inputs).keeping(&[""]);
-        let duty = Cell::Text(if action["defaultAction"] == true { t.settings.must_do } else { "" }.into());
-        (vec![plain(&name), cx.state(action["enabled"] == true), duty], vec![edit])
+            .find(|(alias, _)| action.alias == *alias)
+            .map_or(action.name.as_str(), |(_, name)| name);
+        let inputs = vec![
+            flag(field!(ActionSetting.enabled), t.common.enabled),
+            flag(field!(ActionSetting.default_action), t.settings.default_action),
+        ];
+        let edit = cx.change(&format!("{path}/{}", text(&action.alias)), (action, &name), inputs).keeping("");
+        let duty = Cell::Text(if action.default_action { t.settings.must_do_it } else { "" }.into());
+        (vec![plain(&name), cx.state(action.enabled), duty], vec![edit])
     });
     Ok(vec![
         Card::form(t.settings.login, Editor::edit(cx, "", realm, inputs)),
@@ -120,34 +128,37 @@ async fn login(cx: &Context<'_>, realm: &Value) -> Result<Vec<Card>> {
     ])
 }
 
-fn security(cx: &Context<'_>, realm: &Value) -> Vec<Card> {
+fn security(cx: &Context<'_>, realm: &RealmRep) -> Vec<Card> {
     let t = cx.t;
     let lockout = vec![
-        flag("bruteForceProtected", t.settings.lock_account_after),
-        number("failureFactor", t.settings.failures_bring_lock).required(),
-        number("waitIncrementSeconds", t.settings.seconds_first_lock).required(),
-        number("maxFailureWaitSeconds", t.settings.seconds_lock_lasts).required(),
-        number("maxDeltaTimeSeconds", t.settings.seconds_after_which).required(),
-        flag("permanentLockout", t.settings.lock_until_administrator),
+        flag(field!(RealmRep.brute_force_protected), t.settings.lockout_on),
+        number(field!(RealmRep.failure_factor), t.settings.failure_factor).required(),
+        number(field!(RealmRep.wait_increment_seconds), t.settings.first_lock).required(),
+        number(field!(RealmRep.max_failure_wait_seconds), t.settings.longest_lock).required(),
+        number(field!(RealmRep.max_delta_time_seconds), t.settings.failure_reset).required(),
+        flag(field!(RealmRep.permanent_lockout), t.settings.permanent_lockout),
     ];
     let factors = vec![
-        line("passwordPolicy", t.settings.password_policy).hint(t.settings.such_as),
-        second_factor(cx),
-        number("otpPolicyDigits", t.settings.digits_apps_code).required(),
-        number("otpPolicyPeriod", t.settings.seconds_code_lasts).required(),
+        line(field!(RealmRep.password_policy), t.settings.password_policy)
+            .hint(t.settings.password_policy_hint),
+        second_factor(cx, field!(RealmRep.attributes)),
+        number(field!(RealmRep.otp_policy_digits), t.settings.otp_digits).required(),
+        number(field!(RealmRep.otp_policy_period), t.settings.otp_period).required(),
     ];
-    let unconfined = (realm["attributes"]["tgix.unconfinedTokens"] == "true").then(|| {
-        let switch = flag("attributes/tgix.unconfinedTokens", t.overview.allow_unconfined_tokens);
-        Card::form(t.overview.consumers_tokens, Editor::edit(cx, "", realm, vec![switch]))
-            .lead(t.overview.unconfined_tokens)
+    let unconfined = (realm.attributes.as_ref().and_then(|all| all.get("tgix.unconfinedTokens"))
+        == Some("true"))
+    .then(|| {
+        let switch = flag(field!(RealmRep.attributes["tgix.unconfinedTokens"]), t.settings.unconfined_tokens);
+        Card::form(t.settings.consumers_tokens, Editor::edit(cx, "", realm, vec![switch]))
+            .lead(t.common.unconfined_tokens_warning)
     });
     let usual = [
-        Card::form(t.words.lockout, Editor::edit(cx, "", realm, lockout)).action(Editor::button(
+        Card::form(t.common.lockout, Editor::edit(cx, "", realm, lockout)).action(Editor::button(
             t.settings.unlock_everyone,
             "DELETE",
             "attack-detection/brute-force/users",
         )),
-        Card::form(t.settings.passwords_second_factors, Editor::edit(cx, "", realm, factors)),
+        Card::form(t.settings.passwords_and_second_factors, Editor::edit(cx, "", realm, factors)),
         Card::form(
             t.settings.clients_certificates,
             Editor::edit(
@@ -156,10 +167,13 @@ fn security(cx: &Context<'_>, realm: &Value) -> Vec<Card> {
                 realm,
                 vec![
                     area(
-                        "attributes/tgix.clientCertificateAuthorities",
-                        t.sources.certificate_authorities_pem,
+                        field!(RealmRep.attributes["tgix.clientCertificateAuthorities"]),
+                        t.common.certificate_authorities_in_pem,
                     ),
-                    area("attributes/tgix.clientCertificateRevocationLists", t.sources.revocation_lists_pem),
+                    area(
+                        field!(RealmRep.attributes["tgix.clientCertificateRevocationLists"]),
+                        t.common.revocation_lists_in_pem,
+                    ),
                 ],
             ),
         ),
@@ -167,42 +181,44 @@ fn security(cx: &Context<'_>, realm: &Value) -> Vec<Card> {
     unconfined.into_iter().chain(usual).collect()
 }
 
-fn tokens(cx: &Context<'_>, realm: &Value) -> Vec<Card> {
+fn tokens(cx: &Context<'_>, realm: &RealmRep) -> Vec<Card> {
     let t = cx.t;
     let lifetimes = [
-        ("accessTokenLifespan", t.words.access_token),
-        ("ssoSessionIdleTimeout", t.words.session_while_idle),
-        ("ssoSessionMaxLifespan", t.words.session_most),
-        ("offlineSessionIdleTimeout", t.settings.offline_session_while),
-        ("accessCodeLifespan", "Authorization code"),
-        ("oauth2DeviceCodeLifespan", "Device code"),
-        ("accessCodeLifespanLogin", t.settings.login_page),
-        ("actionTokenGeneratedByUserLifespan", t.settings.link_person_asks),
-        ("actionTokenGeneratedByAdminLifespan", t.settings.link_administrator_mails),
+        (field!(RealmRep.access_token_lifespan), t.common.access_token),
+        (field!(RealmRep.sso_session_idle_timeout), t.common.session_while_idle),
+        (field!(RealmRep.sso_session_max_lifespan), t.common.session_at_most),
+        (field!(RealmRep.offline_session_idle_timeout), t.settings.offline_session_while_idle),
+        (field!(RealmRep.access_code_lifespan), "Authorization code"),
+        (field!(RealmRep.oauth2_device_code_lifespan), "Device code"),
+        (field!(RealmRep.access_code_lifespan_login), t.settings.login_page),
+        (field!(RealmRep.action_token_generated_by_user_lifespan), t.settings.user_link_lifespan),
+        (field!(RealmRep.action_token_generated_by_admin_lifespan), t.settings.admin_link_lifespan),
     ];
-    let rotation = flag("revokeRefreshToken", t.settings.rotate_refresh_tokens);
+    let rotation = flag(field!(RealmRep.revoke_refresh_token), t.settings.rotate_refresh_tokens);
     let inputs =
         [rotation].into_iter().chain(lifetimes.map(|(name, label)| number(name, label).required())).collect();
-    vec![Card::form(t.words.lifetimes_seconds, Editor::edit(cx, "", realm, inputs))]
+    vec![Card::form(t.common.lifetimes_in_seconds, Editor::edit(cx, "", realm, inputs))]
 }
 
-fn mail(cx: &Context<'_>, realm: &Value) -> Vec<Card> {
+fn mail(cx: &Context<'_>, realm: &RealmRep) -> Vec<Card> {
     let t = cx.t;
     let inputs = vec![
-        line("smtpServer/host", t.settings.host),
-        number("smtpServer/port", t.settings.port),
-        line("smtpServer/from", t.settings.senders_address),
-        line("smtpServer/fromDisplayName", t.settings.senders_name),
-        flag("smtpServer/ssl", "TLS"),
-        flag("smtpServer/starttls", "STARTTLS"),
-        flag("smtpServer/auth", t.settings.sign_server),
-        line("smtpServer/user", cx.frame.text.fields.username),
-        kept_secret(cx, "smtpServer/password", cx.frame.text.login.password),
+        line(field!(RealmRep.smtp_server["host"]), t.settings.host),
+        number(field!(RealmRep.smtp_server["port"]), t.settings.port),
+        line(field!(RealmRep.smtp_server["from"]), t.settings.senders_address),
+        line(field!(RealmRep.smtp_server["fromDisplayName"]), t.settings.senders_name),
+        flag(field!(RealmRep.smtp_server["ssl"]), "TLS"),
+        flag(field!(RealmRep.smtp_server["starttls"]), "STARTTLS"),
+        flag(field!(RealmRep.smtp_server["auth"]), t.settings.smtp_auth),
+        line(field!(RealmRep.smtp_server["user"]), cx.frame.text.fields.username),
+        kept_secret(cx, field!(RealmRep.smtp_server["password"]), cx.frame.text.login.password),
     ];
-    let mut card =
-        Card::form(t.settings.smtp_server, Editor::edit(cx, "", realm, inputs).keeping(&["smtpServer"]));
-    let trial = Editor::button(t.settings.send_me_test, "POST", "testSMTPConnection")
-        .with(realm["smtpServer"].clone());
-    card.actions.extend(realm["smtpServer"].get("host").map(|_| trial));
+    let mut card = Card::form(
+        t.settings.smtp_server,
+        Editor::edit(cx, "", realm, inputs).keeping(field!(RealmRep.smtp_server)),
+    );
+    let trial =
+        Editor::button(t.settings.test_mail, "POST", "testSMTPConnection").with(realm.smtp_server.clone());
+    card.actions.extend(realm.smtp_server.as_ref().and_then(|all| all.get("host")).map(|_| trial));
     vec![card]
 }

@@ -9,46 +9,58 @@ use crate::web::console::widgets::kept_secret;
 fn inputs(cx: &Context<'_>) -> Vec<Input> {
     let t = cx.t;
     vec![
-        line("name", t.words.name).required(),
-        choice("config/vendor", t.words.kind, [("other", "LDAP"), ("ad", "Active Directory")]),
-        line("config/connectionUrl", "URL").required().hint(t.sources.ldaps_host_ldap),
-        flag("config/startTls", "StartTLS"),
-        line("config/bindDn", t.sources.dn_account_searches),
-        kept_secret(cx, "config/bindCredential", cx.frame.text.login.password),
-        line("config/usersDn", t.sources.dn_users_under).required(),
+        line(field!(ComponentRep.name), t.common.name).required(),
         choice(
-            "config/searchScope",
-            t.sources.how_deep_search,
-            [("1", t.sources.one_level), ("2", t.sources.every_level)],
+            field!(ComponentRep.config["vendor"]),
+            t.common.kind,
+            [("other", "LDAP"), ("ad", "Active Directory")],
         ),
-        line("config/customUserSearchFilter", t.sources.filter_users_must),
-        flag("config/enabled", t.words.enabled).usually("on"),
-        flag("config/trustEmail", t.sources.email_addresses_count),
-        cx.others("config"),
+        line(field!(ComponentRep.config["connectionUrl"]), "URL").required().hint(t.directories.url_hint),
+        flag(field!(ComponentRep.config["startTls"]), "StartTLS"),
+        line(field!(ComponentRep.config["bindDn"]), t.directories.bind_dn),
+        kept_secret(cx, field!(ComponentRep.config["bindCredential"]), cx.frame.text.login.password),
+        line(field!(ComponentRep.config["usersDn"]), t.directories.users_dn).required(),
+        choice(
+            field!(ComponentRep.config["searchScope"]),
+            t.directories.how_deep_to_search,
+            [("1", t.directories.one_level), ("2", t.directories.every_level)],
+        ),
+        line(field!(ComponentRep.config["customUserSearchFilter"]), t.directories.user_filter),
+        flag(field!(ComponentRep.config["enabled"]), t.common.enabled).usually("on"),
+        flag(field!(ComponentRep.config["trustEmail"]), t.common.trust_email),
+        cx.others(field!(ComponentRep.config)),
     ]
+}
+
+fn setting(directory: &ComponentRep, name: &str) -> String {
+    directory.config.as_ref().map(|all| all.get(name).join(", ")).unwrap_or_default()
 }
 
 pub async fn list(cx: &Context<'_>) -> Result<Page> {
     let t = cx.t;
     let table = Table::of(
-        &[t.words.name, "URL", t.words.status],
-        cx.filtered(&format!("components?type={STORAGE_PROVIDER}")).await?,
+        &[t.common.name, "URL", t.common.status],
+        cx.filtered::<ComponentRep>(&format!("components?type={STORAGE_PROVIDER}")).await?,
         |own| {
-            let link = cx.link(&own["name"], &format!("directories/{}", id(&own)));
+            let link = cx.link(&own.name, &format!("directories/{}", id(&own.id)));
             (
                 vec![
                     link,
-                    code(&own["config"]["connectionUrl"]),
-                    cx.state(own["config"]["enabled"][0] != "false"),
+                    code(&setting(&own, "connectionUrl")),
+                    cx.state(setting(&own, "enabled") != "false"),
                 ],
                 Vec::new(),
             )
         },
     );
-    let add = Editor::dialog(t.sources.add_directory, "POST", "components", inputs(cx))
-        .with(json!({ "providerId": "ldap", "providerType": STORAGE_PROVIDER }));
-    let lead = t.sources.ldap_active_directory;
-    Ok(Page::new(t.words.directories)
+    let add =
+        Editor::dialog(t.directories.add_directory, "POST", "components", inputs(cx)).with(ComponentRep {
+            provider_id: Some("ldap".into()),
+            provider_type: Some(STORAGE_PROVIDER.into()),
+            ..ComponentRep::default()
+        });
+    let lead = t.directories.lead;
+    Ok(Page::new(t.common.directories)
         .lead(lead)
         .action(add.listed().then("directories/{}"))
         .card(cx.results(table)))
@@ -56,59 +68,76 @@ pub async fn list(cx: &Context<'_>) -> Result<Page> {
 
 pub async fn show(cx: &Context<'_>, key: &str, tab: &str) -> Result<Page> {
     let (t, path) = (cx.t, format!("components/{key}"));
-    let directory = Some(cx.get(&path).await?)
-        .filter(|own| own["providerType"] == STORAGE_PROVIDER)
+    let directory = Some(cx.get::<ComponentRep>(&path).await?)
+        .filter(|own| text(&own.provider_type) == STORAGE_PROVIDER)
         .ok_or(NO_SUCH_PAGE)?;
     let mut page =
-        Page { up: up(cx, t.words.directories, "directories"), ..Page::new(text(&directory["name"])) };
-    page.tabs =
-        tabs(cx, &format!("directories/{key}"), tab, &[(t.words.settings, ""), (t.words.mappers, "mappers")]);
+        Page { up: up(cx, t.common.directories, "directories"), ..Page::new(text(&directory.name)) };
+    page.tabs = tabs(
+        cx,
+        &format!("directories/{key}"),
+        tab,
+        &[(t.common.settings, ""), (t.common.mappers, "mappers")],
+    );
     page.cards = if tab == "mappers" {
-        let mappers = cx.get(&format!("components?type={STORAGE_MAPPER}&parent={key}")).await?;
-        let body = json!({ "parentId": directory["id"], "providerType": STORAGE_MAPPER });
+        let mappers: Vec<ComponentRep> =
+            cx.get(&format!("components?type={STORAGE_MAPPER}&parent={key}")).await?;
+        let new = &|provider_id| ComponentRep {
+            provider_id,
+            parent_id: directory.id.clone(),
+            provider_type: Some(STORAGE_MAPPER.into()),
+            ..ComponentRep::default()
+        };
         mappers::cards(
             cx,
-            &Family { mappers, path: "components", kind_field: "providerId", body, is_listed: true, kinds },
+            &Family {
+                mappers,
+                path: "components",
+                parts: |own| [&own.id, &own.name, &own.provider_id],
+                new,
+                is_listed: true,
+                kinds,
+            },
         )
     } else {
-        vec![Card::form(t.words.general, Editor::edit(cx, &path, &directory, inputs(cx)).listed())]
+        vec![Card::form(t.common.general, Editor::edit(cx, &path, &directory, inputs(cx)).listed())]
     };
-    let mut trial = json!({ "action": "testAuthentication", "componentId": directory["id"] });
+    let mut trial = json!({ "action": "testAuthentication", "componentId": directory.id });
     for name in ["connectionUrl", "startTls", "bindDn", "bindCredential"] {
-        trial[name] = text(&directory["config"][name]).into();
+        trial[name] = setting(&directory, name).into();
     }
-    let consequence = t.sources.mappers_go_too;
+    let consequence = t.directories.delete_warning;
     Ok(page
-        .action(Editor::button(t.sources.test_connection, "POST", "testLDAPConnection").with(trial))
-        .action(Editor::button(t.sources.copy_all_users, "POST", format!("user-storage/{key}/sync")))
-        .action(cx.delete(&path, &directory["name"], consequence).then("directories")))
+        .action(Editor::button(t.directories.test_connection, "POST", "testLDAPConnection").with(trial))
+        .action(Editor::button(t.directories.copy_all_users_now, "POST", format!("user-storage/{key}/sync")))
+        .action(cx.delete(&path, &directory.name, consequence).then("directories")))
 }
 
 fn kinds(cx: &Context<'_>) -> Vec<Kind> {
-    let (t, need) = (cx.t, |name: &str, label| line(&format!("config/{name}"), label).required());
-    let base = t.sources.dn_groups_under;
+    let (t, need) = (cx.t, |name: &str, label| line(field!(ComponentRep.config[name]), label).required());
+    let base = t.directories.groups_dn;
     vec![
         (
             "user-attribute-ldap-mapper",
-            t.words.user_attribute,
+            t.common.user_attribute,
             vec![
-                need("ldap.attribute", t.sources.attribute_directory),
-                need("user.model.attribute", t.words.attribute),
+                need("ldap.attribute", t.directories.attribute_in_directory),
+                need("user.model.attribute", t.common.attribute),
             ],
         ),
-        ("group-ldap-mapper", t.sources.groups_our_groups, vec![need("groups.dn", base)]),
-        ("role-ldap-mapper", t.sources.groups_our_roles, vec![need("roles.dn", base)]),
+        ("group-ldap-mapper", t.directories.group_mapper, vec![need("groups.dn", base)]),
+        ("role-ldap-mapper", t.directories.role_mapper, vec![need("roles.dn", base)]),
         (
             "full-name-ldap-mapper",
-            t.words.full_name,
-            vec![need("ldap.full.name.attribute", t.sources.attribute_directory).usually("cn")],
+            t.common.full_name,
+            vec![need("ldap.full.name.attribute", t.directories.attribute_in_directory).usually("cn")],
         ),
-        ("hardcoded-ldap-role-mapper", t.words.fixed_role, vec![role_name(cx)]),
-        ("hardcoded-ldap-group-mapper", t.sources.fixed_group, vec![need("group", t.words.group)]),
+        ("hardcoded-ldap-role-mapper", t.common.fixed_role, vec![role_name(cx)]),
+        ("hardcoded-ldap-group-mapper", t.common.fixed_group, vec![need("group", t.common.group)]),
         (
             "hardcoded-attribute-mapper",
-            t.words.fixed_value,
-            vec![need("user.model.attribute", t.words.attribute), need("attribute.value", t.words.value)],
+            t.common.fixed_value,
+            vec![need("user.model.attribute", t.common.attribute), need("attribute.value", t.common.value)],
         ),
     ]
 }

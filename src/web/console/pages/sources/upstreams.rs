@@ -10,51 +10,57 @@ const ALL: &str = "identity-provider/instances";
 fn kinds(cx: &Context<'_>) -> [(&'static str, Text, Text); 6] {
     let t = cx.t;
     [
-        ("thaid", "ThaID", t.sources.department_provincial_administrations),
-        ("health-id", "Health ID", t.sources.ministry_public_healths),
-        ("nhso", t.sources.nhso, t.sources.national_health_security),
-        ("oidc", "OpenID Connect", t.sources.any_provider_has),
-        ("keycloak-oidc", "Keycloak", t.sources.keycloak_realm_whose),
-        ("smart-card", t.sources.smart_card, t.sources.pki_cards_certificate),
+        ("thaid", "ThaID", t.upstreams.thaid_lead),
+        ("health-id", "Health ID", t.upstreams.health_id_lead),
+        ("nhso", t.upstreams.nhso, t.upstreams.nhso_lead),
+        ("oidc", "OpenID Connect", t.upstreams.oidc_lead),
+        ("keycloak-oidc", "Keycloak", t.upstreams.keycloak_lead),
+        ("smart-card", t.upstreams.smart_card, t.upstreams.smart_card_lead),
     ]
 }
 
 fn connection(cx: &Context<'_>, kind: &str) -> Vec<Input> {
     let t = cx.t;
-    let mut inputs = vec![line("displayName", t.sources.name_button)];
+    let mut inputs = vec![line(field!(UpstreamRep.display_name), t.upstreams.name_on_its_button)];
     if kind == "smart-card" {
         inputs.extend([
-            area("config/certificateAuthorities", t.sources.certificate_authorities_pem).required(),
-            line("config/revocationListUrls", t.sources.urls_revocation_lists),
-            area("config/revocationLists", t.sources.revocation_lists_pem),
+            area(
+                field!(UpstreamRep.config["certificateAuthorities"]),
+                t.common.certificate_authorities_in_pem,
+            )
+            .required(),
+            line(field!(UpstreamRep.config["revocationListUrls"]), t.upstreams.urls_of_revocation_lists),
+            area(field!(UpstreamRep.config["revocationLists"]), t.common.revocation_lists_in_pem),
             choice(
-                "config/subjectField",
-                t.sources.field_names_holder,
+                field!(UpstreamRep.config["subjectField"]),
+                t.upstreams.subject_field,
                 words("serialNumber CN UID emailAddress"),
             ),
-            line("config/userAttribute", t.words.user_attribute).usually("personalId"),
+            line(field!(UpstreamRep.config["userAttribute"]), t.common.user_attribute).usually("personalId"),
         ]);
         return inputs;
     }
     inputs.push(match kind {
-        "oidc" | "keycloak-oidc" => line("config/issuer", "Issuer").required(),
+        "oidc" | "keycloak-oidc" => line(field!(UpstreamRep.config["issuer"]), "Issuer").required(),
         _ => choice(
-            "config/tgix.environment",
-            t.sources.environment,
-            [("production", t.sources.production), ("test", t.sources.test)],
+            field!(UpstreamRep.config["tgix.environment"]),
+            t.upstreams.environment,
+            [("production", t.upstreams.production), ("test", t.upstreams.test)],
         ),
     });
     inputs.extend([
-        line("config/clientId", t.words.client_id).required(),
-        kept_secret(cx, "config/clientSecret", "Client secret"),
+        line(field!(UpstreamRep.config["clientId"]), t.common.client_id).required(),
+        kept_secret(cx, field!(UpstreamRep.config["clientSecret"]), "Client secret"),
     ]);
     match kind {
-        "thaid" => inputs.push(kept_secret(cx, "config/tgix.apiKey", "API key")),
+        "thaid" => inputs.push(kept_secret(cx, field!(UpstreamRep.config["tgix.apiKey"]), "API key")),
         "health-id" => inputs.extend([
-            line("config/tgix.providerClientId", "Provider ID: client ID"),
-            kept_secret(cx, "config/tgix.providerSecret", "Provider ID: secret key"),
+            line(field!(UpstreamRep.config["tgix.providerClientId"]), "Provider ID: client ID"),
+            kept_secret(cx, field!(UpstreamRep.config["tgix.providerSecret"]), "Provider ID: secret key"),
         ]),
-        "oidc" | "keycloak-oidc" => inputs.push(flag("config/pkceEnabled", "PKCE").ticked_when_new()),
+        "oidc" | "keycloak-oidc" => {
+            inputs.push(flag(field!(UpstreamRep.config["pkceEnabled"]), "PKCE").ticked_when_new())
+        }
         _ => {}
     }
     inputs
@@ -63,126 +69,138 @@ fn connection(cx: &Context<'_>, kind: &str) -> Vec<Input> {
 pub async fn list(cx: &Context<'_>) -> Result<Page> {
     let t = cx.t;
     let table = Table::of(
-        &[t.sources.alias, t.words.name, t.words.kind, t.words.status],
-        cx.filtered(ALL).await?,
+        &[t.upstreams.alias, t.common.name, t.common.kind, t.common.status],
+        cx.filtered::<UpstreamRep>(ALL).await?,
         |own| {
-            let link = cx.link(&own["alias"], &format!("upstreams/{}", segment(&text(&own["alias"]))));
+            let link = cx.link(&own.alias, &format!("upstreams/{}", id(&own.alias)));
             (
-                vec![
-                    link,
-                    plain(&own["displayName"]),
-                    plain(&own["providerId"]),
-                    cx.state(own["enabled"] == true),
-                ],
+                vec![link, plain(&own.display_name), plain(&own.provider_id), cx.state(is_on(own.enabled))],
                 Vec::new(),
             )
         },
     );
     let add = |(kind, name, lead): (&'static str, Text, Text)| {
-        let alias = line("alias", t.sources.alias).required().usually(kind).hint(t.words.becomes_part_urls);
-        let inputs = [alias].into_iter().chain(connection(cx, kind)).chain([cx.others("config")]).collect();
-        Editor::dialog(t.sources.add_provider, "POST", ALL, inputs)
-            .with(json!({ "providerId": kind }))
+        let alias = line(field!(UpstreamRep.alias), t.upstreams.alias)
+            .required()
+            .usually(kind)
+            .hint(t.common.url_name_hint);
+        let inputs = [alias]
+            .into_iter()
+            .chain(connection(cx, kind))
+            .chain([cx.others(field!(UpstreamRep.config))])
+            .collect();
+        Editor::dialog(t.upstreams.add_provider, "POST", ALL, inputs)
+            .with(UpstreamRep { provider_id: Some(kind.into()), ..UpstreamRep::default() })
             .about(name)
             .lead(lead)
             .then("upstreams/{}")
     };
-    let mut page =
-        Page::new(t.words.upstream_providers).lead(t.sources.other_ways_each).card(cx.results(table));
+    let mut page = Page::new(t.common.upstream_providers).lead(t.upstreams.lead).card(cx.results(table));
     page.cards.extend(
         cx.may("POST", ALL)
-            .then(|| Card::new(t.sources.add_provider).part(Part::Choices(kinds(cx).map(add).into()))),
+            .then(|| Card::new(t.upstreams.add_provider).part(Part::Choices(kinds(cx).map(add).into()))),
     );
     Ok(page)
 }
 
 pub async fn show(cx: &Context<'_>, alias: &str, tab: &str) -> Result<Page> {
     let (t, path, context) = (cx.t, format!("{ALL}/{alias}"), cx.context()?);
-    let upstream = cx.get(&path).await?;
+    let upstream: UpstreamRep = cx.get(&path).await?;
     let mut page =
-        Page { up: up(cx, t.words.upstream_providers, "upstreams"), ..Page::new(text(&upstream["alias"])) };
-    page.tabs =
-        tabs(cx, &format!("upstreams/{alias}"), tab, &[(t.words.settings, ""), (t.words.mappers, "mappers")]);
+        Page { up: up(cx, t.common.upstream_providers, "upstreams"), ..Page::new(text(&upstream.alias)) };
+    page.tabs = tabs(
+        cx,
+        &format!("upstreams/{alias}"),
+        tab,
+        &[(t.common.settings, ""), (t.common.mappers, "mappers")],
+    );
     page.cards = if tab == "mappers" {
         let path = &format!("{path}/mappers");
-        let mappers = cx.get(path).await?;
+        let mappers: Vec<UpstreamMapperRep> = cx.get(path).await?;
         mappers::cards(
             cx,
             &Family {
                 mappers,
                 path,
-                kind_field: "identityProviderMapper",
-                body: json!({}),
+                parts: |own| [&own.id, &own.name, &own.identity_provider_mapper],
+                new: &|identity_provider_mapper| UpstreamMapperRep {
+                    identity_provider_mapper,
+                    ..Default::default()
+                },
                 is_listed: false,
                 kinds: mapper_kinds,
             },
         )
     } else {
         let rules = [
-            flag("enabled", t.words.enabled),
-            flag("hideOnLogin", t.sources.hide_button),
-            flag("trustEmail", t.sources.email_addresses_count),
-            flag("config/tgix.createUsers", t.sources.first_login_creates).usually("on"),
-            flag("config/tgix.linkByNationalId", t.sources.national_id_proof),
-            flag("config/tgix.countsAsTwoFactors", t.sources.counts_two_factors),
-            cx.others("config"),
+            flag(field!(UpstreamRep.enabled), t.common.enabled),
+            flag(field!(UpstreamRep.hide_on_login), t.upstreams.hide_its_button),
+            flag(field!(UpstreamRep.trust_email), t.common.trust_email),
+            flag(field!(UpstreamRep.config["tgix.createUsers"]), t.upstreams.create_users).usually("on"),
+            flag(field!(UpstreamRep.config["tgix.linkByNationalId"]), t.upstreams.link_by_national_id),
+            flag(field!(UpstreamRep.config["tgix.countsAsTwoFactors"]), t.upstreams.two_factors),
+            cx.others(field!(UpstreamRep.config)),
         ];
-        let inputs = connection(cx, &text(&upstream["providerId"])).into_iter().chain(rules).collect();
-        let callback = context.services.public.realm(&context.realm.name).broker(&text(&upstream["alias"]));
+        let inputs = connection(cx, &text(&upstream.provider_id)).into_iter().chain(rules).collect();
+        let callback = context.services.public.realm(&context.realm.name).broker(&text(&upstream.alias));
         vec![
-            Card::new(t.sources.register_provider)
+            Card::new(t.upstreams.callback_title)
                 .part(Part::Facts(vec![("Redirect URI", Cell::Code(callback))])),
-            Card::form(t.words.general, Editor::edit(cx, &path, &upstream, inputs).keeping(&["config"])),
+            Card::form(
+                t.common.general,
+                Editor::edit(cx, &path, &upstream, inputs).keeping(field!(UpstreamRep.config)),
+            ),
         ]
     };
-    let consequence = t.sources.mappers_every_users;
-    Ok(page.action(cx.delete(&path, &upstream["alias"], consequence).then("upstreams")))
+    let consequence = t.upstreams.delete_warning;
+    Ok(page.action(cx.delete(&path, &upstream.alias, consequence).then("upstreams")))
 }
 
 fn mapper_kinds(cx: &Context<'_>) -> Vec<Kind> {
-    let (t, need) = (cx.t, |name: &str, label| line(&format!("config/{name}"), label).required());
+    let (t, need) =
+        (cx.t, |name: &str, label| line(field!(UpstreamMapperRep.config[name]), label).required());
     let when = || {
         choice(
-            "config/syncMode",
-            t.sources.when,
+            field!(UpstreamMapperRep.config["syncMode"]),
+            t.upstreams.when,
             [
-                ("INHERIT", t.sources.provider_does),
-                ("FORCE", t.sources.every_login),
-                ("IMPORT", t.sources.first_login),
+                ("INHERIT", t.upstreams.as_provider_does),
+                ("FORCE", t.upstreams.at_every_login),
+                ("IMPORT", t.upstreams.at_first_login),
             ],
         )
     };
     vec![
         (
             "oidc-user-attribute-idp-mapper",
-            t.sources.claim_attribute,
-            vec![need("claim", t.words.claim), need("user.attribute", t.words.attribute), when()],
+            t.upstreams.claim_to_attribute,
+            vec![need("claim", t.common.claim), need("user.attribute", t.common.attribute), when()],
         ),
         (
             "oidc-role-idp-mapper",
-            t.sources.claim_role,
-            vec![need("claim", t.words.claim), need("claim.value", t.words.value), role_name(cx), when()],
+            t.upstreams.claim_to_role,
+            vec![need("claim", t.common.claim), need("claim.value", t.common.value), role_name(cx), when()],
         ),
         (
             "keycloak-oidc-role-to-role-idp-mapper",
-            t.sources.role_ours,
-            vec![need("external.role", t.sources.role), role_name(cx), when()],
+            t.upstreams.its_role_to_ours,
+            vec![need("external.role", t.upstreams.its_role), role_name(cx), when()],
         ),
-        ("oidc-hardcoded-role-idp-mapper", t.words.fixed_role, vec![role_name(cx), when()]),
+        ("oidc-hardcoded-role-idp-mapper", t.common.fixed_role, vec![role_name(cx), when()]),
         (
             "oidc-hardcoded-group-idp-mapper",
-            t.sources.fixed_group,
-            vec![need("group", t.words.group), when()],
+            t.common.fixed_group,
+            vec![need("group", t.common.group), when()],
         ),
         (
             "hardcoded-attribute-idp-mapper",
-            t.words.fixed_value,
-            vec![need("attribute", t.words.attribute), need("attribute.value", t.words.value), when()],
+            t.common.fixed_value,
+            vec![need("attribute", t.common.attribute), need("attribute.value", t.common.value), when()],
         ),
         (
             "oidc-username-idp-mapper",
             cx.frame.text.fields.username,
-            vec![need("template", t.sources.template_such_claim)],
+            vec![need("template", t.upstreams.username_template)],
         ),
     ]
 }

@@ -1,74 +1,28 @@
-//! The words on pages, in Thai and English. A missing translation does not compile.
-
-pub mod account;
-pub mod console;
-pub mod errors;
-mod landing;
-pub mod login;
-mod mail;
-mod reasons;
-mod steps;
+//! The two languages. Their words are in `locales/`, from which `build.rs` makes [`Messages`].
 
 use chrono::{Datelike, Timelike};
 
+use crate::model::base::reason::Reason;
+use crate::model::people::credential;
 use crate::model::{Time, bangkok_time};
 
 pub type Text = &'static str;
 
-/// Declares a group of texts, each as `[English, Thai]`.
-macro_rules! texts {
-    (pub struct $name:ident of $type:ty { $($field:ident: [$english:expr, $thai:expr $(,)?],)* }) => {
-        pub struct $name {
-            $(pub $field: $type,)*
-        }
+include!(concat!(env!("OUT_DIR"), "/messages.rs"));
 
-        impl $name {
-            pub const ENGLISH: Self = Self { $($field: $english,)* };
-            pub const THAI: Self = Self { $($field: $thai,)* };
+impl Account {
+    /// What a kind of credential is called.
+    pub fn kind<'k>(&self, kind: &'k str) -> &'k str {
+        match kind {
+            "password" => self.password,
+            credential::OTP => self.otp,
+            credential::SECURITY_KEY => self.key,
+            credential::PASSKEY => self.passkey,
+            credential::RECOVERY_CODES => self.recovery,
+            other => other,
         }
-    };
-}
-use texts;
-
-/// Gathers groups of texts.
-macro_rules! groups {
-    (pub struct $name:ident { $($field:ident: $group:ty,)* }) => {
-        pub struct $name {
-            $(pub $field: $group,)*
-        }
-
-        impl $name {
-            pub const ENGLISH: Self = Self { $($field: <$group>::ENGLISH,)* };
-            pub const THAI: Self = Self { $($field: <$group>::THAI,)* };
-        }
-    };
-}
-use groups;
-
-groups! {
-    pub struct Messages {
-        site: login::Site,
-        login: login::Login,
-        logout: login::Logout,
-        device: login::Device,
-        error: errors::Error,
-        problems: errors::Problems,
-        landing: landing::Landing,
-        api_key: landing::ApiKey,
-        steps: steps::Steps,
-        mistakes: steps::Mistakes,
-        policy: steps::Policy,
-        fields: steps::Fields,
-        consent: steps::Consent,
-        account: account::Account,
-        activity: account::Activity,
-        mail: mail::Mail,
-        console: console::Console,
     }
 }
-
-static ENGLISH: Messages = Messages::ENGLISH;
-static THAI: Messages = Messages::THAI;
 
 /// Puts `value` in the place of the text's `{}`.
 pub fn fill(text: Text, value: impl std::fmt::Display) -> String {
@@ -97,6 +51,15 @@ impl Language {
             Self::Thai => &THAI,
             Self::English => &ENGLISH,
         }
+    }
+
+    pub fn word(self, reason: &Reason) -> String {
+        reason.worded(usize::from(self == Self::Thai))
+    }
+
+    /// A cause as the audit log has it, in English.
+    pub fn word_logged(self, cause: &str) -> String {
+        self.word(&Reason::recognised(cause))
     }
 
     /// In Bangkok time, and for Thai in the Buddhist era.
