@@ -26,16 +26,16 @@ impl Admin<'_, '_> {
         let (realm, now) = (self.realm, self.tx.now);
         let midnight: Time = now - (bangkok_time(now).time() - chrono::NaiveTime::MIN);
         let start = after(midnight, (1 - DAYS) * 86_400);
-        let mut attention = Vec::new();
+        let mut findings = Vec::new();
         if self.may(Rights::VIEW_CLIENTS) {
             attention
                 .extend(findings::of_exchange(realm, now).into_iter().chain(findings::of_clients(realm)));
         }
         if self.may(Rights::VIEW_REALM) {
-            attention.extend(findings::of_settings(realm));
+            findings.extend(findings::of_settings(realm));
         }
         if self.may(Rights::VIEW_USERS) {
-            attention.extend(findings::of_groups(realm));
+            findings.extend(findings::of_groups(realm));
         }
         let first_day = bangkok_time(start).date();
         Ok(Overview {
