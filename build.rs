@@ -17,7 +17,7 @@ type Result<T> = std::result::Result<T, Box<dyn Error>>;
 fn main() {
     // Migrations are embedded by a macro, which Cargo cannot see into.
     println!("cargo::rerun-if-changed=migrations");
-    println!("cargo::rerun-if-changed=locales");
+
     if let Err(error) = generate() {
         error.to_string().lines().for_each(|line| println!("cargo::error={line}"));
     }

@@ -38,7 +38,7 @@ has_library() {
   fi
 }
 
-# The places where the server looks: see src/store/cluster/installed.rs.
+# The places where the server looks: see src/store/operations/cluster/installed.rs.
 has_postgresql() {
   local directory
   for directory in /usr/lib/postgresql/* /usr/pgsql-* /usr/libexec/postgresql* \

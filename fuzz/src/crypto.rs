@@ -1,9 +1,13 @@
 //! The server's check of certificates, and stand-ins for the rest of `crypto` where the realm planner calls it.
 
-use crate::model::fault::Fault;
+use crate::model::base::fault::Fault;
 
 pub fn random_account_number() -> Result<String, Fault> {
     Ok((1_000_000_000_000_000 + uuid::Uuid::new_v4().as_u128() % 8_000_000_000_000_000).to_string())
+}
+
+pub fn hex_digest(_: &crate::model::base::secret::Secret) -> String {
+    "0".repeat(64)
 }
 
 #[rustfmt::skip]
@@ -12,10 +16,11 @@ pub mod certificate;
 
 pub mod keys {
     use crate::model::Time;
-    use crate::model::fault::Fault;
-    use crate::model::invalid::Invalid;
-    use crate::model::key::{Algorithm, KeySettings, RealmKey};
-    use crate::model::secret::Secret;
+    use crate::model::base::fault::Fault;
+    use crate::model::base::invalid::Invalid;
+    use crate::model::base::secret::Secret;
+    use crate::model::clients::algorithm::Algorithm;
+    use crate::model::realm::key::{KeySettings, RealmKey};
 
     pub fn import(
         algorithm: Algorithm,

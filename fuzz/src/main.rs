@@ -8,6 +8,9 @@
 #[path = "../../src/import/document.rs"]
 mod document;
 #[rustfmt::skip]
+#[path = "../../src/keycloak/mod.rs"]
+mod keycloak;
+#[rustfmt::skip]
 #[path = "../../src/model/mod.rs"]
 mod model;
 #[rustfmt::skip]

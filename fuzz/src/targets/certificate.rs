@@ -6,8 +6,8 @@ use base64::prelude::BASE64_STANDARD;
 
 use super::NOW;
 use crate::crypto::certificate::{check_policy, subjects, verify};
-use crate::model::rep::TextMap;
-use crate::model::upstream::card::{AUTHORITIES, Policy, REVOCATION_LISTS};
+use crate::model::base::attributes::TextMap;
+use crate::model::sources::upstream::card::{AUTHORITIES, Policy, REVOCATION_LISTS};
 
 const AUTHORITY: &[u8] = include_bytes!("../../seeds/certificate/authority");
 const CARD: &[u8] = include_bytes!("../../seeds/certificate/card");

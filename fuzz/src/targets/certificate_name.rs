@@ -1,7 +1,7 @@
 //! A client's rule admits the certificate that it names, and none with more in its subject.
 
-use crate::model::client_proof::{CertificateRule, Name, SUBJECT};
-use crate::model::rep::TextMap;
+use crate::model::base::attributes::TextMap;
+use crate::model::clients::authentication::{CertificateRule, Name, SUBJECT};
 
 fn rule(subject: &str, is_pattern: bool) -> Option<CertificateRule> {
     let mut attributes = TextMap::default();

@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::model::claims::{ClaimName, JsonType};
+use crate::model::clients::claim_name::{ClaimName, JsonType};
 
 pub fn check([written, client_id, value]: [&str; 3]) {
     let Some(name) = ClaimName::parse(written).ok().and_then(|name| name.for_client(client_id)) else {

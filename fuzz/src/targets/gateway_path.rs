@@ -4,7 +4,7 @@ use percent_encoding::percent_decode_str;
 use unicode_normalization::UnicodeNormalization;
 use url::Url;
 
-use crate::model::exchange::path::{CleanPath, PathPattern};
+use crate::model::realm::api_path::{CleanPath, PathPattern};
 
 pub fn check([rule, raw]: [&str; 2]) {
     let pattern = PathPattern::parse(rule).ok();

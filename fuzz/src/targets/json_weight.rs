@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::model::json;
+use crate::model::base::json;
 
 /// What a value holds on the heap, by the sizes of its parts.
 fn held(value: &Value) -> usize {

@@ -3,9 +3,9 @@
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
 
-use crate::model::brand::{Brand, LOGO};
-use crate::model::limits::LOGO_BYTES;
-use crate::model::rep::TextMap;
+use crate::model::base::attributes::TextMap;
+use crate::model::base::limits::LOGO_BYTES;
+use crate::model::realm::brand::{Brand, LOGO};
 
 /// The last byte says how much padding follows, so that short inputs reach the limit.
 pub fn check(input: &[u8]) {

@@ -1,7 +1,7 @@
 //! A request's parameters are those that another parser sees, and none comes twice.
 
-use crate::model::limits::JWT_PARAMETER_BYTES;
-use crate::model::params::Params;
+use crate::model::base::limits::JWT_PARAMETER_BYTES;
+use crate::model::protocol::params::Params;
 
 pub fn check(input: &[u8]) {
     assert!(Params::from_json(input).texts().0.values().all(|value| !value.contains('\0')));

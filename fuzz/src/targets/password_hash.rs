@@ -2,8 +2,8 @@
 
 use serde_json::json;
 
-use crate::model::json;
-use crate::model::password::{HashFunction, NewPassword};
+use crate::model::base::json;
+use crate::model::people::password::{HashFunction, NewPassword};
 
 pub fn check([secret, cost]: [&str; 2]) {
     let Ok(rep) = json::typed(json!({"secretData": secret, "credentialData": cost})) else { return };

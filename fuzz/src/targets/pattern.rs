@@ -1,6 +1,6 @@
 //! Any pattern, used without end on long texts, comes to a stop. The fuzzer's clock holds how soon.
 
-use crate::model::pattern::{Effort, Pattern};
+use crate::model::base::pattern::{Effort, Pattern};
 
 pub fn check([pattern, text]: [&str; 2]) {
     let Ok(parsed) = Pattern::parse(pattern) else { return };

@@ -3,18 +3,19 @@
 
 use super::NOW;
 use crate::document::Document;
-use crate::flows::RealmPlan;
-use crate::model::claims::Subject;
-use crate::model::grant::Login;
-use crate::model::invalid::Invalid;
-use crate::model::json;
-use crate::model::limits::CLAIMS_BYTES;
-use crate::model::mapper::Target;
+use crate::flows::realm::RealmPlan;
+use crate::keycloak::export;
+use crate::keycloak::views::to_json;
+use crate::model::base::invalid::Invalid;
+use crate::model::base::json;
+use crate::model::base::limits::CLAIMS_BYTES;
+use crate::model::base::secret::Secrets;
+use crate::model::clients::mapper::Target;
+use crate::model::people::user::User;
+use crate::model::protocol::claims::Subject;
+use crate::model::protocol::grant::Login;
+use crate::model::protocol::scopes::{Entitlement, Scopes};
 use crate::model::realm::Realm;
-use crate::model::rep::export::{self, Secrets};
-use crate::model::rep::views::to_json;
-use crate::model::scopes::{Entitlement, Scopes};
-use crate::model::user::User;
 
 pub fn check(input: &[u8]) {
     let read = |document: &Document| plan(document).map(|plan| check_plan(&plan));

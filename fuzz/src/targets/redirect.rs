@@ -2,8 +2,8 @@
 
 use url::Url;
 
-use crate::model::invalid::Notes;
-use crate::model::redirect::{RedirectUri, Registered, check_link, check_pattern};
+use crate::model::base::invalid::Notes;
+use crate::model::clients::redirect::{RedirectUri, Registered, check_link, check_pattern};
 
 const PUBLIC: &str = "https://idp.example";
 const CODE: &str = "our own code";

@@ -5,8 +5,8 @@ use std::collections::HashSet;
 use chrono::NaiveDate;
 
 use super::NOW;
-use crate::model::limits::NAME_CHARS;
-use crate::model::national_id::NationalId;
+use crate::model::base::limits::NAME_CHARS;
+use crate::model::people::national_id::NationalId;
 use crate::model::staff::{Column, StaffList};
 
 const LIMIT: usize = 1 << 20;

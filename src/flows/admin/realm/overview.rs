@@ -28,8 +28,7 @@ impl Admin<'_, '_> {
         let start = after(midnight, (1 - DAYS) * 86_400);
         let mut findings = Vec::new();
         if self.may(Rights::VIEW_CLIENTS) {
-            attention
-                .extend(findings::of_exchange(realm, now).into_iter().chain(findings::of_clients(realm)));
+            findings.extend(findings::of_exchange(realm, now).into_iter().chain(findings::of_clients(realm)));
         }
         if self.may(Rights::VIEW_REALM) {
             findings.extend(findings::of_settings(realm));

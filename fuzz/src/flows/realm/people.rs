@@ -1,17 +1,16 @@
 //! Stands in for the planner's `People`, which is bound to the store. It calls the same readers.
 
+use crate::keycloak::UserRep;
 use crate::model::Time;
-use crate::model::consent::Consent;
-use crate::model::credential::{Credential, Link};
-use crate::model::ids::UserId;
-use crate::model::invalid::Author;
-use crate::model::invalid::{Invalid, Notes};
+use crate::model::base::ids::UserId;
+use crate::model::base::invalid::{Author, Invalid, Notes};
+use crate::model::base::memory::Room;
 use crate::model::moph::person::Account;
-use crate::model::password::NewPassword;
-use crate::model::realm::Realm;
-use crate::model::rep::UserRep;
-use crate::model::size::{self, Room};
-use crate::model::user::User;
+use crate::model::people::credential::{Credential, Link};
+use crate::model::people::password::NewPassword;
+use crate::model::people::user::User;
+use crate::model::protocol::consent::Consent;
+use crate::model::realm::{Realm, size};
 
 #[derive(Default)]
 pub struct People {
