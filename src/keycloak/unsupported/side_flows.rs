@@ -113,7 +113,7 @@ impl Shape {
             self.needed.contains(&step.name)
                 || (self.harmless.contains(&step.name) && !(step.is_certain && is_proof(step.name)))
         };
-        steps.iter().find(|step| !is_ours(step)).map(|step| reason::flow::unsupported_step(alias, &step.name))
+        steps.iter().find(|step| !is_ours(step)).map(|step| reason::flow::unsupported_step(alias, step.name))
     }
 }
 

@@ -124,7 +124,10 @@ mod tests {
     fn nesting_stops_at_the_limit() {
         assert!(parse(&nested(64)).is_ok());
         for levels in [65, 100_000] {
-            assert_eq!(parse(&nested(levels)).unwrap_err().to_string(), "is nested deeper than 64 levels");
+            assert_eq!(
+                parse(&nested(levels)).unwrap_err().reason.to_string(),
+                "is nested deeper than 64 levels"
+            );
         }
     }
 

@@ -60,7 +60,8 @@ impl Wording {
             };
             open = placeholder;
         }
-        open.map_or(text.is_empty().then_some(()), |place| Some(found[place] = text)).map(|()| found)
+        open.into_iter().for_each(|place| found[place] = text);
+        (open.is_some() || text.is_empty()).then_some(found)
     }
 }
 
@@ -91,6 +92,8 @@ impl Reason {
     fn recognised_within(english: &str, depth: usize) -> Self {
         let all = WORDINGS.iter().enumerate().filter(|_| depth > 0);
         let fitting = all.filter_map(|(wording, own)| Some((wording, own.arguments_in(english)?)));
+        // A wording that is only a placeholder would fit anything.
+        let fitting = fitting.filter(|(_, texts)| *texts != [english]);
         let Some((wording, texts)) = fitting.min_by_key(|(_, texts)| texts.concat().len()) else {
             return field::untranslated(english);
         };

@@ -243,7 +243,7 @@ fn repeats(list: &StaffList, column: Column) -> Vec<Problem> {
             problems.extend(
                 reported
                     .insert(first)
-                    .then(|| list.problem(first, column, reason::staff_cell::duplicate(&entry.row))),
+                    .then(|| list.problem(first, column, reason::staff_cell::duplicate(entry.row))),
             );
             problems.push(list.problem(entry.row, column, reason::staff_cell::duplicate(first)));
         }

@@ -78,12 +78,8 @@ pub fn read(bytes: &[u8], limit: usize, now: Time) -> Result<StaffList, Invalid>
         read_sheet(&mut workbook, name, &mut reader, (&mut room, most))?;
         if reader.has_header() {
             let mut list = reader.finish()?;
-            list.notes.extend(
-                names
-                    .iter()
-                    .filter(|other| *other != name)
-                    .map(|other| reason::staff_file::unread_sheet(other)),
-            );
+            list.notes
+                .extend(names.iter().filter(|other| *other != name).map(reason::staff_file::unread_sheet));
             return Ok(list);
         }
     }

@@ -113,7 +113,7 @@ impl<'a> Admin<'a, '_> {
         }
         if key.settings.algorithm != Algorithm::HS512 {
             key.signs_from = after(self.tx.now, self.realm.policy.key_publish_seconds);
-            self.notes.add("", reason::key::waits(&key.signs_from));
+            self.notes.add("", reason::key::waits(key.signs_from));
         }
         self.insert_key(&key).map(|()| key.id)
     }

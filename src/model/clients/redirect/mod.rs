@@ -132,11 +132,14 @@ fn parse(uri: &str) -> Option<Url> {
     }
     let url = Url::parse(uri).ok()?;
     let web = matches!(url.scheme(), "http" | "https");
-    let rest = uri.split_once(':')?.1;
-    // Read from the text, since the parser drops an empty user name.
-    let authority = rest.trim_start_matches('/').split(['/', '?', '#']).next()?;
-    let plain = !(url.has_host() && authority.contains('@') || FORBIDDEN_SCHEMES.contains(&url.scheme()));
-    (plain && (!web || rest.starts_with("//") && !rest.starts_with("///"))).then_some(url)
+    let authority = uri.split_once(':').and_then(|(_, rest)| rest.strip_prefix("//"));
+    let names_user =
+        authority.and_then(|rest| rest.split(['/', '?', '#']).next()).is_some_and(|own| own.contains('@'));
+    let plain = !names_user
+        && url.username().is_empty()
+        && url.password().is_none()
+        && !FORBIDDEN_SCHEMES.contains(&url.scheme());
+    (plain && (!web || authority.is_some_and(|rest| !rest.starts_with('/')))).then_some(url)
 }
 
 /// What a URI must begin with to match a wildcard pattern. It always covers the whole authority,

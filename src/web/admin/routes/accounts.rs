@@ -10,7 +10,7 @@ use crate::model::people::required_action::{Action, ActionSetting};
 use crate::model::realm::rights::Rights;
 use crate::web::admin::operation::{At, Table};
 use crate::web::admin::query::{Kind, Parameter};
-use crate::web::admin::schemas::described;
+use crate::web::admin::schemas::{Components, Described, described};
 
 #[derive(Serialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
@@ -28,7 +28,14 @@ pub struct LockRep {
     pub failed_login_not_before: i64,
 }
 
-described!(LockRep, UserConsentRep, ActionSetting, TextMap);
+described!(LockRep, ActionSetting, TextMap);
+
+/// In place, where clients that were generated from the document have an unnamed object.
+impl Described for UserConsentRep {
+    fn describe(_: &mut Components) -> Value {
+        json!(<Self as utoipa::PartialSchema>::schema())
+    }
+}
 
 const LINK: &[Parameter] = &[
     ("client_id", Kind::Text, "The application that the last page points to"),
