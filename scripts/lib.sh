@@ -154,6 +154,18 @@ require_slapd() {
   unpack slapd slapd "${libraries[@]}"
 }
 
+require_tinyproxy() {
+  has tinyproxy || [[ -x $(target_dir)/tinyproxy/usr/bin/tinyproxy ]] || unpack tinyproxy tinyproxy-bin
+}
+
+# Debian has promtool in the server's package up to 12, and in its own from 13.
+require_promtool() {
+  PATH=$PATH:$(target_dir)/promtool/usr/bin
+  has promtool && return
+  apt-cache show prometheus >/dev/null 2>&1 || update_package_lists
+  if apt-cache show promtool >/dev/null 2>&1; then unpack promtool promtool; else unpack promtool prometheus; fi
+}
+
 require_nginx() {
   PATH=$PATH:/usr/sbin:$(target_dir)/nginx/usr/sbin
   has nginx && return

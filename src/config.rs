@@ -119,6 +119,25 @@ pub struct ServeConfig {
     #[arg(long, env = "TGIX_OUTBOUND_CA", value_name = "FILE")]
     pub(crate) outbound_ca: Option<PathBuf>,
 
+    /// An HTTP proxy that connections to other servers go through, such as http://user:password@proxy.example:3128
+    #[arg(long, env = "TGIX_OUTBOUND_PROXY", hide_env_values = true, value_name = "URL")]
+    pub(crate) outbound_proxy: Option<Secret>,
+
+    /// An address or network that is reached without the proxy. Repeatable [default: private and loopback addresses]
+    #[arg(long, env = "TGIX_OUTBOUND_DIRECT", value_name = "NETWORK", value_delimiter = ',', value_parser = network)]
+    #[arg(requires = "outbound_proxy")]
+    pub(crate) outbound_direct: Vec<IpNet>,
+
+    /// A host that the proxy is asked for by name on any realm's behalf, and not by a checked address. Repeatable
+    #[arg(
+        long,
+        env = "TGIX_OUTBOUND_PROXY_HOST",
+        value_name = "HOST",
+        value_delimiter = ',',
+        requires = "outbound_proxy"
+    )]
+    pub(crate) outbound_proxy_host: Vec<String>,
+
     /// The password of the first administrator, used at the first start only [default: random, printed once]
     #[arg(long, env = "TGIX_ADMIN_PASSWORD", hide_env_values = true, value_name = "PASSWORD")]
     pub(crate) admin_password: Option<Secret>,
@@ -232,6 +251,7 @@ pub(crate) fn chosen_admin_password(given: Option<&Secret>) -> Result<Option<&Se
 }
 
 fn network(text: &str) -> Result<IpNet, String> {
+    let text = text.trim();
     let parsed = text.parse().or_else(|_| text.parse::<IpAddr>().map(IpNet::from));
     parsed.map_err(|_| "expected an address such as 192.0.2.7, or a network such as 192.0.2.0/24".to_owned())
 }

@@ -34,3 +34,6 @@ CREATE INDEX users_national_id_idx ON users (
         '๐๑๒๓๔๕๖๗๘๙０１２３４５６７８９', '01234567890123456789'), '[^0123456789]', '', 'g'), 32),
     realm_id
 );
+
+-- A provider's logout token may name only the session there.
+CREATE INDEX ON sessions ((notes ->> 'tgix.providerSession')) WHERE notes ->> 'tgix.providerSession' IS NOT NULL;

@@ -24,7 +24,7 @@ use crate::import::realm_files::RealmFile;
 use crate::import::{realm_files, sandbox};
 use crate::model::realm::exchange_records::ApiKey;
 use crate::model::realm::settings::UNCONFINED_TOKENS;
-use crate::outbound::Outbound;
+use crate::outbound::{Outbound, Proxy};
 use crate::web::{Admission, Metrics, Site};
 use crate::{jobs, store, web};
 
@@ -62,8 +62,16 @@ impl Server {
             .transpose()
             .map_err(|_| "--client-cert-header is not the name of a header")?;
         let authorities = config.outbound_ca.as_deref().map_or(Ok(Vec::new()), tls::authorities)?;
-        let outbound =
-            Outbound::new(&config.allow_outbound, config.private_sandboxes.sandbox_outbound, authorities);
+        let proxy = config
+            .outbound_proxy
+            .as_ref()
+            .map(|url| Proxy::new(url, &config.outbound_direct, &config.outbound_proxy_host));
+        let outbound = Outbound::new(
+            &config.allow_outbound,
+            config.private_sandboxes.sandbox_outbound,
+            authorities,
+            proxy.transpose()?,
+        );
         let listener = bind(&config.listen, "--listen")?;
         let private =
             config.traffic.private_listen.as_deref().map(|own| bind(own, "--private-listen")).transpose()?;

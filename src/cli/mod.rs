@@ -15,7 +15,7 @@ mod users;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::app::{StartError, Storage};
 use crate::config::ServeConfig;
@@ -72,9 +72,20 @@ enum RealmCommand {
     Export(realm_export::Export),
 }
 
+/// Compose and systemd pass on a setting that was left blank as an empty variable, which then means that it is not set.
+fn without_empty_variables(command: clap::Command) -> clap::Command {
+    let is_empty = |name| std::env::var_os(name).is_some_and(|value| value.is_empty());
+    let own = command.mut_args(|flag| {
+        if flag.get_env().map(ToOwned::to_owned).is_some_and(is_empty) { flag.env(None) } else { flag }
+    });
+    own.mut_subcommands(without_empty_variables)
+}
+
 /// Runs the command that the process's arguments name.
 pub fn run() -> ExitCode {
-    let CommandLine { command, log_format } = CommandLine::parse();
+    let matches = without_empty_variables(CommandLine::command()).get_matches();
+    let CommandLine { command, log_format } =
+        CommandLine::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     log::start(log_format);
     let system = actix_web::rt::System::new();
     let result = system.block_on(async {

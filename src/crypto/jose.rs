@@ -112,13 +112,12 @@ impl KeyRing {
         keys.into_iter().filter_map(|parsed| parsed.public.as_ref()).collect()
     }
 
-    pub fn sign(
+    fn header_for(
         &self,
         algorithm: Algorithm,
         header_type: &str,
-        claims: &Claims,
         now: Time,
-    ) -> Result<String, Fault> {
+    ) -> Result<(&ParsedKey, JwsHeader), Fault> {
         let parsed = self
             .signing_key(algorithm, now)
             .ok_or_else(|| Fault::internal("the realm has no signing key"))?;
@@ -126,6 +125,33 @@ impl KeyRing {
         header.set_algorithm(parsed.signer.algorithm().name());
         header.set_token_type(header_type);
         header.set_key_id(&parsed.key.kid);
+        Ok((parsed, header))
+    }
+
+    /// Proves to an upstream provider that we are its client. Entra finds the key by its certificate's thumbprint.
+    pub fn sign_assertion(
+        &self,
+        algorithm: Algorithm,
+        claims: &Value,
+        with_thumbprint: bool,
+        now: Time,
+    ) -> Result<String, Fault> {
+        let (parsed, mut header) = self.header_for(algorithm, "JWT", now)?;
+        header.set_claim(
+            "x5t",
+            parsed.public.as_ref().filter(|_| with_thumbprint).map(|own| own.x5t.as_str().into()),
+        )?;
+        Ok(jws::serialize_compact(claims.to_string().as_bytes(), &header, &*parsed.signer)?)
+    }
+
+    pub fn sign(
+        &self,
+        algorithm: Algorithm,
+        header_type: &str,
+        claims: &Claims,
+        now: Time,
+    ) -> Result<String, Fault> {
+        let (parsed, header) = self.header_for(algorithm, header_type, now)?;
         let mut payload = Vec::with_capacity(1024);
         serde_json::Serializer::new(&mut payload)
             .collect_map(claims::ordered(claims))

@@ -185,7 +185,7 @@ pub struct PublicKey {
     #[serde(rename = "use")]
     usage: &'static str,
     x5c: [String; 1],
-    x5t: String,
+    pub x5t: String,
     #[serde(rename = "x5t#S256")]
     x5t_s256: String,
     #[serde(flatten)]

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 use totp_rs::{Algorithm, Builder};
 
 use crate::model::Time;
-use crate::model::base::text::ascii_digits;
+use crate::model::base::text;
 use crate::model::base::urls::segment;
 use crate::model::people::credential::{Credential, OTP, OtpAlgorithm};
 use crate::model::realm::settings::RealmSettings;
@@ -68,7 +68,7 @@ pub fn spend(credential: &Credential, code: &str, window: i64, now: Time) -> Opt
         .with_step_duration(credential.fact("period").as_u64().filter(|period| (1..=3600).contains(period))?)
         .with_skew(window as u16)
         .build_noncompliant();
-    let period = totp.check(&ascii_digits(code).replace(' ', ""), now.timestamp() as u64)?;
+    let period = totp.check(&text::code(code), now.timestamp() as u64)?;
     let mut spent = credential.clone();
     spent.set_fact("counter", period);
     (period > credential.fact("counter").as_u64().unwrap_or(0)).then_some(spent)

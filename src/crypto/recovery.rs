@@ -1,5 +1,6 @@
 //! Recovery codes, in Keycloak's form: twelve codes of twelve characters, kept as SHA-512 hashes.
 
+use crate::model::base::text;
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
 use serde_json::{Value, json};
@@ -25,7 +26,7 @@ pub fn generate() -> Result<String, Fault> {
 }
 
 fn hash(code: &str) -> String {
-    BASE64_STANDARD.encode(openssl::sha::sha512(code.replace(['-', ' '], "").to_uppercase().as_bytes()))
+    BASE64_STANDARD.encode(openssl::sha::sha512(text::code(code).to_uppercase().as_bytes()))
 }
 
 pub fn credential(codes: &str, now: Time) -> Credential {

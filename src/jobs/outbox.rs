@@ -1,6 +1,7 @@
 //! Delivering mail and logout notices. A message is tried until it is taken, refused for good, or out of date.
 
-use std::sync::Arc;
+use crate::model::base::ids::RealmId;
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 use futures_util::StreamExt;
@@ -18,18 +19,41 @@ use crate::store::login::outbox;
 use crate::store::login::outbox::Claimed;
 use crate::store::protocol::logouts;
 
-/// Longer than any one delivery takes.
+/// Longer than a logout notice takes. A mail's is renewed for as long as it is being sent.
 const LEASE_SECONDS: i64 = 120;
+const RENEWAL: Duration = Duration::from_secs(30);
 /// So that a server that hangs holds up few other messages.
-const AT_ONCE: usize = 16;
+const NOTICES_AT_ONCE: usize = 16;
+/// A mail server may take many minutes, so one realm gets only a few of the places.
+const MAILS_AT_ONCE: usize = 256;
+const MAILS_OF_ONE_REALM: usize = 4;
 const POLL: Duration = Duration::from_secs(1);
 
 pub async fn run(services: &Arc<Services>) {
+    // The realm of each mail that is being sent.
+    let sending = Mutex::new(Vec::<RealmId>::new());
+    let sending = || sending.lock().unwrap_or_else(PoisonError::into_inner);
     let mail = pump(
-        async || services.db.write(|tx| outbox::claim(tx, LEASE_SECONDS)).await,
-        |claimed| deliver(services, claimed),
+        MAILS_AT_ONCE,
+        async || {
+            let all = sending().clone();
+            let is_busy =
+                |realm: &RealmId| all.iter().filter(|own| *own == realm).count() >= MAILS_OF_ONE_REALM;
+            let busy = Vec::from_iter(all.iter().copied().filter(is_busy));
+            let claimed = services.db.write(move |tx| outbox::claim(tx, LEASE_SECONDS, &busy)).await?;
+            sending().extend(claimed.as_ref().map(|own| own.realm));
+            Ok(claimed)
+        },
+        async |claimed: Claimed| {
+            let (realm, outcome) = (claimed.realm, deliver(services, claimed).await);
+            let mut all = sending();
+            let place = all.iter().position(|own| *own == realm);
+            place.map(|place| all.swap_remove(place));
+            outcome
+        },
     );
     let notices = pump(
+        NOTICES_AT_ONCE,
         async || services.db.write(|tx| logouts::claim(tx, LEASE_SECONDS)).await,
         async |(notice, realm): (_, String)| logout_notice::deliver(services, notice, &realm).await,
     );
@@ -37,12 +61,13 @@ pub async fn run(services: &Arc<Services>) {
 }
 
 async fn pump<T>(
+    at_once: usize,
     claim: impl AsyncFn() -> Result<Option<T>, Fault>,
     deliver: impl AsyncFn(T) -> Result<(), Fault>,
 ) {
     let mut sending = FuturesUnordered::new();
     loop {
-        while sending.len() < AT_ONCE {
+        while sending.len() < at_once {
             // A database that is down is reported by the listener.
             let Ok(Some(claimed)) = claim().await else { break };
             sending.push(deliver(claimed));
@@ -56,6 +81,19 @@ async fn pump<T>(
     }
 }
 
+/// A renewal is never cut short, since it could then land after the outcome has been stored.
+async fn under_lease<T>(services: &Services, id: uuid::Uuid, work: impl Future<Output = T>) -> T {
+    let mut work = std::pin::pin!(work);
+    loop {
+        if let Ok(outcome) = tokio::time::timeout(RENEWAL, &mut work).await {
+            return outcome;
+        }
+        drop(
+            services.db.write(move |tx| outbox::reschedule(tx, id, Some(after(tx.now, LEASE_SECONDS)))).await,
+        );
+    }
+}
+
 async fn deliver(services: &Services, claimed: Claimed) -> Result<(), Fault> {
     let Claimed { id, realm, realm_name, message: mail, attempts, expires_at } = claimed;
     let mut event = Event::blank(EventKind::SendMail.as_str(), realm, services.db.now());
@@ -64,7 +102,7 @@ async fn deliver(services: &Services, claimed: Claimed) -> Result<(), Fault> {
     event.detail("attempt", &attempts.to_string());
     let live = services.db.realm(&realm_name).await?.filter(|live| live.id == realm);
     let sent = match live.as_ref().and_then(|live| MailServer::of(live.connections.mail.as_ref()?).ok()) {
-        Some(server) => services.outbound.send_mail(server, mail, id).await,
+        Some(server) => under_lease(services, id, services.outbound.send_mail(server, mail, id)).await,
         None => Err(OutboundError::Refused("the realm has no mail server".into())),
     };
     let settle = move |tx: &mut Tx<'_>| {

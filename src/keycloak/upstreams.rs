@@ -11,13 +11,8 @@ use crate::model::realm::connections::{Connection, Kind, Upstream};
 use crate::model::sources::upstream::{CREATES_USERS, PRESET};
 
 /// Keycloak acts on these, and we do not.
-const UNSUPPORTED: [&str; 5] = [
-    "logoutUrl",
-    "backchannelSupported",
-    "forwardParameters",
-    "acceptsPromptNoneForwardFromClient",
-    "isAccessTokenJWT",
-];
+const UNSUPPORTED: [&str; 3] =
+    ["forwardParameters", "acceptsPromptNoneForwardFromClient", "isAccessTokenJWT"];
 
 impl UpstreamRep {
     pub fn kind(&self) -> Result<Kind, Invalid> {
@@ -119,7 +114,7 @@ impl Upstream {
     /// In a form that Keycloak imports too.
     pub fn exported(&self, secrets: Secrets) -> UpstreamRep {
         let mut rep = self.view(secrets);
-        if !matches!(self.kind, Kind::Oidc | Kind::KeycloakOidc) {
+        if !matches!(self.kind, Kind::Oidc | Kind::KeycloakOidc | Kind::Microsoft | Kind::Google) {
             rep.config
                 .get_or_insert_default()
                 .set(PRESET, rep.provider_id.replace("oidc".into()).unwrap_or_default());

@@ -2,12 +2,12 @@
 //! believed because it comes straight from them, over TLS, in exchange for a code.
 
 use chrono::NaiveDate;
-use reqwest::Method;
 use serde_json::{Value, json};
 use url::Url;
 
+use super::http::Request;
 use super::oidc::Trip;
-use super::{Outbound, OutboundError, http, refused};
+use super::{Outbound, OutboundError, refused};
 use crate::model::base::limits::OUTBOUND_BYTES;
 use crate::model::base::urls::check_url;
 use crate::model::base::validate;
@@ -35,12 +35,12 @@ impl Outbound {
             ("client_id", &id),
             ("client_secret", &secret),
         ];
-        let request = http::with_form(self.request(Method::POST, &trip.setting("tokenUrl"), trust)?, fields);
-        let reply = http::send_for_object(request, "Health ID's token endpoint").await?;
+        let request = Request::form(trip.setting("tokenUrl"), trust, fields);
+        let reply = self.send_for_object(request, "Health ID's token endpoint").await?;
         let token = access_token(&reply, "Health ID")?;
-        let request = self.request(Method::GET, &trip.setting("userInfoUrl"), trust)?.bearer_auth(token);
-        let mut claims = http::send_for_object(request, "Health ID's profile").await?["data"].take();
-        let subject = Identity { subject: String::new(), claims: claims.clone() }
+        let request = Request::get(trip.setting("userInfoUrl"), trust).bearer(token);
+        let mut claims = self.send_for_object(request, "Health ID's profile").await?["data"].take();
+        let subject = Identity { claims: claims.clone(), ..Identity::default() }
             .first("account_id")
             .filter(|_| claims.is_object());
         let subject = validate::identifier(&subject.unwrap_or_default())
@@ -49,35 +49,27 @@ impl Outbound {
             claims["birth_date"].as_str().and_then(|date| NaiveDate::parse_from_str(date, "%d/%m/%Y").ok());
         claims["birthdate"] = born.map(|date| date.to_string()).into();
         claims["provider"] = self.provider(trip, token).await?;
-        Ok(Identity { subject, claims })
+        Ok(Identity { subject, claims, id_token: None })
     }
 
     /// Null for someone who is no health worker. Any other failure is one, so that nobody loses their record by it.
     async fn provider(&self, trip: &Trip<'_>, token: &str) -> Result<Value, OutboundError> {
         let Some(id) = trip.upstream.get("tgix.providerClientId") else { return Ok(Value::Null) };
         let (base, secret) = (trip.setting("tgix.providerBaseUrl"), trip.setting("tgix.providerSecret"));
-        let request = |method, path| {
-            self.request(
-                method,
-                &format!("{}/api/v1/services/{path}", base.trim_end_matches('/')),
-                trip.upstream.connection.trust,
-            )
-        };
+        let trust = trip.upstream.connection.trust;
+        let url = |path| format!("{}/api/v1/services/{path}", base.trim_end_matches('/'));
         let body = json!({ "client_id": id, "secret_key": secret, "token_by": "Health ID", "token": token })
             .to_string();
-        let reply = http::send(
-            request(Method::POST, "token")?.header("content-type", "application/json").body(body),
-            OUTBOUND_BYTES,
-        )
-        .await?;
+        let reply =
+            self.send(Request::post(url("token"), trust, ("application/json", body)), OUTBOUND_BYTES).await?;
         if reply.status == 400 && String::from_utf8_lossy(&reply.body).contains("provider id") {
             return Ok(Value::Null);
         }
         let reply = reply.object("Provider ID's token endpoint")?;
-        let request = request(Method::GET, "profile")?
-            .bearer_auth(access_token(&reply, "Provider ID")?)
+        let request = Request::get(url("profile"), trust)
+            .bearer(access_token(&reply, "Provider ID")?)
             .header("client-id", id)
             .header("secret-key", secret);
-        Ok(http::send_for_object(request, "Provider ID's profile").await?["data"].take())
+        Ok(self.send_for_object(request, "Provider ID's profile").await?["data"].take())
     }
 }

@@ -1,20 +1,22 @@
-//! Connections to other servers. Each is made to an address that has passed [`resolve`],
-//! and never to a name, which could resolve differently a second time.
+//! Connections to other servers. Each is opened by `route`, which holds it to the rules on addresses.
 
+mod discovery;
+mod documents;
 pub mod health_id;
 mod http;
 pub mod ldap;
 mod mail;
 pub mod oidc;
+mod route;
 
-use std::net::SocketAddr;
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use ipnet::IpNet;
 use tokio::sync::{Semaphore, SemaphorePermit};
 
-use crate::model::base::egress;
+pub use self::discovery::settings_in;
+pub use self::route::Proxy;
 use crate::model::base::egress::Trust;
 
 const TIMEOUT: Duration = Duration::from_secs(10);
@@ -39,6 +41,21 @@ fn refused(cause: impl std::fmt::Display) -> OutboundError {
     OutboundError::Refused(cause.to_string())
 }
 
+fn unreachable(cause: impl std::fmt::Display) -> OutboundError {
+    OutboundError::Unreachable(cause.to_string())
+}
+
+/// `what` names the other side.
+async fn within<T>(
+    limit: Duration,
+    what: &str,
+    work: impl Future<Output = Result<T, OutboundError>>,
+) -> Result<T, OutboundError> {
+    tokio::time::timeout(limit, work)
+        .await
+        .unwrap_or_else(|_| Err(unreachable(format!("{what} took too long"))))
+}
+
 #[derive(Default)]
 pub struct Outbound {
     allowed: Arc<[IpNet]>,
@@ -47,7 +64,9 @@ pub struct Outbound {
     authorities: Vec<Vec<u8>>,
     /// Made at first use, since it reads all of the system's certificates.
     tls: OnceLock<Result<native_tls::TlsConnector, OutboundError>>,
-    http: http::State,
+    proxy: Option<Proxy>,
+    documents: documents::Kept,
+    mail_tokens: mail::Tokens,
     large_documents: Turns,
 }
 
@@ -59,26 +78,14 @@ impl Default for Turns {
     }
 }
 
-/// The host's addresses that may be reached; never none.
-async fn resolve(
-    host: &str,
-    port: u16,
-    trust: Trust,
-    allowed: &[IpNet],
-) -> Result<Vec<SocketAddr>, OutboundError> {
-    let found =
-        tokio::time::timeout(TIMEOUT, tokio::net::lookup_host((host.trim_matches(['[', ']']), port))).await;
-    let found = found
-        .ok()
-        .and_then(Result::ok)
-        .ok_or_else(|| OutboundError::Unreachable(format!("the name {host} does not resolve")))?;
-    let permitted: Vec<_> = found.filter(|address| egress::permits(address.ip(), trust, allowed)).collect();
-    if permitted.is_empty() { Err(OutboundError::Forbidden(host.to_owned())) } else { Ok(permitted) }
-}
-
 impl Outbound {
-    pub fn new(allowed: &[IpNet], serves_visitors: bool, authorities: Vec<Vec<u8>>) -> Self {
-        Self { allowed: allowed.into(), serves_visitors, authorities, ..Self::default() }
+    pub fn new(
+        allowed: &[IpNet],
+        serves_visitors: bool,
+        authorities: Vec<Vec<u8>>,
+        proxy: Option<Proxy>,
+    ) -> Self {
+        Self { allowed: allowed.into(), serves_visitors, authorities, proxy, ..Self::default() }
     }
 
     /// A revocation list takes many times its size once it is read, so two logins at a time work with them.

@@ -27,6 +27,8 @@ use crate::model::base::fault::{Fault, MayBeFault};
 use crate::model::base::secret::Secret;
 use std::any::Any;
 
+/// Our locks rely on this level, whatever the database's default is. A pooler would not keep a session's setting.
+const BEGIN: &str = "BEGIN ISOLATION LEVEL READ COMMITTED";
 /// How long a request waits for its turn before it is told to retry.
 const TURN_TIMEOUT: Duration = Duration::from_secs(10);
 /// How long a realm's public documents wait for the database, if they are known from before.
@@ -70,7 +72,7 @@ impl Db {
             clock,
         ));
         listener::start(pool.availability.clone(), Arc::downgrade(&pool.cache))?;
-        pool.transaction("BEGIN", upgrade::finish)??;
+        pool.transaction(BEGIN, upgrade::finish)??;
         let ([writer, reader, renewer], connections) = ([(); 3].map(|()| pool.clone()), connections as usize);
         Ok(Self {
             group_commit: Batcher::start("audit", move |events| writer.commit_events(events))?,
@@ -78,7 +80,7 @@ impl Db {
                 reader.read(|tx| token_state::of_each(tx, &tokens))
             })?,
             renewals: Batcher::start("refreshes", move |all| {
-                renewer.transaction("BEGIN", |tx| renewals::store_each(tx, all))?
+                renewer.transaction(BEGIN, |tx| renewals::store_each(tx, all))?
             })?,
             turns: Arc::new(Semaphore::new(connections)),
             connections,
@@ -103,7 +105,7 @@ impl Db {
         T: Send + 'static,
         E: MayBeFault + Send + 'static,
     {
-        self.transaction("BEGIN", Box::new(work)).await
+        self.transaction(BEGIN, Box::new(work)).await
     }
 
     /// Several reads that see the database as it was at one moment.

@@ -33,6 +33,8 @@ pub fn run(name: &str, input: &[u8]) {
         "redirect" => on_lines(input, redirect::check),
         "staff-list" => staff_list::check(input),
         "workbook" => on_lines(input, workbook::check),
+        "workbook-ods" => on_lines(input, workbook::check_ods),
+        "workbook-xls" => workbook::check_xls(input),
         _ => panic!("FUZZ_TARGET names no target: {name:?}"),
     }
 }

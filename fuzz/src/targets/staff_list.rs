@@ -7,16 +7,16 @@ use chrono::NaiveDate;
 use super::NOW;
 use crate::model::base::limits::NAME_CHARS;
 use crate::model::people::national_id::NationalId;
-use crate::model::staff::{Column, StaffList};
+use crate::model::staff::{Choices, Column, StaffList};
 
 const LIMIT: usize = 1 << 20;
 
 pub fn check(input: &[u8]) {
-    let Ok(list) = StaffList::read(input, LIMIT, NOW) else { return };
+    let Ok(list) = StaffList::read(input, LIMIT, &Choices::default(), NOW) else { return };
     let mut unique = HashSet::new();
     for entry in &list.entries {
-        assert!(list.problems.iter().all(|problem| problem.row != entry.row), "a faulty row is kept");
-        assert!(entry.get(Column::Username).or(entry.get(Column::Email)).is_some(), "{entry:?}");
+        assert!(list.report.problems.iter().all(|own| (own.table, own.row) != (entry.place.table, entry.place.row)), "a faulty row is kept");
+        assert!(Column::KEYS.iter().any(|key| entry.get(*key).is_some()), "{entry:?}");
         for (column, value) in &entry.values {
             assert!(is_sound(*column, value), "{column:?} is {value:?}");
             if matches!(column, Column::Username | Column::NationalId) {
@@ -36,6 +36,6 @@ fn is_sound(column: Column, value: &str) -> bool {
         Column::Enabled => value.parse::<bool>().is_ok(),
         Column::Email => is_label && value.contains('@'),
         Column::Username => is_label && !value.is_empty() && value == value.trim(),
-        Column::Title | Column::FirstName | Column::LastName | Column::FullName => is_label,
+        Column::Title | Column::Rank | Column::FirstName | Column::LastName | Column::FullName => is_label,
     }
 }

@@ -1,4 +1,4 @@
-//! A staff list as a workbook. The input is its XML, packed here so that no checksum stops a changed one.
+//! A staff list as a workbook. The input is its XML or its records, packed here so that no checksum stops a changed one.
 
 use std::io::{Cursor, Write};
 
@@ -22,6 +22,20 @@ pub fn check([workbook, styles, strings, sheet]: [&str; 4]) {
         ("xl/sharedStrings.xml", strings),
         ("xl/worksheets/sheet1.xml", sheet),
     ];
+    check_packed(&parts);
+}
+
+pub fn check_ods([content]: [&str; 1]) {
+    check_packed(&[("content.xml", content)]);
+}
+
+pub fn check_xls(records: &[u8]) {
+    let mut file = cfb::CompoundFile::create(Cursor::new(Vec::new())).unwrap();
+    file.create_stream("/Workbook").unwrap().write_all(records).unwrap();
+    super::staff_list::check(file.into_inner().get_ref());
+}
+
+fn check_packed(parts: &[(&str, &str)]) {
     let mut archive = ZipWriter::new(Cursor::new(Vec::new()));
     for (name, xml) in parts {
         archive

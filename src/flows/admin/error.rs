@@ -5,7 +5,7 @@ use crate::model::base::invalid::Invalid;
 use crate::model::base::reason::{self, Reason};
 use crate::model::people::password_policy::Rule;
 use crate::model::protocol::refusal::{Failure, Refusal};
-use crate::model::staff::StaffReport;
+use crate::model::staff::report::StaffReport;
 
 #[derive(Debug, Clone, Copy)]
 pub enum Thing {

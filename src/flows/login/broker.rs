@@ -3,6 +3,7 @@
 
 use super::steps;
 use crate::flows::audit::attempt::{Attempt, Step, audited};
+use crate::flows::protocol::tokens::able_to_sign;
 use crate::flows::sources::{card, directory, upstream_users};
 use crate::flows::throttle::Allowance;
 use crate::flows::visitor::Visitor;
@@ -79,12 +80,15 @@ fn passed_on(
     request: &AuthorizationRequest,
 ) -> Vec<(&'static str, String)> {
     let max_age = max_age(call, request);
-    let prompt =
-        (request.prompt == Prompt::Always).then(|| "login".to_owned()).or_else(|| upstream.get("prompt"));
+    // Google and LINE have no `login` prompt, and go by `max_age`.
+    let is_afresh = request.prompt == Prompt::Always && !matches!(upstream.kind, Kind::Google | Kind::Line);
+    let prompt = is_afresh.then(|| "login".to_owned()).or_else(|| upstream.get("prompt"));
+    let domains = upstream.get("hostedDomain").filter(|_| upstream.kind == Kind::Google);
     let all = [
         ("prompt", prompt),
         ("max_age", max_age.map(|age| age.to_string())),
         ("login_hint", request.login_hint.clone().filter(|_| upstream.is_on("loginHint"))),
+        ("hd", domains.map(|own| if own.contains(',') { "*".to_owned() } else { own })),
     ];
     all.into_iter().filter_map(|(name, value)| Some((name, value?))).collect()
 }
@@ -208,10 +212,7 @@ async fn come_in(
 ) -> Result<Secret, Failure> {
     let call = attempt.call.clone();
     let (identity, known) = if upstream.kind == Kind::SmartCard {
-        (
-            Identity { subject: String::new(), claims: serde_json::Value::Null },
-            Some(card::holder(&call, upstream).await?),
-        )
+        (Identity::default(), Some(card::holder(&call, upstream).await?))
     } else {
         let identity = ask(&call, upstream, state, params).await?;
         if identity.authenticated_at().zip(fresh_since).is_some_and(|(then, since)| then < since) {
@@ -254,26 +255,26 @@ async fn come_in(
 /// Who the provider says that the person is.
 async fn ask(call: &Call, upstream: &Upstream, state: &Secret, params: &Params) -> Result<Identity, Failure> {
     if let Some(error) = params.get("error") {
-        // ThaID says user_denied.
-        let trouble = match error {
+        let trouble = match error.to_lowercase().as_str() {
+            // ThaID has a word of its own for a person who says no.
+            "access_denied" if upstream.kind == Kind::Thaid => UpstreamFailure::Refused,
             "access_denied" | "user_denied" => UpstreamFailure::Cancelled,
             "server_error" | "temporarily_unavailable" => UpstreamFailure::Unavailable,
             _ => UpstreamFailure::Refused,
         };
-        return Err(trouble.because(format_args!("provider {} answered {error:.64}", upstream.alias)).into());
+        let why = params.get("error_description").map(|own| format!(": {own:.300}")).unwrap_or_default();
+        return Err(trouble
+            .because(text::for_log(&format!("provider {} answered {error:.64}{why}", upstream.alias)))
+            .into());
     }
-    // RFC 9207.
-    let is_own = upstream.kind == Kind::HealthId
-        || params.get("iss").is_none_or(|issuer| upstream.get("issuer").as_deref() == Some(issuer));
-    let code = params
-        .get("code")
-        .filter(|_| is_own)
-        .ok_or_else(|| UpstreamFailure::Unavailable.because("the answer has no code, or another issuer"))?;
+    let code =
+        params.get("code").ok_or_else(|| UpstreamFailure::Unavailable.because("the answer has no code"))?;
     let (trip, outbound) = (trip(call, upstream, state)?, &call.services.outbound);
     let identity = if upstream.kind == Kind::HealthId {
         outbound.health_id_finish(&trip, code).await
     } else {
-        outbound.openid_finish(&trip, code).await
+        let realm = able_to_sign(&call.services, &call.realm, &[upstream.assertion_algorithm()]).await?;
+        outbound.openid_finish(&trip, (code, params.get("iss")), &realm.keys).await
     };
     let identity = identity.map_err(unavailable(upstream))?;
     if identity.passes_filter(upstream) {

@@ -30,9 +30,6 @@ pub async fn introspect(
             return Err(Refusal::PublicClientIntrospects.into());
         }
         let jwt = params.require("token")?;
-        if !matches!(params.get("token_type_hint"), None | Some("access_token" | "refresh_token")) {
-            return Err(Refusal::InvalidParameter("token_type_hint").into());
-        }
         understood = true;
         let token =
             call.own_token(jwt).filter(|token| token.kind != TokenKind::Id).ok_or(Refusal::BadToken)?;

@@ -1,5 +1,7 @@
 //! Ending a session: from the browser (RP-Initiated Logout 1.0), or with a refresh token.
 
+use crate::flows::sources::upstream_logout::Notice;
+use crate::model::sources::upstream::identity::Farewell;
 use std::sync::Arc;
 
 use url::Url;
@@ -56,12 +58,22 @@ pub async fn from_browser(
         }
         let end =
             move |step: &mut Step<'_, '_>| end_sessions(step, cookie.as_ref(), hinted_session, confirmed);
-        let Some((_, frames)) = attempt.commit_if(end, |ended| matches!(ended, Some((true, _)))).await?
-        else {
+        let has_ended = |ended: &Option<Ended>| ended.as_ref().is_some_and(|own| own.count > 0);
+        let Some(Ended { frames, notices, .. }) = attempt.commit_if(end, has_ended).await? else {
             return Ok(Outcome::Ask);
         };
         let state = Vec::from_iter(params.owned("state").map(|state| ("state", state)));
-        Ok(Outcome::SignedOut { client, frames, redirect: target.map(|target| target.with(&state, false)) })
+        let mut redirect = target.map(|target| target.with(&state, false));
+        for notice in notices {
+            if notice.is_sent_by_us {
+                notice.send(call).await;
+            } else {
+                let onward =
+                    Farewell { client_id: client.as_ref().map(|own| own.client_id.clone()), redirect };
+                redirect = Some(notice.for_browser(call, onward).await?);
+            }
+        }
+        Ok(Outcome::SignedOut { client, frames, redirect })
     })
     .await
 }
@@ -95,33 +107,48 @@ impl Request {
     }
 }
 
-/// `None` when the person must be asked first; otherwise whether there was anything to end, and the frames to show.
+#[derive(Default)]
+struct Ended {
+    count: usize,
+    frames: Vec<Url>,
+    notices: Vec<Notice>,
+}
+
+/// `None` when the person must be asked first.
 fn end_sessions(
     step: &mut Step<'_, '_>,
     cookie: Option<&Secret>,
     hinted: Option<SessionId>,
     confirmed: bool,
-) -> Result<Option<(bool, Vec<Url>)>, Failure> {
+) -> Result<Option<Ended>, Failure> {
     let realm = &step.call.realm;
     let own =
         cookie.map(|cookie| store::sessions::lock_by_cookie(step.tx, realm.id, &crypto::digest(cookie)));
-    let own =
-        own.transpose()?.flatten().filter(|own| own.is_alive(realm, step.tx.now) && Some(own.id) != hinted);
+    let own = own.transpose()?.flatten().filter(|own| own.is_alive(realm, step.tx.now));
+    let browsers = own.as_ref().map(|own| own.id);
+    let own = own.filter(|own| Some(own.id) != hinted);
     if own.is_some() && !confirmed {
         return Ok(None);
     }
     let hinted = hinted.map(|id| store::sessions::lock(step.tx, realm.id, id, false)).transpose()?.flatten();
-    let mut frames = Vec::new();
+    let mut ended = Ended::default();
     for session in [own, hinted].into_iter().flatten() {
         let clients = store::logouts::clients_in(step.tx, realm.id, session.id)?;
-        frames.extend(clients.iter().filter_map(|id| frame(step.call, realm.clients.get(id)?, session.id)));
+        ended
+            .frames
+            .extend(clients.iter().filter_map(|id| frame(step.call, realm.clients.get(id)?, session.id)));
+        // Its URL holds the provider's ID token, which a client that has only our own must not get.
+        let notice =
+            Notice::of(step, &session)?.filter(|own| own.is_sent_by_us || browsers == Some(session.id));
+        ended.notices.extend(notice);
+        ended.count += 1;
         store::sessions::end(step.tx, realm.id, &session)?;
         if step.event.session.is_some() {
             step.tx.record(step.event.clone());
         }
         (step.event.session, step.event.user) = (Some(session.id), Some(session.user));
     }
-    Ok(Some((step.event.session.is_some(), frames)))
+    Ok(Some(ended))
 }
 
 fn frame(call: &Call, client: &Client, session: SessionId) -> Option<Url> {
@@ -143,11 +170,17 @@ pub async fn with_refresh_token(
         let client = client_auth::authenticate(attempt, credentials, params).await?;
         let token = bearer::refresh_token(attempt, &client, params)?;
         let end = move |step: &mut Step<'_, '_>| match bearer::lock_session(step, &token) {
-            Ok(session) => Ok(store::sessions::end(step.tx, step.call.realm.id, &session).map(|()| true)?),
-            Err(Failure::Refused(_)) => Ok(false),
+            Ok(session) => {
+                store::sessions::end(step.tx, step.call.realm.id, &session)?;
+                Ok(Some(Notice::of(step, &session)?.filter(|own| own.is_sent_by_us && !session.offline)))
+            }
+            Err(Failure::Refused(_)) => Ok(None),
             Err(fault) => Err(fault),
         };
-        attempt.commit_if(end, |ended| *ended).await.map(drop)
+        if let Some(notice) = attempt.commit_if(end, Option::is_some).await?.flatten() {
+            notice.send(call).await;
+        }
+        Ok(())
     })
     .await
 }

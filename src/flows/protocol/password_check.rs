@@ -1,5 +1,7 @@
 //! Checking a person's password, for the login page and the password grant alike.
 
+use crate::model::protocol::refusal::UpstreamFailure;
+use crate::outbound::ldap::Bind;
 use uuid::Uuid;
 
 use crate::crypto::password::Verdict;
@@ -34,6 +36,10 @@ pub struct Checked {
     outside: Result<Option<Found>, Refusal>,
 }
 
+fn account_of(user: &UserId, password: Option<Uuid>) -> String {
+    format!("{user} {password:?}")
+}
+
 /// Known, unknown and locked names take the same queries and the same hashing.
 pub async fn check(attempt: &mut Attempt, username: &str, password: Secret) -> Result<Checked, Failure> {
     if password::is_too_long(&password) {
@@ -43,8 +49,8 @@ pub async fn check(attempt: &mut Attempt, username: &str, password: Secret) -> R
     let find = move |tx: &mut Tx<'_>| {
         let found = store::passwords::for_login(tx, &call.realm, &typed)?;
         let account = match &found {
-            Some(found) => format!("{} {:?}", found.user, found.password.as_ref().map(|own| own.id)),
-            None => text::login_name(&typed),
+            Some(found) => account_of(&found.user, found.password.as_ref().map(|own| own.id)),
+            None => text::spellings(&typed).pop().unwrap_or_default(),
         };
         let allowed =
             lockout::check_address(tx, &call).and_then(|()| lockout::check_guesses(tx, &call, &account));
@@ -64,6 +70,8 @@ pub async fn check(attempt: &mut Attempt, username: &str, password: Secret) -> R
         Verdict::Right { rehashed } => Checked { user, account, right: id, rehashed, outside: Ok(None) },
         Verdict::Wrong => {
             let outside = directory::look_up(&attempt.call, username, found.as_ref(), Some(&password)).await;
+            let under_other_name = outside.as_ref().ok().and_then(|found| found.as_ref()?.user.as_ref());
+            let account = under_other_name.map_or(account, |user| account_of(user, None));
             Checked { user, account, right: None, rehashed: None, outside }
         }
     })
@@ -95,8 +103,17 @@ impl Checked {
         user.iter().for_each(|user| step.event.user(user));
         // Again under the user's lock, so that guesses which arrive together stop at the limit too.
         lockout::check_guesses(step.tx, step.call, &self.account)?;
-        let is_bound =
-            found.is_some_and(|found| found.bound) && !user.as_ref().is_some_and(|own| own.is_locked(now));
+        let bind =
+            found.map(|found| &found.bind).filter(|_| !user.as_ref().is_some_and(|own| own.is_locked(now)));
+        if let Some(Bind::Refused(Some(code))) = bind {
+            step.event.detail("directory_code", code);
+        }
+        if bind.is_some_and(Bind::needs_new_password) && user.is_some() {
+            return Err(UpstreamFailure::PasswordExpired
+                .because("the password must be changed in the directory")
+                .into());
+        }
+        let is_bound = bind == Some(&Bind::Accepted);
         if let Some(refusal) = withheld.filter(|_| is_bound) {
             return Err(refusal.into());
         }

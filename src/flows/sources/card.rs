@@ -1,6 +1,6 @@
 //! Whose smart card a client certificate is. A card never creates a user.
 
-use super::upstream_users::{has_proven_id, people};
+use super::upstream_users::people;
 use crate::crypto::certificate;
 use crate::crypto::certificate::Flaw;
 use crate::flows::Call;
@@ -8,6 +8,7 @@ use crate::model::base::fault::Fault;
 use crate::model::base::limits::REVOCATION_LIST_BYTES;
 use crate::model::base::search::Page;
 use crate::model::base::text;
+use crate::model::people::national_id::has_proven_id;
 use crate::model::people::national_id::{NATIONAL_ID, NationalId};
 use crate::model::people::search::UserFilter;
 use crate::model::people::user::User;

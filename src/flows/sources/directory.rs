@@ -16,7 +16,7 @@ use crate::model::realm::Realm;
 use crate::model::realm::connections::Directory;
 use crate::model::sources::directory::Entry;
 use crate::outbound::OutboundError;
-use crate::outbound::ldap::Session;
+use crate::outbound::ldap::{Bind, Session};
 use crate::store;
 use crate::store::engine::cache::LiveRealm;
 use crate::store::engine::tx::Tx;
@@ -25,8 +25,9 @@ use crate::store::people::passwords::Named;
 pub struct Found {
     pub directory: String,
     pub entry: Entry,
-    /// Whether the password was its own.
-    pub bound: bool,
+    pub bind: Bind,
+    /// The user whom it is, if the typed name was not the one that they have here.
+    pub user: Option<UserId>,
 }
 
 fn unavailable(directory: &Directory, error: &OutboundError) -> Refusal {
@@ -39,6 +40,26 @@ async fn by_username(
     name: &str,
 ) -> Result<Option<Entry>, OutboundError> {
     session.find(directory.get("usernameLDAPAttribute").unwrap_or_default(), name).await
+}
+
+/// By any name that people know themselves by.
+async fn by_typed_name(
+    session: &Session<'_>,
+    realm: &Realm,
+    directory: &Directory,
+    name: &str,
+) -> Result<Option<Entry>, OutboundError> {
+    let mut entry = by_username(session, directory, name).await?;
+    if entry.is_none() && directory.is_active_directory() {
+        entry = session.find_by_logon_name(name).await?;
+    }
+    match directory
+        .source_of("email")
+        .filter(|_| realm.settings.login_with_email_allowed && name.contains('@'))
+    {
+        Some(attribute) if entry.is_none() => session.find(&attribute, name).await,
+        _ => Ok(entry),
+    }
 }
 
 /// A user's own entry, under whatever name it has now.
@@ -66,34 +87,42 @@ pub async fn look_up(
     password: Option<&Secret>,
 ) -> Result<Option<Found>, Refusal> {
     let (realm, own) = (&call.realm, known.and_then(|known| known.directory.as_ref()));
-    let name = known
+    let mut names = known
         .filter(|_| own.is_some())
-        .map_or_else(|| text::login_name(typed), |known| known.username.clone());
+        .map_or_else(|| text::spellings(typed), |known| vec![known.username.clone()]);
+    names.retain(|name| validate::identifier(name).is_ok());
     let is_foreign = known.is_some() && own.is_none();
-    for directory in
-        realm.connections.enabled_directories().into_iter().filter(|directory| {
-            own.is_none_or(|id| *id == directory.id) && validate::identifier(&name).is_ok()
-        })
-    {
-        let ask = async {
-            let mut session = call.services.outbound.open_directory(directory).await?;
-            let mut entry = by_username(&session, directory, &name).await?;
-            if let Some(attribute) = directory.source_of("email").filter(|_| {
-                entry.is_none()
-                    && own.is_none()
-                    && realm.settings.login_with_email_allowed
-                    && name.contains('@')
-            }) {
-                entry = session.find(&attribute, &name).await?;
+    let may_have_it = |directory: &&Directory| own.is_none_or(|id| *id == directory.id) && !names.is_empty();
+    for directory in realm.connections.enabled_directories().into_iter().filter(may_have_it) {
+        let names = &names;
+        let ask = |mut session| async move {
+            let mut entry = None;
+            for name in names {
+                entry = match (entry, own) {
+                    (None, Some(_)) => by_username(&session, directory, name).await?,
+                    (None, None) => by_typed_name(&session, realm, directory, name).await?,
+                    (found, _) => found,
+                };
             }
             let Some(entry) = entry.filter(|_| !is_foreign) else { return Ok(None) };
-            let bound = match password.filter(|_| !known.is_some_and(|known| known.is_locked)) {
-                Some(password) => session.bind(&entry.dn, password).await?,
-                None => false,
+            // A lock holds under whichever of their names the person comes.
+            let (live, username) = (realm.clone(), directory.username(&entry).filter(|_| known.is_none()));
+            let other = match username {
+                Some(name) => {
+                    call.services.db.read(move |tx| store::passwords::for_login(tx, &live, &name)).await
+                }
+                None => Ok(None),
             };
-            Ok(Some(Found { directory: directory.id.clone(), entry, bound }))
+            let other = other.map_err(|fault| OutboundError::Refused(fault.to_string()))?;
+            let bind = match password.filter(|_| !known.or(other.as_ref()).is_some_and(|own| own.is_locked)) {
+                Some(password) => session.bind(&entry.dn, password).await?,
+                None => Bind::Refused(None),
+            };
+            let user = other.filter(|own| own.directory.as_ref() == Some(&directory.id)).map(|own| own.user);
+            Ok(Some(Found { directory: directory.id.clone(), entry, bind, user }))
         };
-        if let Some(found) = ask.await.map_err(|error| unavailable(directory, &error))? {
+        let found = call.services.outbound.ask_directory(directory, ask).await;
+        if let Some(found) = found.map_err(|error| unavailable(directory, &error))? {
             return Ok(Some(found));
         }
     }
@@ -109,11 +138,15 @@ pub async fn confirm(call: &Call, user: &User) -> Result<(), Failure> {
         .directory(&origin.directory)
         .filter(|own| own.is_enabled())
         .ok_or(Refusal::SourceDisabled)?;
-    let ask = async {
-        let session = call.services.outbound.open_directory(directory).await?;
+    let ask = |session| async move {
         entry_of(&session, directory, (&user.username, origin.entry_id.as_deref())).await
     };
-    let entry = ask.await.map_err(|error| unavailable(directory, &error))?;
+    let entry = call
+        .services
+        .outbound
+        .ask_directory(directory, ask)
+        .await
+        .map_err(|error| unavailable(directory, &error))?;
     let (realm, directory, id) = (call.realm.clone(), directory.id.clone(), user.id.clone());
     if call.services.db.write(move |tx| renew(tx, &realm, &directory, &id, entry)).await? {
         Ok(())
@@ -225,15 +258,20 @@ pub async fn recheck(
             services.db.read(move |tx| store::user_search::signed_in_from(tx, realm_id, &id, &last)).await?;
         let Some((end, ..)) = batch.last() else { return Ok(()) };
         last = end.clone();
-        let session = services
+        let people = &batch;
+        let ask = |session| async move {
+            let mut entries = Vec::new();
+            for (_, username, entry_id) in people {
+                entries.push(entry_of(&session, directory, (username, entry_id.as_deref())).await?);
+            }
+            Ok(entries)
+        };
+        let entries = services
             .outbound
-            .open_directory(directory)
+            .ask_directory(directory, ask)
             .await
             .map_err(|error| unavailable(directory, &error))?;
-        for (user, username, entry_id) in batch {
-            let entry = entry_of(&session, directory, (&username, entry_id.as_deref()))
-                .await
-                .map_err(|error| unavailable(directory, &error))?;
+        for ((user, ..), entry) in batch.into_iter().zip(entries) {
             let (realm, id) = (realm.clone(), directory.id.clone());
             services.db.write(move |tx| renew(tx, &realm, &id, &user, entry)).await?;
         }

@@ -3,4 +3,5 @@
 pub mod card;
 pub mod directory;
 pub mod provisioning;
+pub mod upstream_logout;
 pub mod upstream_users;

@@ -33,7 +33,7 @@ pub fn save(
         return Err(Refusal::Upstream(UpstreamFailure::Refused, breach.to_string()).into());
     }
     let Some(old) = old else { return add(tx, realm, user) };
-    if user.profile_differs(old) || user.origin != old.origin {
+    if user.profile_differs(old) || user.origin != old.origin || user.email_verified != old.email_verified {
         store::users::update(tx, realm, user)?;
     }
     let lost = Vec::from_iter(old.roles.iter().filter(|id| !user.roles.contains(id)).cloned());

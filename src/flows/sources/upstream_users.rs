@@ -1,7 +1,7 @@
 //! Which user an upstream identity is. A link says so, or a national ID where the operator accepts that.
 //! A matching address never does: it only means that no second account is made.
 
-use super::provisioning;
+use super::{provisioning, upstream_logout};
 use crate::flows::audit::attempt::Step;
 use crate::flows::people::mail;
 use crate::flows::people::mail::Change;
@@ -12,7 +12,7 @@ use crate::model::base::attributes::TextMap;
 use crate::model::base::fault::Fault;
 use crate::model::base::ids::UserId;
 use crate::model::people::form_error::FormError;
-use crate::model::people::national_id::{NATIONAL_ID, NationalId, UNPROVEN_ID};
+use crate::model::people::national_id::{NATIONAL_ID, NationalId, UNPROVEN_ID, has_proven_id};
 use crate::model::people::user::User;
 use crate::model::protocol::refusal::{Failure, Refusal, UpstreamFailure};
 use crate::model::realm::Realm;
@@ -27,10 +27,6 @@ use crate::store::login::tickets::Held;
 use crate::{crypto, store};
 
 const OFFER_SECONDS: i64 = 900;
-
-pub fn has_proven_id(user: &User) -> bool {
-    user.attributes.get(UNPROVEN_ID).is_empty()
-}
 
 /// A provider gives a national ID only to someone who has none, and only one that nobody else has.
 fn apply(
@@ -141,10 +137,6 @@ pub fn settle(
     }
 }
 
-fn trusts_email(upstream: &Upstream, identity: &Identity) -> bool {
-    upstream.trust_email && identity.first("email_verified").is_none_or(|flag| flag == "true")
-}
-
 fn update(
     step: &mut Step<'_, '_>,
     upstream: &Upstream,
@@ -158,7 +150,20 @@ fn update(
         .fields
         .retain(|(name, _)| old.origin.is_none() || (old.property(name).is_none() && name != "source"));
     apply(step, upstream, mapped, user)?;
-    provisioning::save(step.tx, realm, user, Some(&old), trusts_email(upstream, identity)).map(|()| notes)
+    let is_verified = identity.has_verified_email(upstream);
+    let follows = upstream.trust_email && upstream.get("syncMode").is_some_and(|mode| mode == "FORCE");
+    let says_so = is_verified || identity.first("email_verified").is_some();
+    if follows
+        && says_so
+        && user.email.is_some()
+        && user.email == old.email
+        && user.email == identity.email(upstream)
+    {
+        user.email_verified = is_verified;
+    }
+    provisioning::save(step.tx, realm, user, Some(&old), is_verified)?;
+    upstream_logout::keep_hint(step, upstream, identity, &user.id)?;
+    Ok(notes)
 }
 
 /// `user` is locked for update, and has been proven. Returns the notes of a login through the provider.
@@ -232,7 +237,8 @@ fn create(
     };
     user.take_defaults(realm);
     apply(step, upstream, mapped, &mut user)?;
-    provisioning::save(step.tx, realm, &mut user, None, trusts_email(upstream, &identity))?;
+    provisioning::save(step.tx, realm, &mut user, None, identity.has_verified_email(upstream))?;
+    upstream_logout::keep_hint(step, upstream, &identity, &user.id)?;
     store::identity_links::insert(step.tx, realm.id, &[(user.id.clone(), identity.link(upstream))])?;
     step.event.user(&user);
     step.note(EventKind::Register, &[]);

@@ -1,5 +1,7 @@
 //! What administrators can ask of any list: a page of it, and text to match.
 
+use super::text;
+
 #[derive(Debug, Clone, Copy)]
 pub struct Page {
     pub first: usize,
@@ -39,6 +41,18 @@ impl Pattern {
             Some(exact) => Self::exact(exact),
             None => Self::wildcards(&format!("{}*", word.trim_end_matches('*'))),
         }
+    }
+
+    /// For text that is stored as [`text::key`] gives it. A national ID loses its dashes.
+    pub fn in_one_form(&self) -> Self {
+        // Spaces at the ends of a piece stay.
+        let formed = |piece: &String| match text::digits_of(piece)
+            .filter(|own| text::is_national_id(own.as_bytes()))
+        {
+            Some(digits) => digits,
+            None => Vec::from_iter(piece.split(' ').map(text::key)).join(" "),
+        };
+        Self { pieces: self.pieces.iter().map(formed).collect() }
     }
 
     pub fn is_prefix(&self) -> bool {

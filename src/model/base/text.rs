@@ -34,6 +34,68 @@ pub fn login_name(text: &str) -> String {
     folded(&visible(text))
 }
 
+/// The letter that a Thai font's private-use code stands for, as text that is copied from a PDF has them.
+/// Windows has the first block, and the Mac the second.
+fn thai_letter(c: char) -> char {
+    let (letters, first) = match c {
+        '\u{f700}'..='\u{f71a}' => ("ฐิีึื่้๊๋์่้๊๋์ญัํ็่้๊๋์ฺุู", 0xf700),
+        '\u{f884}'..='\u{f899}' => ("ัิีึื็่่่้้้๊๊๊๋๋๋์์์ํ", 0xf884),
+        _ => return c,
+    };
+    letters.chars().nth(c as usize - first).unwrap_or(c)
+}
+
+/// What people type or paste, in its one form: only what is visible, digits and dashes in ASCII, and Thai as its
+/// keyboard should give it. Import, registration, login, codes and search all go by it.
+pub fn typed(text: &str) -> String {
+    if text.is_ascii() {
+        return text.trim().to_owned();
+    }
+    let is_tone = |c: char| matches!(c, '\u{e48}'..='\u{e4b}');
+    let is_vowel_mark = |c: char| matches!(c, '\u{e31}' | '\u{e34}'..='\u{e39}');
+    let narrow =
+        |c| if matches!(c, '！'..='～') { char::from_u32(c as u32 - 0xfee0).unwrap_or(c) } else { c };
+    let mut mended: Vec<char> = Vec::with_capacity(text.len() / 2);
+    for c in visible(text).chars().map(|c| thai_letter(ascii_digit(narrow(c)))) {
+        // How many strokes before it go, and what comes instead.
+        let (gone, instead) = match (&mended[..], c) {
+            ([.., 'เ'], 'เ') => (1, [Some('แ'), None]),
+            ([.., '\u{e4d}'], 'า') => (1, [Some('ำ'), None]),
+            ([.., '\u{e4d}', tone], 'า') if is_tone(*tone) => (2, [Some(*tone), Some('ำ')]),
+            ([.., 'ำ'], _) if is_tone(c) => (1, [Some(c), Some('ำ')]),
+            ([.., tone], _) if is_tone(*tone) && is_vowel_mark(c) => (1, [Some(c), Some(*tone)]),
+            _ => (0, [Some(c), None]),
+        };
+        mended.truncate(mended.len() - gone);
+        for c in instead.into_iter().flatten() {
+            let is_doubled =
+                mended.last() == Some(&c) && (is_vowel_mark(c) || matches!(c, '\u{e47}'..='\u{e4e}'));
+            mended.extend((!is_doubled).then_some(c));
+        }
+    }
+    mended.into_iter().nfc().collect()
+}
+
+/// [`typed`], without regard to case.
+pub fn key(text: &str) -> String {
+    folded(&typed(text))
+}
+
+/// The forms in which a typed username or address may be stored, from the most exact to the one that a new name gets.
+/// Those of the admin API and of earlier releases are stored as they were sent.
+pub fn spellings(name: &str) -> Vec<String> {
+    let key = key(name);
+    let digits = digits_of(&key).filter(|digits| is_national_id(digits.as_bytes()));
+    let mut all = Vec::from_iter([folded(name), login_name(name), key].into_iter().chain(digits));
+    all.dedup();
+    all
+}
+
+/// A one-time code, without what parts it for the eye.
+pub fn code(text: &str) -> String {
+    typed(text).chars().filter(|c| *c != '-' && !c.is_whitespace()).collect()
+}
+
 /// Whether a reader would take two names for the same.
 pub fn look_alike(a: &str, b: &str) -> bool {
     a == b || (!(a.is_ascii() && b.is_ascii()) && visible(a) == visible(b))
@@ -174,8 +236,34 @@ mod tests {
         assert_eq!(for_log("12345678-1234-4234-8234-123456789012"), "12345678-1234-4234-8234-123456789012");
     }
 
+    #[test]
+    fn thai_has_one_form_however_it_was_typed() {
+        for (strokes, meant) in [
+            ("เเสง", "แสง"),
+            ("น\u{e4d}\u{e49}า", "น้ำ"),
+            ("น\u{e49}\u{e4d}า", "น้ำ"),
+            ("นำ\u{e49}", "น้ำ"),
+            ("ท\u{e48}\u{e35}", "ที่"),
+            ("ดี\u{e35}", "ดี"),
+            ("ป\u{f706}อม ศักดิ\u{f70e} \u{f70f}\u{f718}", "ป้อม ศักดิ์ ญุ"),
+            ("ป\u{f88f}อม", "ป้อม"),
+            ("\u{feff}ｓtaff๐๑\u{200e}", "staff01"),
+        ] {
+            assert_eq!(typed(strokes), meant);
+        }
+    }
+
     proptest! {
         #![proptest_config(crate::model::seeded())]
+
+        #[test]
+        fn sound_thai_is_left_alone_and_invisible_characters_change_nothing(
+            syllables in prop::collection::vec("[เแโ]?[ก-ฮ](ิ|ี|ั|ุ)?(่|้)?(า|ำ|น)", 1..5),
+            gap in "[\u{200b}\u{feff}\u{200e}\u{202a}]{0,2}",
+        ) {
+            let word = syllables.concat();
+            prop_assert_eq!(typed(&String::from_iter(word.chars().map(|c| format!("{c}{gap}")))), word);
+        }
 
         #[test]
         fn logged_text_is_one_bounded_line(chars in prop::collection::vec(any::<char>(), 0..700)) {

@@ -93,20 +93,63 @@ pub fn name_type(written: &str) -> String {
     }
 }
 
-/// `None` for what is no name.
-fn parse_name(written: &str) -> Option<Name> {
-    let (mut parts, mut chars) = (vec![String::new()], written.chars());
-    while let Some(c) = chars.next() {
-        match c {
-            '\\' => parts.last_mut()?.push(chars.next()?),
-            ',' => parts.push(String::new()),
-            _ => parts.last_mut()?.push(c),
+fn hex_byte(digits: &[u8]) -> Option<u8> {
+    let digit = |at: usize| char::from(*digits.get(at)?).to_digit(16);
+    u8::try_from(digit(0)? * 16 + digit(1)?).ok()
+}
+
+/// A value that is written as `#` and its DER in hexadecimal, if that is a UTF8String, PrintableString or IA5String.
+fn der_text(written: &str) -> Option<String> {
+    let der: Vec<u8> =
+        written.strip_prefix('#')?.as_bytes().chunks(2).map(hex_byte).collect::<Option<_>>()?;
+    match der.as_slice() {
+        [0x0c | 0x13 | 0x16, 0x81, length, text @ ..] | [0x0c | 0x13 | 0x16, length, text @ ..]
+            if usize::from(*length) == text.len() =>
+        {
+            String::from_utf8(text.to_vec()).ok()
         }
+        _ => None,
     }
-    parts
-        .iter()
-        .map(|part| part.split_once('=').map(|(kind, value)| (name_type(kind), value.trim().to_owned())))
-        .collect()
+}
+
+/// The value that `text` begins with (RFC 4514 §3), and what follows it. It may be in quotes, as older tools write it.
+fn parse_value(text: &str) -> Option<(String, &str)> {
+    let text = text.trim_start();
+    let (bytes, mut value, mut kept) = (text.as_bytes(), Vec::new(), 0);
+    let begins_part = |at: usize| {
+        let kind = text[at..].split_once('=').map_or("", |(kind, _)| kind.trim());
+        !kind.is_empty() && kind.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'.')
+    };
+    let mut is_quoted = text.starts_with('"');
+    let mut at = usize::from(is_quoted);
+    while let Some(byte) = bytes.get(at) {
+        match byte {
+            b'\\' => {
+                let escaped = hex_byte(&bytes[at + 1..]);
+                value.push(escaped.or(bytes.get(at + 1).copied())?);
+                (at, kept) = (at + 1 + usize::from(escaped.is_some()), value.len());
+            }
+            b'"' if is_quoted => (is_quoted, kept) = (false, value.len()),
+            b',' if !is_quoted => break,
+            b'+' if !is_quoted && begins_part(at + 1) => break,
+            _ => value.push(*byte),
+        }
+        at += 1;
+    }
+    value.truncate(value.trim_ascii_end().len().max(kept));
+    Some((der_text(text[..at].trim()).or(String::from_utf8(value).ok())?, &text[at..]))
+}
+
+/// `None` for what is no name.
+fn parse_name(mut written: &str) -> Option<Name> {
+    let mut name = Name::new();
+    loop {
+        let (kind, rest) = written.split_once('=').filter(|(kind, _)| !kind.contains(','))?;
+        let (value, rest) = parse_value(rest)?;
+        name.push((name_type(kind), value));
+        let Some(more) = rest.get(1..) else { return Some(name) };
+        written = more;
+    }
 }
 
 fn write_name(name: &Name, joint: &str) -> String {
@@ -155,6 +198,23 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
+
+    #[test]
+    fn a_name_is_read_as_each_tool_prints_it() {
+        let name = |parts: &[(&str, &str)]| {
+            Some(Name::from_iter(parts.iter().map(|(kind, value)| (kind.to_string(), value.to_string()))))
+        };
+        assert_eq!(parse_name(r"CN=\E0\B8\81\e0\b8\82,O=a\2Cb\ "), name(&[("CN", "กข"), ("O", "a,b ")]));
+        assert_eq!(
+            parse_name(r#"CN = "a, b" + UID = 7, O = A+B"#),
+            name(&[("CN", "a, b"), ("UID", "7"), ("O", "A+B")])
+        );
+        assert_eq!(parse_name("1.2.840.113549.1.9.1=#1603614062"), name(&[("EMAILADDRESS", "a@b")]));
+        assert_eq!(
+            [parse_name(r"CN=\E0\B8"), parse_name("CN=a,b"), parse_name(r"CN=a\")],
+            [None, None, None]
+        );
+    }
 
     proptest! {
         #![proptest_config(crate::model::seeded())]

@@ -49,10 +49,10 @@ pub fn edited(realm: &Realm, old: &User, sent: &TextMap, is_new: bool) -> Result
         }
         match field.name.as_str() {
             _ if value == field.value => {}
-            "username" => change.username = Some(value),
-            "email" => change.email = Some(value),
-            "firstName" => change.first_name = Some(value),
-            "lastName" => change.last_name = Some(value),
+            "username" => change.username = text::spellings(&value).pop(),
+            "email" => change.email = Some(text::typed(&value)),
+            "firstName" => change.first_name = Some(text::typed(&value)),
+            "lastName" => change.last_name = Some(text::typed(&value)),
             name => {
                 let value = validate::label(&text::normalized(&value))
                     .map_err(|_| FormError::Invalid(name.to_owned()))?;

@@ -8,6 +8,10 @@ pub const NATIONAL_ID: &str = "personalId";
 /// An attribute that names the provider which gave the user's national ID, if that provider's word is no proof.
 pub const UNPROVEN_ID: &str = "tgix.nationalIdFrom";
 
+pub fn has_proven_id(user: &User) -> bool {
+    user.attributes.get(UNPROVEN_ID).is_empty()
+}
+
 pub struct NationalId(String);
 
 impl NationalId {

@@ -1,6 +1,7 @@
 //! A user: a person, or the service account of a client.
 
 use serde::{Deserialize, Serialize};
+use unicode_normalization::char::is_combining_mark;
 
 use super::lockout::Failures;
 use super::required_action::Action;
@@ -10,6 +11,9 @@ use crate::model::base::ids::{ClientUid, GroupId, RoleId, UserId};
 use crate::model::base::invalid::{At, Invalid};
 use crate::model::base::reason;
 use crate::model::base::{memory, text, validate};
+
+/// The attribute that holds the language of a person's pages.
+pub const LOCALE: &str = "locale";
 
 #[derive(Debug, Clone)]
 pub struct User {
@@ -79,7 +83,9 @@ impl User {
                 validate::identifier(&kept_or_new(username, Some(&self.username))).at("username")?;
         }
         if let Some(address) = &change.email {
-            self.email = parse_email(kept_or_new(address, self.email.as_ref())).at("email")?;
+            let address = kept_or_new(address, self.email.as_ref());
+            let is_kept = self.email.as_ref() == Some(&address);
+            self.email = parse_email(address, is_kept).at("email")?;
         }
         if let Some(name) = &change.first_name {
             self.first_name = personal_name(name).at("firstName")?;
@@ -109,6 +115,10 @@ impl User {
 
     pub fn is_locked(&self, now: Time) -> bool {
         self.failures.as_ref().is_some_and(|failures| failures.is_locked(now))
+    }
+
+    pub fn locale(&self) -> Option<&String> {
+        self.attributes.get(LOCALE).first()
     }
 
     pub fn full_name(&self) -> Option<String> {
@@ -144,10 +154,23 @@ fn personal_name(name: &str) -> Result<Option<String>, Invalid> {
 }
 
 pub fn email(address: &str) -> Result<Option<String>, Invalid> {
-    parse_email(text::login_name(address))
+    parse_email(text::login_name(address), false)
 }
 
-fn parse_email(address: String) -> Result<Option<String>, Invalid> {
+/// Whether mail could be sent to it (RFC 5321 §4.1.2), in any script.
+fn is_deliverable(local: &str, domain: &str) -> bool {
+    let is_label = |label: &str| {
+        let is_letter = |c: char| c.is_alphanumeric() || is_combining_mark(c) || matches!(c, '-' | '_');
+        !label.is_empty() && label.chars().all(is_letter) && label.trim_matches('-') == label
+    };
+    let literal = domain.strip_prefix('[').and_then(|rest| rest.strip_suffix(']'));
+    local.split('.').all(|atom| !atom.is_empty() && !atom.contains(['(', ')', '[', ']', '\\', ':']))
+        && (domain.split('.').all(is_label)
+            || literal.is_some_and(|own| own.parse::<std::net::Ipv4Addr>().is_ok()))
+}
+
+/// One that `is_kept` from an earlier release, or from an export, need not be deliverable.
+fn parse_email(address: String, is_kept: bool) -> Result<Option<String>, Invalid> {
     let address = validate::label(&address)?;
     if address.is_empty() {
         return Ok(None);
@@ -155,7 +178,11 @@ fn parse_email(address: String) -> Result<Option<String>, Invalid> {
     let plain =
         |part: &str| !part.is_empty() && !part.contains(|c: char| c.is_whitespace() || "@<>,;\"".contains(c));
     match address.split_once('@') {
-        Some((local, domain)) if plain(local) && plain(domain) => Ok(Some(address)),
+        Some((local, domain))
+            if plain(local) && plain(domain) && (is_kept || is_deliverable(local, domain)) =>
+        {
+            Ok(Some(address))
+        }
         _ => Err(Invalid::new(reason::user::email())),
     }
 }

@@ -227,6 +227,8 @@ pub struct AuthorizationRequest {
     pub login_hint: Option<String>,
     /// `kc_action`.
     pub action: Option<String>,
+    /// The language that the person has chosen with `kc_locale`, which becomes their own.
+    pub locale: Option<&'static str>,
     /// The `sub` of `id_token_hint`, once that has been verified, or of `claims`.
     pub hinted_subject: Option<String>,
     pub claims: ClaimsRequest,
@@ -306,6 +308,12 @@ impl AuthorizationRequest {
             asks_for_consent: prompts("consent") || device.is_some(),
             asks_to_register: prompts("create"),
             levels,
+            locale: ["th", "en"].into_iter().find(|own| {
+                params
+                    .get("kc_locale")
+                    .and_then(|tag| tag.split(['-', '_']).next())
+                    .is_some_and(|tag| tag.eq_ignore_ascii_case(own))
+            }),
             action: params.owned("kc_action"),
             login_hint: params.owned("login_hint"),
             redirect_uri_was_sent: params.get("redirect_uri").is_some(),

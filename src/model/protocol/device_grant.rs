@@ -1,5 +1,6 @@
 //! A device's request (RFC 8628), and the code that a person types for it.
 
+use crate::model::base::text;
 use serde::{Deserialize, Serialize};
 
 use crate::model::Time;
@@ -28,7 +29,8 @@ pub enum Verdict {
 
 /// As it is shown, however it was typed.
 pub fn user_code(typed: &str) -> String {
-    let mut code: String = typed.chars().filter(char::is_ascii_alphabetic).take(2 * CODE_LETTERS).collect();
+    let mut code: String =
+        text::code(typed).chars().filter(char::is_ascii_alphabetic).take(2 * CODE_LETTERS).collect();
     code.insert(code.len().min(CODE_LETTERS / 2), '-');
     code.to_uppercase()
 }

@@ -8,7 +8,7 @@ use super::token::{Audience, Token, TokenKind};
 use crate::model::base::ids::SessionId;
 use crate::model::moph::PASSED_BACK;
 
-/// What `/oauth/redirect` reads. The rest is ignored, `scope` included.
+/// What `/oauth/redirect` and `/v1/oauth2/authorize` read. The rest is ignored, `scope` included.
 pub const PARAMETERS: [&str; 16] = [
     IDP_HINT,
     EXECUTION,

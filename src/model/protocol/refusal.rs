@@ -262,6 +262,8 @@ pub enum UpstreamFailure {
     /// Down, slow, or making no sense.
     Unavailable,
     DirectoryUnavailable,
+    /// The password is right, and the directory wants a new one first.
+    PasswordExpired,
     Cancelled,
     /// It said no, or its person may not come in here.
     Refused,
@@ -334,6 +336,7 @@ impl Refusal {
             WrongPassword => "invalid_user_credentials",
             AccountDisabled | UserDisabled => "user_disabled",
             ActionPending | SecondFactorUnsupported | SecondFactorRequired => "resolve_required_actions",
+            Upstream(UpstreamFailure::PasswordExpired, _) => "resolve_required_actions",
             Upstream(UpstreamFailure::Cancelled, _) => "rejected_by_user",
             Upstream(UpstreamFailure::LinkFirst, _) => "federated_identity_account_exists",
             Upstream(UpstreamFailure::Unavailable | UpstreamFailure::DirectoryUnavailable, _) => {

@@ -49,6 +49,10 @@ pub enum Kind {
     Nhso,
     HealthId,
     SmartCard,
+    #[serde(alias = "entra", alias = "entra-id")]
+    Microsoft,
+    Google,
+    Line,
 }
 
 #[derive(Clone, Serialize, Deserialize)]

@@ -10,6 +10,8 @@ pub mod rights;
 pub mod settings;
 pub mod size;
 
+use crate::model::base::text::is_message_key;
+use crate::model::people::national_id::NATIONAL_ID;
 use std::collections::{BTreeMap, HashMap};
 
 use self::connections::Connections;
@@ -182,7 +184,13 @@ impl Realm {
     }
 
     pub fn display_name(&self) -> &str {
-        if self.settings.display_name.is_empty() { &self.name } else { &self.settings.display_name }
+        let own = &self.settings.display_name;
+        if own.is_empty() || is_message_key(own) { &self.name } else { own }
+    }
+
+    /// An ID that people may type in themselves names nobody.
+    pub fn signs_in_by_national_id(&self) -> bool {
+        self.policy.login_with_national_id && !self.user_profile.is_self_asserted(NATIONAL_ID)
     }
 
     pub fn scope_named(&self, name: &str) -> Option<&ClientScope> {

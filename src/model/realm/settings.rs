@@ -144,6 +144,8 @@ pub struct RealmPolicy {
     pub address_request_limit: i64,
     /// Everyone knows its users' passwords, so on a host that others can reach nobody may change those users.
     pub shared_accounts: bool,
+    /// People may type their national ID in place of a username.
+    pub login_with_national_id: bool,
     /// A browser that is signed in is not asked again.
     pub single_sign_on: bool,
     /// Consumers' tokens open all that they did before they were confined to what they are for. An upgrade sets it.
@@ -170,6 +172,7 @@ impl RealmPolicy {
             address_failure_limit: attributes.number("tgix.addressFailureLimit", 1)?.unwrap_or(2000),
             address_request_limit: attributes.number("tgix.addressRequestLimit", 1)?.unwrap_or(200),
             shared_accounts: attributes.flag(SHARED_ACCOUNTS)?.unwrap_or(false),
+            login_with_national_id: attributes.flag("tgix.loginWithNationalId")?.unwrap_or(false),
             single_sign_on: attributes.flag(SINGLE_SIGN_ON)?.unwrap_or(true),
             unconfined_tokens: attributes.flag(UNCONFINED_TOKENS)?.unwrap_or(false),
             reset_link_lifespan: attributes

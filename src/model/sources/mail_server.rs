@@ -6,13 +6,15 @@ use crate::model::base::egress::Trust;
 use crate::model::base::invalid::{At, Invalid, Notes};
 use crate::model::base::reason;
 use crate::model::base::secret::Secret;
+use crate::model::base::urls::check_url;
 use crate::model::base::validate;
 use crate::model::people::user;
 use crate::model::realm::connections::Connection;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Encryption {
-    None,
+    /// STARTTLS if the server offers it, with whatever certificate. It stops a listener, and not an impostor (RFC 7435).
+    Opportunistic,
     StartTls,
     Tls,
 }
@@ -20,11 +22,24 @@ pub enum Encryption {
 /// A display name and an address.
 pub type Mailbox = (Option<String>, String);
 
+pub enum Login {
+    Password(Secret),
+    /// XOAUTH2, with a token from the client credentials grant.
+    Token(TokenSource),
+}
+
+pub struct TokenSource {
+    pub url: String,
+    pub scope: Option<String>,
+    pub client_id: String,
+    pub client_secret: Secret,
+}
+
 pub struct MailServer {
     pub host: String,
     pub port: u16,
     pub encryption: Encryption,
-    pub login: Option<(String, Secret)>,
+    pub login: Option<(String, Login)>,
     pub from: Mailbox,
     pub reply_to: Option<Mailbox>,
     pub envelope_from: Option<String>,
@@ -32,8 +47,19 @@ pub struct MailServer {
 }
 
 impl MailServer {
-    pub const SHAPE: Shape =
-        Shape { secrets: &["password"], destination: &["host", "port", "user", "ssl", "starttls"] };
+    pub const SHAPE: Shape = Shape {
+        secrets: &["password", "authTokenClientSecret"],
+        destination: &[
+            "host",
+            "port",
+            "user",
+            "ssl",
+            "starttls",
+            "authTokenUrl",
+            "authTokenClientId",
+            "authTokenScope",
+        ],
+    };
 
     /// Keycloak's `smtpServer`. Without a host there is none.
     pub fn read(
@@ -42,11 +68,6 @@ impl MailServer {
         notes: &mut Notes,
     ) -> Result<Option<Connection>, Invalid> {
         let mut connection = Connection::new(sent.clone());
-        if sent.get("authType") == Some("token") {
-            notes.add("authType", reason::mail::token_auth());
-            return Ok(None);
-        }
-        connection.config.0.retain(|name, _| !name.starts_with("authToken"));
         connection.unmask(old, &Self::SHAPE, notes);
         sent.get("host").map(|_| Self::of(&connection).map(|_| connection)).transpose()
     }
@@ -57,20 +78,36 @@ impl MailServer {
         let label = |name| config.get(name).map(validate::label).transpose().at(name);
         let address = |name| user::email(config.get(name).unwrap_or_default()).at(name);
         let mailbox = |name, display_name| Ok::<_, Invalid>(Some(label(display_name)?).zip(address(name)?));
+        let need =
+            |name| config.get(name).map(String::from).ok_or_else(|| reason::field::required().at(name));
+        let login = match config.get("authType") {
+            _ if !on("auth")? => None,
+            Some("token") => Some(Login::Token(TokenSource {
+                url: check_url(&need("authTokenUrl")?).at("authTokenUrl")?.into(),
+                scope: label("authTokenScope")?,
+                client_id: need("authTokenClientId")?,
+                client_secret: config.get("authTokenClientSecret").unwrap_or_default().into(),
+            })),
+            _ => Some(Login::Password(config.get("password").unwrap_or_default().into())),
+        };
+        let host = label("host")?.unwrap_or_default();
+        let is_near = check_url(&format!("http://{host}")).is_ok();
         let encryption = match (on("ssl")?, on("starttls")?) {
             (true, _) => Encryption::Tls,
             (false, true) => Encryption::StartTls,
-            (false, false) => Encryption::None,
+            (false, false) if matches!(login, Some(Login::Token(_))) && !is_near => Encryption::StartTls,
+            (false, false) => Encryption::Opportunistic,
         };
         let port =
             config.get("port").map_or(Ok(if encryption == Encryption::Tls { 465 } else { 25 }), str::parse);
-        let password = config.get("password").unwrap_or_default().into();
+        let from = mailbox("from", "fromDisplayName")?.ok_or_else(|| reason::field::required().at("from"));
+        let user = label("user")?.unwrap_or_default();
         Ok(Self {
-            host: label("host")?.unwrap_or_default(),
+            host,
             port: port.map_err(|_| reason::mail::port().at("port"))?,
             encryption,
-            login: if on("auth")? { Some((label("user")?.unwrap_or_default(), password)) } else { None },
-            from: mailbox("from", "fromDisplayName")?.ok_or_else(|| reason::field::required().at("from"))?,
+            login: login.map(|login| (user, login)),
+            from: from?,
             reply_to: mailbox("replyTo", "replyToDisplayName")?,
             envelope_from: address("envelopeFrom")?,
             trust: connection.trust,

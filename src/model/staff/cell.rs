@@ -7,7 +7,7 @@ pub type Reading<T> = Result<T, Reason>;
 
 const LONGEST_CELL: usize = 16 * 1024;
 
-fn is_thai(c: char) -> bool {
+pub fn is_thai(c: char) -> bool {
     ('\u{e01}'..='\u{e5b}').contains(&c)
 }
 
@@ -16,20 +16,13 @@ pub fn cleaned(raw: &str) -> Reading<String> {
     if raw.len() > LONGEST_CELL {
         return Err(reason::staff_cell::long());
     }
-    let visible = |c: &char| !matches!(c, '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2060}' | '\u{feff}' | '\u{ad}');
-    let text: String = repaired(raw).as_deref().unwrap_or(raw).chars().filter(visible).collect();
+    let text = text::typed(repaired(raw).as_deref().unwrap_or(raw));
     // How exporters keep Excel from reading a number or a formula.
-    let text = text.trim();
+    let text = text.as_str();
     let text = text.strip_prefix("=\"").and_then(|rest| rest.strip_suffix('"')).unwrap_or(text);
-    let text = text.strip_prefix('\'').unwrap_or(text);
+    let text = text.strip_prefix('\'').filter(|_| !is_ditto(text)).unwrap_or(text);
     let lines = text.lines().map(|line| line.split_whitespace().collect::<Vec<_>>().join(" "));
-    let text = lines.filter(|line| !line.is_empty()).collect::<Vec<_>>().join("\n");
-    // Typed in two strokes, SARA AM and SARA AE look the same.
-    Ok(if text.is_ascii() {
-        text
-    } else {
-        text::normalized(&text).replace("\u{e4d}\u{e32}", "ำ").replace("เเ", "แ")
-    })
+    Ok(lines.filter(|line| !line.is_empty()).collect::<Vec<_>>().join("\n"))
 }
 
 /// Thai that some program read as Latin-1 and saved again. Nothing is lost, so it can be undone.
@@ -59,11 +52,36 @@ fn repaired(text: &str) -> Option<String> {
 }
 
 pub fn is_blank(text: &str) -> bool {
-    matches!(text, "" | "-" | "–" | "—" | "ไม่มี" | "NULL" | "N/A" | "n/a")
+    matches!(text, "" | "-" | "--" | "---" | "ไม่มี" | "NULL" | "N/A" | "n/a")
+}
+
+/// "The same as above."
+pub fn is_ditto(text: &str) -> bool {
+    let mark = text.trim_matches(['-', ' ']);
+    ["\"", "\"\"", "''", "”", "“", "„", "″", "〃", "’’", ",,", "เหมือนข้างบน", "เหมือนด้านบน", "ditto", "Ditto"]
+        .contains(&mark)
+}
+
+pub fn is_address(text: &str) -> bool {
+    text.contains('@') && !text.contains([' ', '\n', '(']) && !text.starts_with('@')
+}
+
+/// Such as a national ID or a telephone number, whole or as Excel shortens it.
+pub fn is_long_number(text: &str) -> bool {
+    text.bytes().all(|byte| byte.is_ascii_digit() || b"-+ .,()E".contains(&byte))
+        && (text.bytes().filter(u8::is_ascii_digit).count() >= 8 || text.contains("E+"))
+}
+
+/// All of it is in one pair of brackets, or it gives an example.
+pub fn is_hint(text: &str) -> bool {
+    let is_in =
+        |(open, close): (char, char)| text.starts_with(open) && text.find(close) == Some(text.len() - 1);
+    [('(', ')'), ('[', ']'), ('<', '>')].into_iter().any(is_in)
+        || ["เช่น ", "เช่น:", "ตัวอย่าง:", "e.g.", "E.g."].iter().any(|start| text.starts_with(start))
 }
 
 pub fn check_intact(text: &str) -> Reading<()> {
-    if text.contains('\u{fffd}') || text.contains("??") {
+    if text.contains(|c| matches!(c, '\u{fffd}' | '\u{e000}'..='\u{f8ff}')) || text.contains("??") {
         Err(reason::staff_cell::lost_letters())
     } else if matches!(text, "#N/A" | "#REF!" | "#VALUE!" | "#NAME?" | "#DIV/0!" | "#NUM!")
         || text.starts_with("###")

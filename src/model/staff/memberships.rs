@@ -2,11 +2,11 @@
 
 use std::collections::HashMap;
 
-use super::{Column, Entry};
+use super::columns::Column;
+use super::list::Entry;
 use crate::model::base::ids::{GroupId, RoleId};
 use crate::model::base::reason::{self, Reason};
 use crate::model::base::text;
-use crate::model::base::text::folded;
 use crate::model::people::user::User;
 use crate::model::realm::Realm;
 
@@ -17,7 +17,7 @@ struct Index<'r, T>(HashMap<String, Vec<(String, &'r T)>>, Vec<String>);
 impl<'r, T: Clone + PartialEq> Index<'r, T> {
     fn new(names: impl Iterator<Item = (String, &'r T)>) -> Self {
         let mut index: HashMap<String, Vec<_>> = HashMap::new();
-        names.for_each(|(name, id)| index.entry(folded(&name)).or_default().push((name, id)));
+        names.for_each(|(name, id)| index.entry(text::key(&name)).or_default().push((name, id)));
         let split =
             index.keys().filter(|name| name.len() > 2 && name.contains([';', '|'])).cloned().collect();
         Self(index, split)
@@ -26,7 +26,7 @@ impl<'r, T: Clone + PartialEq> Index<'r, T> {
     fn find(&self, name: &str, kind: fn() -> Reason) -> Result<&'r T, Reason> {
         let found = self
             .0
-            .get(&folded(name))
+            .get(&text::key(name))
             .ok_or_else(|| reason::staff_cell::unknown(kind(), text::for_log(name)))?;
         let exact: Vec<_> = found.iter().filter(|(own, _)| own == name || found.len() == 1).collect();
         match exact[..] {
@@ -37,12 +37,12 @@ impl<'r, T: Clone + PartialEq> Index<'r, T> {
 
     /// A comma parts names too, unless it is in one.
     fn add_all(&self, cell: &str, kind: fn() -> Reason, held: &mut Vec<T>) -> Result<(), Reason> {
-        if let Some(name) = self.1.iter().find(|name| folded(cell).contains(name.as_str())) {
+        if let Some(name) = self.1.iter().find(|name| text::key(cell).contains(name.as_str())) {
             let name = text::for_log(name);
             return Err(reason::staff_cell::has_separator(name, kind()));
         }
         for part in cell.split([';', '|', '\n']).map(str::trim) {
-            let names: Vec<&str> = if self.0.contains_key(&folded(part)) {
+            let names: Vec<&str> = if self.0.contains_key(&text::key(part)) {
                 vec![part]
             } else {
                 part.split(',').map(str::trim).collect()

@@ -1,92 +1,51 @@
-//! Staff lists: the spreadsheets that agencies keep, read into rows with one spelling of each value.
+//! Staff lists: the spreadsheets that agencies keep, read into people with one spelling of each value.
+//!
+//! `formats` turns a file into rows as the sheet shows them, and `book` takes them sheet by sheet. `table` finds
+//! each `header`, asks `row_kind` which rows are people, and has `person` read those.
 
+mod book;
 mod cell;
+mod choices;
 mod columns;
 mod dates;
-mod delimited;
+pub mod export;
+mod formats;
+mod grid;
+mod header;
+mod list;
 pub mod memberships;
 mod names;
 mod numbers;
-mod package;
-mod rows;
-pub mod sheet;
-mod workbook;
+mod person;
+#[cfg(test)]
+mod random_lists;
+pub mod report;
+mod row_kind;
+mod table;
+mod titles;
 
-use serde::Serialize;
-
+use self::book::Book;
+pub use self::choices::Choices;
 pub use self::columns::Column;
-pub use self::package::room as workbook_room;
-use self::rows::Reader;
+pub use self::formats::workbook_room;
+pub use self::list::{Entry, Place, StaffList};
 use super::Time;
 use super::base::invalid::Invalid;
-use crate::model::base::reason::{self, Reason};
-
-/// One person. A cell that is empty says nothing.
-#[derive(Debug, Default, Clone, PartialEq)]
-pub struct Entry {
-    /// As a spreadsheet numbers it.
-    pub row: usize,
-    pub values: Vec<(Column, String)>,
-}
-
-impl Entry {
-    pub fn get(&self, column: Column) -> Option<&str> {
-        self.values.iter().find(|(own, _)| *own == column).map(|(_, value)| value.as_str())
-    }
-}
-
-#[derive(Debug, Clone, Serialize, utoipa::ToSchema)]
-pub struct Problem {
-    pub row: usize,
-    /// Its heading in the file.
-    pub column: String,
-    /// In English.
-    #[schema(value_type = String)]
-    pub cause: Reason,
-    /// The same, in the language of `Accept-Language`.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub message: Option<String>,
-}
-
-#[derive(Debug, Default, Serialize, utoipa::ToSchema)]
-#[serde(rename_all = "camelCase")]
-pub struct StaffReport {
-    /// False after a dry run, and when bad rows stopped it. The counts then say what would happen.
-    pub stored: bool,
-    pub created: usize,
-    pub updated: usize,
-    pub unchanged: usize,
-    pub bad_rows: usize,
-    pub problems: Vec<Problem>,
-    pub unknown_columns: Vec<String>,
-    #[schema(value_type = Vec<String>)]
-    pub notes: Vec<Reason>,
-}
-
-#[derive(Default)]
-pub struct StaffList {
-    pub entries: Vec<Entry>,
-    /// The rows that these name are not among the entries.
-    pub problems: Vec<Problem>,
-    pub unknown_columns: Vec<String>,
-    pub notes: Vec<Reason>,
-    headings: Vec<(Column, String)>,
-}
+use super::base::reason;
 
 impl StaffList {
-    /// The bytes say what kind of file it is, since names mislead. An error is about the file as a whole.
-    pub fn read(bytes: &[u8], limit: usize, now: Time) -> Result<Self, Invalid> {
-        match bytes {
-            _ if bytes.len() > limit => Err(Invalid::new(reason::staff_file::large(limit >> 20))),
-            [b'P', b'K', 3, 4, ..] => workbook::read(bytes, limit, now),
-            [0xd0, 0xcf, 0x11, 0xe0, ..] => Err(Invalid::new(reason::staff_file::old_workbook())),
-            _ => delimited::read(bytes, Reader::new(now)),
+    /// An error is about the file as a whole.
+    pub fn read(bytes: &[u8], limit: usize, choices: &Choices, now: Time) -> Result<Self, Invalid> {
+        if bytes.len() > limit {
+            return Err(Invalid::new(reason::staff_file::large(limit >> 20)));
         }
-    }
-
-    pub fn problem(&self, row: usize, column: Column, cause: Reason) -> Problem {
-        let own = self.headings.iter().find(|(own, _)| *own == column).map(|(_, heading)| heading.as_str());
-        Problem { row, column: format!("{:.80}", own.unwrap_or(column.heading())), cause, message: None }
+        let mut book = Book::new(choices, now);
+        formats::read(bytes, limit, &mut book)?;
+        if book.has_only_sheets_set_aside()? {
+            book = Book::new(choices, now).of_first_table();
+            formats::read(bytes, limit, &mut book)?;
+        }
+        book.finish()
     }
 }
 
@@ -98,7 +57,12 @@ mod tests {
     use crate::model::base::limits::STAFF_LIST_BYTES;
 
     fn read(bytes: &[u8]) -> Result<StaffList, Invalid> {
-        StaffList::read(bytes, STAFF_LIST_BYTES, Time::from_timestamp(1_800_000_000, 0).unwrap())
+        StaffList::read(
+            bytes,
+            STAFF_LIST_BYTES,
+            &Choices::default(),
+            Time::from_timestamp(1_800_000_000, 0).unwrap(),
+        )
     }
 
     proptest! {
@@ -125,7 +89,7 @@ mod tests {
                 3 => marked.encode_utf16().flat_map(u16::to_be_bytes).collect(),
                 _ => encoding_rs::WINDOWS_874.encode(&text).0.into_owned(),
             }).unwrap();
-            let found = Vec::from_iter(list.entries.iter().map(|entry| (entry.row, entry.get(Column::LastName).unwrap())));
+            let found = Vec::from_iter(list.entries.iter().map(|entry| (entry.place.row, entry.get(Column::LastName).unwrap())));
             let expected = Vec::from_iter(names.iter().enumerate().map(|(i, name)| (2 * (titles + i) + 3, name.as_str())));
             prop_assert_eq!(found, expected);
         }
@@ -133,13 +97,13 @@ mod tests {
         #[test]
         fn no_row_is_both_taken_and_refused(body in "([,\n\"/.+E -]|[0-9]{1,13}|๑|นาย|ก\\.ค\\.|a@b|é|\u{200b}){0,40}") {
             if let Ok(list) = read(format!("username,full name,national id,mobile,birth date\n{body}").as_bytes()) {
-                prop_assert!(list.entries.iter().all(|entry| list.problems.iter().all(|problem| problem.row != entry.row)));
+                prop_assert!(list.entries.iter().all(|entry| list.report.problems.iter().all(|problem| problem.row != entry.place.row)));
             }
         }
 
         #[test]
         fn a_damaged_workbook_is_an_error_or_a_list(at in 0..4000usize, byte: u8) {
-            let mut bytes = sheet::xlsx(&[["somchai"; sheet::WIDTH].map(String::from)]).unwrap();
+            let mut bytes = export::xlsx(&[["somchai"; export::WIDTH].map(String::from)]).unwrap();
             let at = at % bytes.len();
             bytes[at] = byte;
             prop_assert!(read(&bytes).map_or_else(|invalid| !invalid.to_string().is_empty(), |list| list.entries.len() <= 1));

@@ -1,106 +1,99 @@
-//! Titles, which Thai writes joined to the first name.
+//! A name is only the name: no number, title, nickname or job.
 
-/// Each is stored in its first spelling.
-const TITLES: [&str; 33] = [
-    "นาย",
-    "นาง",
-    "นางสาว|น.ส.|นส.|น.ส",
-    "เด็กชาย|ด.ช.",
-    "เด็กหญิง|ด.ญ.",
-    "นายแพทย์|นพ.|น.พ.",
-    "แพทย์หญิง|พญ.|พ.ญ.",
-    "ทันตแพทย์|ทพ.",
-    "ทันตแพทย์หญิง|ทพญ.",
-    "เภสัชกร|ภก.",
-    "เภสัชกรหญิง|ภญ.",
-    "นายสัตวแพทย์|น.สพ.",
-    "สัตวแพทย์หญิง|สพ.ญ.",
-    "ดร.",
-    "ผศ.|ผู้ช่วยศาสตราจารย์",
-    "รศ.|รองศาสตราจารย์",
-    "ศ.|ศาสตราจารย์",
-    "ว่าที่ร้อยตรี|ว่าที่ ร.ต.|ว่าที่ร.ต.",
-    "ว่าที่ร้อยตรีหญิง|ว่าที่ ร.ต.หญิง|ว่าที่ร.ต.หญิง",
-    "ร.ต.อ.",
-    "ร.ต.ท.",
-    "พ.ต.ท.",
-    "พ.ต.อ.",
-    "จ.ส.อ.",
-    "พ.อ.",
-    "ร.อ.",
-    "ม.ล.|หม่อมหลวง",
-    "ม.ร.ว.|หม่อมราชวงศ์",
-    "Mr.|Mr ",
-    "Mrs.|Mrs ",
-    "Ms.|Ms ",
-    "Miss|Miss.",
-    "Dr.|Dr ",
-];
+use super::cell::{self, Reading};
+use super::titles;
+use crate::model::base::reason;
 
-/// The longest title that `text` begins with, and what follows it.
-fn leading(text: &str) -> Option<(&'static str, &str)> {
-    let spellings =
-        TITLES.iter().flat_map(|all| all.split('|').map(|one| (all.split('|').next().unwrap_or(one), one)));
-    let fitting = spellings.filter_map(|(title, spelling)| {
-        let (start, rest) = text.split_at_checked(spelling.len())?;
-        // No name begins with a vowel that follows or sits on a consonant, and Missy is no Miss.
-        let continues = rest.starts_with(|c| matches!(c, '\u{e30}'..='\u{e3a}' | '\u{e47}'..='\u{e4e}'))
-            || (spelling == "Miss" && !rest.starts_with(' '));
-        (start.eq_ignore_ascii_case(spelling) && !continues).then_some((title, rest))
-    });
-    fitting.min_by_key(|(_, rest)| rest.len())
-}
+/// What follows a name, and is no part of it.
+const SUFFIXES: [&str; 7] = ["ร.น.", "ร.น", "Ph.D.", "Ph.D", "PhD", "M.D.", "R.N."];
 
-/// Titles stack, as in `ผศ.ดร.`, but a word such as `นาง` ends the stack: in `นางสาวนางนวล` the rest is the name.
-pub fn split_title(name: &str) -> (String, &str) {
-    let (mut titles, mut rest) = (String::new(), name);
-    while let Some((title, after)) = leading(rest).filter(|(_, after)| after.chars().count() > 1) {
-        titles.push_str(title);
-        rest = after.trim_start_matches([' ', '.']);
-        if !title.ends_with('.') {
-            break;
-        }
-    }
-    (titles, rest)
-}
-
-/// No Thai name has a full stop in it, and none is one of these words.
-pub fn begins_with_unknown_title(name: &str) -> bool {
-    let (first, rest) = name.split_once(' ').unwrap_or((name, ""));
-    let is_abbreviated = first.contains('.')
-        && (!first.is_ascii() || (first.ends_with('.') && first.len() > 3 && !rest.is_empty()));
-    is_abbreviated
-        || (!rest.is_empty() && ["หญิง", "คุณ", "นส", "ว่าที่", "พลเอก", "พันเอก", "ร้อยเอก"].contains(&first))
-}
-
-/// A title cell in its stored spelling. One that is not known stays as it is.
-pub fn title(cell: &str) -> String {
-    let followed = format!("{cell} ..");
-    match split_title(&followed) {
-        (titles, "") => titles,
-        _ => cell.to_owned(),
+/// `1.`, `12)` or `(3)`, or a number and a space.
+fn without_number(text: &str) -> &str {
+    let digits = text.strip_prefix('(').unwrap_or(text);
+    let rest = digits.trim_start_matches(|c: char| c.is_ascii_digit() || c == '.');
+    let is_numbered = digits.starts_with(|c: char| c.is_ascii_digit())
+        && (rest.starts_with([' ', ')'])
+            || rest.starts_with(cell::is_thai)
+            || digits[..digits.len() - rest.len()].ends_with('.'));
+    if is_numbered && rest.len() > 1 {
+        rest.trim_start_matches([')', ' '])
+    } else {
+        text.strip_prefix("- ").unwrap_or(text)
     }
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
+/// The text of a cell that holds a name, or with `is_whole` both names. Titles stay.
+pub fn alone(cell: &str, is_whole: bool) -> Reading<String> {
+    if cell.contains('@') && cell.contains('.') {
+        return Err(reason::staff_cell::shifted());
+    } else if cell::is_long_number(cell) {
+        return Err(reason::staff_cell::number_for_name());
+    }
+    // A remark in brackets is a nickname, a former name or a job, unless it belongs to a title.
+    let mut pieces = without_number(cell).split('(');
+    let mut name = pieces.next().unwrap_or_default().to_owned();
+    for piece in pieces {
+        let (remark, rest) = piece.split_once(')').ok_or_else(reason::staff_cell::more_than_name)?;
+        name += &if titles::is_ending(remark) { format!("{remark} {rest}") } else { format!(" {rest}") };
+    }
+    let name = name.trim_end_matches(['*', ' ', '\n']);
+    let name = SUFFIXES
+        .iter()
+        .find_map(|own| name.strip_suffix(own).filter(|start| start.ends_with([' ', ','])))
+        .map_or(name, |start| start.trim_end_matches([' ', ',']));
+    if let Some((first, _)) = name.split_once('\n')
+        && titles::split(first).rest.trim().contains(' ') == is_whole
+        && titles::spelt(first).is_none()
+    {
+        return Err(reason::staff_cell::more_than_name());
+    }
+    let name = Vec::from_iter(name.split_whitespace()).join(" ");
+    if !name.contains(char::is_alphanumeric) {
+        Err(reason::staff_cell::no_name())
+    } else if cell::mixes_scripts(&name) {
+        Err(reason::staff_cell::mixed_scripts())
+    } else {
+        Ok(name)
+    }
+}
 
-    #[test]
-    fn the_longest_title_goes_and_a_name_that_begins_like_one_stays() {
-        for (name, titles, rest) in [
-            ("นางสาวทดลอง", "นางสาว", "ทดลอง"),
-            ("น.ส. ทดลอง", "นางสาว", "ทดลอง"),
-            ("นางสาวิตรี", "นาง", "สาวิตรี"),
-            ("ผศ.ดร.นพ.สมมติ", "ผศ.ดร.นายแพทย์", "สมมติ"),
-            ("นางสาวนางนวล", "นางสาว", "นางนวล"),
-            ("นายิกา", "", "นายิกา"),
-            ("MR. John", "Mr.", "John"),
-            ("Missy", "", "Missy"),
-            ("Drew", "", "Drew"),
-        ] {
-            assert_eq!(split_title(name), (titles.to_owned(), rest));
+pub struct Name {
+    pub title: Option<String>,
+    pub first: Option<String>,
+    pub last: Option<String>,
+}
+
+impl Name {
+    /// Takes the title out of the first name, or parts `full`. Beside a title column, a name loses that same title,
+    /// or one that stands apart.
+    pub fn parted(self, full: Option<String>) -> Reading<Self> {
+        let Self { title, first, last } = self;
+        let first = first.filter(|_| last.is_some() || full.is_none());
+        if last.as_ref().is_some_and(|last| last.split(' ').skip(1).any(titles::is_job)) {
+            return Err(reason::staff_cell::more_than_name());
         }
-        assert_eq!(["น.ส.", "mr", "ผศ. ดร.", "พลเอก"].map(title), ["นางสาว", "Mr.", "ผศ.ดร.", "พลเอก"]);
+        let Some(name) = first.as_ref().or(full.as_ref()) else { return Ok(Self { title, first, last }) };
+        let name = title.as_ref().and_then(|title| name.strip_prefix(&format!("{title} "))).unwrap_or(name);
+        let split = titles::split(name);
+        let stands_apart = name[..name.len() - split.rest.len()].contains([' ', '.']);
+        let loses_title = stands_apart || title.as_ref().is_none_or(|title| *title == split.title);
+        let (name, is_whole) = (if loses_title { split.rest } else { name }, first.is_none());
+        if loses_title && split.could_be_name && is_whole && !name.contains(' ') {
+            return Err(reason::staff_cell::title_or_name());
+        } else if titles::begins_with_unknown(name, is_whole, title.is_some() || !split.title.is_empty()) {
+            return Err(reason::staff_cell::unknown_title());
+        } else if is_whole && name.contains(',') {
+            return Err(reason::staff_cell::surname_first());
+        } else if name.split(' ').skip(1 + usize::from(is_whole)).any(titles::is_job)
+            || name.split(' ').any(cell::is_ditto)
+        {
+            return Err(reason::staff_cell::more_than_name());
+        }
+        let (first, last) = match name.split_once(' ').filter(|_| is_whole) {
+            Some((first, rest)) => (first, last.or(Some(rest.to_owned()))),
+            None => (name, last),
+        };
+        let title = title.or(Some(split.title)).filter(|title| !title.is_empty());
+        Ok(Self { title, first: Some(first.to_owned()), last })
     }
 }

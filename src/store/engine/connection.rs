@@ -1,5 +1,5 @@
 //! Connections to PostgreSQL: opening them, and reading their errors.
-//! libpq's messages name the server's address, so none is passed on.
+//! libpq's messages name the server's address, so none goes into a [`Fault`], which anyone may be shown.
 
 use diesel::connection::SimpleConnection;
 use diesel::prelude::*;
@@ -11,13 +11,32 @@ use crate::model::base::secret::Secret;
 
 pub const UNREACHABLE: &str = "no server answers at its address";
 pub const READ_ONLY: &str = "it is read-only";
+const FULL: &str = "it takes no more connections";
+const NOT_READY: &str = "it is starting, stopping or recovering";
+const MALFORMED: &str = "its URL is malformed; expected postgres://user:password@host/name";
+/// Words of libpq's message, and the cause that they show. The first that fits counts.
+const CAUSES: [(&[&str], &str); 9] = [
+    (&["authentication failed", "no password", "pg_hba.conf"], "it refused the user name or the password"),
+    (&["permission denied for database"], "the user has no CONNECT right on the database"),
+    (&["not permitted to log in"], "the user may not log in"),
+    (&["too many connections", "too many clients", "remaining connection slots"], FULL),
+    (&["the database system is", "not currently accepting connections"], NOT_READY),
+    (
+        &["certificate", "does not support SSL"],
+        "the TLS handshake failed; check sslmode, sslrootcert and the host's name",
+    ),
+    (&["does not exist"], "the database or the user does not exist"),
+    (&["read-only"], READ_ONLY),
+    (&["invalid", "missing \"=\"", "in URI"], MALFORMED),
+];
 /// The advisory lock that every connection which uses the data key shares.
 pub const KEYS_LOCK: &str = "hashtext('tgix-idp keys')";
 /// Of several hosts, libpq takes the primary; and it notices within seconds a host that has vanished.
 const DEFAULTS: &str = "target_session_attrs=read-write connect_timeout=2 keepalives_idle=5 keepalives_interval=1 \
                         keepalives_count=5 tcp_user_timeout=10000 fallback_application_name=tgix-idp";
 /// Every query is short, and compiling one costs more than running it. A node that vanishes must not keep its locks.
-const SETTINGS: &str = "SET jit = off; SET tcp_keepalives_idle = 10; SET tcp_keepalives_interval = 2; SET tcp_keepalives_count = 5";
+const SETTINGS: &str = "SET jit = off; SET default_transaction_isolation = 'read committed'; \
+                        SET tcp_keepalives_idle = 10; SET tcp_keepalives_interval = 2; SET tcp_keepalives_count = 5";
 
 /// They go first, since libpq takes the last value of each name.
 fn with_defaults(url: &str) -> String {
@@ -34,26 +53,38 @@ fn with_defaults(url: &str) -> String {
     format!("{base}?{}&{own}", DEFAULTS.replace(' ', "&")).trim_end_matches('&').to_owned()
 }
 
-pub fn connect(url: &Secret) -> Result<PgConnection, Fault> {
-    let mut pg = PgConnection::establish(&with_defaults(url.expose())).map_err(|error| {
-        let message = error.to_string();
-        let says = |words: &[&str]| words.iter().any(|word| message.contains(word));
-        Fault::Unavailable(if says(&["authentication failed", "no password", "pg_hba.conf"]) {
-            "it refused the user name or the password"
-        } else if says(&["certificate", "does not support SSL"]) {
-            "the TLS handshake failed; check sslmode, sslrootcert and the host's name"
-        } else if says(&["does not exist"]) {
-            "the database or the user does not exist"
-        } else if says(&["read-only"]) {
-            READ_ONLY
-        } else if says(&["invalid", "missing \"=\"", "in URI"]) {
-            "its URL is malformed; expected postgres://user:password@host/name"
-        } else {
-            UNREACHABLE
-        })
-    })?;
-    pg.batch_execute(SETTINGS)?;
+/// Why there is no connection, for the operator's eyes.
+#[derive(Debug, thiserror::Error)]
+#[error("{}{}", Fault::Unavailable(.cause), .said.as_ref().map(|said| format!(" ({said})")).unwrap_or_default())]
+pub struct NoConnection {
+    cause: &'static str,
+    /// libpq's own words, with the host and PostgreSQL's reason.
+    said: Option<String>,
+}
+
+impl NoConnection {
+    fn of(message: &str) -> Self {
+        let fitting = CAUSES.iter().find(|(words, _)| words.iter().any(|word| message.contains(word)));
+        let cause = fitting.map_or(UNREACHABLE, |(_, cause)| cause);
+        // A URL that was misread may be quoted, with part of its password taken for the host.
+        let is_safe = cause != MALFORMED && !message.contains('@');
+        Self { cause, said: is_safe.then(|| Vec::from_iter(message.split_whitespace()).join(" ")) }
+    }
+
+    pub fn may_pass(&self) -> bool {
+        [UNREACHABLE, READ_ONLY, FULL, NOT_READY].contains(&self.cause)
+    }
+}
+
+pub fn open(url: &Secret) -> Result<PgConnection, NoConnection> {
+    let failed = |error: &dyn std::error::Error| NoConnection::of(&error.to_string());
+    let mut pg = PgConnection::establish(&with_defaults(url.expose())).map_err(|error| failed(&error))?;
+    pg.batch_execute(SETTINGS).map_err(|error| failed(&error))?;
     Ok(pg)
+}
+
+pub fn connect(url: &Secret) -> Result<PgConnection, Fault> {
+    open(url).map_err(|failure| Fault::Unavailable(failure.cause))
 }
 
 pub fn require_writable(pg: &mut PgConnection) -> Result<(), Fault> {

@@ -39,9 +39,11 @@ pub fn add(tx: &mut Tx<'_>, realm: RealmId, message: &Mail, expires_at: Time) ->
 }
 
 /// Takes one message that is due. No other node takes it for `lease` seconds, after which this one is presumed dead.
-pub fn claim(tx: &mut Tx<'_>, lease: i64) -> Result<Option<Claimed>, Fault> {
+/// The realms in `busy` are passed over.
+pub fn claim(tx: &mut Tx<'_>, lease: i64, busy: &[RealmId]) -> Result<Option<Claimed>, Fault> {
     let due = schema::outbox::table
-        .filter(schema::outbox::next_try_at.le(tx.now).and(schema::outbox::expires_at.gt(tx.now)));
+        .filter(schema::outbox::next_try_at.le(tx.now).and(schema::outbox::expires_at.gt(tx.now)))
+        .filter(schema::outbox::realm_id.ne_all(busy));
     let oldest = due
         .order((schema::outbox::next_try_at, schema::outbox::id))
         .select(schema::outbox::id)

@@ -16,7 +16,7 @@ use crate::model::login::mail::MailLink;
 use crate::model::login::progress::LoginProgress;
 use crate::model::protocol::authorization::Pushed;
 use crate::model::protocol::device_grant::DeviceRequest;
-use crate::model::sources::upstream::identity::{Departure, Offer};
+use crate::model::sources::upstream::identity::{Departure, Farewell, LogoutHint, Offer};
 use crate::store::engine::schema;
 use crate::store::engine::tx::Tx;
 
@@ -35,6 +35,14 @@ impl Ticket for MailLink {
 
 impl Ticket for Departure {
     const KIND: &str = "departure";
+}
+
+impl Ticket for LogoutHint {
+    const KIND: &str = "logout hint";
+}
+
+impl Ticket for Farewell {
+    const KIND: &str = "farewell";
 }
 
 impl Ticket for Offer {

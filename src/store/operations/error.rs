@@ -2,6 +2,7 @@
 
 use crate::crypto::master_key::MasterKeyError;
 use crate::model::base::fault::Fault;
+use crate::store::engine::connection::NoConnection;
 
 pub const OLDEST_POSTGRESQL: i32 = 14;
 
@@ -9,6 +10,8 @@ pub const OLDEST_POSTGRESQL: i32 = 14;
 pub enum SetupError {
     #[error(transparent)]
     Fault(#[from] Fault),
+    #[error(transparent)]
+    NoConnection(#[from] NoConnection),
     #[error(transparent)]
     MasterKey(#[from] MasterKeyError),
     #[error("cannot migrate the database: {0}")]

@@ -27,7 +27,7 @@ const RETRY: Duration = Duration::from_millis(500);
 /// A connection that holds the lock under which nodes that start together take turns.
 /// A server waits for as long as it takes the database to appear.
 pub(in crate::store) fn begin(url: &Secret, waits: bool) -> Result<PgConnection, SetupError> {
-    let mut pg = if waits { wait_for(url)? } else { connection::connect(url)? };
+    let mut pg = if waits { wait_for(url)? } else { connection::open(url)? };
     let facts = (
         sql::<Text>("current_setting('server_encoding')"),
         sql::<Integer>("current_setting('server_version_num')::integer / 10000"),
@@ -79,11 +79,11 @@ pub fn rotate_master_key(url: &Secret, keys_dir: &Path, reseal: bool) -> Result<
     master_key::rotate_master(&mut pg, keys_dir, reseal)
 }
 
-fn wait_for(url: &Secret) -> Result<PgConnection, Fault> {
+fn wait_for(url: &Secret) -> Result<PgConnection, connection::NoConnection> {
     let mut attempts = 0_u64;
     loop {
-        match connection::connect(url) {
-            Err(fault @ Fault::Unavailable(connection::UNREACHABLE | connection::READ_ONLY)) => {
+        match connection::open(url) {
+            Err(fault) if fault.may_pass() => {
                 if attempts.is_multiple_of(20) {
                     tracing::warn!("{fault}; waiting for it");
                 }

@@ -1,5 +1,6 @@
-//! The part of an upgrade that SQL cannot do, since it needs the data key. A migration lists the realms.
+//! The part of an upgrade that SQL cannot do, since it needs the data key or the program's own rules. A migration lists the realms.
 
+use crate::store::people::user_search;
 use diesel::prelude::*;
 
 use crate::crypto;
@@ -9,7 +10,8 @@ use crate::store::engine::schema;
 use crate::store::engine::tx::Tx;
 use crate::store::realm::{keys, realms};
 
-/// Binds mappers to what their names mean at this moment, and makes the keys that clients' settings name.
+/// Binds mappers to what their names mean at this moment, makes the keys that clients' settings name, and renews
+/// the keys that people's names are searched by.
 /// A node that starts meanwhile waits for the rows that this deletes.
 pub fn finish(tx: &mut Tx<'_>) -> Result<(), Fault> {
     let pending: Vec<RealmId> = diesel::delete(schema::pending_upgrades::table)
@@ -24,6 +26,7 @@ pub fn finish(tx: &mut Tx<'_>) -> Result<(), Fault> {
         }
         realm.config.bind_mappers(None);
         realms::update(tx, &realm)?;
+        user_search::renew_name_keys(tx, id)?;
         realms::publish_change(tx, id)?;
     }
     Ok(())

@@ -1,5 +1,7 @@
 //! Password hashes.
 
+use super::user_search;
+use crate::model::people::national_id::NationalId;
 use diesel::prelude::*;
 
 use crate::model::Time;
@@ -82,14 +84,13 @@ pub struct Named {
     pub directory: Option<String>,
 }
 
-/// The person that a name typed at login stands for: by username, or else by email address.
+/// The person that a name typed at login stands for: by username, or else by email address. Where people may sign in
+/// by national ID, that comes first, so that nobody can stand in the way by taking it as a username.
 pub fn for_login(tx: &mut Tx<'_>, realm: &Realm, typed: &str) -> Result<Option<Named>, Fault> {
-    let (name, visible) = (text::folded(typed), text::login_name(typed));
-    // A name from before invisible characters were left out may be stored with them.
-    match named(tx, realm, &name)? {
-        None if visible != name => named(tx, realm, &visible),
-        found => Ok(found),
-    }
+    let id = NationalId::parse(typed).filter(|_| realm.signs_in_by_national_id());
+    let holder = id.map(|id| user_search::sole_holder(tx, realm.id, &id)).transpose()?.flatten();
+    let names = holder.map_or_else(|| text::spellings(typed), |username| vec![username]);
+    names.iter().find_map(|name| named(tx, realm, name).transpose()).transpose()
 }
 
 fn named(tx: &mut Tx<'_>, realm: &Realm, name: &str) -> Result<Option<Named>, Fault> {

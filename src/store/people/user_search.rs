@@ -1,5 +1,6 @@
 //! Finding users. Text is compared in its folded form, which the indexes hold.
 
+use crate::model::base::text;
 use std::collections::BTreeSet;
 
 use diesel::connection::SimpleConnection;
@@ -11,7 +12,7 @@ use super::users::Whole;
 use crate::model::base::fault::Fault;
 use crate::model::base::ids::{RealmId, UserId};
 use crate::model::base::search::{Page, Pattern};
-use crate::model::people::national_id::{NATIONAL_ID, NationalId};
+use crate::model::people::national_id::{NATIONAL_ID, NationalId, has_proven_id};
 use crate::model::people::search::{UserField, UserFilter};
 use crate::model::people::user::User;
 use crate::model::realm::size;
@@ -33,20 +34,31 @@ fn matching(realm: RealmId, filter: &UserFilter) -> schema::users::BoxedQuery<'_
     if let Some(ids) = &filter.ids {
         query = query.filter(schema::users::id.eq_any(ids));
     }
-    for like in filter.anywhere.iter().map(|pattern| pattern.like()) {
+    // Names are keyed in their one form. A username or an address may also be stored just as it was sent.
+    for pattern in &filter.anywhere {
+        let (exact, like) = (pattern.like(), pattern.in_one_form().like());
         let in_names = schema::users::first_name_key
             .like(like.clone())
             .or(schema::users::last_name_key.like(like.clone()));
-        query = query.filter(
-            schema::users::email.like(like.clone()).or(schema::users::username.like(like)).or(in_names),
-        );
+        let as_sent =
+            schema::users::email.like(exact.clone()).or(schema::users::username.like(exact.clone()));
+        let found = schema::users::email
+            .like(like.clone())
+            .or(schema::users::username.like(like.clone()))
+            .or(in_names);
+        query = if exact == like { query.filter(found) } else { query.filter(found.or(as_sent)) };
     }
     for (field, pattern) in &filter.fields {
+        let (exact, like) = (pattern.like(), pattern.in_one_form().like());
         query = match field {
-            UserField::Username => query.filter(schema::users::username.like(pattern.like())),
-            UserField::Email => query.filter(schema::users::email.like(pattern.like())),
-            UserField::FirstName => query.filter(schema::users::first_name_key.like(pattern.like())),
-            UserField::LastName => query.filter(schema::users::last_name_key.like(pattern.like())),
+            UserField::Username => {
+                query.filter(schema::users::username.like(exact).or(schema::users::username.like(like)))
+            }
+            UserField::Email => {
+                query.filter(schema::users::email.like(exact).or(schema::users::email.like(like)))
+            }
+            UserField::FirstName => query.filter(schema::users::first_name_key.like(like)),
+            UserField::LastName => query.filter(schema::users::last_name_key.like(like)),
         };
     }
     for (name, value) in &filter.attributes {
@@ -113,6 +125,12 @@ fn matching(realm: RealmId, filter: &UserFilter) -> schema::users::BoxedQuery<'_
 pub fn find(tx: &mut Tx<'_>, realm: RealmId, filter: &UserFilter, page: Page) -> Result<Vec<User>, Fault> {
     tx.pg.batch_execute(PLAN_ANEW)?;
     let mut query = matching(realm, filter);
+    // A program that looks a name up takes the first answer, which must then be the one that is spelt so.
+    if let [(UserField::Username, pattern)] = filter.fields.as_slice()
+        && *pattern != pattern.in_one_form()
+    {
+        query = query.order(schema::users::username.like(pattern.like()).desc());
+    }
     if let [prefix] = filter.anywhere.as_slice()
         && prefix.is_prefix()
     {
@@ -123,7 +141,7 @@ pub fn find(tx: &mut Tx<'_>, realm: RealmId, filter: &UserFilter, page: Page) ->
         // names and addresses often begin as the username does.
         tx.pg.batch_execute("SET LOCAL enable_seqscan = off; SET LOCAL enable_indexscan = off")?;
     }
-    let query = query.order(schema::users::username).offset(page.first as i64).limit(page.max as i64);
+    let query = query.then_order_by(schema::users::username).offset(page.first as i64).limit(page.max as i64);
     let rows = query.select(Whole::as_select()).load_iter::<Whole, PgRowByRowLoadingMode>(tx.pg)?;
     let found = page::collect(rows.map(|row| row.map(User::from)), page, size::of_user)?;
     tx.pg.batch_execute(PLAN_AS_USUAL)?;
@@ -139,7 +157,7 @@ fn last_possible(
     prefix: &Pattern,
     wanted: usize,
 ) -> Result<Option<String>, Fault> {
-    let (rest, like) = (UserFilter { anywhere: Vec::new(), ..filter.clone() }, prefix.like());
+    let (rest, like) = (UserFilter { anywhere: Vec::new(), ..filter.clone() }, prefix.in_one_form().like());
     let all = || matching(realm, &rest).select(schema::users::username);
     let most = |least: usize| i64::try_from(wanted.max(least)).unwrap_or(i64::MAX);
     let mut sample = BTreeSet::<String>::new();
@@ -196,6 +214,36 @@ pub fn known_by(tx: &mut Tx<'_>, realm: RealmId, names: &[&str], ids: &[&str]) -
     found.extend(own.filter(national_id().eq_any(ids)).load(tx.pg)?);
     tx.pg.batch_execute(PLAN_AS_USUAL)?;
     Ok(found.into_iter().map(User::from).collect())
+}
+
+/// The username of the one person who has this national ID, unless it rests on a provider's word alone.
+pub fn sole_holder(tx: &mut Tx<'_>, realm: RealmId, id: &NationalId) -> Result<Option<String>, Fault> {
+    let people = schema::users::table
+        .filter(schema::users::realm_id.eq(realm).and(schema::users::service_account_of.is_null()));
+    let holders =
+        people.filter(national_id().eq(id.digits())).limit(2).select(Whole::as_select()).load(tx.pg)?;
+    let holder = <[Whole; 1]>::try_from(holders).ok().map(|[only]| User::from(only));
+    Ok(holder.filter(has_proven_id).map(|user| user.username))
+}
+
+/// Brings the keys of names that an earlier release stored into the form that searches now have.
+pub fn renew_name_keys(tx: &mut Tx<'_>, realm: RealmId) -> Result<(), Fault> {
+    use schema::users::{first_name_key, id, last_name_key, realm_id, table};
+    let mut last = UserId(String::new());
+    loop {
+        let own = table.filter(realm_id.eq(realm).and(id.gt(&last))).order(id).limit(10 * BATCH as i64);
+        let batch: Vec<(UserId, Option<String>, Option<String>)> =
+            own.select((id, first_name_key, last_name_key)).load(tx.pg)?;
+        let Some((end, ..)) = batch.last() else { return Ok(()) };
+        last = end.clone();
+        for (user, first, last) in batch {
+            let keys = [&first, &last].map(|own| own.as_deref().map(text::key));
+            if keys != [first, last] {
+                let change = (first_name_key.eq(&keys[0]), last_name_key.eq(&keys[1]));
+                diesel::update(table.find((realm, user))).set(change).execute(tx.pg)?;
+            }
+        }
+    }
 }
 
 /// The digits of a user's national ID. Spelt as the index is, which bound parameters would not be.

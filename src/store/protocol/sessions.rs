@@ -11,7 +11,7 @@ use crate::model::base::ids::{ClientUid, RealmId, SessionId, UserId};
 use crate::model::base::secret::Digest;
 use crate::model::login::progress::LoginProgress;
 use crate::model::protocol::session::Session;
-use crate::model::sources::upstream::PROVIDER_NOTE;
+use crate::model::sources::upstream::{PROVIDER_ID_NOTE, PROVIDER_NOTE, PROVIDER_SESSION_NOTE};
 use crate::store::engine::columns::Json;
 use crate::store::engine::schema;
 use crate::store::engine::schema::sessions;
@@ -103,6 +103,33 @@ pub fn lock_with_client(
             .and(diesel::dsl::exists(own)),
     );
     Ok(query.select(Row::as_select()).for_update().load(tx.pg)?.into_iter().map(Session::from).collect())
+}
+
+/// The online sessions that came through a provider: those of a user, or of a session there, or of both.
+/// A user's session that does not know its own there counts too.
+pub fn lock_from_provider(
+    tx: &mut Tx<'_>,
+    realm: RealmId,
+    provider: &str,
+    (user, there): (Option<&UserId>, Option<&str>),
+) -> Result<Vec<Session>, Fault> {
+    let own = schema::sessions::table
+        .filter(schema::sessions::realm_id.eq(realm).and(schema::sessions::offline.eq(false)))
+        .filter(schema::sessions::notes.retrieve_as_text(PROVIDER_ID_NOTE).eq(provider))
+        .select(Row::as_select())
+        .order(schema::sessions::id);
+    // Spelt as its index is.
+    let session_there =
+        diesel::dsl::sql::<diesel::sql_types::Text>("(sessions.notes ->> 'tgix.providerSession')");
+    let rows: Vec<Row> = match (user, there) {
+        (Some(user), _) => own.filter(schema::sessions::user_id.eq(user)).for_update().load(tx.pg)?,
+        (None, Some(there)) => own.filter(session_there.eq(there)).for_update().load(tx.pg)?,
+        (None, None) => Vec::new(),
+    };
+    let is_meant = |own: &Session| {
+        there.zip(own.notes.get(PROVIDER_SESSION_NOTE)).is_none_or(|(named, own)| named == own)
+    };
+    Ok(rows.into_iter().map(Session::from).filter(is_meant).collect())
 }
 
 /// Stores when it was last used and when it now ends.

@@ -1,5 +1,6 @@
 //! Query parameters: how an operation declares them, and how it reads them.
 
+use crate::model::base::text;
 use chrono::{DateTime, NaiveDate, NaiveTime};
 
 use crate::model::base::invalid::Invalid;
@@ -122,11 +123,13 @@ impl Query {
 
     /// Whether `text` has the parameter's value in it, whatever the case; or with `exact`, is it.
     pub fn matcher(&self, name: &str, exact: bool) -> Result<impl Fn(&str) -> bool + use<'_>, Invalid> {
-        let wanted = self.text(name)?.map(|wanted| (wanted, wanted.trim().to_lowercase()));
+        let wanted = self.text(name)?.map(|wanted| (wanted, text::key(wanted)));
         Ok(move |text: &str| {
-            wanted.as_ref().is_none_or(|(whole, part)| {
-                if exact { text == *whole } else { text.to_lowercase().contains(part) }
-            })
+            wanted.as_ref().is_none_or(
+                |(whole, part)| {
+                    if exact { text == *whole } else { text::key(text).contains(part) }
+                },
+            )
         })
     }
 }

@@ -1,5 +1,6 @@
 //! What a page has to work with: who is asking, about which realm, and the admin API.
 
+use crate::model::base::text::key;
 use std::sync::Arc;
 
 use actix_web::web::Bytes;
@@ -187,7 +188,7 @@ impl<'r> Context<'r> {
 
     /// A page of those that have the searched words in one of their texts.
     pub fn filter_page<T: Serialize>(&self, all: impl IntoIterator<Item = T>) -> (Vec<T>, Paging) {
-        let wanted = self.asked("q").to_lowercase();
+        let wanted = key(self.asked("q"));
         let matches = |item: &T| {
             let item = to_json(item);
             let mut fields = item
@@ -195,7 +196,7 @@ impl<'r> Context<'r> {
                 .into_iter()
                 .flatten()
                 .filter(|(name, _)| !name.ends_with("id") && *name != "containerId");
-            fields.any(|(_, field)| !field.is_object() && text(field).to_lowercase().contains(&wanted))
+            fields.any(|(_, field)| !field.is_object() && key(&text(field)).contains(&wanted))
         };
         self.paging_of(all.into_iter().filter(|item| wanted.is_empty() || matches(item)))
     }

@@ -12,9 +12,17 @@ use crate::model::clients::client::Client;
 const HEADERS: &str = "Origin, Accept, X-Requested-With, Content-Type, Authorization, DPoP, client-id, secret-key, X-TGIX-Simulate-Error";
 
 pub async fn preflight(request: HttpRequest) -> HttpResponse {
+    // Such as tracing's own. A header opens nothing that a request from outside a browser could not.
+    let asked = request::header(&request, "access-control-request-headers").filter(|own| own.len() <= 1024);
+    let is_more = |name: &&str| {
+        let is_token = name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-_".contains(&byte));
+        !name.is_empty() && is_token && !HEADERS.split(", ").any(|own| own.eq_ignore_ascii_case(name))
+    };
+    let more = asked.unwrap_or_default().split(',').map(str::trim).filter(is_more);
+    let headers = Vec::from_iter([HEADERS].into_iter().chain(more)).join(", ");
     let response = HttpResponse::Ok()
         .insert_header((header::ACCESS_CONTROL_ALLOW_METHODS, "GET, HEAD, POST, PUT, DELETE, OPTIONS"))
-        .insert_header((header::ACCESS_CONTROL_ALLOW_HEADERS, HEADERS))
+        .insert_header((header::ACCESS_CONTROL_ALLOW_HEADERS, headers))
         .insert_header((header::ACCESS_CONTROL_MAX_AGE, "3600"))
         .finish();
     share(response, request::header(&request, "origin"))

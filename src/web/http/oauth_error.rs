@@ -211,6 +211,9 @@ impl OAuthError {
                 "temporarily_unavailable",
                 "The user directory cannot be reached",
             ),
+            Upstream(UpstreamFailure::PasswordExpired, _) => {
+                grant("The password must be changed in the directory")
+            }
             Upstream(..) | SourceDisabled => grant("User disabled"),
             UnknownState => request("Invalid parameter: state"),
             Declined => Self::bare(BAD, "access_denied"),
@@ -272,7 +275,6 @@ impl OAuthError {
                 Self::new(UNAUTHORIZED, "invalid_client", "Client authentication failed.")
             }
             Refusal::MissingParameter("token") => request("Token not provided."),
-            Refusal::InvalidParameter("token_type_hint") => request("Unsupported token type."),
             other => Self::at_token(other),
         }
     }

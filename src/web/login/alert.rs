@@ -21,6 +21,7 @@ pub enum Alert {
     ResetSent,
     UpstreamUnavailable,
     DirectoryUnavailable,
+    PasswordExpired,
     UpstreamCancelled,
     UpstreamRefused,
     LinkFirst,
@@ -29,7 +30,8 @@ pub enum Alert {
 }
 
 impl Alert {
-    const ALL: [Self; 18] = [
+    const ALL: [Self; 19] = [
+        Self::PasswordExpired,
         Self::UpstreamUnavailable,
         Self::DirectoryUnavailable,
         Self::UpstreamCancelled,
@@ -64,6 +66,7 @@ impl Alert {
             Refusal::AddressLimited => Self::TooManyAttempts,
             Refusal::Upstream(UpstreamFailure::Unavailable, _) => Self::UpstreamUnavailable,
             Refusal::Upstream(UpstreamFailure::DirectoryUnavailable, _) => Self::DirectoryUnavailable,
+            Refusal::Upstream(UpstreamFailure::PasswordExpired, _) => Self::PasswordExpired,
             Refusal::Upstream(UpstreamFailure::Cancelled, _) => Self::UpstreamCancelled,
             Refusal::Upstream(UpstreamFailure::Refused, _) => Self::UpstreamRefused,
             Refusal::Upstream(UpstreamFailure::LinkFirst, _) => Self::LinkFirst,
@@ -107,6 +110,7 @@ impl Alert {
             Self::ResetSent => text.reset_sent,
             Self::UpstreamUnavailable => text.upstream_unavailable,
             Self::DirectoryUnavailable => text.directory_unavailable,
+            Self::PasswordExpired => text.directory_password_expired,
             Self::UpstreamCancelled => text.upstream_cancelled,
             Self::UpstreamRefused => text.upstream_refused,
             Self::LinkFirst => text.link_first,

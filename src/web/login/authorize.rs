@@ -33,6 +33,12 @@ pub const HEALTH_ID: Endpoint = Endpoint {
     dialect: Some(Dialect::HealthId),
 };
 
+pub const PROVIDER_ID: Endpoint = Endpoint {
+    path: "provider-id/v1/oauth2/authorize",
+    parameters: &moph_request::PARAMETERS,
+    dialect: Some(Dialect::ProviderId),
+};
+
 pub async fn start(
     endpoint: &'static Endpoint,
     request: HttpRequest,
@@ -102,7 +108,8 @@ async fn proceed(visit: &mut Visit<'_>, submission: Option<Submission>) -> Resul
         (submission.as_ref().map(|submission| submission.fields.texts()), visit.visitor()?);
     let name = typed.as_ref().and_then(|typed| typed.get("username")).map(String::from);
     match authorize::authorize(&visit.call, &visit.params, visitor, submission).await? {
-        Outcome::Granted { to, fields, cookie, session } => {
+        Outcome::Granted { to, fields, cookie, session, locale } => {
+            visit.follow_locale(locale.as_deref().filter(|_| cookie.is_some()));
             session.into_iter().for_each(|id| visit.show_session(&id.to_string()));
             cookie.iter().for_each(|cookie| visit.signed_in(cookie));
             Ok(reply(visit, &to, fields))
@@ -127,6 +134,7 @@ async fn proceed(visit: &mut Visit<'_>, submission: Option<Submission>) -> Resul
             first_pages::login(visit, &client, (None, None), Some(Alert::ResetSent))
         }
         Outcome::Step { execution, screen } => {
+            visit.follow_locale(screen.locale.as_deref());
             let is_new = visit.params.get(EXECUTION) != Some(execution.expose());
             visit.carry(PAGE, None);
             visit.carry(EXECUTION, Some(execution.expose()));

@@ -45,7 +45,11 @@ struct LoginPage<'a> {
 
 /// Under the realm.
 pub fn action_path(dialect: Option<Dialect>) -> &'static str {
-    dialect.map_or("login-actions/authenticate", |_| "health-id/login-actions/authenticate")
+    match dialect {
+        None => "login-actions/authenticate",
+        Some(Dialect::HealthId) => "health-id/login-actions/authenticate",
+        Some(Dialect::ProviderId) => "provider-id/login-actions/authenticate",
+    }
 }
 
 pub fn action_url(visit: &Visit<'_>) -> String {
@@ -59,6 +63,8 @@ pub fn page_url(visit: &Visit<'_>, page: FirstPage) -> String {
 fn username_label(visit: &Visit<'_>) -> &'static str {
     let (settings, text) = (&visit.call.realm.settings, visit.frame.text);
     match (settings.registration_email_as_username, settings.login_with_email_allowed) {
+        (false, false) if visit.call.realm.signs_in_by_national_id() => text.login.username_or_id,
+        _ if visit.call.realm.signs_in_by_national_id() => text.login.username_email_or_id,
         (true, _) => text.fields.email,
         (false, true) => text.login.username_or_email,
         (false, false) => text.login.username,

@@ -1,5 +1,9 @@
 //! Signing out from a browser: at once, or after a question.
 
+use crate::flows::sources::upstream_logout;
+use crate::model::protocol::params::Params;
+use crate::model::sources::upstream::identity::Farewell;
+use crate::web::http::oauth_error::OAuthError;
 use actix_web::http::{Method, StatusCode};
 use actix_web::web::{Data, Payload};
 use actix_web::{FromRequest, HttpRequest, HttpResponse};
@@ -12,7 +16,7 @@ use crate::flows::Call;
 use crate::flows::protocol::logout;
 use crate::flows::protocol::logout::{Outcome, PARAMETERS};
 use crate::model::clients::client::Client;
-use crate::model::protocol::refusal::Failure;
+use crate::model::protocol::refusal::{Failure, Refusal};
 use crate::web::Site;
 use crate::web::http::request;
 use crate::web::pages::page;
@@ -49,6 +53,37 @@ pub async fn confirm(request: HttpRequest, site: Data<Site>) -> HttpResponse {
             proceed(visit, confirmed).await
         }
         Err(page) => page,
+    }
+}
+
+/// A browser that comes back from signing out at an upstream provider.
+pub async fn come_back(request: HttpRequest, site: Data<Site>) -> HttpResponse {
+    let visit = match Visit::begin(&request, &site, &ENDPOINT, Params::default()).await {
+        Ok(visit) => visit,
+        Err(page) => return page,
+    };
+    let state = request::query(&request).secret("state").unwrap_or_else(|| "".into());
+    let response = upstream_logout::take_back(&visit.call, &state).await.map(|farewell| match farewell {
+        Some(Farewell { redirect: Some(to), .. }) => page::redirect(StatusCode::FOUND, to),
+        Some(Farewell { client_id, .. }) => {
+            let client = client_id.and_then(|id| visit.call.realm.clients.named(&id));
+            signed_out(&visit, client.map(|own| &**own), &[], None)
+        }
+        // That page says so only if it is so.
+        None => page::redirect(StatusCode::FOUND, visit.call.urls().protocol("logout")),
+    });
+    visit.answer(response.map_err(Failure::from))
+}
+
+/// An upstream provider's own call.
+pub async fn from_provider(call: Call, request: HttpRequest, payload: Payload) -> HttpResponse {
+    let wording = |refusal: &Refusal| match refusal {
+        Refusal::RateLimited(seconds) => OAuthError::rate_limited(*seconds),
+        _ => OAuthError::new(StatusCode::BAD_REQUEST, "invalid_request", "The logout token is not valid"),
+    };
+    match upstream_logout::receive(&call, &request::form(&request, payload).await).await {
+        Ok(()) => HttpResponse::Ok().finish(),
+        Err(failure) => OAuthError::of(&failure, wording).response(),
     }
 }
 

@@ -20,7 +20,7 @@ use super::http::cors;
 use super::{get, resource};
 
 pub fn routes(config: &mut ServiceConfig) {
-    for endpoint in [&authorize::OPENID, &authorize::HEALTH_ID] {
+    for endpoint in [&authorize::OPENID, &authorize::HEALTH_ID, &authorize::PROVIDER_ID] {
         let start = move |request, site, payload| authorize::start(endpoint, request, site, payload);
         let submit = move |request, site, payload| authorize::submit(endpoint, request, site, payload);
         config
@@ -35,6 +35,11 @@ pub fn routes(config: &mut ServiceConfig) {
         .service(resource("/device", [get().to(device::enter), web::post().to(device::enter)]))
         .service(resource("/device/status", [get().to(device::status)]))
         .service(resource("/broker/{alias}/endpoint", [web::get().to(broker::arrive)]))
+        .service(resource("/broker/{alias}/endpoint/logout_response", [web::get().to(logout::come_back)]))
+        .service(resource(
+            "/protocol/openid-connect/logout/backchannel-logout",
+            [web::post().to(logout::from_provider)],
+        ))
         .service(resource("/login-actions/reset-credentials", [web::get().to(authorize::reset)]))
         .service(resource(
             "/login-actions/action-token",

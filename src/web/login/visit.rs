@@ -207,6 +207,19 @@ impl<'r> Visit<'r> {
         self.set_cookie(LANGUAGE_COOKIE, self.frame.language.tag());
     }
 
+    /// A person's own language holds from here on, unless the request names another.
+    pub fn follow_locale(&mut self, locale: Option<&str>) {
+        let Some(language) =
+            locale.and_then(Language::parse).filter(|_| self.params.get("kc_locale").is_none())
+        else {
+            return;
+        };
+        self.set_cookie(LANGUAGE_COOKIE, language.tag());
+        if self.params.get("ui_locales").is_none() {
+            (self.frame.language, self.frame.text) = (language, language.messages());
+        }
+    }
+
     pub fn form_token(&mut self) -> Result<String, Fault> {
         let browser = self.keep_browser()?;
         FormToken {

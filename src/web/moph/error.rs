@@ -13,7 +13,7 @@ use crate::model::moph::{Dialect, errors};
 use crate::model::protocol::refusal::{Failure, Refusal};
 use crate::web::http::oauth_error::OAuthError;
 
-fn of_refusal(route: (Dialect, Service), refusal: &Refusal) -> &'static Row {
+fn of_refusal(route: (Dialect, Service), refusal: &Refusal, is_own_login: bool) -> &'static Row {
     use Refusal::*;
     let is_malformed =
         matches!(refusal, BodyBroken | FlawedParameter { .. } | MissingParameter(_) | InvalidParameter(_));
@@ -48,7 +48,13 @@ fn of_refusal(route: (Dialect, Service), refusal: &Refusal) -> &'static Row {
         ((HealthId, PublicKey), _) => errors::KEY_DENIED,
         ((ProviderId, Token), NotProvider) => errors::NOT_PROVIDER,
         ((ProviderId, Token), InvalidParameter("token_by")) => errors::TOKEN_BY,
-        ((ProviderId, Token), _) if is_malformed => errors::TOKEN_PARAMETER,
+        ((ProviderId, Token), _)
+            if is_own_login
+                && (is_of_client || matches!(refusal, NoClient | TwoClients | ClientSecretExpired)) =>
+        {
+            errors::TOKEN_CREDENTIALS
+        }
+        ((ProviderId, Token), _) if is_malformed || is_own_login => errors::TOKEN_PARAMETER,
         // A bad token too, since clients take a 400 to mean that the person is no provider.
         ((ProviderId, Token), _) => errors::TOKEN_CREDENTIALS,
         ((ProviderId, Profile), NotProvider) => errors::NO_PROVIDER,
@@ -75,14 +81,15 @@ fn of_fault(route: (Dialect, Service), fault: &Fault) -> &'static Row {
     }
 }
 
-pub fn response(request: &Request, failure: &Failure) -> HttpResponse {
+/// `is_own_login` is for Provider ID's, where a bad code gets 400.
+pub fn response(request: &Request, failure: &Failure, is_own_login: bool) -> HttpResponse {
     // The guides have no row for it.
     if let Failure::Refused(Refusal::RateLimited(seconds)) = failure {
         return OAuthError::rate_limited(*seconds).response();
     }
     let route = (request.dialect, request.service);
     let (row, refusal) = match failure {
-        Failure::Refused(refusal) => (of_refusal(route, refusal), Some(refusal)),
+        Failure::Refused(refusal) => (of_refusal(route, refusal, is_own_login), Some(refusal)),
         Failure::Fault(fault) => (of_fault(route, fault), None),
     };
     let too_large = refusal == Some(&Refusal::BodyTooLarge);

@@ -4,6 +4,7 @@ mod actions;
 mod consent;
 mod lockout;
 mod mail;
+mod mail_servers;
 mod own_account;
 mod passkeys;
 mod password_policy;
@@ -11,6 +12,7 @@ mod registration;
 mod reset;
 mod second_factor;
 mod step_order;
+mod typing;
 
 use crate::support::*;
 

@@ -94,3 +94,63 @@ fn one_long_text_cannot_fill_every_cell() {
     refused(server.post(STAFF, with(long, SHEET, "<v>1</v></c></row>", &rows)), 400, "MiB");
     server.stayed_within(128);
 }
+
+fn ods(rows: &str) -> Vec<u8> {
+    let mut archive = ZipWriter::new(Cursor::new(Vec::new()));
+    archive.start_file("content.xml", SimpleFileOptions::default()).unwrap();
+    write!(
+        archive,
+        "<a><table><table-row><table-cell><p>username</p></table-cell></table-row>{rows}</table></a>"
+    )
+    .unwrap();
+    archive.finish().unwrap().into_inner()
+}
+
+/// A workbook of Excel 97 with one shared text, and as many sheets that all begin at these cells.
+fn xls(text: &str, sheets: usize, cells: impl Iterator<Item = [u16; 2]>) -> Vec<u8> {
+    let record =
+        |kind: u16, body: &[u8]| [&kind.to_le_bytes()[..], &(body.len() as u16).to_le_bytes(), body].concat();
+    let (start, end) = (record(0x809, &[0, 6, 5, 0]), record(0x0a, &[]));
+    let texts =
+        record(0xfc, &[&[0; 8][..], &(text.len() as u16).to_le_bytes(), &[0], text.as_bytes()].concat());
+    let place = (start.len() + 13 * sheets + texts.len() + end.len()) as u32;
+    let sheet = record(0x85, &[&place.to_le_bytes()[..], &[0, 0, 1, 0, b'a']].concat());
+    let cells = Vec::from_iter(
+        cells.flat_map(|[row, column]| record(0xfd, &[row, column, 0, 0, 0].map(u16::to_le_bytes).concat())),
+    );
+    let mut file = cfb::CompoundFile::create(Cursor::new(Vec::new())).unwrap();
+    let stream = [&start[..], &sheet.repeat(sheets), &texts, &end, &start, &cells, &end].concat();
+    file.create_stream("/Workbook").unwrap().write_all(&stream).unwrap();
+    file.into_inner().into_inner()
+}
+
+#[test]
+fn the_other_formats_cannot_multiply_either() {
+    let server = Watched::start();
+    let (most, long) = (u32::MAX, "x".repeat(8000));
+    let repeated = |text: &str| {
+        ods(&format!(
+            r#"<table-row number-rows-repeated="{most}"><table-cell number-columns-repeated="{most}"><p>{text}</p></table-cell></table-row>"#
+        ))
+    };
+    let merged_down = format!(
+        "<table><tr><td>username<td>roles<tr><td>a<td rowspan=65000>{long}{}",
+        "<tr><td>b".repeat(60_000)
+    );
+    for (file, limit) in [
+        (repeated(&long), "MiB"),
+        (repeated("x"), "MiB"),
+        (ods(&"<table/>".repeat(5000)), "1000 sheets"),
+        (xls(&long, 1, (0..20_000).map(|row| [row, 0])), "MiB of text"),
+        (xls("username", 500, (0..20_000).map(|row| [row, 0])), "overlap"),
+        (format!("<html>{}", "<table>".repeat(100_000)).into(), "has a table within it"),
+        (merged_down.into(), "MiB"),
+    ] {
+        refused(server.post(STAFF, file), 400, limit);
+    }
+    // Empty cells and far corners cost nothing.
+    for file in [repeated(""), xls("username", 1, [[0, 0], [u16::MAX, u16::MAX]].into_iter())] {
+        assert_eq!(server.post(STAFF, file).ok()["created"], 0);
+    }
+    server.stayed_within(256);
+}

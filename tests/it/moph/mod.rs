@@ -4,6 +4,7 @@ mod errors;
 mod health_id;
 mod kinds;
 mod provider_id;
+mod provider_login;
 mod records;
 
 use reqwest::blocking::RequestBuilder;

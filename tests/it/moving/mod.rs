@@ -6,6 +6,9 @@ mod keycloak;
 mod partial;
 mod staff_forms;
 mod staff_import;
+mod staff_layouts;
+mod staff_names;
+mod staff_workbooks;
 mod update;
 
 use std::process::Output;
@@ -49,4 +52,24 @@ fn upload(admin: &Api, query: &str, list: impl Into<Vec<u8>>) -> Reply {
 
 fn user(admin: &Api, username: &str) -> Value {
     admin.get(&format!("users?exact=true&username={username}")).ok()[0].take()
+}
+
+/// The report of a dry run, whether or not it has bad rows.
+#[track_caller]
+fn plan(admin: &Api, list: impl Into<Vec<u8>>) -> Value {
+    upload(admin, "?dryRun=true&skipBadRows=true", list).ok()
+}
+
+/// The values of each sample, parted by `|`.
+fn sampled(report: &Value, fields: &[&str]) -> Vec<String> {
+    let values = |own: &Value| {
+        Vec::from_iter(fields.iter().map(|name| own["values"][name].as_str().unwrap_or(""))).join("|")
+    };
+    report["samples"].as_array().unwrap().iter().map(values).collect()
+}
+
+#[track_caller]
+fn expect_problem(report: &Value, row: usize, cause: &str) {
+    let is_it = |own: &Value| own["row"] == row && own["cause"].as_str().unwrap().contains(cause);
+    assert!(report["problems"].as_array().unwrap().iter().any(is_it), "{cause}: {report}");
 }

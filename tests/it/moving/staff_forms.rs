@@ -123,7 +123,7 @@ fn what_is_ambiguous_or_destroyed_is_refused_with_its_row_column_and_cause() {
         ("29/02/1984", "29/02/27", "วันเกิด", "four digits"),
         ("29/02/1984", "02/29/1984", "วันเกิด", "month before the day"),
         ("29/02/1984", "29/02/2528", "วันเกิด", "not a day"),
-        ("มาลี", "ส.ต.ต.มาลี", "ชื่อ", "title that is not known"),
+        ("มาลี", "ก.ข.ค.มาลี", "ชื่อ", "title that is not known"),
         ("ณ ตัวอย่าง", "a@agency.example", "นามสกุล", "may be missing"),
         ("malee,", "รวม 1 คน,", "ชื่อผู้ใช้", "remove totals"),
         ("นามสกุล,", ",", "4", "no heading"),
@@ -148,7 +148,7 @@ fn what_is_ambiguous_or_destroyed_is_refused_with_its_row_column_and_cause() {
         (b"username,login\n", "mean the same"),
         (b"first name,last name\n", "needs a column username"),
         (b"username,note\na,\"open\nb,x\n", "row 2 opens a quote"),
-        (b"\xd0\xcf\x11\xe0", "save it as .xlsx"),
+        (b"\xd0\xcf\x11\xe0", "not a readable .xlsx, .xls"),
         (b"PK\x03\x04", "not a readable .xlsx"),
     ] {
         assert!(upload(&admin, "", list).expect_status(400).body.contains(cause), "{cause}");

@@ -204,3 +204,68 @@ fn a_node_that_is_never_notified_still_learns_of_a_change() {
     std::thread::sleep(std::time::Duration::from_secs(2));
     web.client_credentials().expect_status(401);
 }
+
+#[test]
+fn postgresqls_own_reason_is_given_and_only_a_passing_one_is_waited_for() {
+    let (db, keys) = (Database::empty(), tempfile::tempdir().unwrap());
+    let name = db.rows("SELECT current_database() AS name")[0]["name"].as_str().unwrap().to_owned();
+    db.execute(&format!(
+        "CREATE ROLE {name} NOLOGIN CONNECTION LIMIT 0; REVOKE CONNECT ON DATABASE {name} FROM PUBLIC"
+    ));
+    let url = format!(
+        "{}{}user={name}",
+        db.url,
+        if db.url.contains('?') {
+            "&"
+        } else if db.url.contains("://") {
+            "?"
+        } else {
+            " "
+        }
+    );
+    let serve = || Process::spawn(&mut serve_command(keys.path(), &["--database-url", &url]));
+    let said = serve().failure();
+    assert!(
+        said.contains("is not permitted to log in") && said.contains("connection to server on socket"),
+        "{said}"
+    );
+    db.execute(&format!("ALTER ROLE {name} LOGIN CONNECTION LIMIT -1"));
+    assert!(serve().failure().contains("no CONNECT right"));
+    db.execute(&format!("ALTER ROLE {name} CONNECTION LIMIT 0; ALTER DATABASE {name} OWNER TO {name}"));
+    let mut waiting = serve();
+    eventually("it says why it waits", || waiting.output().contains("too many connections for role"));
+    db.execute(&format!("ALTER ROLE {name} CONNECTION LIMIT -1"));
+    waiting.ready();
+}
+
+#[test]
+fn a_stricter_default_isolation_level_fails_no_request() {
+    let db = Database::prepared();
+    let name = db.rows("SELECT current_database() AS name")[0]["name"].as_str().unwrap().to_owned();
+    db.execute(&format!("ALTER DATABASE {name} SET default_transaction_isolation = 'repeatable read'"));
+    let node = Node::start(&db.url, &db.keys_dir, &[], Clock::default()).unwrap();
+    let form = [
+        ("grant_type", "password"),
+        ("client_id", "test_client"),
+        ("client_secret", "sandbox-secret"),
+        ("username", "officer"),
+        ("password", "sandbox-password"),
+    ];
+    let login = || {
+        send(HTTP.post(format!("{}/realms/tgix/protocol/openid-connect/token", node.url())).form(&form))
+            .status
+    };
+    assert_eq!(in_parallel(8, |_| [(); 5].map(|()| login())).concat(), [200; 40]);
+}
+
+#[test]
+fn an_empty_variable_is_one_that_is_not_set() {
+    let db = Database::prepared();
+    let mut serve = serve_command(
+        &db.keys_dir,
+        &["--database-url", &db.url, "--keys-dir", db.keys_dir.to_str().unwrap()],
+    );
+    let help = db.run(&["serve", "--help"]).unwrap();
+    let names = help.split("[env: ").skip(1).map(|rest| rest.split(['=', ']']).next().unwrap());
+    Process::spawn(serve.envs(names.filter(|name| *name != "TGIX_LISTEN").map(|name| (name, "")))).ready();
+}

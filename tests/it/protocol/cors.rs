@@ -80,3 +80,21 @@ fn preflights_and_public_documents_are_for_any_origin() {
         );
     }
 }
+
+#[test]
+fn a_preflight_allows_tracings_headers() {
+    let app = TestApp::start();
+    let request = HTTP
+        .request(reqwest::Method::OPTIONS, format!("{}/protocol/openid-connect/token", app.issuer("demo")));
+    let reply = send(
+        request
+            .header("origin", "https://app.example")
+            .header("access-control-request-headers", "authorization,traceparent, baggage,<b>"),
+    );
+    assert!(
+        reply
+            .header("access-control-allow-headers")
+            .unwrap()
+            .ends_with("X-TGIX-Simulate-Error, traceparent, baggage")
+    );
+}

@@ -74,11 +74,8 @@ fn introspection_refuses_callers_that_prove_nothing() {
     );
     ask("spa", &[("token", "x")]).refused(403, "invalid_request", "Client not allowed.");
     ask("web", &[]).refused(400, "invalid_request", "Token not provided.");
-    ask("web", &[("token", "x"), ("token_type_hint", "y")]).refused(
-        400,
-        "invalid_request",
-        "Unsupported token type.",
-    );
+    let token = app.client("web").alice().access;
+    assert_eq!(ask("web", &[("token", &token), ("token_type_hint", "unheard_of")]).ok()["active"], true);
 }
 
 #[test]

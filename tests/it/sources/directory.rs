@@ -1,7 +1,7 @@
 use super::slapd::{PEOPLE, Slapd, group_entry, person_entry};
 use super::*;
 
-const WRONG: &str = "Invalid user credentials";
+pub const WRONG: &str = "Invalid user credentials";
 const DAVE_ID: &str = "entryUUID: 6f1d3c52-0000-4000-8000-000000000001";
 
 fn component(slapd: &Slapd, changes: Value) -> Value {
@@ -10,7 +10,7 @@ fn component(slapd: &Slapd, changes: Value) -> Value {
     json!({ "id": "staff", "name": "Staff", "providerId": "ldap", "providerType": "org.keycloak.storage.UserStorageProvider", "config": patched(usual, changes) })
 }
 
-fn app_with(slapd: &Slapd, changes: Value) -> TestApp {
+pub fn app_with(slapd: &Slapd, changes: Value) -> TestApp {
     let app = TestApp::with_flags(&["--outbound-ca", &slapd.authority.path("ca.crt")], show_notes);
     let admin = app.admin();
     admin.create("components", component(slapd, changes));

@@ -1,15 +1,20 @@
 //! Signing in through upstream providers, directories and smart cards.
 
+mod active_directory;
 mod administration;
 mod cards;
 mod directory;
 mod linking;
+mod logout;
 mod mapper_targets;
 mod openid;
 mod presets;
 pub mod provider;
+mod proxy;
+mod quirks;
 mod slapd;
 mod takeover;
+mod vendors;
 
 use self::provider::Provider;
 use crate::support::*;
@@ -19,7 +24,6 @@ const UNAVAILABLE: &str = "not answering properly";
 const REFUSED: &str = "cannot sign in here that way";
 const NATIONAL_ID: &str = "1999900000013";
 
-/// `usual` with the fields of `changes`; a null removes one.
 /// Has client `web` put the login's notes, and the attributes that sources set, into access tokens.
 fn show_notes(realm: &mut Value) {
     let mapper = |kind: &str, key: &str, name: &str, label: &str| {
@@ -61,4 +65,9 @@ fn has_role(tokens: &Tokens, role: &str) -> bool {
 
 fn user_of(app: &TestApp, tokens: &Tokens) -> Value {
     app.admin().get(&format!("users/{}", tokens.claims()["sub"].as_str().unwrap())).ok()
+}
+
+/// What the audit log says of the latest login through a provider that failed.
+fn last_cause(app: &TestApp) -> String {
+    app.admin().get("events?type=IDENTITY_PROVIDER_LOGIN_ERROR").ok()[0]["details"]["reason"].to_string()
 }

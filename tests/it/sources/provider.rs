@@ -17,10 +17,23 @@ pub struct Provider {
 impl Provider {
     pub fn start() -> Self {
         let (server, key) = (StandIn::start(), PKey::from_rsa(Rsa::generate(2048).unwrap()).unwrap());
-        let at = |path: &str| format!("{}{path}", server.url);
-        server.ok(DISCOVERY, json!({ "issuer": at(""), "authorization_endpoint": at("/auth"), "token_endpoint": at("/token"), "jwks_uri": at("/keys") }));
-        server.ok("/keys", key_set(&key));
-        Self { server, key }
+        let own = Self { server, key };
+        own.describe(json!({}));
+        own.server.ok("/keys", own.keys());
+        own
+    }
+
+    pub fn at(&self, path: &str) -> String {
+        format!("{}{path}", self.server.url)
+    }
+
+    pub fn describe(&self, changes: Value) {
+        let usual = json!({ "issuer": self.at(""), "authorization_endpoint": self.at("/auth"), "token_endpoint": self.at("/token"), "jwks_uri": self.at("/keys") });
+        self.server.ok(DISCOVERY, patched(usual, changes));
+    }
+
+    pub fn keys(&self) -> Value {
+        key_set(&self.key)
     }
 
     /// Takes a new key under the same id.
@@ -50,11 +63,12 @@ impl Provider {
         let now = app.clock.now().timestamp();
         let usual = json!({ "iss": self.server.url, "aud": "tgix", "sub": "carol-there", "iat": now, "exp": now + 300,
                             "nonce": departure.params().get("nonce"), "preferred_username": "carol" });
-        let signed = format!(
-            "{}.{}",
-            base64url(r#"{"alg":"RS256","kid":"k"}"#),
-            base64url(patched(usual, changes).to_string())
-        );
+        self.sign(&patched(usual, changes))
+    }
+
+    pub fn sign(&self, claims: &Value) -> String {
+        let signed =
+            format!("{}.{}", base64url(r#"{"alg":"RS256","kid":"k"}"#), base64url(claims.to_string()));
         let signature =
             Signer::new(MessageDigest::sha256(), &self.key).unwrap().sign_oneshot_to_vec(signed.as_bytes());
         format!("{signed}.{}", base64url(signature.unwrap()))

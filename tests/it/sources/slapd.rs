@@ -45,11 +45,16 @@ impl Slapd {
         let schemas: String = ["core", "cosine", "inetorgperson"]
             .map(|name| format!("include {root}/etc/ldap/schema/{name}.schema\n"))
             .concat();
-        // Active Directory's attribute; and, as there, a name with an empty password is an anonymous bind that succeeds.
+        // Active Directory's attributes, and by `retcode` its answers; and, as there, a name with an empty password is an anonymous bind that succeeds.
         let config = format!(
             "{schemas}attributetype ( 1.2.840.113556.1.4.8 NAME 'userAccountControl' SYNTAX 1.3.6.1.4.1.1466.115.121.1.27 )\n\
+             attributetype ( 1.2.840.113556.1.4.221 NAME 'sAMAccountName' SUP name )\n\
+             attributetype ( 1.2.840.113556.1.4.656 NAME 'userPrincipalName' SUP name )\n\
+             objectclass ( 1.2.840.113556.1.3.30 NAME 'computer' AUXILIARY )\n\
+             modulepath {root}/usr/lib/ldap\nmoduleload retcode.so\n\
              allow bind_anon_dn\nTLSCertificateFile {certificate}\nTLSCertificateKeyFile {key}\n\
-             database ldif\nsuffix dc=example\ndirectory {}\nrootdn cn=reader,dc=example\nrootpw reader-secret\n",
+             database ldif\nsuffix dc=example\ndirectory {}\nrootdn cn=reader,dc=example\nrootpw reader-secret\n\
+             overlay retcode\nretcode-parent ou=codes,dc=example\nretcode-indir\n",
             own.authority.path("entries")
         );
         fs::write(own.authority.path("slapd.conf"), config).unwrap();

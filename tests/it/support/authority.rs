@@ -1,5 +1,6 @@
 //! A certificate authority that exists for one test, run with the openssl command.
 
+use openssl::ssl::{SslAcceptor, SslFiletype, SslMethod};
 use std::fs;
 
 use tempfile::TempDir;
@@ -79,6 +80,15 @@ impl Authority {
     pub fn server(&self) -> [String; 2] {
         self.issue("server", "/CN=server", "-extensions server -days 20");
         ["server.crt", "server.key"].map(|file| self.path(file))
+    }
+
+    /// The server's side of TLS, at 127.0.0.1.
+    pub fn acceptor(&self) -> SslAcceptor {
+        let ([certificate, key], mut own) =
+            (self.server(), SslAcceptor::mozilla_intermediate_v5(SslMethod::tls()).unwrap());
+        own.set_certificate_chain_file(certificate).unwrap();
+        own.set_private_key_file(key, SslFiletype::PEM).unwrap();
+        own.build()
     }
 
     pub fn subordinate(&self, name: &str) -> Self {

@@ -1,6 +1,7 @@
 //! An SMTP server on loopback that keeps what it is sent.
 
-use std::io::{BufRead, BufReader, Write};
+use openssl::ssl::SslAcceptor;
+use std::io::{BufRead, BufReader, Read, Write};
 use std::net::{TcpListener, TcpStream};
 use std::sync::{Arc, Mutex};
 
@@ -14,6 +15,10 @@ pub struct Received {
     pub commands: Vec<String>,
     /// The reply to `RCPT`, when it is not to be a yes.
     pub refusal: Option<&'static str>,
+    /// It offers STARTTLS. With no acceptor, the handshake then fails.
+    pub starttls: Option<Option<SslAcceptor>>,
+    /// It has a message, and does not say so yet.
+    pub is_holding: bool,
 }
 
 #[derive(Debug)]
@@ -41,7 +46,10 @@ impl Mailbox {
             (TcpListener::bind("127.0.0.1:0").unwrap(), Arc::<Mutex<Received>>::default());
         let (port, shared) = (listener.local_addr().unwrap().port(), received.clone());
         std::thread::spawn(move || {
-            listener.incoming().flatten().for_each(|stream| drop(converse(stream, &shared)))
+            for stream in listener.incoming().flatten() {
+                let shared = shared.clone();
+                std::thread::spawn(move || serve(stream, &shared));
+            }
         });
         Self { port, received }
     }
@@ -62,30 +70,46 @@ impl Mailbox {
     }
 }
 
-fn converse(mut stream: TcpStream, received: &Mutex<Received>) -> std::io::Result<()> {
-    let mut lines = BufReader::new(stream.try_clone()?).lines().map_while(Result::ok);
-    write!(stream, "220 test\r\n")?;
-    while let Some(line) = lines.next() {
+fn serve(mut stream: TcpStream, received: &Mutex<Received>) -> Option<()> {
+    write!(stream, "220 test\r\n").ok()?;
+    converse(&mut stream, received)?;
+    let acceptor = received.lock().unwrap().starttls.clone()??;
+    converse(acceptor.accept(stream).ok()?, received)
+}
+
+/// `Some` when the client has asked for TLS.
+#[expect(clippy::disallowed_methods, reason = "it stands in for a server that is slow")]
+fn converse(stream: impl Read + Write, received: &Mutex<Received>) -> Option<()> {
+    let mut stream = BufReader::new(stream);
+    loop {
+        let line = (&mut stream).lines().next()?.ok()?;
         received.lock().unwrap().commands.push(line.clone());
-        let reply = match &line[..4] {
-            "EHLO" => "250-test\r\n250 AUTH PLAIN",
+        let reply = match line.get(..4)? {
+            "EHLO" if received.lock().unwrap().starttls.is_some() => {
+                "250-test\r\n250-STARTTLS\r\n250 AUTH PLAIN XOAUTH2"
+            }
+            "EHLO" => "250-test\r\n250 AUTH PLAIN XOAUTH2",
+            "STAR" => return write!(stream.get_mut(), "220 go on\r\n").ok(),
             "AUTH" => "235 ok",
             "RCPT" => received.lock().unwrap().refusal.unwrap_or("250 ok"),
             "DATA" => {
-                write!(stream, "354 go on\r\n")?;
-                let raw = lines.by_ref().take_while(|line| line != ".").collect::<Vec<_>>().join("\r\n");
+                write!(stream.get_mut(), "354 go on\r\n").ok()?;
+                let lines = (&mut stream).lines().map_while(Result::ok).take_while(|line| line != ".");
+                let raw = lines.collect::<Vec<_>>().join("\r\n");
                 let mail = mail_parser::MessageParser::default().parse(&raw).unwrap();
                 received.lock().unwrap().mails.push(Letter {
                     to: mail.to().unwrap().first().unwrap().address().unwrap().to_owned(),
                     subject: mail.subject().unwrap().to_owned(),
                     text: mail.body_text(0).unwrap().into_owned(),
                 });
+                while received.lock().unwrap().is_holding {
+                    std::thread::sleep(std::time::Duration::from_millis(20));
+                }
                 "250 ok"
             }
-            "QUIT" => return write!(stream, "221 bye\r\n"),
+            "QUIT" => return write!(stream.get_mut(), "221 bye\r\n").ok().and(None),
             _ => "250 ok",
         };
-        write!(stream, "{reply}\r\n")?;
+        write!(stream.get_mut(), "{reply}\r\n").ok()?;
     }
-    Ok(())
 }

@@ -13,15 +13,15 @@ use crate::model::base::limits::PAGE_BYTES;
 use crate::model::base::memory::Room;
 use crate::model::base::reason::{self, Reason};
 use crate::model::base::text;
-use crate::model::people::national_id::NationalId;
+use crate::model::people::national_id::{NATIONAL_ID, NationalId, has_proven_id};
 use crate::model::people::user::User;
 use crate::model::realm::rights::Rights;
 use crate::model::realm::{Realm, size};
-use crate::model::staff::StaffReport;
 use crate::model::staff::memberships::Memberships;
-use crate::model::staff::{Column, Entry, StaffList, sheet};
-use crate::store;
+use crate::model::staff::report::StaffReport;
+use crate::model::staff::{Column, Entry, Place, StaffList, export};
 use crate::store::BATCH;
+use crate::{crypto, store};
 
 #[derive(Clone, Copy)]
 pub struct StaffOptions {
@@ -54,20 +54,36 @@ impl Known {
         Self { users, by_value }
     }
 
-    fn with(&self, column: Column, value: &str) -> impl Iterator<Item = &User> {
+    fn with(&self, column: Column, value: &str) -> impl Iterator<Item = &User> + use<'_> {
         self.by_value.get(&(column, value.to_owned())).into_iter().flatten().map(|i| &self.users[*i])
     }
 
-    /// By username, or by address in a row that has none.
-    fn meant_by(&self, entry: &Entry) -> std::result::Result<Option<&User>, Refused> {
-        let column = if entry.get(Column::Username).is_some() { Column::Username } else { Column::Email };
-        let mut found = self.with(column, entry.get(column).unwrap_or_default());
+    /// By username; in a row that has none, by address or else by national ID.
+    fn meant_by(&self, realm: &Realm, entry: &Entry) -> std::result::Result<Option<&User>, Refused> {
+        let keys =
+            if entry.get(Column::Username).is_some() { &Column::KEYS[..1] } else { &Column::KEYS[1..] };
+        let holders = |column: Column| {
+            let spellings = entry.get(column).map(text::spellings).unwrap_or_default();
+            let value = spellings.into_iter().find(|own| self.with(column, own).next().is_some());
+            self.with(column, &value.unwrap_or_default())
+        };
+        let Some(column) = keys.iter().copied().find(|own| holders(*own).next().is_some()) else {
+            return Ok(None);
+        };
+        let mut found = holders(column);
         match found.next() {
             Some(first) if found.any(|other| other.id != first.id) => {
                 Err((column, reason::staff_cell::several_users()))
             }
             Some(first) if first.service_account_of.is_some() => {
                 Err((column, reason::staff_cell::service_account()))
+            }
+            // Whoever had typed in someone else's ID would get that person's roles.
+            Some(first)
+                if column == Column::NationalId
+                    && (!has_proven_id(first) || realm.user_profile.is_self_asserted(NATIONAL_ID)) =>
+            {
+                Err((column, reason::staff_cell::unproven_id(text::masked(&first.username))))
             }
             first => Ok(first),
         }
@@ -101,7 +117,7 @@ impl Known {
 
 impl AdminContext {
     /// Every person, in order of username. Unlike other reads it is audited, since it gives out every national ID.
-    pub async fn staff_rows(&self) -> Result<Vec<[String; sheet::WIDTH]>> {
+    pub async fn staff_rows(&self) -> Result<Vec<[String; export::WIDTH]>> {
         self.require(Rights::VIEW_USERS)?;
         self.record_action("tgix/staff.csv", json!({ "users": true })).await?;
         self.read(|admin| admin.staff_rows()).await
@@ -111,7 +127,7 @@ impl AdminContext {
 impl Admin<'_, '_> {
     pub fn import_staff(&mut self, mut list: StaffList, options: StaffOptions) -> Result<StaffReport> {
         self.require(Rights::MANAGE_USERS)?;
-        let (mut report, memberships) = (StaffReport::default(), Memberships::of(self.realm));
+        let (mut unchanged, memberships) = (0, Memberships::of(self.realm));
         let (mut created, mut updated, mut claimed) = (Vec::new(), Vec::new(), HashMap::new());
         let (mut before, mut room) =
             (HashMap::new(), self.room(Room::for_users(self.realm.template.is_some())));
@@ -124,10 +140,17 @@ impl Admin<'_, '_> {
                 )
             };
             let (names, ids) = (values(&[Column::Username, Column::Email]), values(&[Column::NationalId]));
+            let names = Vec::from_iter(names.into_iter().flat_map(text::spellings));
+            let names = Vec::from_iter(names.iter().map(String::as_str));
             let known = Known::new(store::user_search::known_by(self.tx, self.realm.id, &names, &ids)?);
             for entry in &batch {
+                let name = match entry.get(Column::Username).or(entry.get(Column::Email)) {
+                    Some(name) => text::spellings(name).pop().unwrap_or_default(),
+                    None => generated_username()?,
+                };
+                let meant = known.meant_by(self.realm, entry);
                 let mut outcome =
-                    known.meant_by(entry).and_then(|old| self.person(entry, old, &known, &memberships));
+                    meant.and_then(|old| self.person((entry, &name), old, &known, &memberships));
                 if let Ok((user, old)) = &outcome
                     && !old.as_ref().is_some_and(|old| is_same(user, old))
                 {
@@ -139,28 +162,27 @@ impl Admin<'_, '_> {
                     && !is_same(user, old)
                 {
                     let locked = store::users::lock(self.tx, self.realm.id, &old.id)?;
-                    outcome = self.person(entry, locked.as_ref(), &known, &memberships);
+                    outcome = self.person((entry, &name), locked.as_ref(), &known, &memberships);
                 }
-                match outcome
-                    .and_then(|both| claim(self.realm, &both.0, entry.row, &mut claimed).map(|()| both))
-                {
+                match outcome.and_then(|both| {
+                    claim(self.realm, &both.0, (entry.place, &list), &mut claimed).map(|()| both)
+                }) {
                     Ok((user, None)) => created.push(user),
-                    Ok((user, Some(old))) if is_same(&user, &old) => report.unchanged += 1,
+                    Ok((user, Some(old))) if is_same(&user, &old) => unchanged += 1,
                     Ok((user, Some(old))) => {
                         let has_consequences = (old.enabled, &old.email) != (user.enabled, &user.email);
                         before.extend(has_consequences.then(|| (old.id.clone(), old)));
                         updated.push(user);
                     }
-                    Err((column, cause)) => list.problems.push(list.problem(entry.row, column, cause)),
+                    Err((column, cause)) => list.refuse(entry.place, column, cause),
                 }
             }
         }
         drop(claimed);
-        list.problems.sort_by_key(|problem| problem.row);
-        report.bad_rows = list.problems.chunk_by(|a, b| a.row == b.row).count();
-        (report.created, report.updated) = (created.len(), updated.len());
-        (report.problems, report.unknown_columns, report.notes) =
-            (list.problems, list.unknown_columns, list.notes);
+        let mut report =
+            StaffReport { created: created.len(), updated: updated.len(), unchanged, ..list.report };
+        report.problems.sort_by_key(|own| (own.table, own.row));
+        report.bad_rows = report.problems.chunk_by(|a, b| (a.table, a.row) == (b.table, b.row)).count();
         if report.bad_rows > 0 && !options.skip_bad_rows {
             return Err(AdminError::BadRows(report.into()));
         }
@@ -177,9 +199,10 @@ impl Admin<'_, '_> {
         if self.caller.bearer().is_some() { usual } else { Room::default() }
     }
 
+    /// `name` is the username that a new person gets.
     fn person(
         &self,
-        entry: &Entry,
+        (entry, name): (&Entry, &str),
         old: Option<&User>,
         known: &Known,
         memberships: &Memberships<'_>,
@@ -189,7 +212,6 @@ impl Admin<'_, '_> {
             return Err((Column::Username, reason::staff_cell::not_a_username()));
         }
         let mut user = old.cloned().unwrap_or_else(|| {
-            let name = entry.get(Column::Username).or(entry.get(Column::Email)).unwrap_or_default();
             let mut user = User { enabled: true, ..User::blank(UserId::random(), name, self.tx.now) };
             user.take_defaults(realm);
             user
@@ -242,7 +264,7 @@ impl Admin<'_, '_> {
         for (operation, users) in [(Operation::Create, created), (Operation::Update, &*updated)] {
             for batch in users.chunks(BATCH) {
                 let shown = batch.iter().map(|user| {
-                    let [name, .., roles, groups, enabled] = sheet::row(realm, user);
+                    let [name, .., roles, groups, enabled] = export::row(realm, user);
                     json!([user.id, name, roles, groups, enabled])
                 });
                 self.record_uncached(operation, ("USER", "tgix/staff"), [None, Some(shown.collect())]);
@@ -251,7 +273,7 @@ impl Admin<'_, '_> {
         Ok(())
     }
 
-    fn staff_rows(&mut self) -> Result<Vec<[String; sheet::WIDTH]>> {
+    fn staff_rows(&mut self) -> Result<Vec<[String; export::WIDTH]>> {
         let (mut rows, mut last) = (Vec::new(), String::new());
         let mut room = self.room(Room::new(PAGE_BYTES[1], reason::memory::staff_export));
         loop {
@@ -260,11 +282,16 @@ impl Admin<'_, '_> {
             last.clone_from(&end.username);
             for user in batch.iter().filter(|user| user.service_account_of.is_none()) {
                 room.take(
-                    rows.push_mut(sheet::row(self.realm, user)).iter().map(|cell| 32 + cell.len()).sum(),
+                    rows.push_mut(export::row(self.realm, user)).iter().map(|cell| 32 + cell.len()).sum(),
                 )?;
             }
         }
     }
+}
+
+/// For someone who is known only by national ID. A username is in every token, and the ID must not be.
+fn generated_username() -> Result<String> {
+    Ok(format!("staff-{}", crypto::random_secret(10)?.expose().to_lowercase()))
 }
 
 /// Memberships only grow, so counting them is enough.
@@ -278,16 +305,16 @@ fn is_same(new: &User, old: &User) -> bool {
 fn claim(
     realm: &Realm,
     user: &User,
-    row: usize,
-    claimed: &mut HashMap<String, usize>,
+    (place, list): (Place, &StaffList),
+    claimed: &mut HashMap<String, Place>,
 ) -> std::result::Result<(), Refused> {
     let email = user.email.as_ref().filter(|_| !realm.settings.duplicate_emails_allowed);
     let names = [(Column::Username, Some(&user.username)), (Column::Email, email)];
     if let Some((column, other)) =
         names.iter().find_map(|(column, name)| Some((*column, claimed.get((*name)?)?)))
     {
-        return Err((column, reason::staff_cell::duplicate(other)));
+        return Err((column, reason::staff_cell::duplicate(list.row_name(*other, place))));
     }
-    claimed.extend(names.into_iter().filter_map(|(_, name)| Some((name?.clone(), row))));
+    claimed.extend(names.into_iter().filter_map(|(_, name)| Some((name?.clone(), place))));
     Ok(())
 }

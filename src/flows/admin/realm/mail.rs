@@ -111,7 +111,7 @@ impl AdminContext {
             Ok((server, mail))
         };
         let ((server, mail), notes) = self.change(prepare).await?;
-        let sent = self.services.outbound.send_mail(server, mail, uuid::Uuid::new_v4()).await;
+        let sent = self.services.outbound.send_test_mail(server, mail).await;
         sent.map(|()| ((), notes)).map_err(|error| Invalid::new(reason::mail::failed(error)).into())
     }
 }

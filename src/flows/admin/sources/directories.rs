@@ -1,6 +1,7 @@
 //! Directories and their mappers, which the API knows as components.
 //! A directory can vouch for anyone and give any group, so a change to one takes every right in the realm.
 
+use crate::outbound::ldap::Session;
 use serde::Serialize;
 
 use crate::flows::admin::error::{AdminError, Thing};
@@ -134,7 +135,12 @@ impl AdminContext {
         directory.connection.vouch(old.map(|old| &old.connection), &Directory::SHAPE, self.caller.trust());
         directory.urls()?;
         self.record_action("testLDAPConnection", sent.get("connectionUrl").into()).await?;
-        self.services.outbound.open_directory(&directory).await.map_err(failed)?;
+        let base = sent.get("usersDn").or(old.and_then(|old| old.get("usersDn"))).filter(|_| binds);
+        let check = async |session: Session<'_>| match base {
+            Some(dn) => session.check_base(dn).await,
+            None => Ok(()),
+        };
+        self.services.outbound.ask_directory(&directory, check).await.map_err(failed)?;
         Ok(((), notes))
     }
 
@@ -147,10 +153,15 @@ impl AdminContext {
             return Ok((result, Notes::default()));
         }
         self.record_action("user-storage/sync", id.into()).await?;
-        let session = self.services.outbound.open_directory(directory).await.map_err(failed)?;
-        for entry in session.everyone().await.map_err(failed)? {
-            let (entry, realm, directory) =
-                (session.with_groups(entry).await.map_err(failed)?, self.realm.clone(), directory.clone());
+        let read = async |session: Session<'_>| {
+            let mut entries = Vec::new();
+            for entry in session.everyone().await? {
+                entries.push(session.with_groups(entry).await?);
+            }
+            Ok(entries)
+        };
+        for entry in self.services.outbound.ask_directory(directory, read).await.map_err(failed)? {
+            let (realm, directory) = (self.realm.clone(), directory.clone());
             let copy = move |tx: &mut Tx<'_>| {
                 let existed =
                     store::passwords::for_login(tx, &realm, &directory.username(&entry).unwrap_or_default())?

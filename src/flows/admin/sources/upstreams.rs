@@ -24,8 +24,7 @@ use crate::model::realm::rights::Rights;
 use crate::model::sources::mapped;
 use crate::model::sources::upstream::TWO_FACTORS;
 use crate::model::sources::upstream::mappers::Rule;
-use crate::outbound::oidc::DISCOVERED;
-use crate::store;
+use crate::{outbound, store};
 
 fn resource(upstream: &Upstream) -> (&'static str, String) {
     ("IDENTITY_PROVIDER", format!("identity-provider/instances/{}", upstream.alias))
@@ -76,7 +75,9 @@ impl<'a> Admin<'a, '_> {
         let names_anyone = upstream.kind == Kind::SmartCard
             || upstream.get("tgix.nationalIdClaim").is_some()
             || upstream.mappers.iter().any(|data| data.config.0.values().any(|value| value == NATIONAL_ID))
-            || upstream.is_on(TWO_FACTORS);
+            || upstream.is_on(TWO_FACTORS)
+            // It chooses the issuer and the audience of what the realm's key signs.
+            || upstream.signs_assertions();
         if names_anyone
             || (redirects && store::identity_links::has_any(self.tx, self.realm.id, &upstream.alias)?)
         {
@@ -237,10 +238,7 @@ impl AdminContext {
             .await;
         let document =
             document.map_err(|error| Invalid::new(reason::source::unreachable(error)).at("fromUrl"))?;
-        let mut config = TextMap::default();
-        for (setting, name) in DISCOVERED.into_iter().chain([("issuer", "issuer")]) {
-            config.0.extend(document[name].as_str().map(|value| (setting.to_owned(), value.to_owned())));
-        }
+        let mut config = outbound::settings_in(&document);
         config.get("issuer").ok_or_else(|| reason::source::discovery().at("fromUrl"))?;
         [("metadataDescriptorUrl", url), ("useJwksUrl", "true"), ("validateSignature", "true")]
             .into_iter()

@@ -14,7 +14,7 @@ use crate::model::base::secret::Secret;
 use crate::model::login::progress::LoginProgress;
 use crate::model::people::assurance::Proof;
 use crate::model::people::required_action::Action;
-use crate::model::people::user::User;
+use crate::model::people::user::{LOCALE, User};
 use crate::model::protocol::authorization::{AuthorizationRequest, Prompt};
 use crate::model::protocol::refusal::{Failure, Refusal};
 use crate::model::sources::upstream::identity::Offer;
@@ -74,6 +74,12 @@ impl Journey {
         }
     }
 
+    fn new_locale(&self, call: &Call, user: &User) -> Option<&'static str> {
+        self.request
+            .locale
+            .filter(|chosen| user.locale().is_none_or(|own| own != chosen) && !call.accounts_are_shared())
+    }
+
     /// `None` when the person has to sign in first.
     pub async fn single_sign_on(self: Arc<Self>, attempt: &mut Attempt) -> Result<Option<Progress>, Failure> {
         let (Some(cookie), journey) = (self.visitor.cookie.clone(), self.clone()) else { return Ok(None) };
@@ -96,7 +102,8 @@ impl Journey {
             .filter(|(session, _)| realm.policy.single_sign_on && request.accepts(session, now));
         let Some((mut session, user)) = found else { return Ok(ByCookie::Nobody) };
         let proof = Proof::of(&session.notes);
-        if self.demands(call, None).are_met_by(step, &user, &proof)? {
+        let keeps_locale = request.prompt == Prompt::Never || self.new_locale(call, &user).is_none();
+        if keeps_locale && self.demands(call, None).are_met_by(step, &user, &proof)? {
             let pass =
                 gate::admit(call, &request.reply_to.client, (&user, &session.notes), &request.scopes, now)?;
             session.touch(realm, now);
@@ -222,6 +229,10 @@ impl Journey {
         if let Some(screen) = walk.advance(step, answer)? {
             return Ok(Progress::Step { execution, screen });
         }
+        if let Some(chosen) = self.new_locale(step.call, &walk.user) {
+            walk.user.attributes.0.insert(LOCALE.into(), vec![chosen.into()]);
+            store::users::update(step.tx, &step.call.realm, &walk.user)?;
+        }
         let (user, notes) = (walk.user.clone(), walk.notes());
         let pass =
             gate::admit(step.call, &request.reply_to.client, (&user, &notes), &request.scopes, step.tx.now)?;
@@ -230,13 +241,8 @@ impl Journey {
         if fingerprint.is_some() {
             walk.end(step, fingerprint)?;
         }
-        Ok(Progress::Granted(respond::grant(
-            step,
-            request,
-            &pass,
-            &session,
-            cookie,
-            walk.pending.asked_status,
-        )?))
+        let mut granted = respond::grant(step, request, &pass, &session, cookie, walk.pending.asked_status)?;
+        granted.locale = user.locale().cloned();
+        Ok(Progress::Granted(granted))
     }
 }

@@ -77,6 +77,8 @@ pub enum Outcome {
         fields: Vec<(&'static str, String)>,
         cookie: Option<Secret>,
         session: Option<SessionId>,
+        /// The language of the person who has just signed in, if they have one.
+        locale: Option<String>,
     },
     Denied {
         to: ReplyTo,
@@ -177,7 +179,9 @@ async fn resolve(
         }
         _ => return Ok((carried.clone(), Origin::Browser)),
     };
-    for name in [EXECUTION, PAGE, IDP_HINT].into_iter().filter(|name| carried.get(name).is_some()) {
+    for name in
+        [EXECUTION, PAGE, IDP_HINT, "kc_locale"].into_iter().filter(|name| carried.get(name).is_some())
+    {
         params.set(name, carried.get(name));
     }
     Ok((params, origin))

@@ -28,6 +28,7 @@ pub struct Granted {
     code: Option<Secret>,
     draft: Draft,
     cookie: Option<Secret>,
+    pub locale: Option<String>,
 }
 
 /// Stores the grant. `cookie` is the new session cookie, when the person has just signed in.
@@ -87,7 +88,7 @@ pub fn grant(
     code.take_if(|_| request.device.is_some());
     let name = request.action.as_deref().and_then(|action| action.split(':').next());
     let action = name.map(|name| (name.to_owned(), action_status.unwrap_or_else(|| "error".into())));
-    Ok(Box::new(Granted { action, code, draft, cookie }))
+    Ok(Box::new(Granted { action, code, draft, cookie, locale: None }))
 }
 
 impl Granted {
@@ -110,6 +111,6 @@ impl Granted {
             ("scope", bearer.then_some(tokens.scope)),
         ];
         let fields = fields.into_iter().filter_map(|(name, value)| Some((name, value?))).collect();
-        Ok(Outcome::Granted { to, fields, cookie: self.cookie, session: tokens.session })
+        Ok(Outcome::Granted { to, fields, cookie: self.cookie, session: tokens.session, locale: self.locale })
     }
 }

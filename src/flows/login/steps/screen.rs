@@ -24,6 +24,7 @@ pub struct Screen {
     /// What its forms post as `step`.
     pub step: &'static str,
     pub username: String,
+    pub locale: Option<String>,
     pub content: Content,
     pub mistake: Option<FormError>,
     /// What was typed along with the mistake.
@@ -98,6 +99,7 @@ impl LoginSteps {
         Ok(Some(Screen {
             step: need.name(),
             username: self.user.username.clone(),
+            locale: self.user.locale().cloned(),
             content,
             mistake,
             typed,
@@ -116,6 +118,7 @@ impl LoginSteps {
         Ok(Screen {
             step: name,
             username: self.user.username.clone(),
+            locale: self.user.locale().cloned(),
             content,
             mistake: None,
             typed: None,

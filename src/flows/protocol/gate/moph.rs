@@ -28,7 +28,7 @@ impl Pass<'_> {
         Person::new(user, account, client.policy.moph.national_id, |id| crypto::hex_digest(&id.into()))
     }
 
-    /// Neither dialect can refresh, so the token ends no later than its session would if left alone.
+    /// The token ends no later than its session would if left alone.
     pub fn moph_token(
         &self,
         (dialect, account): (Dialect, &Account),

@@ -5,7 +5,7 @@ pub mod code;
 mod device_code;
 mod exchange;
 mod password;
-mod refresh;
+pub mod refresh;
 
 use super::client_auth::ClientCredentials;
 use super::gate::Wanted;

@@ -1,10 +1,12 @@
 //! Refreshing (RFC 6749 §6), with rotation and reuse detection (RFC 9700 §4.14.2).
 
+use crate::model::protocol::grant::Grant;
+use crate::model::protocol::session::Session;
 use std::sync::Arc;
 
 use crate::flows::Call;
 use crate::flows::audit::attempt::{Attempt, Step};
-use crate::flows::protocol::gate::Wanted;
+use crate::flows::protocol::gate::{Pass, Wanted};
 use crate::flows::protocol::tokens::Draft;
 use crate::flows::protocol::{bearer, gate};
 use crate::model::audit::event::Event;
@@ -22,6 +24,29 @@ use crate::store::protocol::token_state::{TokenKey, TokenState};
 
 pub async fn renew(attempt: &mut Attempt, client: Arc<Client>, params: &Params) -> Result<Draft, Failure> {
     let token = bearer::refresh_token(attempt, &client, params)?;
+    let issue = |pass: &Pass<'_>, session: &Session, grant: &mut Grant, event: &mut Event| {
+        pass.tokens(session, grant, Wanted::ALL, event)
+    };
+    renew_for(attempt, client, (token, params.owned("scope")), issue).await
+}
+
+/// Makes the tokens of a dialect, once the refresh token has been found good.
+pub trait Issue<T>:
+    Fn(&Pass<'_>, &Session, &mut Grant, &mut Event) -> Result<T, Refusal> + Send + 'static
+{
+}
+
+impl<T, F: Fn(&Pass<'_>, &Session, &mut Grant, &mut Event) -> Result<T, Refusal> + Send + 'static> Issue<T>
+    for F
+{
+}
+
+pub async fn renew_for<T: Send + 'static>(
+    attempt: &mut Attempt,
+    client: Arc<Client>,
+    (token, scope): (Token, Option<String>),
+    issue: impl Issue<T>,
+) -> Result<T, Failure> {
     if client.policy.no_refresh_tokens {
         return Err(Refusal::RefreshTokensOff.into());
     }
@@ -31,28 +56,29 @@ pub async fn renew(attempt: &mut Attempt, client: Arc<Client>, params: &Params) 
     if !token.cnf.is_within(&attempt.call.binding) {
         return Err(Refusal::NotHolder.into());
     }
-    let request = Request { client, token, scope: params.owned("scope") };
+    let request = Request { client, token, scope, issue: Box::new(issue) };
     match request.without_lock(attempt).await? {
         Some(draft) => Ok(draft),
         None => attempt.commit(move |step| request.under_lock(step)).await,
     }
 }
 
-struct Request {
+struct Request<T> {
     client: Arc<Client>,
     token: Token,
     scope: Option<String>,
+    issue: Box<dyn Issue<T>>,
 }
 
-enum Decision {
-    Renewed(Box<Draft>),
+enum Decision<T> {
+    Renewed(Box<T>),
     /// The token was spent before, so its family must end.
     Reused(Refusal),
 }
 
-impl Request {
+impl<T> Request<T> {
     /// The usual case: a success that nothing else is racing. Whatever gives `None` here is decided under the lock.
-    async fn without_lock(&self, attempt: &mut Attempt) -> Result<Option<Draft>, Fault> {
+    async fn without_lock(&self, attempt: &mut Attempt) -> Result<Option<T>, Fault> {
         let call = &attempt.call;
         let Some(session) = self.token.sid.filter(|_| !self.client.settings.consent_required) else {
             return Ok(None);
@@ -66,7 +92,7 @@ impl Request {
         Ok(attempt.commit_renewal(Renewal { token_state, event }).await?.then_some(*draft))
     }
 
-    fn under_lock(&self, step: &mut Step<'_, '_>) -> Result<Draft, Failure> {
+    fn under_lock(&self, step: &mut Step<'_, '_>) -> Result<T, Failure> {
         let realm = &step.call.realm;
         let session = match bearer::lock_session(step, &self.token) {
             Err(Failure::Refused(ended)) => {
@@ -100,7 +126,7 @@ impl Request {
         token_state: &mut TokenState,
         has_consent: bool,
         event: &mut Event,
-    ) -> Result<Decision, Refusal> {
+    ) -> Result<Decision<T>, Refusal> {
         let (realm, client, now) = (&call.realm, &*self.client, event.at);
         bearer::check_state(realm, client, &self.token, token_state, now)?;
         let TokenState { grant, session, user, .. } = token_state;
@@ -114,7 +140,7 @@ impl Request {
         let pass = gate::admit(call, client, (user, &grant.login.notes), &scopes, now)?;
         session.touch(realm, now);
         Ok(match grant.spend_refresh_token(self.token.jti, (realm, client, session), now) {
-            Ok(()) => Decision::Renewed(Box::new(pass.tokens(session, grant, Wanted::ALL, event)?)),
+            Ok(()) => Decision::Renewed(Box::new((self.issue)(&pass, session, grant, event)?)),
             Err(refusal) => Decision::Reused(refusal),
         })
     }

@@ -43,7 +43,7 @@ pub struct GroupSearch {
     pub member_attribute: String,
     /// The user's attribute that groups list, where they do not list the DN.
     pub listed_by: Option<String>,
-    /// Groups within groups count, as only Active Directory can work out.
+    /// Groups within groups count.
     pub nested: bool,
 }
 
@@ -126,7 +126,12 @@ impl Directory {
             Rule::Memberships(search, _) => search.listed_by,
             _ => None,
         });
-        own.chain(Entry::STATE).chain(USUAL.map(|(from, _)| from)).map(String::from).chain(mapped).collect()
+        own.chain(Entry::STATE)
+            .chain(Entry::KIND)
+            .chain(USUAL.map(|(from, _)| from))
+            .map(String::from)
+            .chain(mapped)
+            .collect()
     }
 
     pub fn map(&self, realm: &Realm, entry: &Entry) -> Mapped {

@@ -34,6 +34,25 @@ impl Entry {
         self.attributes.get(&name.to_lowercase()).map_or(&[], Vec::as_slice)
     }
 
+    /// The attributes that [`Entry::is_machine`] and [`Entry::is_in_domain`] read.
+    pub const KIND: [&str; 2] = ["objectClass", "msDS-PrincipalName"];
+
+    /// In Active Directory a computer, or a trust with another domain, is a `user` too.
+    pub fn is_machine(&self) -> bool {
+        let flags = self.values("userAccountControl").first().and_then(|own| own.parse::<i64>().ok());
+        self.values(Self::KIND[0]).iter().any(|class| class.eq_ignore_ascii_case("computer"))
+            || flags.is_some_and(|flags| flags & 0x3800 != 0)
+    }
+
+    /// By the domain's DNS name, or its NetBIOS name, which is usually the first label of that.
+    pub fn is_in_domain(&self, domain: &str) -> bool {
+        let dn = self.dn.to_lowercase();
+        let labels = Vec::from_iter(dn.split(',').filter_map(|part| part.trim().strip_prefix("dc=")));
+        let short = self.values(Self::KIND[1]).first().and_then(|own| Some(own.split_once('\\')?.0));
+        domain == labels.join(".")
+            || short.or(labels.first().copied()).is_some_and(|own| own.eq_ignore_ascii_case(domain))
+    }
+
     /// The attributes that [`Entry::is_disabled`] reads.
     pub const STATE: [&str; 5] = [
         "userAccountControl",
@@ -91,8 +110,12 @@ impl Directory {
             .ok_or_else(|| reason::source::ldap_urls().at("connectionUrl"))
     }
 
+    pub fn is_active_directory(&self) -> bool {
+        self.connection.config.get("vendor") == Some("ad")
+    }
+
     pub fn get(&self, name: &str) -> Option<&str> {
-        let is_ad = self.connection.config.get("vendor") == Some("ad");
+        let is_ad = self.is_active_directory();
         self.connection.config.get(name).or(match name {
             "usernameLDAPAttribute" => Some(if is_ad { "sAMAccountName" } else { "uid" }),
             "uuidLDAPAttribute" => Some(if is_ad { "objectGUID" } else { "entryUUID" }),

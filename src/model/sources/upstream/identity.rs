@@ -1,5 +1,7 @@
 //! A person as an upstream provider has just described them.
 
+use super::PROVIDER_SESSION_NOTE;
+use super::issuers::ALLOWED_TENANTS;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
@@ -16,10 +18,13 @@ use crate::model::people::user;
 use crate::model::realm::connections::{Kind, Upstream};
 use crate::model::sources::mapped::Mapped;
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Identity {
     pub subject: String,
     pub claims: Value,
+    /// Kept only for a provider that is told of logouts.
+    #[serde(default)]
+    pub id_token: Option<String>,
 }
 
 /// An identity that waits for someone to prove the account that it is to be linked to.
@@ -43,6 +48,23 @@ pub struct Departure {
     pub good_until: Time,
     /// The provider was asked for a login no older than this.
     pub fresh_since: Option<Time>,
+}
+
+/// The ID token of a login, for telling its provider of the logout.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct LogoutHint(pub String);
+
+/// A browser that has been sent to sign out at a provider, and where it goes from there.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Farewell {
+    pub client_id: Option<String>,
+    pub redirect: Option<String>,
+}
+
+/// A claim's Unix time, which may have a fraction or be in quotes.
+pub fn seconds(claim: &Value) -> Option<i64> {
+    let seconds: f64 = claim.as_f64().or_else(|| claim.as_str()?.parse().ok())?;
+    (0.0..1e11).contains(&seconds).then_some(seconds as i64)
 }
 
 fn collect(value: &Value, path: &[String], found: &mut Vec<String>) {
@@ -81,12 +103,18 @@ impl Identity {
     }
 
     pub fn national_id(&self, upstream: &Upstream) -> Option<NationalId> {
-        NationalId::parse(self.preset_values(upstream, &upstream.get("tgix.nationalIdClaim")?).first()?)
+        let claim = upstream.get("tgix.nationalIdClaim")?;
+        // ThaID's `sub` is the ID too, and comes even when the scope `pid` was not granted.
+        let fallback = (upstream.kind == Kind::Thaid && claim == "pid").then_some("sub");
+        [&*claim]
+            .into_iter()
+            .chain(fallback)
+            .find_map(|own| NationalId::parse(self.preset_values(upstream, own).first()?))
     }
 
     /// When the person last proved anything there, if it says.
     pub fn authenticated_at(&self) -> Option<Time> {
-        Time::from_timestamp(self.claims["auth_time"].as_i64()?, 0)
+        Time::from_timestamp(seconds(&self.claims["auth_time"])?, 0)
     }
 
     pub fn passes_filter(&self, upstream: &Upstream) -> bool {
@@ -97,7 +125,35 @@ impl Identity {
                 .into_iter()
                 .find(|value| pattern.matches(value, &mut effort))
         };
-        !upstream.is_on("filteredByClaim") || matches().is_some()
+        // Google's `hd` parameter is only a hint. Its claim says which organisation the account belongs to.
+        let is_in = |domains: String| {
+            self.first("hd").is_some_and(|own| {
+                domains.split(',').any(|one| one.trim() == "*" || one.trim().eq_ignore_ascii_case(&own))
+            })
+        };
+        (!upstream.is_on("filteredByClaim") || matches().is_some())
+            && upstream.get("hostedDomain").filter(|_| upstream.kind == Kind::Google).is_none_or(is_in)
+    }
+
+    /// Whether its address counts as verified. Any tenant of Entra can give its people any address.
+    pub fn has_verified_email(&self, upstream: &Upstream) -> bool {
+        let is_anyones = upstream.connection.config.get(ALLOWED_TENANTS).is_some_and(|own| own.contains('*'));
+        upstream.trust_email
+            && self.first("email_verified").is_none_or(|flag| flag == "true")
+            && (!is_anyones || self.first("xms_edov").is_some_and(|flag| flag == "true"))
+    }
+
+    /// From `name`, if that is all that it has. A Thai surname may be several words, and so may other first names.
+    fn names(&self, upstream: &Upstream) -> [Option<String>; 2] {
+        let [first, last, _] = presets::name_claims(upstream.kind).map(|claim| self.first(claim));
+        let Some(whole) = self.first("name").filter(|_| first.is_none() && last.is_none()) else {
+            return [first, last];
+        };
+        let (whole, is_thai) = (whole.trim(), whole.contains(|c| matches!(c, 'ก'..='ฮ')));
+        let parts = if is_thai { whole.split_once(' ') } else { whole.rsplit_once(' ') };
+        parts
+            .map_or([Some(whole), None], |(first, last)| [Some(first), Some(last)])
+            .map(|own| own.map(String::from))
     }
 
     /// What it calls the person, unless that is or holds a national ID.
@@ -114,8 +170,7 @@ impl Identity {
     }
 
     pub fn display_name(&self, upstream: &Upstream) -> String {
-        let [first, last, _] = presets::name_claims(upstream.kind);
-        let name = [self.first(first), self.first(last)].into_iter().flatten().collect::<Vec<_>>().join(" ");
+        let name = self.names(upstream).into_iter().flatten().collect::<Vec<_>>().join(" ");
         let parts = [Some(name).filter(|name| !name.is_empty()), self.username(upstream)];
         parts.into_iter().flatten().collect::<Vec<_>>().join(" · ").chars().take(200).collect()
     }
@@ -130,10 +185,10 @@ impl Identity {
 
     /// The names and the address that it has.
     pub fn profile(&self, upstream: &Upstream, mapped: &mut Mapped) {
-        for (claim, field) in
-            presets::name_claims(upstream.kind).into_iter().zip(["firstName", "lastName", "email"])
-        {
-            self.first(claim).into_iter().for_each(|value| mapped.set(field, vec![value]));
+        let ([first, last], email) =
+            (self.names(upstream), self.first(presets::name_claims(upstream.kind)[2]));
+        for (value, field) in [first, last, email].into_iter().zip(["firstName", "lastName", "email"]) {
+            value.into_iter().for_each(|value| mapped.set(field, vec![value]));
         }
     }
 
@@ -152,11 +207,16 @@ impl Identity {
             .for_each(|id| mapped.set(NATIONAL_ID, vec![id.digits().to_owned()]));
     }
 
+    pub fn session(&self) -> Option<String> {
+        self.first("sid").filter(|own| validate::identifier(own).is_ok())
+    }
+
     /// The notes of a login through `upstream`. The level is written as a JSON number would be.
     pub fn notes(&self, upstream: &Upstream) -> TextMap {
         let mut notes = TextMap::default();
         notes.set(PROVIDER_NOTE, &upstream.alias);
         notes.set(PROVIDER_ID_NOTE, &upstream.id);
+        notes.set(PROVIDER_SESSION_NOTE, self.session().unwrap_or_default());
         notes.set("identity_provider_identity", self.username(upstream).unwrap_or_default());
         let passed_on = self.first(LOGIN_METHOD).filter(|method| {
             upstream.kind == Kind::Nhso && ["thaiD", "smartCard"].contains(&method.as_str())
@@ -209,7 +269,7 @@ mod tests {
         #[test]
         fn a_path_finds_its_value_through_objects_and_lists(parts in prop::collection::vec(("[a-cก.]{1,4}", any::<bool>()), 1..5)) {
             let nest = |inner, (name, listed): &(String, bool)| if *listed { json!({ name: [null, inner] }) } else { json!({ name: inner }) };
-            let identity = Identity { subject: String::new(), claims: parts.iter().rev().fold(json!(2.3), nest) };
+            let identity = Identity { claims: parts.iter().rev().fold(json!(2.3), nest), ..Identity::default() };
             let path = parts.iter().map(|(name, _)| name.replace('.', "\\.")).collect::<Vec<_>>().join(".");
             prop_assert_eq!(identity.values(&path), ["2.3"]);
             let deeper = identity.values(&(path + ".x"));

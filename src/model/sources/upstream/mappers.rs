@@ -98,6 +98,9 @@ impl Rule {
             "oidc-user-attribute-idp-mapper" => {
                 Self::Attribute { claim: need("claim")?, name: need("user.attribute")? }
             }
+            "google-user-attribute-mapper" => {
+                Self::Attribute { claim: need("jsonField")?, name: need("userAttribute")? }
+            }
             "hardcoded-attribute-idp-mapper" => {
                 Self::FixedAttribute { name: need("attribute")?, value: fixed() }
             }
@@ -174,14 +177,21 @@ pub fn run(realm: &Realm, upstream: &Upstream, identity: &Identity, is_new: bool
     if is_new || usual != "IMPORT" {
         identity.preset_attributes(upstream, &mut out.mapped);
     }
+    let writes = |data: &MapperData| {
+        is_new || data.config.get("syncMode").filter(|mode| *mode != "INHERIT").unwrap_or(&usual) != "IMPORT"
+    };
+    // A field that a mapper writes only once is not renewed by the provider's own mode either.
+    for data in upstream.mappers.iter().filter(|data| !writes(data)) {
+        if let Ok(Rule::Attribute { name, .. } | Rule::FixedAttribute { name, .. }) = Rule::of(data) {
+            out.mapped.fields.retain(|(own, _)| *own != name);
+        }
+    }
     let mut effort = Effort::default();
     let all_met = |conditions: &[Condition], effort: &mut Effort| {
         conditions.iter().all(|own| own.met_by(identity, effort).is_some())
     };
     for data in &upstream.mappers {
-        let writes = is_new
-            || data.config.get("syncMode").filter(|mode| *mode != "INHERIT").unwrap_or(&usual) != "IMPORT";
-
+        let writes = writes(data);
         match Rule::of(data) {
             Ok(Rule::Notes(all)) => out.notes.0.extend(all.iter().filter_map(|own| {
                 Some((own.claim.clone(), validate::label(&own.met_by(identity, &mut effort)?).ok()?))

@@ -2,20 +2,26 @@
 
 pub mod card;
 pub mod identity;
+pub mod issuers;
 pub mod mappers;
 mod presets;
 
+use self::issuers::Issuers;
 use super::connection::Shape;
 use crate::model::base::invalid::{At, Invalid};
 use crate::model::base::pattern::Pattern;
 use crate::model::base::reason;
+use crate::model::base::text::is_message_key;
 use crate::model::base::urls::check_url;
+use crate::model::clients::algorithm::Algorithm;
 use crate::model::realm::connections::{Kind, Upstream};
 
 /// Session notes. The first is Keycloak's.
 pub const PROVIDER_NOTE: &str = "identity_provider";
 /// Unlike an alias, it is never another provider's later.
 pub const PROVIDER_ID_NOTE: &str = "tgix.provider";
+/// The provider's own `sid`.
+pub const PROVIDER_SESSION_NOTE: &str = "tgix.providerSession";
 pub const LOGIN_METHOD: &str = "loginMethod";
 pub const IAL: &str = "ial";
 
@@ -26,7 +32,7 @@ const FORMER_ISSUER: &str = "tgix.formerIssuer";
 /// Keycloak refuses a kind of provider that it does not have, so an export names ours here.
 pub const PRESET: &str = "tgix.preset";
 const URLS: [&str; 8] = [
-    "issuer",
+    "logoutUrl",
     "metadataDescriptorUrl",
     "authorizationUrl",
     "tokenUrl",
@@ -46,6 +52,8 @@ impl Upstream {
             "tokenUrl",
             "userInfoUrl",
             "jwksUrl",
+            "logoutUrl",
+            "tenantId",
             "clientId",
             "tgix.baseUrl",
             "tgix.providerBaseUrl",
@@ -64,21 +72,31 @@ impl Upstream {
             }
             _ => Ok(()),
         };
-        [LINKS_BY_NATIONAL_ID, TWO_FACTORS, CREATES_USERS, "filteredByClaim"]
+        [LINKS_BY_NATIONAL_ID, TWO_FACTORS, CREATES_USERS, "filteredByClaim", "tgix.allowHs256"]
             .into_iter()
             .try_for_each(|name| config.flag(name).map(drop))?;
         if self.kind == Kind::SmartCard {
             return card::Policy::of(config).map(drop);
         }
         one_of("tgix.environment", &["production", "test"])?;
-        one_of("clientAuthMethod", &["client_secret_post", "client_secret_basic"])?;
+        one_of("clientAuthMethod", &["client_secret_post", "client_secret_basic", "private_key_jwt"])?;
+        if self.get("tenantId").is_some_and(|own| {
+            !own.trim().bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-.".contains(&byte))
+        }) {
+            return Err(reason::source::tenant_id().at("tenantId"));
+        }
         config.number("allowedClockSkew", 0)?;
         URLS.into_iter()
             .try_for_each(|name| self.get(name).map_or(Ok(()), |url| check_url(&url).map(drop).at(name)))?;
         need("clientId")?;
-        need("clientSecret")?;
+        if self.signs_assertions() && self.kind != Kind::HealthId {
+            one_of("clientAssertionSigningAlg", &["RS256", "PS256", "ES256"])?;
+        } else {
+            need("clientSecret")?;
+        }
         if self.kind != Kind::HealthId {
             need("issuer")?;
+            Issuers::of(self).check()?;
         }
         if self.get("tgix.providerClientId").is_some() {
             need("tgix.providerSecret")?;
@@ -100,6 +118,23 @@ impl Upstream {
 
     pub fn is_on(&self, name: &str) -> bool {
         self.get(name).is_some_and(|value| value.eq_ignore_ascii_case("true"))
+    }
+
+    pub fn signs_assertions(&self) -> bool {
+        self.get("clientAuthMethod").is_some_and(|own| own == "private_key_jwt")
+    }
+
+    pub fn assertion_algorithm(&self) -> Algorithm {
+        let named = self.get("clientAssertionSigningAlg").filter(|_| self.signs_assertions());
+        named.and_then(|name| Algorithm::public(&name)).unwrap_or(Algorithm::RS256)
+    }
+
+    /// Entra sends `oid` only with `profile`.
+    pub fn scope(&self) -> String {
+        let own = self.get("defaultScope").unwrap_or_default();
+        let needed = ["openid", "profile"].into_iter().take(if self.kind == Kind::Microsoft { 2 } else { 1 });
+        let missing = needed.filter(|name| !own.split(' ').any(|own| own == *name));
+        Vec::from_iter(missing.chain([own.as_str()])).join(" ")
     }
 
     pub fn creates_users(&self) -> bool {
@@ -126,7 +161,7 @@ impl Upstream {
 
     pub fn name(&self) -> &str {
         Some(self.display_name.as_str())
-            .filter(|name| !name.is_empty())
+            .filter(|name| !name.is_empty() && !is_message_key(name))
             .or(presets::name(self.kind))
             .unwrap_or(&self.alias)
     }

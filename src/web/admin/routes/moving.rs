@@ -8,8 +8,8 @@ use crate::model::base::fault::Fault;
 use crate::model::base::invalid::{Invalid, Notes};
 use crate::model::base::limits::{REALM_BODY_BYTES, STAFF_LIST_BYTES};
 use crate::model::realm::rights::Rights;
-use crate::model::staff::StaffReport;
-use crate::model::staff::{StaffList, sheet};
+use crate::model::staff::report::StaffReport;
+use crate::model::staff::{Choices, StaffList, export};
 use crate::web::admin::operation::{Input, Table};
 use crate::web::admin::query::Kind;
 use crate::web::admin::reply::Csv;
@@ -53,7 +53,7 @@ pub fn add(table: &mut Table) {
         .add_async(
             "POST /tgix/staff",
             Rights::MANAGE_USERS,
-            "Import a staff list: CSV, TSV or xlsx, as the body",
+            "Import a staff list: CSV, TSV, xlsx, xls, ods or HTML, as the body",
             |request, File(bytes)| {
                 Box::pin(async move {
                     let (query, now) = (&request.at.query, request.services.db.now());
@@ -61,18 +61,19 @@ pub fn add(table: &mut Table) {
                         dry_run: query.is("dryRun")?,
                         skip_bad_rows: query.is("skipBadRows")?,
                     };
+                    let choices = Choices::new(&query.list("map"), query.list("sheet"))?;
                     let limit = request.caller.body_limit(STAFF_LIST_BYTES);
-                    let list = actix_web::web::block(move || StaffList::read(&bytes, limit, now))
+                    let list = actix_web::web::block(move || StaffList::read(&bytes, limit, &choices, now))
                         .await
                         .map_err(Fault::internal)??;
                     let mut outcome =
                         request.context().await?.change(move |admin| admin.import_staff(list, options)).await;
-                    let problems = match &mut outcome {
-                        Ok((report, _)) => &mut report.problems,
-                        Err(AdminError::BadRows(report)) => &mut report.problems,
+                    let report = match &mut outcome {
+                        Ok((report, _)) => report,
+                        Err(AdminError::BadRows(report)) => report,
                         Err(_) => return outcome,
                     };
-                    problems.iter_mut().for_each(|own| own.message = Some(request.language.word(&own.cause)));
+                    report.add_messages(|cause| request.language.word(cause));
                     outcome
                 })
             },
@@ -80,6 +81,8 @@ pub fn add(table: &mut Table) {
         .query(&[
             ("dryRun", Kind::Flag, "Report, and store nothing"),
             ("skipBadRows", Kind::Flag, "Store the good rows"),
+            ("map", Kind::List, "What a column holds: its heading or letter, =, and a field or ignore"),
+            ("sheet", Kind::List, "A sheet to read"),
         ])
         .body_limit = STAFF_LIST_BYTES;
     table
@@ -90,7 +93,7 @@ pub fn add(table: &mut Table) {
             |request, ()| {
                 Box::pin(async move {
                     let rows = request.context().await?.staff_rows().await?;
-                    Ok((Csv { name: "staff.csv", text: sheet::csv(rows) }, Notes::default()))
+                    Ok((Csv { name: "staff.csv", text: export::csv(rows) }, Notes::default()))
                 })
             },
         )

@@ -6,6 +6,7 @@ use crate::model::base::ids::UserId;
 use crate::model::base::reason;
 use crate::model::base::search::Pattern;
 use crate::model::base::{search, text};
+use crate::model::people::national_id::NationalId;
 use crate::model::people::search::{UserField, UserFilter};
 use crate::model::realm::rights::Rights;
 use crate::web::admin::operation::{At, PlainText, Table};
@@ -52,6 +53,9 @@ fn filter(query: &Query) -> Result<UserFilter> {
                 .find_map(|(prefix, field)| Some((field, search.strip_prefix(prefix)?)))
             {
                 Some((field, name)) => filter.fields.push((field, Pattern::exact(name.trim()))),
+                None if NationalId::parse(&search).is_some() => {
+                    filter.anywhere = vec![Pattern::search_word(&search)]
+                }
                 None => filter.anywhere = search::words(&search).map(Pattern::search_word).collect(),
             }
             if filter.anywhere.len() > SEARCH_WORDS {

@@ -9,7 +9,7 @@ use crate::keycloak::large::Large;
 use crate::model::base::fault::Fault;
 use crate::model::base::invalid::Notes;
 use crate::model::realm::rights::Rights;
-use crate::model::staff::{Problem, StaffReport};
+use crate::model::staff::report::StaffReport;
 use crate::web::console::prelude::*;
 use crate::web::console::view::explain;
 
@@ -67,7 +67,7 @@ fn with_field(mut object: String, name: &str, value: &str) -> String {
 
 /// What an import did, or would do.
 enum Plan {
-    Staff(StaffReport),
+    Staff(Box<StaffReport>),
     Partial(PartialImportResults),
     Update(Vec<Difference>),
 }
@@ -79,7 +79,7 @@ async fn run(cx: &Context<'_>, dry_run: bool) -> Result<(Plan, Notes)> {
             let path = format!("tgix/staff?skipBadRows=true&dryRun={dry_run}");
             cx.call("POST", &path, uploaded(cx).await?)
                 .await
-                .map(|(report, notes)| (Plan::Staff(report), notes))
+                .map(|(report, notes)| (Plan::Staff(Box::new(report)), notes))
         }
         "match" => {
             cx.context()?.caller.require_all(&cx.context()?.realm.name)?;
@@ -195,23 +195,9 @@ async fn preview(cx: &Context<'_>) -> Result<Page> {
                 .map(|own| (own.resource_name, format!("{} {}", own.action, own.resource_type)));
             page.cards.extend([Card::default().part(Part::Facts(facts)), changes(rows.collect())]);
         }
-        Plan::Staff(own) => {
-            let mut facts = counts(&[
-                (t.new, own.created),
-                (t.changed, own.updated),
-                (t.unchanged, own.unchanged),
-                (t.bad_rows, own.bad_rows),
-            ]);
-            facts.extend(
-                (!own.unknown_columns.is_empty()).then(|| (t.unknown_columns, plain(&own.unknown_columns))),
-            );
-            let row =
-                |own: Problem| (vec![plain(&own.row), plain(&own.column), plain(&own.message)], Vec::new());
-            let table = Table::of(&[t.row, t.column, cx.t.common.cause], cx.paging_of(own.problems), row);
-            page.cards.push(Card::default().part(Part::Facts(facts)));
-            page.cards
-                .extend((own.bad_rows > 0).then(|| Card::new(t.bad_rows).lead(t.bad_rows_lead).table(table)));
-            own.notes.into_iter().for_each(|note| notes.add("", note));
+        Plan::Staff(mut own) => {
+            own.notes.drain(..).for_each(|note| notes.add("", note));
+            page.cards.extend(super::staff_plan::cards(cx, *own));
         }
     }
     page.cards.extend(left_behind(cx, &notes));

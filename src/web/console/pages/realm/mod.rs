@@ -6,3 +6,4 @@ pub mod keys;
 pub mod list;
 pub mod overview;
 pub mod settings;
+mod staff_plan;

@@ -97,6 +97,7 @@ async fn login(cx: &Context<'_>, realm: &RealmRep) -> Result<Vec<Card>> {
     let t = cx.t;
     let inputs = vec![
         flag(field!(RealmRep.login_with_email_allowed), t.settings.login_with_email),
+        flag(field!(RealmRep.attributes["tgix.loginWithNationalId"]), t.settings.login_with_national_id),
         flag(field!(RealmRep.reset_password_allowed), t.settings.reset_password),
         flag(field!(RealmRep.registration_allowed), t.settings.anyone_may_register),
         flag(field!(RealmRep.registration_email_as_username), t.settings.email_as_username),
@@ -212,6 +213,15 @@ fn mail(cx: &Context<'_>, realm: &RealmRep) -> Vec<Card> {
         flag(field!(RealmRep.smtp_server["auth"]), t.settings.smtp_auth),
         line(field!(RealmRep.smtp_server["user"]), cx.frame.text.fields.username),
         kept_secret(cx, field!(RealmRep.smtp_server["password"]), cx.frame.text.login.password),
+        choice(
+            field!(RealmRep.smtp_server["authType"]),
+            t.settings.smtp_auth_type,
+            [("basic", t.settings.smtp_by_password), ("token", t.settings.smtp_by_token)],
+        ),
+        line(field!(RealmRep.smtp_server["authTokenUrl"]), t.settings.smtp_token_url),
+        line(field!(RealmRep.smtp_server["authTokenScope"]), "OAuth: scope"),
+        line(field!(RealmRep.smtp_server["authTokenClientId"]), "OAuth: client ID"),
+        kept_secret(cx, field!(RealmRep.smtp_server["authTokenClientSecret"]), "OAuth: client secret"),
     ];
     let mut card = Card::form(
         t.settings.smtp_server,

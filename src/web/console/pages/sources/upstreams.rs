@@ -7,12 +7,15 @@ use crate::web::console::widgets::kept_secret;
 
 const ALL: &str = "identity-provider/instances";
 
-fn kinds(cx: &Context<'_>) -> [(&'static str, Text, Text); 6] {
+fn kinds(cx: &Context<'_>) -> [(&'static str, Text, Text); 9] {
     let t = cx.t;
     [
         ("thaid", "ThaID", t.upstreams.thaid_lead),
         ("health-id", "Health ID", t.upstreams.health_id_lead),
         ("nhso", t.upstreams.nhso, t.upstreams.nhso_lead),
+        ("microsoft", "Microsoft Entra ID", t.upstreams.microsoft_lead),
+        ("google", "Google", t.upstreams.google_lead),
+        ("line", "LINE", t.upstreams.line_lead),
         ("oidc", "OpenID Connect", t.upstreams.oidc_lead),
         ("keycloak-oidc", "Keycloak", t.upstreams.keycloak_lead),
         ("smart-card", t.upstreams.smart_card, t.upstreams.smart_card_lead),
@@ -40,13 +43,21 @@ fn connection(cx: &Context<'_>, kind: &str) -> Vec<Input> {
         ]);
         return inputs;
     }
-    inputs.push(match kind {
-        "oidc" | "keycloak-oidc" => line(field!(UpstreamRep.config["issuer"]), "Issuer").required(),
-        _ => choice(
+    inputs.extend(match kind {
+        "oidc" | "keycloak-oidc" => Some(line(field!(UpstreamRep.config["issuer"]), "Issuer").required()),
+        "microsoft" => Some(
+            line(field!(UpstreamRep.config["tenantId"]), t.upstreams.tenant).hint(t.upstreams.tenant_hint),
+        ),
+        "google" => Some(
+            line(field!(UpstreamRep.config["hostedDomain"]), t.upstreams.domains)
+                .hint(t.upstreams.domains_hint),
+        ),
+        "line" => None,
+        _ => Some(choice(
             field!(UpstreamRep.config["tgix.environment"]),
             t.upstreams.environment,
             [("production", t.upstreams.production), ("test", t.upstreams.test)],
-        ),
+        )),
     });
     inputs.extend([
         line(field!(UpstreamRep.config["clientId"]), t.common.client_id).required(),
@@ -58,9 +69,10 @@ fn connection(cx: &Context<'_>, kind: &str) -> Vec<Input> {
             line(field!(UpstreamRep.config["tgix.providerClientId"]), "Provider ID: client ID"),
             kept_secret(cx, field!(UpstreamRep.config["tgix.providerSecret"]), "Provider ID: secret key"),
         ]),
-        "oidc" | "keycloak-oidc" => {
-            inputs.push(flag(field!(UpstreamRep.config["pkceEnabled"]), "PKCE").ticked_when_new())
-        }
+        "oidc" | "keycloak-oidc" => inputs.extend([
+            flag(field!(UpstreamRep.config["pkceEnabled"]), "PKCE").ticked_when_new(),
+            line(field!(UpstreamRep.config["logoutUrl"]), t.upstreams.logout_url),
+        ]),
         _ => {}
     }
     inputs

@@ -2,14 +2,14 @@
 
 use rust_xlsxwriter::{Format, Workbook, XlsxError};
 
-use super::Column;
-use super::Column::*;
+use super::columns::Column;
+use super::columns::Column::*;
 use crate::model::base::spreadsheet;
 use crate::model::people::user::User;
 use crate::model::realm::Realm;
 
 pub const WIDTH: usize = 11;
-const COLUMNS: [Column; WIDTH] =
+pub(super) const COLUMNS: [Column; WIDTH] =
     [Username, Title, FirstName, LastName, Email, NationalId, Mobile, BirthDate, Roles, Groups, Enabled];
 
 /// Dashes at these places make a spreadsheet keep the digits as text.
