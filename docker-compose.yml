@@ -16,13 +16,20 @@ services:
       TGIX_ADMIN_PASSWORD:
       TGIX_ADDRESS_RATE_LIMIT:
       TGIX_ALLOW_HTTP:
+      TGIX_ALLOW_OUTBOUND:
       TGIX_CLIENT_RATE_LIMIT:
+      TGIX_OUTBOUND_CA:
+      TGIX_OUTBOUND_DIRECT:
+      TGIX_OUTBOUND_PROXY:
+      TGIX_OUTBOUND_PROXY_HOST:
       TGIX_SANDBOX:
       TGIX_TRUSTED_PROXY:
     ports:
       - "127.0.0.1:8080:8080"
     volumes:
       - master-key:/var/lib/tgix-idp
+      # The file has the same path inside as on the host.
+      - ${TGIX_OUTBOUND_CA:-/dev/null}:${TGIX_OUTBOUND_CA:-/etc/no-outbound-ca}:ro
     healthcheck:
       test: ["CMD", "curl", "--fail", "--silent", "--noproxy", "*", "http://127.0.0.1:9000/health/ready"]
       interval: 10s
@@ -55,6 +62,14 @@ services:
       start_period: 60s
     shm_size: 256mb
     restart: unless-stopped
+
+# Fixed, because a proxy on the host arrives from the gateway's address, and TGIX_TRUSTED_PROXY must name it.
+networks:
+  default:
+    ipam:
+      config:
+        - subnet: 172.29.87.0/24
+          gateway: 172.29.87.1
 
 volumes:
   database:

@@ -1,4 +1,5 @@
 # Sample Prometheus rules, for a scrape job named tgix-idp. The thresholds are a starting point.
+# A rate needs two samples, so each range is three minutes or more, and the scrape interval may be up to a minute.
 groups:
   - name: tgix-idp
     rules:
@@ -24,15 +25,15 @@ groups:
           summary: "{{ $labels.instance }} has no writable database; its log says why"
 
       - alert: TgixDatabaseConnectionsFull
-        expr: avg_over_time(tgix_database_connections_in_use[2m]) > 0.9 * tgix_database_connections_limit
+        expr: avg_over_time(tgix_database_connections_in_use[3m]) > 0.9 * tgix_database_connections_limit
         labels: { severity: warning }
         annotations:
           summary: "{{ $labels.instance }} waits for the database; look for locks or a slow disk"
 
       - alert: TgixCommitsStalled
         expr: >
-          min_over_time(tgix_http_requests_in_progress[1m]) > 0
-          unless on (instance) sum by (instance) (rate(tgix_events_total[1m])) > 0
+          min_over_time(tgix_http_requests_in_progress[3m]) > 0
+          unless on (instance) sum by (instance) (rate(tgix_events_total[3m])) > 0
         for: 1m
         labels: { severity: critical }
         annotations:
@@ -46,7 +47,7 @@ groups:
           summary: "{{ $value | humanizePercentage }} of requests fail"
 
       - alert: TgixOverloaded
-        expr: rate(tgix_http_requests_shed_total[2m]) > 0
+        expr: rate(tgix_http_requests_shed_total[3m]) > 0
         for: 5m
         labels: { severity: warning }
         annotations:

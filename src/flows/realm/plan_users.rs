@@ -207,7 +207,7 @@ impl People {
     }
 
     pub fn store(&self, tx: &mut Tx<'_>, realm: &Realm) -> Result<(), Fault> {
-        insert_users(tx, realm, &self.users)?;
+        insert_users(tx, realm, &self.users, (0, self.users.len()))?;
         store::passwords::insert(tx, realm.id, &self.passwords)?;
         store::credentials::insert(tx, realm.id, &self.credentials)?;
         store::identity_links::insert(tx, realm.id, &self.links)?;
@@ -217,16 +217,18 @@ impl People {
     }
 }
 
-pub fn insert_users(tx: &mut Tx<'_>, realm: &Realm, users: &[User]) -> Result<(), Fault> {
-    for (batch, step) in users.chunks(PROGRESS_STEP).zip(1..) {
+/// `written` of `all` have come before these.
+pub fn insert_users(
+    tx: &mut Tx<'_>,
+    realm: &Realm,
+    users: &[User],
+    (written, all): (usize, usize),
+) -> Result<(), Fault> {
+    for (batch, step) in users.chunks(PROGRESS_STEP).zip(0..) {
         store::users::insert(tx, realm, batch)?;
-        if users.len() >= PROGRESS_STEP {
-            tracing::info!(
-                "realm {}: {} of {} users written",
-                realm.name,
-                users.len().min(step * PROGRESS_STEP),
-                users.len()
-            );
+        let written = written + step * PROGRESS_STEP + batch.len();
+        if all >= PROGRESS_STEP && (written == all || written.is_multiple_of(PROGRESS_STEP)) {
+            tracing::info!("realm {}: {written} of {all} users written", realm.name);
         }
     }
     Ok(())

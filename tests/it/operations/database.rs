@@ -113,9 +113,10 @@ fn readiness_follows_a_writable_database_and_logins_resume_unaided() {
         execute(&url, "SELECT pg_reload_conf()");
         becomes(status);
     }
-    for private in ["database-password-marker", data.path().to_str().unwrap()] {
-        assert!(!server.output().contains(private) && !refusal.body.contains(private), "{}", server.output());
-    }
+    // The operator is told where the server looked, and a caller is not.
+    let (place, password, log) = (data.path().to_str().unwrap(), "database-password-marker", server.output());
+    assert!(log.contains(place) && !log.contains(password), "{log}");
+    assert!(!refusal.body.contains(place) && !refusal.body.contains(password));
 }
 
 #[test]

@@ -143,14 +143,14 @@ impl Admin<'_, '_> {
             let names = Vec::from_iter(names.into_iter().flat_map(text::spellings));
             let names = Vec::from_iter(names.iter().map(String::as_str));
             let known = Known::new(store::user_search::known_by(self.tx, self.realm.id, &names, &ids)?);
-            for entry in &batch {
+            for entry in batch {
                 let name = match entry.get(Column::Username).or(entry.get(Column::Email)) {
                     Some(name) => text::spellings(name).pop().unwrap_or_default(),
                     None => generated_username()?,
                 };
-                let meant = known.meant_by(self.realm, entry);
+                let meant = known.meant_by(self.realm, &entry);
                 let mut outcome =
-                    meant.and_then(|old| self.person((entry, &name), old, &known, &memberships));
+                    meant.and_then(|old| self.person((&entry, &name), old, &known, &memberships));
                 if let Ok((user, old)) = &outcome
                     && !old.as_ref().is_some_and(|old| is_same(user, old))
                 {
@@ -162,12 +162,13 @@ impl Admin<'_, '_> {
                     && !is_same(user, old)
                 {
                     let locked = store::users::lock(self.tx, self.realm.id, &old.id)?;
-                    outcome = self.person((entry, &name), locked.as_ref(), &known, &memberships);
+                    outcome = self.person((&entry, &name), locked.as_ref(), &known, &memberships);
                 }
                 match outcome.and_then(|both| {
                     claim(self.realm, &both.0, (entry.place, &list), &mut claimed).map(|()| both)
                 }) {
-                    Ok((user, None)) => created.push(user),
+                    // A user takes three times the memory of their row, so they are made again when they are stored.
+                    Ok((_, None)) => created.push((entry, name)),
                     Ok((user, Some(old))) if is_same(&user, &old) => unchanged += 1,
                     Ok((user, Some(old))) => {
                         let has_consequences = (old.enabled, &old.email) != (user.enabled, &user.email);
@@ -189,7 +190,8 @@ impl Admin<'_, '_> {
         self.keep_sandbox_small(created.len())?;
         report.stored = !options.dry_run;
         if report.stored {
-            self.store_staff(&created, &mut updated, &before)?;
+            self.store_new_staff(&created, &memberships)?;
+            self.store_changed_staff(&mut updated, &before)?;
         }
         Ok(report)
     }
@@ -197,6 +199,12 @@ impl Admin<'_, '_> {
     /// The command line's own work is not limited.
     fn room(&self, usual: Room) -> Room {
         if self.caller.bearer().is_some() { usual } else { Room::default() }
+    }
+
+    fn newcomer(&self, name: &str) -> User {
+        let mut user = User { enabled: true, ..User::blank(UserId::random(), name, self.tx.now) };
+        user.take_defaults(self.realm);
+        user
     }
 
     /// `name` is the username that a new person gets.
@@ -211,11 +219,7 @@ impl Admin<'_, '_> {
         if old.is_none() && entry.get(Column::Username).is_some_and(|name| name.contains([' ', '`', ':'])) {
             return Err((Column::Username, reason::staff_cell::not_a_username()));
         }
-        let mut user = old.cloned().unwrap_or_else(|| {
-            let mut user = User { enabled: true, ..User::blank(UserId::random(), name, self.tx.now) };
-            user.take_defaults(realm);
-            user
-        });
+        let mut user = old.cloned().unwrap_or_else(|| self.newcomer(name));
         if NationalId::of(&user)
             .zip(entry.get(Column::NationalId))
             .is_some_and(|(own, given)| own.digits() != given)
@@ -235,14 +239,25 @@ impl Admin<'_, '_> {
             .map_or(Ok((user, old.cloned())), |breach| Err((Column::Roles, breach)))
     }
 
-    fn store_staff(
-        &mut self,
-        created: &[User],
-        updated: &mut [User],
-        before: &HashMap<UserId, User>,
-    ) -> Result<()> {
+    /// Each row comes with its username, and has been checked.
+    fn store_new_staff(&mut self, rows: &[(Entry, String)], memberships: &Memberships<'_>) -> Result<()> {
+        for (i, batch) in rows.chunks(BATCH).enumerate() {
+            let made = batch.iter().map(|(entry, name)| {
+                let mut user = self.newcomer(name);
+                memberships
+                    .apply(entry, &mut user)
+                    .map(|()| user)
+                    .map_err(|(_, cause)| AdminError::invalid("", cause))
+            });
+            let users = made.collect::<Result<Vec<User>>>()?;
+            insert_users(self.tx, self.realm, &users, (i * BATCH, rows.len()))?;
+            self.record_staff(Operation::Create, &users);
+        }
+        Ok(())
+    }
+
+    fn store_changed_staff(&mut self, updated: &mut [User], before: &HashMap<UserId, User>) -> Result<()> {
         let realm = self.realm;
-        insert_users(self.tx, realm, created)?;
         for user in updated.iter_mut() {
             match before.get(&user.id) {
                 Some(old) => self.store_change(old, user)?,
@@ -260,17 +275,18 @@ impl Admin<'_, '_> {
                 realm.id,
                 batch.iter().flat_map(|user| user.groups.iter().map(|group| (&user.id, group))),
             )?;
-        }
-        for (operation, users) in [(Operation::Create, created), (Operation::Update, &*updated)] {
-            for batch in users.chunks(BATCH) {
-                let shown = batch.iter().map(|user| {
-                    let [name, .., roles, groups, enabled] = export::row(realm, user);
-                    json!([user.id, name, roles, groups, enabled])
-                });
-                self.record_uncached(operation, ("USER", "tgix/staff"), [None, Some(shown.collect())]);
-            }
+            self.record_staff(Operation::Update, batch);
         }
         Ok(())
+    }
+
+    fn record_staff(&mut self, operation: Operation, users: &[User]) {
+        let shown = users.iter().map(|user| {
+            let [name, .., roles, groups, enabled] = export::row(self.realm, user);
+            json!([user.id, name, roles, groups, enabled])
+        });
+        let shown = shown.collect();
+        self.record_uncached(operation, ("USER", "tgix/staff"), [None, Some(shown)]);
     }
 
     fn staff_rows(&mut self) -> Result<Vec<[String; export::WIDTH]>> {
