@@ -202,7 +202,7 @@ fn a_node_that_is_never_notified_still_learns_of_a_change() {
            UPDATE realms SET version = version + 1 WHERE name = 'demo'"#,
     );
     // However slow the node is, it believes its cache for no more than a second without proof.
-    std::thread::sleep(std::time::Duration::from_secs(2));
+    (0..2).for_each(|_| let_a_second_pass());
     web.client_credentials().expect_status(401);
 }
 

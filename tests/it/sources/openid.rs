@@ -265,7 +265,7 @@ fn strangers_who_only_set_out_for_a_provider_can_make_us_store_and_fetch_little(
     let hint = ("kc_idp_hint", "up");
     let url =
         app.client("web").authorize_url(&[hint, ("state", &long), ("nonce", &long), ("login_hint", &long)]);
-    let refusals = (0..300).map(|_| get(&url)).filter(|reply| reply.status == 429);
+    let refusals = Vec::from_iter((0..300).map(|_| get(&url)).filter(|reply| reply.status == 429));
     assert!(refusals.last().unwrap().header("retry-after").is_some());
     let stored = app.db.rows("SELECT sum(octet_length(t::text)) / 1024 AS kib FROM tickets t");
     assert!(stored[0]["kib"].as_u64().unwrap() < 2048, "{stored:?}");
