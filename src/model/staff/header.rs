@@ -26,7 +26,8 @@ impl Headed {
             return None;
         }
         let alone = Self::of_one(line, choices);
-        let both = next.filter(|next| !next.has_data()).and_then(|next| alone.over([line, next], choices));
+        let next = next.filter(|next| !next.has_data() && next.filled().ne(line.filled()));
+        let both = next.and_then(|next| alone.over([line, next], choices));
         both.filter(Self::is_enough).or(Some(alone).filter(Self::is_enough))
     }
 
@@ -134,6 +135,7 @@ pub struct Header {
     pub lines: Vec<Line>,
     /// In English, `Title` is as often a job's.
     pub title_may_be_job: bool,
+    is_export: bool,
     pub used_choices: Vec<usize>,
 }
 
@@ -215,8 +217,13 @@ impl Header {
             slots[i] =
                 Slot { heading, column: own.map(|own| own.column), is_unheaded, continues_name, ..slots[i] };
         }
-        let header =
-            Self { slots, lines, title_may_be_job, used_choices: chosen.into_iter().flatten().collect() };
+        let header = Self {
+            slots,
+            lines,
+            title_may_be_job,
+            is_export,
+            used_choices: chosen.into_iter().flatten().collect(),
+        };
         header.lines.iter().try_for_each(|line| header.check_day_first(line)).map(|()| header)
     }
 
@@ -231,6 +238,12 @@ impl Header {
     pub fn column_at(&self, place: usize) -> Option<Column> {
         let slot = self.slots.get(place)?;
         if slot.continues_name { Some(Column::FullName) } else { slot.column }
+    }
+
+    /// Whether the row is as our own export writes one. Its person is then taken at their word, however odd.
+    pub fn has_exported(&self, line: &Line) -> bool {
+        self.is_export
+            && ["true", "false"].iter().any(|own| line.text(export::WIDTH - 1).eq_ignore_ascii_case(own))
     }
 
     /// As at the top of each printed page.

@@ -48,13 +48,20 @@ pub fn alone(cell: &str, is_whole: bool) -> Reading<String> {
         return Err(reason::staff_cell::more_than_name());
     }
     let name = Vec::from_iter(name.split_whitespace()).join(" ");
-    if !name.contains(char::is_alphanumeric) {
+    if name.split(' ').any(cell::is_long_number) || (name.contains('/') && name.contains(cell::is_thai)) {
+        Err(reason::staff_cell::more_than_name())
+    } else if !name.contains(char::is_alphanumeric) {
         Err(reason::staff_cell::no_name())
     } else if cell::mixes_scripts(&name) {
         Err(reason::staff_cell::mixed_scripts())
     } else {
         Ok(name)
     }
+}
+
+/// Whether the words of a whole name, beyond two, are those of a long surname or of a job, and so no unknown title.
+fn is_explained(words: &[&str]) -> bool {
+    words[1..].iter().any(|word| ["ณ", "แซ่", "บิน", "บินติ"].contains(word) || titles::is_job(word))
 }
 
 pub struct Name {
@@ -64,6 +71,19 @@ pub struct Name {
 }
 
 impl Name {
+    /// Takes a title out of the first name, and makes no other guess. An export may have been added to by hand.
+    pub fn only_titled(self) -> Self {
+        match self
+            .first
+            .as_deref()
+            .map(titles::split)
+            .filter(|own| self.title.is_none() && !own.title.is_empty())
+        {
+            Some(found) => Self { first: Some(found.rest.to_owned()), title: Some(found.title), ..self },
+            None => self,
+        }
+    }
+
     /// Takes the title out of the first name, or parts `full`. Beside a title column, a name loses that same title,
     /// or one that stands apart.
     pub fn parted(self, full: Option<String>) -> Reading<Self> {
@@ -77,11 +97,19 @@ impl Name {
         let split = titles::split(name);
         let stands_apart = name[..name.len() - split.rest.len()].contains([' ', '.']);
         let loses_title = stands_apart || title.as_ref().is_none_or(|title| *title == split.title);
-        let (name, is_whole) = (if loses_title { split.rest } else { name }, first.is_none());
-        if loses_title && split.could_be_name && is_whole && !name.contains(' ') {
+        let name = if loses_title { split.rest } else { name };
+        // Both names may have been typed under the first, with or without the surname again beside it.
+        let (words, is_thai) = (Vec::from_iter(name.split(' ')), name.contains(cell::is_thai));
+        let has_both = is_thai && words.len() == 2 && last.as_ref().is_none_or(|last| last == words[1]);
+        let (is_whole, has_title) = (first.is_none() || has_both, title.is_some() || !split.title.is_empty());
+        if ["นาย", "นาง", "นางสาว"].contains(&name) {
+            return Err(reason::staff_cell::no_name());
+        } else if loses_title && split.could_be_name && is_whole && !name.contains(' ') {
             return Err(reason::staff_cell::title_or_name());
-        } else if titles::begins_with_unknown(name, is_whole, title.is_some() || !split.title.is_empty()) {
+        } else if titles::begins_with_unknown(name, is_whole, has_title) {
             return Err(reason::staff_cell::unknown_title());
+        } else if is_whole && is_thai && !has_title && words.len() > 2 && !is_explained(&words) {
+            return Err(reason::staff_cell::many_words());
         } else if is_whole && name.contains(',') {
             return Err(reason::staff_cell::surname_first());
         } else if name.split(' ').skip(1 + usize::from(is_whole)).any(titles::is_job)

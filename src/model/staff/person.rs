@@ -28,6 +28,7 @@ pub struct Person {
     /// Under a heading that could mean either.
     pub has_job_title: bool,
     pub has_title: bool,
+    pub is_exported: bool,
 }
 
 /// What people in one office may well share.
@@ -71,7 +72,8 @@ impl Person {
                 Some(_) => {}
             }
         }
-        let (mut person, mut faults) = (Self::default(), Vec::new());
+        let (mut person, mut faults) =
+            (Self { is_exported: header.has_exported(line), ..Self::default() }, Vec::new());
         for (at, column) in header.slots.iter().enumerate().filter_map(|(at, own)| Some((at, own.column?))) {
             if cell::is_ditto(line.text(at)) {
                 let above = before.filter(|own| REPEATABLE.contains(&column) && !own.text(at).is_empty());
@@ -121,7 +123,11 @@ impl Person {
             );
         let column = if first.is_some() { Column::FirstName } else { Column::FullName };
         let name = Name { title: titles::with_rank(title, rank), first, last };
-        let Name { title, first, last } = name.parted(full).map_err(|cause| (column, cause))?;
+        let Name { title, first, last } = if self.is_exported {
+            name.only_titled()
+        } else {
+            name.parted(full).map_err(|cause| (column, cause))?
+        };
         let parts = [(Column::Title, title), (Column::FirstName, first), (Column::LastName, last)];
         self.values.extend(parts.into_iter().filter_map(|(column, value)| Some((column, value?))));
         self.values.shrink_to_fit();
@@ -138,6 +144,12 @@ impl Person {
             }
             Column::Email => {
                 user::email(line.trim_start_matches("mailto:")).map(Option::unwrap_or_default).map_err(reason)
+            }
+            Column::Title if self.is_exported => {
+                validate::label(&titles::spelt(&line).unwrap_or(line)).map_err(reason)
+            }
+            Column::FirstName | Column::LastName if self.is_exported => {
+                validate::label(&line).map_err(reason)
             }
             Column::Title | Column::Rank if titles::is_job(&line) && titles::spelt(&line).is_none() => {
                 Err(reason::staff_cell::job_title())

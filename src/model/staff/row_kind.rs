@@ -6,8 +6,7 @@ use super::header::Header;
 use super::{cell, titles};
 use crate::model::base::reason::{self, Reason};
 
-const TOTALS: &str =
-    "รวมทั้งสิ้น|รวมทั้งหมด|รวมจำนวน|รวมย่อย|ยอดรวม|รวม|จำนวนทั้งสิ้น|จำนวน|ทั้งหมด|grand total|subtotal|total|sum|count";
+const TOTALS: &str = "รวมทั้งสิ้น|รวมทั้งหมด|รวมจำนวน|รวมย่อย|ยอดรวม|รวม|จำนวนทั้งสิ้น|จำนวน|ทั้งหมด|สรุป|grand total|subtotal|total|sum|count";
 const NOTES: &str = "หมายเหตุ|ข้อมูล ณ วันที่|ข้อมูล ณ|ณ วันที่|วันที่พิมพ์|วันที่|พิมพ์เมื่อ|ที่มา|แหล่งข้อมูล|ติดต่อ|สอบถาม|ผู้ประสานงาน|\
                      หน้าที่|หน้า|จบรายงาน|จบ|ลับ|ปกปิด|notes|note|remarks|remark|source|contact|printed|page|end|confidential";
 const SIGNATURES: &str = "ลงชื่อ|ลงนาม|ผู้จัดทำ|ผู้รับรอง|ผู้ตรวจสอบ|ผู้รายงาน|ผู้อนุมัติ|ขอรับรอง|รับรองว่า|รับรองถูกต้อง|สำเนาถูกต้อง|\
@@ -15,6 +14,7 @@ const SIGNATURES: &str = "ลงชื่อ|ลงนาม|ผู้จัด�
 /// How the name of a unit or of a kind of staff begins.
 const UNITS: &str = "กลุ่ม|ฝ่าย|งาน|กอง|สำนัก|แผนก|ศูนย์|หน่วย|ส่วน|กรม|โรงพยาบาล|โรงเรียน|รพ.|สถานี|สาขา|คณะ|ภาควิชา|หอผู้ป่วย|\
                      สังกัด|ตำแหน่ง|รายชื่อ|บัญชี|ข้าราชการ|ลูกจ้าง|พนักงาน|บุคลากร|ผู้บริหาร";
+const HINTS: &str = "ห้าม|กรอก|ระบุ|จำเป็น|ต้องกรอก|บังคับ|ไม่บังคับ|ภาษาไทย|ภาษาอังกฤษ";
 const VACANT: [&str; 7] = ["ว่าง", "ตำแหน่งว่าง", "อัตราว่าง", "อัตราว่างเดิม", "ว่างเดิม", "รอบรรจุ", "vacant"];
 const FORMER: &str = "ลาออก|เกษียณ|พ้นจาก|พ้นสภาพ|ย้ายออก|โอนออก|ให้ออก|เสียชีวิต|ยกเลิก|resigned|retired|former|inactive|terminated|leavers";
 
@@ -50,6 +50,12 @@ fn after_word<'t>(list: &str, text: &'t str) -> Option<&'t str> {
         |word: &str, rest: &str| !word.is_ascii() && rest.starts_with(|c: char| c.is_ascii_digit());
     list.split('|')
         .find_map(|word| text.strip_prefix(word).filter(|rest| stands_alone(rest) || has_number(word, rest)))
+}
+
+/// Such as `12 คน`.
+fn is_head_count(text: &str) -> bool {
+    let unit = text.trim_start_matches(|c: char| c.is_ascii_digit() || c == ',');
+    unit.len() < text.len() && ["คน", "ราย", "อัตรา", "นาย", "ท่าน", "people", "persons"].contains(&unit.trim())
 }
 
 /// `1, 2, 3` or `(1), (2), (3)`.
@@ -99,6 +105,16 @@ impl<'l> Evidence<'l> {
             .any(|(column, text)| *column == Column::Username && text.is_ascii() && !text.contains(' '))
     }
 
+    fn is_hint(&self) -> bool {
+        let is_advice = |text: &str| {
+            HINTS.split('|').any(|word| text.starts_with(word))
+                || ["required", "optional"].contains(&&*text.to_lowercase())
+        };
+        self.read.first().is_some_and(|(_, text)| {
+            cell::is_hint(text) || (is_advice(text) && !self.is_numbered && !self.has_address)
+        })
+    }
+
     fn is_vacant(&self) -> bool {
         self.read
             .iter()
@@ -120,7 +136,11 @@ impl<'l> Evidence<'l> {
         let is_dotted =
             self.read.iter().any(|(_, text)| ["....", "……", "____"].iter().any(|line| text.contains(line)));
         match () {
-            () if is_in(TOTALS) => Some(reason::staff_row::total()),
+            () if is_in(TOTALS)
+                || (!self.has_address && self.read.iter().any(|(_, text)| is_head_count(text))) =>
+            {
+                Some(reason::staff_row::total())
+            }
             () if is_in(SIGNATURES) || (is_dotted && !self.has_address && !self.has_latin_username()) => {
                 Some(reason::staff_row::signature())
             }
@@ -178,7 +198,7 @@ impl Section {
         } else if let Some(cause) = own.footer(leads_with_read_cell) {
             self.is_in_footer |= cause != reason::staff_row::note();
             return Kind::Other(cause);
-        } else if own.read.first().is_some_and(|(_, text)| cell::is_hint(text)) {
+        } else if own.is_hint() {
             return Kind::Other(if self.is_in_footer {
                 reason::staff_row::signature()
             } else {

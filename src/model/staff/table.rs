@@ -208,6 +208,9 @@ struct Usernames {
     /// Of the rows that have more: how many there are, and the last.
     full: usize,
     last_full: usize,
+    /// The first row, if its username is Thai and nothing else shows that it is a person.
+    thai_first: Option<usize>,
+    /// Of the other rows.
     has_thai: bool,
     has_capitals: bool,
 }
@@ -216,6 +219,7 @@ impl Table {
     fn take(&mut self, mut line: Line, shared: &mut Shared<'_>) -> Result<(), Invalid> {
         let kind = match () {
             () if line.is_hidden => Kind::Other(reason::staff_row::hidden()),
+            () if self.header.has_exported(&line) => Kind::Person,
             () if self.header.repeats_in(&line) => Kind::Other(reason::staff_row::header()),
             () if self.rows == 0
                 && Headed::by(&line, None, shared.choices).is_some_and(|own| own.is_beyond_doubt()) =>
@@ -246,7 +250,11 @@ impl Table {
                 return Ok(());
             }
             Kind::LoneUsername => self.usernames.lone.push((number, username.to_owned())),
-            Kind::Person => self.usernames.note(number, username),
+            Kind::Person => self.usernames.note(
+                number,
+                username,
+                self.rows == 1 && !line.has_data() && !self.header.has_exported(&line),
+            ),
         }
         for (column, _, text) in &self.carried {
             if line.text(*column).is_empty() {
@@ -268,7 +276,7 @@ impl Table {
             (read, _) => read,
         };
         match person {
-            Ok(Person { values, has_swappable_date, has_job_title, has_title }) => {
+            Ok(Person { values, has_swappable_date, has_job_title, has_title, .. }) => {
                 shared.room.take(values.iter().map(|(_, value)| value.len()).sum())?;
                 shared.swappable_dates.extend(has_swappable_date.then_some(place));
                 self.job_titles.extend(has_job_title.then_some(place.row));
@@ -306,12 +314,15 @@ impl Table {
             }
         }
         let (names, mut skipped) = (&self.usernames, HashSet::new());
+        if let Some(row) = names.thai_first.filter(|_| !names.has_thai && names.full > 1) {
+            list.refuse(place(row), Column::Username, reason::staff_cell::odd_first_row());
+        }
         let latin = names.lone.iter().filter(|(_, name)| name.is_ascii()).count();
         let has_names = self.header.slots.iter().any(|own| own.column.is_some_and(Column::is_name));
         for (row, name) in &names.lone {
             let is_word = name.bytes().all(|byte| byte.is_ascii_alphabetic());
             let is_doubtful = match (name.is_ascii(), names.full > 0) {
-                (false, true) if !names.has_thai => {
+                (false, true) if !names.has_thai && names.thai_first.is_none() => {
                     skipped.insert(*row);
                     list.skip((&self.sheet, *row), name, reason::staff_row::heading());
                     false
@@ -334,9 +345,13 @@ impl Table {
 }
 
 impl Usernames {
-    fn note(&mut self, row: usize, name: &str) {
+    fn note(&mut self, row: usize, name: &str, could_be_hint: bool) {
         (self.full, self.last_full) = (self.full + 1, row);
-        self.has_thai |= !name.is_ascii();
+        if could_be_hint && !name.is_ascii() {
+            self.thai_first = Some(row);
+        } else {
+            self.has_thai |= !name.is_ascii();
+        }
         self.has_capitals |= name.contains(char::is_uppercase);
     }
 }

@@ -186,9 +186,10 @@ pub fn begins_with_unknown(name: &str, is_whole: bool, has_title: bool) -> bool 
     let is_abbreviated = first.contains('.')
         && (!first.is_ascii() || (first.ends_with('.') && first.len() > 3 && !rest.is_empty()));
     let has_spare_word = if is_whole { rest.contains(' ') } else { !rest.is_empty() };
-    let is_rank_like = ["หญิง", "ตำรวจ", "นักเรียน", "อาสา", "ท่าน", "ทนาย", "จ่า", "หมวด", "ผู้กอง", "ดาบ"]
-        .iter()
-        .any(|word| first == *word || (word.len() > 12 && first.contains(word)));
+    let is_rank_like =
+        ["หญิง", "ตำรวจ", "นักเรียน", "นักศึกษา", "อาสา", "ท่าน", "ทนาย", "จ่า", "หมวด", "ผู้กอง", "ดาบ"]
+            .iter()
+            .any(|word| first == *word || (word.len() > 12 && first.contains(word)));
     let joined_to = |word: &&str| {
         first.strip_prefix(word).is_some_and(|rest| {
             rest.starts_with(|c| matches!(c, 'ก'..='ฮ' | 'เ'..='ไ')) && rest.chars().count() > 2

@@ -15,6 +15,10 @@ fn what_stands_around_the_people_is_skipped_and_counted() {
         ("", "(1),(2),(3)\n", "", 1),
         ("", "1,2,3\n", "", 1),
         ("", "(ห้ามซ้ำ),(ภาษาไทย),[ไม่ต้องใส่คำนำหน้า]\n", "", 1),
+        ("", "ห้ามซ้ำ,ภาษาไทย,ภาษาไทย\n", "", 0),
+        ("", "ห้ามซ้ำ,จำเป็น,จำเป็น\n", "", 1),
+        ("", "Required,optional,optional\n", "", 1),
+        ("", "", "ชาย,2 คน\n", 1),
         ("", "กลุ่มงานการพยาบาล\n", "", 1),
         ("", "ทันตกรรม,,\n", "", 1),
         ("", "", "รวม,1 คน\n", 1),
@@ -65,6 +69,11 @@ fn a_row_that_could_be_either_is_refused_and_a_person_who_only_sounds_like_a_not
         &plan(&admin, format!("username,ชื่อ,นามสกุล\nผู้เกษียณอายุ\n{PEOPLE}")),
         3,
         "people who have left",
+    );
+    expect_problem(
+        &plan(&admin, format!("username,ชื่อ,นามสกุล\nตั้งเอง,ตามบัตร,ตามบัตร\n{PEOPLE}")),
+        2,
+        "could be a hint",
     );
     expect_problem(
         &plan(&admin, "ลำดับ,ชื่อ-สกุล,เลขบัตรประชาชน\n1,นายมานะ ทดลอง,\n"),

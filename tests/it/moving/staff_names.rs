@@ -52,6 +52,10 @@ fn where_the_name_is_a_guess_nothing_is_stored() {
         ("นักเรียนนายร้อย มานะ ทดลอง", "title that is not known"),
         ("มานี ทดลอง พยาบาลวิชาชีพ", "more than a name"),
         ("\"มานี ทดลอง\nหัวหน้าตึก\"", "more than a name"),
+        ("ลูกเสือตรี มานะ ทดลอง", "more than two words"),
+        ("มานะ ทดลอง 081-234-5678", "more than a name"),
+        ("นายมานะ ทดลอง/นางมานี ทดลอง", "more than a name"),
+        ("นาง", "no name in it"),
         ("0812345678", "is a number"),
         ("มานี ทด\u{e123}ลอง", "lost its letters"),
     ] {
@@ -126,5 +130,31 @@ fn an_id_that_is_stored_with_dashes_is_the_same_person_unless_nobody_has_checked
     assert_eq!(
         json!([report["created"], report["updated"], user(&admin, "bob")["firstName"]]),
         json!([0, 1, "มานี"])
+    );
+}
+
+#[test]
+fn both_names_under_the_first_are_parted() {
+    let report = plan(
+        &TestApp::start().admin(),
+        "username,ชื่อ,นามสกุล\na,นายมานะ ทดลอง,\nb,มานี สมมติ,สมมติ\nc,Mary Jane,\nd,ปิติ กลาง,ทดลอง",
+    );
+    assert_eq!(sampled(&report, &NAME), ["นาย|มานะ|ทดลอง", "|มานี|สมมติ", "|Mary Jane|", "|ปิติ กลาง|ทดลอง"]);
+}
+
+#[test]
+fn our_own_export_is_taken_at_its_word() {
+    let app = TestApp::start();
+    let admin = app.admin();
+    for (username, first, last, title) in
+        [("รวม", "คุณภัทร", "ทดลอง (ต้น)", "ผู้อำนวยการ"), ("total", "ว่าง", "", "Sister")]
+    {
+        admin.create("users", json!({ "username": username, "firstName": first, "lastName": last, "attributes": { "titleName": [title] } }));
+    }
+    let report = upload(&admin, "", admin.get("tgix/staff.csv").body).ok();
+    assert_eq!(
+        json!([report["unchanged"], report["updated"], report["skippedRows"]]),
+        json!([4, 0, 0]),
+        "{report}"
     );
 }

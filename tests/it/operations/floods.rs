@@ -37,8 +37,10 @@ fn an_address_past_its_rate_is_told_to_wait_and_known_callers_are_spared() {
     assert_eq!(from("2001:db8::1").header("retry-after"), Some("1"));
     from("192.0.2.1").ok();
 
-    let refusal =
-        Vec::from_iter((0..40).map(|_| app.client("made-up").client_credentials())).pop().unwrap().expect_status(429);
+    let refusal = Vec::from_iter((0..40).map(|_| app.client("made-up").client_credentials()))
+        .pop()
+        .unwrap()
+        .expect_status(429);
     assert!(refusal.body.contains("rate limit") && refusal.header("retry-after").is_some());
     send(Browser::new().0.get(web.authorize_url(&[])).header("accept", "text/html"))
         .error_page(429, "Too many requests");
