@@ -72,8 +72,7 @@ class Tgix(Server):
         settings = {"DATABASE_URL": self.bench.postgres.url(self.database), "TGIX_ADMIN_PASSWORD": realm.PASSWORD}
         flags: Command = ["--listen", f"127.0.0.1:{self.port}", "--keys-dir", self.bench.work / "keys"]
         # All load comes from one IP address. The limit stays in the path, and is never reached.
-        flags += ["--address-rate-limit", "1000000"]
-        return [self.bench.options.program, "serve", *flags], settings
+        return [self.bench.options.program, "serve", *flags, "--address-rate-limit", "1000000"], settings
 
     def sql(self, *statements: str) -> str:
         return self.bench.postgres.sql(self.database, *statements)

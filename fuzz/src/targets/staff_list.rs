@@ -15,7 +15,13 @@ pub fn check(input: &[u8]) {
     let Ok(list) = StaffList::read(input, LIMIT, &Choices::default(), NOW) else { return };
     let mut unique = HashSet::new();
     for entry in &list.entries {
-        assert!(list.report.problems.iter().all(|own| (own.table, own.row) != (entry.place.table, entry.place.row)), "a faulty row is kept");
+        assert!(
+            list.report
+                .problems
+                .iter()
+                .all(|own| (own.table, own.row) != (entry.place.table, entry.place.row)),
+            "a faulty row is kept"
+        );
         assert!(Column::KEYS.iter().any(|key| entry.get(*key).is_some()), "{entry:?}");
         for (column, value) in &entry.values {
             assert!(is_sound(*column, value), "{column:?} is {value:?}");
