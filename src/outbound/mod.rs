@@ -53,7 +53,7 @@ async fn within<T>(
 ) -> Result<T, OutboundError> {
     tokio::time::timeout(limit, work)
         .await
-        .unwrap_or_else(|_| Err(unreachable(format!("{what} took too long"))))
+        .unwrap_or_else(|_| Err(unreachable(format!("{what} took too long (timed out)"))))
 }
 
 #[derive(Default)]

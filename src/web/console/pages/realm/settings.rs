@@ -217,7 +217,8 @@ fn mail(cx: &Context<'_>, realm: &RealmRep) -> Vec<Card> {
             field!(RealmRep.smtp_server["authType"]),
             t.settings.smtp_auth_type,
             [("basic", t.settings.smtp_by_password), ("token", t.settings.smtp_by_token)],
-        ),
+        )
+        .usually("basic"),
         line(field!(RealmRep.smtp_server["authTokenUrl"]), t.settings.smtp_token_url),
         line(field!(RealmRep.smtp_server["authTokenScope"]), "OAuth: scope"),
         line(field!(RealmRep.smtp_server["authTokenClientId"]), "OAuth: client ID"),
