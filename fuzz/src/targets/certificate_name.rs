@@ -20,7 +20,12 @@ pub fn check([written, person, agency]: [&str; 3]) {
     let joined = name(&[("CN", &format!("{person}, O={agency}"))]);
     let longer = name(&[("CN", person), ("O", agency), ("OU", "other")]);
 
-    let escaped = |value: &str| value.replace('\\', "\\\\").replace(',', "\\,");
+    // As RFC 4514 §2.4 writes a value.
+    let escaped = |value: &str| {
+        ['\\', ',', '+', '"', '#']
+            .iter()
+            .fold(value.to_owned(), |text, own| text.replace(*own, &format!("\\{own}")))
+    };
     let own =
         rule(&format!("CN={}, O={}", escaped(person), escaped(agency)), false).expect("the name is read");
     assert!(own.admits(&subject) && !own.admits(&joined) && !own.admits(&longer));

@@ -108,7 +108,14 @@ async fn login(cx: &Context<'_>, realm: &RealmRep) -> Result<Vec<Card>> {
         area(field!(RealmRep.attributes["tgix.terms.th"]), t.settings.terms_thai),
         area(field!(RealmRep.attributes["tgix.terms.en"]), t.settings.terms_english),
     ];
-    let (path, names) = ("authentication/required-actions", users::actions(cx));
+    let path = "authentication/required-actions";
+    let mut names = users::actions(cx).to_vec();
+    names.extend([
+        ("webauthn-register-passwordless", t.settings.register_passkey),
+        ("VERIFY_PROFILE", t.settings.verify_profile),
+        ("delete_credential", t.settings.delete_credential),
+        ("idp_link", t.settings.link_provider),
+    ]);
     let actions: Vec<ActionSetting> = cx.get(path).await?;
     let table = Table::whole(&[t.common.name, t.common.status, t.common.new_users], &actions, |action| {
         let name = names
