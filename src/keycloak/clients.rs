@@ -24,7 +24,7 @@ impl Client {
         client.apply(rep, notes)?;
         client.settings.full_scope_allowed =
             rep.full_scope_allowed.unwrap_or(!client.settings.consent_required);
-        client.scopes = initial_scopes(rep, realm, notes)?;
+        client.scopes = initial_scopes(rep, realm, notes)?.into();
         if rep.web_origins.is_none() {
             // As Keycloak does for a client created without any.
             let absolute = client.settings.redirect_uris.iter().filter_map(|uri| redirect::origin_of(uri));

@@ -146,9 +146,9 @@ impl Db {
 
     /// The realm's configuration, from the cache when it is there.
     pub async fn realm(&self, name: &str) -> Result<Option<Arc<LiveRealm>>, Fault> {
-        let load = async || {
+        let load = async |known: Option<Arc<LiveRealm>>| {
             let name = name.to_owned();
-            self.snapshot(move |tx| realms::load(tx, &name)).await
+            self.snapshot(move |tx| realms::load_after(tx, &name, known.as_deref())).await
         };
         self.pool.cache.get_or_load(name, load).await
     }

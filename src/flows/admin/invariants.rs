@@ -42,7 +42,7 @@ impl Admin<'_, '_> {
         let awaits_targets = self.grown && old.connections.await_targets();
         let mut new = None;
         if self.reconfigured && (widened || awaits_targets || old.name == MASTER) {
-            new = store::realms::load(self.tx, &old.name)?;
+            new = store::realms::load_after(self.tx, &old.name, Some(old))?;
         }
         if let Some(new) = &mut new {
             if widened {
@@ -70,7 +70,8 @@ impl Admin<'_, '_> {
 
     /// The realm as the change has left it so far.
     pub(super) fn reloaded(&mut self) -> Result<LiveRealm> {
-        store::realms::load(self.tx, &self.realm.name)?.ok_or(AdminError::NotFound(Thing::Realm))
+        store::realms::load_after(self.tx, &self.realm.name, Some(self.realm))?
+            .ok_or(AdminError::NotFound(Thing::Realm))
     }
 
     fn has_operator(&mut self, master: &Realm) -> Result<bool> {

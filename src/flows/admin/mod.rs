@@ -180,7 +180,7 @@ impl Admin<'_, '_> {
         };
     }
 
-    /// Records a change to the configuration, which every node then loads anew.
+    /// Records a change to the configuration, which every node then reads.
     fn record(
         &mut self,
         operation: Operation,

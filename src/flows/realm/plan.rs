@@ -1,6 +1,7 @@
 //! Reads a realm representation into a whole, checked configuration, without touching the database.
 
 use std::fmt::Display;
+use std::sync::Arc;
 
 use base64::Engine;
 use base64::prelude::BASE64_URL_SAFE_NO_PAD;
@@ -76,7 +77,11 @@ impl RealmPlan {
         add_roles(&mut realm, &rep, &mut notes)?;
         add_groups(&mut realm, "groups", &rep.groups, None, &mut notes)?;
         notes.each("defaultGroups", &rep.default_groups, |path, notes| {
-            realm.groups.unambiguous(path, notes)?.iter().for_each(|id| realm.groups.make_default(id));
+            realm
+                .groups
+                .unambiguous(path, notes)?
+                .iter()
+                .for_each(|id| Arc::make_mut(&mut realm.groups).make_default(id));
             Ok(())
         })?;
         add_scope_mappings(&mut realm, &rep, &mut notes)?;
@@ -282,7 +287,7 @@ fn add_groups(
     let add = |rep: &GroupRep, notes: &mut Notes| {
         let group = Group::from_rep(rep, parent)?;
         let id = group.id.clone();
-        realm.groups.add(group)?;
+        Arc::make_mut(&mut realm.groups).add(group)?;
         let roles = realm.role_ids(("realmRoles", &rep.realm_roles), ("clientRoles", &rep.client_roles))?;
         realm.roles.link(Holder::Group(id.clone()), roles);
         add_groups(realm, "subGroups", &rep.sub_groups, Some(&id), notes)

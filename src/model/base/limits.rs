@@ -15,7 +15,9 @@ pub const REALM_JSON_BYTES: usize = 128 * MIB;
 /// The memory that the users of one request may take.
 pub const IMPORTED_USERS_BYTES: usize = 256 * MIB;
 /// Of what nodes keep of a realm in memory: all but its people.
-pub const CONFIGURATION_BYTES: usize = 64 * MIB;
+pub const CONFIGURATION_BYTES: usize = 256 * MIB;
+/// The same, of a realm that one request brings.
+pub const IMPORTED_CONFIGURATION_BYTES: usize = 64 * MIB;
 /// The roles that all composites, groups, scopes and agreements of a realm come to, each counted by itself.
 pub const EXPANDED_ROLES: usize = 2_000_000;
 pub const ATTRIBUTE_BYTES: usize = 256 * 1024;

@@ -3,7 +3,9 @@
 
 use super::attributes::Attributes;
 use super::invalid::Invalid;
-use super::limits::{ATTRIBUTE_BYTES, CONFIGURATION_BYTES, IMPORTED_USERS_BYTES, MIB, SANDBOX_BYTES};
+use super::limits::{
+    ATTRIBUTE_BYTES, IMPORTED_CONFIGURATION_BYTES, IMPORTED_USERS_BYTES, MIB, SANDBOX_BYTES,
+};
 use super::reason::{self, Reason};
 
 /// Memory that may still be used, and what to say when it is not enough.
@@ -34,8 +36,9 @@ impl Room {
         }
     }
 
+    /// For the configuration that one request brings.
     pub fn for_configuration() -> Self {
-        Self::new(CONFIGURATION_BYTES, reason::memory::configuration)
+        Self::new(IMPORTED_CONFIGURATION_BYTES, reason::memory::configuration)
     }
 
     pub fn take(&mut self, bytes: usize) -> Result<(), Invalid> {

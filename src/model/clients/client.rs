@@ -1,8 +1,9 @@
 //! A client: an application or system that asks for tokens.
 
-use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicI64, Ordering};
+
+use imbl::OrdMap;
 
 use super::authentication::{Authenticator, JWKS_URL};
 use super::mapper;
@@ -68,8 +69,8 @@ pub struct Client {
     pub attributes: TextMap,
     pub policy: ClientPolicy,
     pub mappers: Vec<Mapper>,
-    /// In the order in which the `scope` claim lists them.
-    pub scopes: Vec<(ScopeId, Assignment)>,
+    /// In the order in which the `scope` claim lists them. Clients that have the same list share it.
+    pub scopes: Arc<Vec<(ScopeId, Assignment)>>,
     pub secret: Option<Secret>,
     pub previous_secret: Option<PreviousSecret>,
     /// That of whoever chose the URLs that the server calls for it.
@@ -106,7 +107,7 @@ impl Client {
             attributes: TextMap::default(),
             policy: ClientPolicy::default(),
             mappers: Vec::new(),
-            scopes: Vec::new(),
+            scopes: Arc::default(),
             secret: None,
             previous_secret: None,
             trust: Trust::default(),
@@ -233,10 +234,10 @@ pub fn distinct(items: impl Iterator<Item = String>) -> Vec<String> {
     items.filter(|item| seen.insert(item.clone())).collect()
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Clients {
-    by_id: HashMap<ClientUid, Arc<Client>>,
-    by_client_id: BTreeMap<String, Arc<Client>>,
+    by_id: OrdMap<ClientUid, Arc<Client>>,
+    by_client_id: OrdMap<String, Arc<Client>>,
 }
 
 impl Clients {
@@ -247,18 +248,27 @@ impl Clients {
         if self.by_id.contains_key(&client.id) {
             return Err(reason::client::duplicate_id().at("id"));
         }
-        let client = Arc::new(client);
-        self.by_id.insert(client.id.clone(), client.clone());
-        self.by_client_id.insert(client.client_id.clone(), client);
+        self.put(Arc::new(client));
         Ok(())
     }
 
     /// For clients that come in place of `old`, from someone who is trusted so far.
     pub fn vouch(&mut self, old: &Self, trust: Trust) {
-        for client in self.by_client_id.values_mut() {
+        for (_, mut client) in std::mem::take(self).by_id {
             let before = old.get(&client.id).map(|old| &**old);
-            Arc::make_mut(client).vouch(before, trust);
-            self.by_id.insert(client.id.clone(), client.clone());
+            Arc::make_mut(&mut client).vouch(before, trust);
+            self.put(client);
+        }
+    }
+
+    fn put(&mut self, client: Arc<Client>) {
+        self.by_id.insert(client.id.clone(), client.clone());
+        self.by_client_id.insert(client.client_id.clone(), client);
+    }
+
+    pub fn remove(&mut self, id: &ClientUid) {
+        if let Some(client) = self.by_id.remove(id) {
+            self.by_client_id.remove(&client.client_id);
         }
     }
 

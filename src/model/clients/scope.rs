@@ -5,7 +5,7 @@ use crate::model::base::attributes::TextMap;
 use crate::model::base::ids::ScopeId;
 
 /// Whether a client's tokens always have a scope, or only on request.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Assignment {
     Default,
     Optional,

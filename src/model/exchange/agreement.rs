@@ -98,6 +98,10 @@ impl Editable for Agreement {
                 .at("validUntil")?,
             rate_per_minute: rate.map(|rate| in_range(rate, 1)).transpose().at("ratePerMinute")?,
             reference: rep.reference.clone().or_else(|| old?.reference.clone()),
+            purpose: None,
+            legal_basis: None,
+            suspended_by: None,
+            created_at: None,
         };
         if agreement.valid_from.zip(agreement.valid_until).is_some_and(|(start, end)| end <= start) {
             return Err(reason::exchange::ends_first().at("validUntil"));

@@ -64,6 +64,7 @@ impl Rule {
             methods: Notes::default().each("methods", &rep.methods, method)?,
             path: PathPattern::parse(required(&rep.path, "path")?).at("path")?,
             roles: realm.roles.require_all(Some(provider), rep.roles.iter().flatten()).at("roles")?,
+            summary: None,
         };
         match [("methods", rule.methods.is_empty()), ("roles", rule.roles.is_empty())]
             .into_iter()
@@ -123,7 +124,21 @@ impl Editable for Api {
             }
         };
         let description = rep.description.clone().or_else(|| old?.description.clone());
-        Ok(Self { id: fields::id(&rep.id, old.map(Self::id))?, name, description, provider, rules })
+        Ok(Self {
+            id: fields::id(&rep.id, old.map(Self::id))?,
+            name,
+            description,
+            provider,
+            rules,
+            title: None,
+            base_url: None,
+            contact: None,
+            published: false,
+            require_audience: false,
+            gateway_passes_certificate: false,
+            created_at: None,
+            search_key: Default::default(),
+        })
     }
 
     fn check_change(&self, old: Option<&Self>, realm: &Realm) -> Result<(), Invalid> {

@@ -20,7 +20,7 @@ pub struct Group {
     pub is_default: bool,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Groups {
     by_id: HashMap<GroupId, Group>,
     by_parent: HashMap<Option<GroupId>, BTreeMap<String, GroupId>>,

@@ -1,6 +1,9 @@
 //! Roles, who in the configuration holds them, and what a set of them adds up to.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use imbl::OrdMap;
 
 use crate::model::base::attributes::Attributes;
 use crate::model::base::ids::{ClientUid, GroupId, RoleId, ScopeId};
@@ -18,7 +21,7 @@ pub struct Role {
 }
 
 /// A part of the configuration that roles are attached to.
-#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Holder {
     /// A composite role contains them.
     Composite(RoleId),
@@ -32,11 +35,11 @@ pub enum Holder {
 
 pub type RoleSet<'a> = BTreeMap<&'a RoleId, &'a Role>;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Roles {
-    by_id: HashMap<RoleId, Role>,
-    by_name: HashMap<Option<ClientUid>, BTreeMap<String, RoleId>>,
-    links: HashMap<Holder, Vec<RoleId>>,
+    by_id: OrdMap<RoleId, Arc<Role>>,
+    by_name: OrdMap<Option<ClientUid>, Arc<BTreeMap<String, RoleId>>>,
+    links: OrdMap<Holder, Arc<Vec<RoleId>>>,
 }
 
 impl Roles {
@@ -44,20 +47,34 @@ impl Roles {
         if self.by_id.contains_key(&role.id) {
             return Err(reason::role::duplicate_id().at("id"));
         }
-        let siblings = self.by_name.entry(role.client.clone()).or_default();
+        let siblings = Arc::make_mut(self.by_name.entry(role.client.clone()).or_default());
         if siblings.insert(role.name.clone(), role.id.clone()).is_some() {
             return Err(reason::role::twice(&role.name).at("name"));
         }
-        self.by_id.insert(role.id.clone(), role);
+        self.by_id.insert(role.id.clone(), Arc::new(role));
         Ok(())
     }
 
+    /// Its links stay.
+    pub fn remove(&mut self, id: &RoleId) {
+        let Some(role) = self.by_id.remove(id) else { return };
+        let Some(siblings) = self.by_name.get_mut(&role.client).map(Arc::make_mut) else { return };
+        siblings.remove(&role.name);
+        if siblings.is_empty() {
+            self.by_name.remove(&role.client);
+        }
+    }
+
+    pub fn unlink_all(&mut self, holder: &Holder) {
+        self.links.remove(holder);
+    }
+
     pub fn link(&mut self, holder: Holder, roles: impl IntoIterator<Item = RoleId>) {
-        self.links.entry(holder).or_default().extend(roles);
+        Arc::make_mut(self.links.entry(holder).or_default()).extend(roles);
     }
 
     pub fn get(&self, id: &RoleId) -> Option<&Role> {
-        self.by_id.get(id)
+        self.by_id.get(id).map(|role| &**role)
     }
 
     /// In order of name.
@@ -68,7 +85,7 @@ impl Roles {
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &Role> {
-        self.by_id.values()
+        self.by_id.values().map(|role| &**role)
     }
 
     pub fn links(&self) -> impl Iterator<Item = (&Holder, &RoleId)> {
@@ -77,12 +94,12 @@ impl Roles {
 
     /// The roles that a client defines, or the realm for `None`, in order of name.
     pub fn owned_by(&self, client: Option<&ClientUid>) -> impl Iterator<Item = &Role> + use<'_> {
-        let ids = self.by_name.get(&client.cloned()).into_iter().flat_map(BTreeMap::values);
-        ids.filter_map(|id| self.by_id.get(id))
+        let ids = self.by_name.get(&client.cloned()).into_iter().flat_map(|own| own.values());
+        ids.filter_map(|id| self.get(id))
     }
 
     pub fn named(&self, client: Option<&ClientUid>, name: &str) -> Option<&Role> {
-        self.by_id.get(self.by_name.get(&client.cloned())?.get(name)?)
+        self.get(self.by_name.get(&client.cloned())?.get(name)?)
     }
 
     pub fn require_all<'n>(
@@ -98,17 +115,17 @@ impl Roles {
     }
 
     pub fn held_by(&self, holder: &Holder) -> &[RoleId] {
-        self.links.get(holder).map_or(&[], Vec::as_slice)
+        self.links.get(holder).map_or(&[], |roles| roles)
     }
 
     /// The given roles and all that they contain. Composites may form cycles.
     pub fn expand<'i>(&self, ids: impl IntoIterator<Item = &'i RoleId>) -> RoleSet<'_> {
         let mut found = RoleSet::new();
-        let mut waiting: Vec<&Role> = ids.into_iter().filter_map(|id| self.by_id.get(id)).collect();
+        let mut waiting: Vec<&Role> = ids.into_iter().filter_map(|id| self.get(id)).collect();
         while let Some(role) = waiting.pop() {
             if found.insert(&role.id, role).is_none() {
                 let contained = self.held_by(&Holder::Composite(role.id.clone()));
-                waiting.extend(contained.iter().filter_map(|id| self.by_id.get(id)));
+                waiting.extend(contained.iter().filter_map(|id| self.get(id)));
             }
         }
         found

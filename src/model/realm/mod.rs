@@ -10,9 +10,10 @@ pub mod rights;
 pub mod settings;
 pub mod size;
 
-use crate::model::base::text::is_message_key;
-use crate::model::people::national_id::NATIONAL_ID;
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use imbl::OrdMap;
 
 use self::connections::Connections;
 use self::exchange_records::Exchange;
@@ -20,10 +21,12 @@ use self::settings::{RealmPolicy, RealmSettings};
 use super::base::attributes::TextMap;
 use super::base::ids::{ClientUid, GroupId, RealmId, RoleId, ScopeId};
 use super::base::invalid::{At, Invalid};
+use super::base::text::is_message_key;
 use super::clients::algorithm::Algorithm;
 use super::clients::client::{Client, Clients};
 use super::clients::scope::{Assignment, ClientScope};
 use super::people::group::Groups;
+use super::people::national_id::NATIONAL_ID;
 use super::people::role::{Holder, RoleSet, Roles, Sources};
 use super::people::user::User;
 use super::people::user_profile::UserProfile;
@@ -31,6 +34,8 @@ use super::people::user_profile::UserProfile;
 /// The realm whose administrators manage all others.
 pub const MASTER: &str = "master";
 
+/// A clone shares all that can be large.
+#[derive(Clone)]
 pub struct Realm {
     pub id: RealmId,
     pub name: String,
@@ -45,12 +50,12 @@ pub struct Realm {
     /// Set on a visitor's private sandbox: the realm that it is a copy of. No administrator can change it.
     pub template: Option<String>,
     pub roles: Roles,
-    pub groups: Groups,
+    pub groups: Arc<Groups>,
     pub scopes: BTreeMap<ScopeId, ClientScope>,
     pub clients: Clients,
     pub exchange: Exchange,
     /// Kept with the configuration, so that client credentials need no query.
-    pub service_accounts: HashMap<ClientUid, User>,
+    pub service_accounts: OrdMap<ClientUid, Arc<User>>,
 }
 
 /// The names of the realm's own roles, and of the others by client.
@@ -87,11 +92,11 @@ impl Realm {
             connections: Connections::default(),
             default_role: RoleId(String::new()),
             roles: Roles::default(),
-            groups: Groups::default(),
+            groups: Arc::default(),
             scopes: BTreeMap::new(),
             clients: Clients::default(),
             exchange: Exchange::default(),
-            service_accounts: HashMap::new(),
+            service_accounts: OrdMap::new(),
         }
     }
 
@@ -121,18 +126,16 @@ impl Realm {
 
     /// For how long after it is signed a token may still come back: in its lifetime, or as a hint at logout.
     pub fn longest_token_use(&self) -> i64 {
+        let own = self.clients.iter().filter_map(|client| client.policy.access_token_lifespan);
+        own.fold(self.usual_token_use(), i64::max)
+    }
+
+    /// The same, for clients that have no lifespan of their own.
+    pub fn usual_token_use(&self) -> i64 {
         let settings = &self.settings;
-        let usual = [
-            settings.access_token_lifespan,
-            settings.access_token_lifespan_for_implicit_flow,
-            settings.sso_session_max_lifespan,
-        ];
-        self.clients
-            .iter()
-            .filter_map(|client| client.policy.access_token_lifespan)
-            .chain(usual)
-            .max()
-            .unwrap_or_default()
+        (settings.access_token_lifespan)
+            .max(settings.access_token_lifespan_for_implicit_flow)
+            .max(settings.sso_session_max_lifespan)
     }
 
     /// The signing algorithms that its clients ask for, beside those that every realm has keys for.
@@ -248,7 +251,10 @@ impl Realm {
 
     /// The account that client credentials sign in to, while the client has them switched on.
     pub fn service_account(&self, client: &Client) -> Option<&User> {
-        self.service_accounts.get(&client.id).filter(|_| client.settings.service_accounts_enabled)
+        self.service_accounts
+            .get(&client.id)
+            .map(|account| &**account)
+            .filter(|_| client.settings.service_accounts_enabled)
     }
 
     /// The latest not-before time that applies to this client and user.

@@ -2,8 +2,9 @@
 
 use super::Realm;
 use super::exchange_records::{Agency, Agreement, Api, ApiKey, Record, Separation};
+use crate::model::base::ids::ClientUid;
 use crate::model::base::invalid::Invalid;
-use crate::model::base::limits::EXPANDED_ROLES;
+use crate::model::base::limits::{CONFIGURATION_BYTES, EXPANDED_ROLES};
 use crate::model::base::memory::{Room, of_attributes, of_json, of_texts};
 use crate::model::base::reason;
 use crate::model::clients::client::Client;
@@ -34,12 +35,39 @@ pub fn of_client(client: &Client) -> usize {
         + scopes
 }
 
+pub fn of_record(record: &impl Record) -> usize {
+    400 + serde_json::to_vec(record).map_or(0, |text| text.len())
+}
+
 impl Realm {
     /// Of all that nodes keep in memory, and of the paths that its groups are shown with.
     pub fn size(&self) -> usize {
+        self.size_of_bulk() + self.size_of_rest()
+    }
+
+    /// Of a client, with its service account. 0 for one that is not there.
+    pub fn size_of_client(&self, id: &ClientUid) -> usize {
+        self.clients.get(id).map_or(0, |client| of_client(client))
+            + self.service_accounts.get(id).map_or(0, |account| of_user(account))
+    }
+
+    /// Of its clients and the exchange's records, which may be too many to weigh at each change.
+    pub fn size_of_bulk(&self) -> usize {
         fn records<R: Record>(realm: &Realm) -> usize {
-            realm.exchange.all::<R>().map(|record| 300 + of_json(record)).sum()
+            realm.exchange.all::<R>().map(of_record).sum()
         }
+        let records = [
+            records::<Agency>,
+            records::<Api>,
+            records::<Agreement>,
+            records::<ApiKey>,
+            records::<Separation>,
+        ];
+        let clients = self.clients.iter().map(|client| self.size_of_client(&client.id));
+        clients.chain(records.map(|size| size(self))).sum()
+    }
+
+    pub fn size_of_rest(&self) -> usize {
         let roles = self.roles.iter().map(|own| {
             2 * of_texts([&own.id.0, &own.name]) + of_texts(&own.description) + of_attributes(&own.attributes)
         });
@@ -50,17 +78,7 @@ impl Realm {
         let scopes = self.scopes.values().map(|own| {
             400 + of_texts(&own.description) + of_json(&own.attributes) + of_mappers(&own.mappers)
         });
-        let records = [
-            records::<Agency>,
-            records::<Api>,
-            records::<Agreement>,
-            records::<ApiKey>,
-            records::<Separation>,
-        ];
         (roles.chain(groups).chain(scopes))
-            .chain(self.clients.iter().map(|client| of_client(client)))
-            .chain(self.service_accounts.values().map(of_user))
-            .chain(records.map(|size| size(self)))
             .chain([
                 of_json(&self.attributes),
                 of_json(&self.connections),
@@ -71,7 +89,7 @@ impl Realm {
 }
 
 pub fn check_configuration(bytes: usize) -> Result<(), Invalid> {
-    Room::for_configuration().take(bytes)
+    Room::new(CONFIGURATION_BYTES, reason::memory::configuration).take(bytes)
 }
 
 /// Checking a separation or a right expands every composite and group, which must not take minutes.

@@ -2,8 +2,10 @@
 
 pub mod scopes;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
 
+use diesel::pg::PgRowByRowLoadingMode;
 use diesel::prelude::*;
 
 use super::BATCH;
@@ -11,6 +13,7 @@ use super::engine::columns::Json;
 use super::engine::schema;
 use super::engine::schema::{client_scope_links as links, clients};
 use super::engine::tx::Tx;
+use crate::crypto::vault::Vault;
 use crate::model::Time;
 use crate::model::base::attributes::TextMap;
 use crate::model::base::egress::Trust;
@@ -73,9 +76,9 @@ impl Row {
         })
     }
 
-    fn into_client(self, tx: &Tx<'_>, scopes: Vec<(ScopeId, Assignment)>) -> Result<Client, Fault> {
+    fn into_client(self, vault: &Vault, scopes: Arc<Vec<(ScopeId, Assignment)>>) -> Result<Client, Fault> {
         let unseal = |sealed: &Vec<u8>| {
-            let bytes = tx.vault().unseal(&place(self.realm_id, &self.id), sealed)?;
+            let bytes = vault.unseal(&place(self.realm_id, &self.id), sealed)?;
             String::from_utf8(bytes).map(Secret::new).map_err(Fault::internal)
         };
         let previous =
@@ -185,25 +188,48 @@ pub fn note_previous_secret_use(
     Ok(())
 }
 
-pub(super) fn load(tx: &mut Tx<'_>, realm: RealmId) -> Result<Clients, Fault> {
-    let mut scopes: HashMap<ClientUid, Vec<_>> = HashMap::new();
-    let in_order = schema::client_scope_links::table
-        .filter(schema::client_scope_links::realm_id.eq(realm))
-        .order(schema::client_scope_links::position);
-    for link in in_order.select(Link::as_select()).load(tx.pg)? {
-        scopes
-            .entry(link.client_id)
-            .or_default()
-            .push((link.scope_id, Assignment::from_is_default(link.is_default)));
+/// Adds the realm's clients to `loaded`: all, or `only` those with these ids.
+pub(super) fn load(
+    tx: &mut Tx<'_>,
+    realm: RealmId,
+    only: Option<&[ClientUid]>,
+    loaded: &mut Clients,
+) -> Result<(), Fault> {
+    let (mut lists, mut shared) = (HashMap::<ClientUid, Arc<Vec<_>>>::new(), HashSet::<Arc<Vec<_>>>::new());
+    // A client that is read again usually has the list of some other.
+    shared.extend(loaded.iter().take(100).map(|client| client.scopes.clone()));
+    let mut keep = |(client, list): (ClientUid, Vec<_>)| {
+        let list = shared.get(&list).cloned().unwrap_or_else(|| Arc::new(list));
+        shared.insert(list.clone());
+        lists.insert(client, list);
+    };
+    let mut query = links::table
+        .filter(links::realm_id.eq(realm))
+        .order((links::client_id, links::position))
+        .select(Link::as_select())
+        .into_boxed();
+    if let Some(ids) = only {
+        query = query.filter(links::client_id.eq_any(ids));
     }
-    let mut loaded = Clients::default();
-    for row in schema::clients::table
-        .filter(schema::clients::realm_id.eq(realm))
-        .select(Row::as_select())
-        .load(tx.pg)?
-    {
-        let scopes = scopes.remove(&row.id).unwrap_or_default();
-        loaded.add(row.into_client(tx, scopes)?).map_err(Fault::internal)?;
+    let mut open: Option<(ClientUid, Vec<_>)> = None;
+    for link in query.load_iter::<Link, PgRowByRowLoadingMode>(tx.pg)? {
+        let Link { client_id, scope_id, is_default, .. } = link?;
+        open.take_if(|(client, _)| *client != client_id).into_iter().for_each(&mut keep);
+        open.get_or_insert((client_id, Vec::new()))
+            .1
+            .push((scope_id, Assignment::from_is_default(is_default)));
     }
-    Ok(loaded)
+    open.into_iter().for_each(keep);
+
+    let mut query = clients::table.filter(clients::realm_id.eq(realm)).select(Row::as_select()).into_boxed();
+    if let Some(ids) = only {
+        query = query.filter(clients::id.eq_any(ids));
+    }
+    let vault = &tx.installation.vault;
+    for row in query.load_iter::<Row, PgRowByRowLoadingMode>(tx.pg)? {
+        let row = row?;
+        let scopes = lists.remove(&row.id).unwrap_or_default();
+        loaded.add(row.into_client(vault, scopes)?).map_err(Fault::internal)?;
+    }
+    Ok(())
 }

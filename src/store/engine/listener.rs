@@ -3,7 +3,7 @@
 //! the cached versions with the database's, and only that keeps the cache believed.
 //! Its connection also shows whether the database is there and writable.
 
-use std::collections::HashSet;
+use std::collections::HashMap;
 use std::sync::atomic::Ordering;
 use std::sync::{Arc, Weak};
 use std::time::{Duration, Instant};
@@ -102,7 +102,7 @@ fn relay(pg: &mut PgConnection, availability: &Availability, cache: &Weak<Cache>
             }
         }
         if let Some(outdated) = compared {
-            outdated.into_iter().for_each(|realm| cache.forget(realm));
+            outdated.into_iter().for_each(|(realm, is_ahead)| cache.forget(realm, is_ahead));
             cache.heard_until(beat_at);
         }
         std::thread::park_timeout(POLL);
@@ -110,15 +110,18 @@ fn relay(pg: &mut PgConnection, availability: &Availability, cache: &Weak<Cache>
     Ok(())
 }
 
-/// Those of these realms that the database has at another version, or not at all.
-fn outdated(pg: &mut PgConnection, mut cached: Vec<(RealmId, i64)>) -> Result<Vec<(RealmId, i64)>, Fault> {
-    if !cached.is_empty() {
-        let own = schema::realms::table
-            .filter(schema::realms::id.eq_any(Vec::from_iter(cached.iter().map(|(id, _)| *id))));
-        let stored = HashSet::<(RealmId, i64)>::from_iter(
-            own.select((schema::realms::id, schema::realms::version)).load(pg)?,
-        );
-        cached.retain(|realm| !stored.contains(realm));
+type Version = (RealmId, i64);
+
+/// Those of these realms that the database has at another version, or not at all; each with whether it has a later one.
+fn outdated(pg: &mut PgConnection, cached: Vec<Version>) -> Result<Vec<(Version, bool)>, Fault> {
+    if cached.is_empty() {
+        return Ok(Vec::new());
     }
-    Ok(cached)
+    let own = schema::realms::table
+        .filter(schema::realms::id.eq_any(Vec::from_iter(cached.iter().map(|(id, _)| *id))));
+    let stored = HashMap::<RealmId, i64>::from_iter(
+        own.select((schema::realms::id, schema::realms::version)).load(pg)?,
+    );
+    let differing = cached.into_iter().filter(|(id, version)| stored.get(id) != Some(version));
+    Ok(differing.map(|(id, version)| ((id, version), stored.get(&id) > Some(&version))).collect())
 }

@@ -336,6 +336,49 @@ diesel::table! {
 }
 
 diesel::table! {
+    realm_changes (realm_id, kind, part) {
+        realm_id -> Uuid,
+        kind -> Text,
+        part -> Text,
+        version -> Int8,
+    }
+}
+
+diesel::table! {
+    agency_members (realm_id, user_id, agency_id) {
+        realm_id -> Uuid,
+        user_id -> Text,
+        agency_id -> Text,
+        role -> Jsonb,
+        invited_as -> Nullable<Text>,
+        joined_at -> Timestamptz,
+    }
+}
+
+diesel::table! {
+    agency_invitations (realm_id, id) {
+        realm_id -> Uuid,
+        id -> Uuid,
+        agency_id -> Text,
+        digest -> Bytea,
+        email -> Text,
+        role -> Jsonb,
+        delivery -> Jsonb,
+        invited_by -> Nullable<Text>,
+        expires_at -> Timestamptz,
+    }
+}
+
+diesel::table! {
+    agreement_history (realm_id, agreement_id, position) {
+        realm_id -> Uuid,
+        agreement_id -> Text,
+        position -> Int4,
+        entry -> Jsonb,
+    }
+}
+
+diesel::table! {
     api_usage (realm_id, day, api, consumer, agreement_id, api_key_id, key_prefix) {
         realm_id -> Uuid,
         day -> Date,
@@ -402,6 +445,7 @@ diesel::allow_tables_to_appear_in_same_query!(
     passwords,
     moph_accounts,
     identity_links,
+    agency_members,
     realms,
     sessions,
     grants,

@@ -2,6 +2,7 @@
 
 pub mod usage;
 
+use diesel::pg::PgRowByRowLoadingMode;
 use diesel::prelude::*;
 
 use super::BATCH;
@@ -85,24 +86,22 @@ pub(super) fn insert(tx: &mut Tx<'_>, realm: RealmId, exchange: &Exchange) -> Re
     save(tx, realm, exchange.all::<Separation>())
 }
 
-pub(super) fn load(tx: &mut Tx<'_>, realm: RealmId) -> Result<Exchange, Fault> {
-    fn add<R: Record>(exchange: &mut Exchange, record: serde_json::Value) -> Result<(), Fault> {
-        serde_json::from_value::<R>(record).map(|record| exchange.add(record)).map_err(Fault::internal)
+/// Adds the realm's records of one kind to `loaded`: all, or `only` those with these ids.
+pub(super) fn load<R: Record>(
+    tx: &mut Tx<'_>,
+    realm: RealmId,
+    only: Option<&[String]>,
+    loaded: &mut Exchange,
+) -> Result<(), Fault> {
+    let mut query = records::table
+        .filter(records::realm_id.eq(realm).and(records::collection.eq(R::COLLECTION)))
+        .select(records::record)
+        .into_boxed();
+    if let Some(ids) = only {
+        query = query.filter(records::id.eq_any(ids));
     }
-    let query = schema::exchange_records::table
-        .filter(schema::exchange_records::realm_id.eq(realm))
-        .order(schema::exchange_records::id)
-        .select((schema::exchange_records::collection, schema::exchange_records::record));
-    let mut exchange = Exchange::default();
-    for (collection, Json(record)) in query.load::<(String, Json<serde_json::Value>)>(tx.pg)? {
-        match collection.as_str() {
-            Agency::COLLECTION => add::<Agency>(&mut exchange, record),
-            Api::COLLECTION => add::<Api>(&mut exchange, record),
-            Agreement::COLLECTION => add::<Agreement>(&mut exchange, record),
-            ApiKey::COLLECTION => add::<ApiKey>(&mut exchange, record),
-            Separation::COLLECTION => add::<Separation>(&mut exchange, record),
-            other => Err(Fault::internal(format_args!("unknown kind of record: {other}"))),
-        }?;
+    for record in query.load_iter::<Json<R>, PgRowByRowLoadingMode>(tx.pg)? {
+        loaded.add(record?.0);
     }
-    Ok(exchange)
+    Ok(())
 }

@@ -138,19 +138,60 @@ pub fn delete(tx: &mut Tx<'_>, realm: RealmId, id: &RoleId) -> Result<(), Fault>
     Ok(())
 }
 
-pub(in crate::store) fn load(tx: &mut Tx<'_>, realm: RealmId) -> Result<Roles, Fault> {
-    let mut loaded = Roles::default();
-    for row in
-        schema::roles::table.filter(schema::roles::realm_id.eq(realm)).select(Row::as_select()).load(tx.pg)?
-    {
-        loaded.add(row.into()).map_err(Fault::internal)?;
+/// Adds the realm's roles to `loaded`: all, or `only` those with these ids.
+pub(in crate::store) fn load(
+    tx: &mut Tx<'_>,
+    realm: RealmId,
+    only: Option<&[RoleId]>,
+    loaded: &mut Roles,
+) -> Result<(), Fault> {
+    let mut query = roles::table.filter(roles::realm_id.eq(realm)).select(Row::as_select()).into_boxed();
+    if let Some(ids) = only {
+        query = query.filter(roles::id.eq_any(ids));
     }
-    let links = schema::role_links::table
-        .filter(schema::role_links::realm_id.eq(realm))
-        .select(Link::as_select())
-        .load(tx.pg)?;
-    for (holder, role) in links.into_iter().filter_map(Link::split) {
+    query.load(tx.pg)?.into_iter().try_for_each(|row| loaded.add(row.into()).map_err(Fault::internal))
+}
+
+/// The same for their links: all, or `only` those of these holders.
+pub(in crate::store) fn load_links(
+    tx: &mut Tx<'_>,
+    realm: RealmId,
+    only: Option<&[Holder]>,
+    loaded: &mut Roles,
+) -> Result<(), Fault> {
+    let mut query =
+        role_links::table.filter(role_links::realm_id.eq(realm)).select(Link::as_select()).into_boxed();
+    if let Some(holders) = only {
+        let (mut composites, mut groups, mut clients, mut scopes) = (vec![], vec![], vec![], vec![]);
+        for holder in holders {
+            match holder {
+                Holder::Composite(id) => composites.push(id),
+                Holder::Group(id) => groups.push(id),
+                Holder::Client(id) => clients.push(id),
+                Holder::Scope(id) => scopes.push(id),
+            }
+        }
+        query = query.filter(
+            (role_links::composite_id.eq_any(composites))
+                .or(role_links::group_id.eq_any(groups))
+                .or(role_links::client_id.eq_any(clients))
+                .or(role_links::scope_id.eq_any(scopes)),
+        );
+    }
+    for (holder, role) in query.load(tx.pg)?.into_iter().filter_map(Link::split) {
         loaded.link(holder, [role]);
     }
-    Ok(loaded)
+    Ok(())
+}
+
+/// Reads the column `holder`.
+pub(in crate::store) fn holder_named(name: &str) -> Option<Holder> {
+    let (kind, id) = name.split_once(' ').map(|(kind, id)| (kind, id.to_owned()))?;
+    Some(match kind {
+        "role" => Holder::Composite(RoleId(id)),
+        "group" => Holder::Group(GroupId(id)),
+        "client" => Holder::Client(ClientUid(id)),
+        "scope" => Holder::Scope(ScopeId(id)),
+        _ => return None,
+    })
 }

@@ -1,8 +1,9 @@
 //! Users, always read together with their direct roles and groups.
 
-use std::collections::HashMap;
+use std::sync::Arc;
 
 use diesel::connection::SimpleConnection;
+use diesel::pg::PgRowByRowLoadingMode;
 use diesel::prelude::*;
 
 use crate::crypto;
@@ -306,13 +307,23 @@ pub fn lock(tx: &mut Tx<'_>, realm: RealmId, id: &UserId) -> Result<Option<User>
         .map(User::from))
 }
 
+/// Adds the realm's service accounts to `loaded`: all, or `only` those of these clients.
 pub(in crate::store) fn service_accounts(
     tx: &mut Tx<'_>,
     realm: RealmId,
-) -> Result<HashMap<ClientUid, User>, Fault> {
-    let query = schema::users::table
-        .filter(schema::users::realm_id.eq(realm))
-        .filter(schema::users::service_account_of.is_not_null());
-    let found = query.select(Whole::as_select()).load(tx.pg)?.into_iter().map(User::from);
-    Ok(found.filter_map(|user| Some((user.service_account_of.clone()?, user))).collect())
+    only: Option<&[ClientUid]>,
+    loaded: &mut imbl::OrdMap<ClientUid, Arc<User>>,
+) -> Result<(), Fault> {
+    let mut query = users::table
+        .filter(users::realm_id.eq(realm).and(users::service_account_of.is_not_null()))
+        .select(Whole::as_select())
+        .into_boxed();
+    if let Some(clients) = only {
+        query = query.filter(users::service_account_of.eq_any(clients));
+    }
+    for whole in query.load_iter::<Whole, PgRowByRowLoadingMode>(tx.pg)? {
+        let user = User::from(whole?);
+        loaded.extend(user.service_account_of.clone().map(|client| (client, Arc::new(user))));
+    }
+    Ok(())
 }

@@ -77,7 +77,7 @@ pub fn replace(tx: &mut Tx<'_>, old: &Realm, new: &Realm) -> Result<(), Fault> {
 pub fn replace_exchange(tx: &mut Tx<'_>, old: &Realm, new: &Realm) -> Result<(), Fault> {
     fn records<R: Record>(tx: &mut Tx<'_>, old: &Realm, new: &Realm) -> Result<(), Fault> {
         for record in old.exchange.all::<R>() {
-            let kept = R::all(&new.exchange).get(record.id());
+            let kept = new.exchange.get::<R>(record.id());
             if kept.is_none_or(|kept| (kept.client(), kept.parent()) != (record.client(), record.parent())) {
                 exchange::delete(tx, old.id, R::COLLECTION, record.id())?;
             }

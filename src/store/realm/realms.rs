@@ -4,8 +4,7 @@ use std::sync::Arc;
 
 use diesel::prelude::*;
 
-use super::keys;
-use crate::crypto::jose::KeyRing;
+use super::contents;
 use crate::model::Time;
 use crate::model::base::attributes::TextMap;
 use crate::model::base::fault::Fault;
@@ -16,12 +15,12 @@ use crate::model::realm::settings::{RealmSettings, SANDBOX, UNCONFINED_TOKENS};
 use crate::model::realm::{MASTER, Realm};
 use crate::store::audit::settings;
 use crate::store::clients::scopes;
-use crate::store::engine::cache::LiveRealm;
+use crate::store::engine::cache::{DELETED, LiveRealm};
 use crate::store::engine::columns::Json;
 use crate::store::engine::schema::realms;
 use crate::store::engine::tx::Tx;
 use crate::store::engine::{listener, schema};
-use crate::store::people::{groups, roles, users};
+use crate::store::people::{groups, roles};
 use crate::store::{clients, exchange};
 
 #[derive(Queryable, Selectable, Insertable, AsChangeset)]
@@ -87,6 +86,7 @@ pub fn insert(tx: &mut Tx<'_>, realm: &Realm) -> Result<bool, Fault> {
     {
         return Ok(false);
     }
+    contents::leave_unnoted(tx, realm.id)?;
     settings::save_retention(tx, realm)?;
     scopes::insert(tx, realm.id, realm.scopes.values())?;
     clients::insert(tx, realm.id, realm.clients.iter().map(|client| &**client))?;
@@ -104,9 +104,10 @@ pub fn update(tx: &mut Tx<'_>, realm: &Realm) -> Result<(), Fault> {
 }
 
 pub fn delete(tx: &mut Tx<'_>, realm: RealmId) -> Result<(), Fault> {
+    contents::leave_unnoted(tx, realm)?;
     diesel::delete(schema::realms::table.find(realm)).execute(tx.pg)?;
     tx.withdraws_keys = true;
-    listener::announce(tx, realm, i64::MAX)
+    listener::announce(tx, realm, DELETED)
 }
 
 /// Waits for any other change to the realm, and returns it as it now is. Logins are not held up.
@@ -117,12 +118,12 @@ pub fn lock(tx: &mut Tx<'_>, known: &Arc<LiveRealm>) -> Result<Option<Arc<LiveRe
         .for_no_key_update();
     match locked.first::<(i64, String)>(tx.pg).optional()? {
         Some((version, _)) if version == known.version => Ok(Some(known.clone())),
-        Some((_, name)) => Ok(load(tx, &name)?.map(Arc::new)),
+        Some((_, name)) => Ok(load_after(tx, &name, Some(known))?.map(Arc::new)),
         None => Ok(None),
     }
 }
 
-/// Makes every node load the realm anew once the transaction commits.
+/// Makes every node read what has changed, once the transaction commits.
 pub fn publish_change(tx: &mut Tx<'_>, realm: RealmId) -> Result<(), Fault> {
     let raise = diesel::update(schema::realms::table.find(realm))
         .set(schema::realms::version.eq(schema::realms::version + 1));
@@ -137,25 +138,26 @@ pub fn change_master(tx: &mut Tx<'_>) -> Result<RealmId, Fault> {
 }
 
 pub fn load(tx: &mut Tx<'_>, name: &str) -> Result<Option<LiveRealm>, Fault> {
+    load_after(tx, name, None)
+}
+
+/// Reads only what has changed since `known`, if that is an earlier version of the same realm.
+/// The transaction is a snapshot, or has the realm locked.
+pub fn load_after(
+    tx: &mut Tx<'_>,
+    name: &str,
+    known: Option<&LiveRealm>,
+) -> Result<Option<LiveRealm>, Fault> {
     let found = schema::realms::table
         .filter(schema::realms::name.eq(name))
         .select(Row::as_select())
         .first(tx.pg)
         .optional()?;
     let Some(outline) = found.map(|row| row.into_outline(tx)).transpose()? else { return Ok(None) };
-    let mut config = Realm {
-        roles: roles::load(tx, outline.id)?,
-        groups: groups::load(tx, outline.id)?,
-        scopes: scopes::load(tx, outline.id)?,
-        clients: clients::load(tx, outline.id)?,
-        exchange: exchange::load(tx, outline.id)?,
-        service_accounts: users::service_accounts(tx, outline.id)?,
-        ..outline
-    };
-    config.name_mapper_targets();
-    let mut keys = keys::load(tx, config.id)?;
-    keys.iter_mut().for_each(|key| key.outlast(config.longest_token_use()));
-    Ok(Some(LiveRealm { config, keys: KeyRing::new(keys)? }))
+    match known.filter(|known| known.id == outline.id && known.version <= outline.version) {
+        Some(known) => contents::catch_up(tx, outline, known).map(Some),
+        None => contents::load(tx, outline).map(Some),
+    }
 }
 
 pub fn names(tx: &mut Tx<'_>) -> Result<Vec<String>, Fault> {

@@ -110,8 +110,9 @@ impl<'a> Admin<'a, '_> {
         if let Some(scope) = self.realm.scope_named("service_account")
             && client.settings.service_accounts_enabled != old.settings.service_accounts_enabled
         {
-            client.scopes.retain(|(id, _)| *id != scope.id);
-            client.scopes.extend(
+            let links = std::sync::Arc::make_mut(&mut client.scopes);
+            links.retain(|(id, _)| *id != scope.id);
+            links.extend(
                 client.settings.service_accounts_enabled.then(|| (scope.id.clone(), Assignment::Default)),
             );
         }
@@ -173,7 +174,7 @@ impl<'a> Admin<'a, '_> {
                 store::users::insert(self.tx, self.realm, &[account])?;
             }
             (Some(account), Some(User { username, .. })) => {
-                store::users::update(self.tx, self.realm, &User { username, ..account.clone() })?
+                store::users::update(self.tx, self.realm, &User { username, ..User::clone(account) })?
             }
             (Some(account), None) => store::users::delete(self.tx, self.realm.id, &account.id)?,
             (None, None) => {}

@@ -110,8 +110,9 @@ impl<'a> Admin<'a, '_> {
         let (mut client, scope) = (self.client_to_change(client_id)?.clone(), self.scope_to_change(id)?);
         let link = (scope.id.clone(), assignment);
         if assigned != client.scopes.contains(&link) {
-            client.scopes.retain(|(linked, _)| *linked != scope.id);
-            client.scopes.extend(assigned.then_some(link));
+            let links = std::sync::Arc::make_mut(&mut client.scopes);
+            links.retain(|(linked, _)| *linked != scope.id);
+            links.extend(assigned.then_some(link));
             store::clients::update(self.tx, self.realm.id, &client)?;
         }
         self.record_assignment(

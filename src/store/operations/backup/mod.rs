@@ -169,6 +169,7 @@ impl<F: BufRead> Backup<F> {
         pg.batch_execute(SETTINGS)?;
         pg.transaction(|pg| {
             setup::migrate(pg, Some(&self.header.migrations))?;
+            pg.batch_execute("SET LOCAL tgix.whole_realm = 'all'")?;
             // References are checked once at the end, so that rows may come in any order.
             let references = |change: &str| {
                 format!("SELECT format('ALTER TABLE %s {change}', conrelid::regclass, conname, pg_get_constraintdef(oid)) AS text
@@ -186,6 +187,7 @@ let insert = format!("INSERT INTO {table} ({columns}) SELECT {columns} FROM unne
             }
             pg.batch_execute(&adds?.join(";"))?;
             counts.keys().try_for_each(|table| pg.batch_execute(&format!("ANALYZE {table}")))?;
+            pg.batch_execute("SET LOCAL tgix.whole_realm = ''")?;
             setup::migrate(pg, None)?;
             self.keys.store_under(pg, &self.master)?;
             Ok(Report { made_at: self.header.made_at, rows: counts })
