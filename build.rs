@@ -33,6 +33,7 @@ fn generate() -> Result<()> {
     };
     let (mut pages, mut types, out) = (read("pages")?, String::new(), env::var("OUT_DIR")?);
     pages.extend(read("console")?);
+    pages.extend(read("portal")?);
     let (_, [english, thai]) = group("", &pages, &mut types)?;
     write!(types, "static ENGLISH: Messages = {english};\nstatic THAI: Messages = {thai};")?;
     fs::write(Path::new(&out).join("messages.rs"), types)?;

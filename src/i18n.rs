@@ -3,6 +3,8 @@
 use chrono::{Datelike, Timelike};
 
 use crate::model::base::reason::Reason;
+use crate::model::exchange::decision::Action;
+use crate::model::exchange::member::MemberRole;
 use crate::model::people::credential;
 use crate::model::{Time, bangkok_time};
 
@@ -20,6 +22,34 @@ impl Account {
             credential::PASSKEY => self.passkey,
             credential::RECOVERY_CODES => self.recovery,
             other => other,
+        }
+    }
+}
+
+impl Portal {
+    /// What a member's role is called, and what it allows.
+    pub fn role(&self, role: MemberRole) -> (Text, Text) {
+        let t = &self.roles;
+        match role {
+            MemberRole::Auditor => (t.auditor, t.auditor_may),
+            MemberRole::Developer => (t.developer, t.developer_may),
+            MemberRole::Approver => (t.approver, t.approver_may),
+            MemberRole::Admin => (t.admin, t.admin_may),
+        }
+    }
+
+    /// What a step in an agreement's history is called.
+    pub fn step(&self, action: Action) -> Text {
+        let t = &self.steps;
+        match action {
+            Action::Requested => t.requested,
+            Action::Approved => t.approved,
+            Action::Rejected => t.rejected,
+            Action::Suspended => t.suspended,
+            Action::Resumed => t.resumed,
+            Action::Ended => t.ended,
+            Action::Created => t.created,
+            Action::Changed => t.changed,
         }
     }
 }

@@ -119,6 +119,12 @@ for (const block of document.querySelectorAll("pre")) {
   if ("copy" in block.dataset && "clipboard" in navigator) offerCopy(block);
 }
 
+for (const button of document.querySelectorAll("button")) {
+  if (!("prints" in button.dataset)) continue;
+  button.hidden = false;
+  button.addEventListener("click", () => print());
+}
+
 // On a phone the menu and the tabs are strips that scroll sideways.
 for (const current of document.querySelectorAll("nav [aria-current=page]")) {
   if (current instanceof HTMLElement) current.parentElement?.scrollTo({ left: current.offsetLeft - 48 });

@@ -69,6 +69,8 @@ pub struct Call {
     pub dpop: Option<Arc<Dpop>>,
     /// What the tokens that this call gets are bound to. Only the token endpoint sets it.
     pub binding: Binding,
+    /// The `resource` that its access token is asked for. Only the token endpoint sets it.
+    pub resources: Vec<String>,
 }
 
 impl Call {

@@ -10,6 +10,7 @@ use std::time::Duration;
 
 use crate::flows::Services;
 use crate::flows::admin::error::AdminError;
+use crate::flows::admin::exchange::notices;
 use crate::flows::admin::realm::sandboxes;
 use crate::store::db;
 use crate::store::operations::job_turns;
@@ -68,6 +69,7 @@ async fn keep_house(services: &Arc<Services>) -> Result<(), AdminError> {
     let swept = sweep::expired_rows(&services.db).await;
     let rotated = keys::rotate_and_retire(services).await;
     let expired = sandboxes::expire(services).await;
-    swept.and(sweep::expired_events(services).await)?;
+    let reminded = notices::remind(services).await;
+    swept.and(reminded).and(sweep::expired_events(services).await)?;
     rotated.and(expired)
 }

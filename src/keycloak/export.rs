@@ -22,13 +22,14 @@ use crate::model::clients::algorithm::Algorithm;
 use crate::model::clients::client::Client;
 use crate::model::clients::scope::Assignment;
 use crate::model::exchange::Editable;
+use crate::model::exchange::agreement::AgreementRep;
 use crate::model::exchange::api_key::ApiKeyRep;
 use crate::model::people::required_action;
 use crate::model::people::role::{Holder, Role};
 use crate::model::people::user::User;
 use crate::model::realm::Realm;
 use crate::model::realm::connections::Directory;
-use crate::model::realm::exchange_records::ApiKey;
+use crate::model::realm::exchange_records::{Agency, Agreement, Api, ApiKey, Separation};
 use crate::model::realm::key::RealmKey;
 use crate::model::sources::directory::ENTRY_ID;
 
@@ -139,13 +140,19 @@ pub fn exchange(realm: &Realm, secrets: Secrets, now: Time) -> ExchangeRep {
             ..key.view(realm, now)
         }
     };
-    use crate::model::realm::exchange_records::{Agency, Agreement, Api, Separation};
+    let agreement = |own: &Agreement| AgreementRep {
+        consumer_agency: None,
+        provider_agency: None,
+        ..own.view(realm, now)
+    };
     ExchangeRep {
         agencies: all::<Agency>(realm, now),
         apis: all::<Api>(realm, now),
-        agreements: all::<Agreement>(realm, now),
+        agreements: Some(realm.exchange.all().map(agreement).collect()),
         api_keys: Some(realm.exchange.all().map(key).collect()),
         separations: all::<Separation>(realm, now),
+        members: None,
+        history: None,
         providers: None,
         retired_subjects: None,
     }

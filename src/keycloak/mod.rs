@@ -26,6 +26,8 @@ use crate::model::exchange::agency::AgencyRep;
 use crate::model::exchange::agreement::AgreementRep;
 use crate::model::exchange::api::ApiRep;
 use crate::model::exchange::api_key::ApiKeyRep;
+use crate::model::exchange::decision::HistoryRep;
+use crate::model::exchange::member::MembershipRep;
 use crate::model::exchange::separation::SeparationRep;
 use crate::model::moph::provider::ProviderRep;
 use crate::model::people::credential::OtpAlgorithm;
@@ -303,6 +305,9 @@ pub struct ExchangeRep {
     #[serde(alias = "api-keys")]
     pub api_keys: Option<Vec<ApiKeyRep>>,
     pub separations: Option<Vec<SeparationRep>>,
+    pub members: Option<Vec<MembershipRep>>,
+    /// Of all agreements, each one's oldest first.
+    pub history: Option<Vec<HistoryRep>>,
     pub providers: Option<Vec<ProviderRep>>,
     /// SHA-256, in base64url, of each `sub` that a deleted directory user had.
     pub retired_subjects: Option<Vec<String>>,

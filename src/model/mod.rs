@@ -9,6 +9,7 @@ pub mod moph;
 pub mod people;
 pub mod protocol;
 pub mod realm;
+pub mod sheets;
 pub mod sources;
 pub mod staff;
 

@@ -155,6 +155,11 @@ impl Outbound {
         }
     }
 
+    /// The status and the body of a GET, whatever they are.
+    pub async fn probe(&self, url: &str, trust: Trust) -> Result<(u16, Vec<u8>), OutboundError> {
+        self.send(Request::get(url, trust), OUTBOUND_BYTES).await.map(|reply| (reply.status, reply.body))
+    }
+
     /// Opens a provider's logout URL in a browser's place.
     pub async fn visit(&self, url: Url, trust: Trust) -> Result<(), OutboundError> {
         match self.send(Request::get(url, trust), OUTBOUND_BYTES).await?.status {

@@ -9,6 +9,7 @@ mod login;
 mod moph;
 mod operations;
 mod pages;
+mod portal;
 mod protocol;
 mod sandbox;
 
@@ -66,6 +67,7 @@ pub fn routes(site: Data<Site>) -> impl HttpServiceFactory {
     let prefix = site.services.public.prefix().to_owned();
     let realm = web::scope("/realms/{realm}")
         .configure(exchange::routes)
+        .configure(portal::routes)
         .configure(brand::routes)
         .configure(protocol::routes)
         .configure(login::routes)

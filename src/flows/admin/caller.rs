@@ -17,18 +17,22 @@ use crate::model::audit::event::{Change, Event, Operation};
 use crate::model::base::egress::Trust;
 use crate::model::base::fault::Fault;
 use crate::model::base::ids::RealmId;
-use crate::model::base::reason::{self, Reason};
-
 use crate::model::base::limits::ADMIN_BODY_BYTES;
+use crate::model::base::reason::{self, Reason};
+use crate::model::exchange::member::Membership;
 use crate::model::protocol::refusal::{Failure, Refusal};
 use crate::model::protocol::scopes::OwnApi;
 use crate::model::realm::MASTER;
+use crate::model::realm::exchange_records::Agency;
 use crate::model::realm::rights::{Power, Rights};
 use crate::model::sources::upstream::card::Chain;
 use crate::store::engine::cache::LiveRealm;
+use crate::store::exchange::members;
 
 pub struct Caller {
     pub power: Power,
+    /// In the realm that they signed in to.
+    memberships: Vec<Membership>,
     source: Source,
 }
 
@@ -55,18 +59,26 @@ pub struct AdminCredentials<'a> {
 impl Caller {
     /// Whoever can reach the database and the master key can do anything.
     pub fn local(name: &'static str) -> Arc<Self> {
-        Arc::new(Self { power: Power::unlimited(), source: Source::Local(name) })
+        Arc::new(Self { power: Power::unlimited(), memberships: Vec::new(), source: Source::Local(name) })
     }
 
     pub(super) fn visitor(address: IpAddr) -> Self {
-        Self { power: Power::default(), source: Source::Anonymous("sandbox", address, Trust::Visitor) }
+        Self::anonymous("sandbox", address, Trust::Visitor)
+    }
+
+    pub(super) fn anonymous(name: &'static str, address: IpAddr, trust: Trust) -> Self {
+        Self {
+            power: Power::default(),
+            memberships: Vec::new(),
+            source: Source::Anonymous(name, address, trust),
+        }
     }
 
     /// The holder of an initial access token.
     pub fn registrant(realm: &str, address: IpAddr, trust: Trust) -> Arc<Self> {
         Arc::new(Self {
             power: Power::only(realm, Rights::CREATE_CLIENT),
-            source: Source::Anonymous("registration", address, trust),
+            ..Self::anonymous("registration", address, trust)
         })
     }
 
@@ -89,6 +101,7 @@ impl Caller {
             certificate: credentials.certificate,
             dpop: credentials.dpop,
             binding: Default::default(),
+            resources: Vec::new(),
         };
         call.check_realm()?;
         let token = call.access_token(jwt).ok_or(Refusal::BadToken)?;
@@ -98,7 +111,26 @@ impl Caller {
         if call.is_open_to_visitors() {
             call.count_stranger()?;
         }
-        Ok(Self { power, source: Source::Token { call, bearer } })
+        let mut memberships = Vec::new();
+        if call.realm.exchange.all::<Agency>().next().is_some() && bearer.speaks_for_member(&call.realm) {
+            let (realm, user) = (call.realm.id, bearer.user.id.clone());
+            memberships = services.db.read(move |tx| members::of_user(tx, realm, &user)).await?;
+        }
+        Ok(Self { power, memberships, source: Source::Token { call, bearer } })
+    }
+
+    /// Without any admin role that they hold besides.
+    pub fn only_as_member(self) -> Self {
+        Self { power: Power::default(), ..self }
+    }
+
+    pub fn memberships(&self, realm: &str) -> &[Membership] {
+        if self.bearer().is_some_and(|(call, _)| call.realm.name == realm) { &self.memberships } else { &[] }
+    }
+
+    /// For what members may ask too. Which records are theirs is decided afterwards.
+    pub fn require_or_member(&self, realm: &str, any_of: Rights) -> Result<()> {
+        if self.memberships(realm).is_empty() { self.require(realm, any_of) } else { Ok(()) }
     }
 
     pub fn require(&self, realm: &str, any_of: Rights) -> Result<()> {

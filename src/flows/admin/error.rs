@@ -49,6 +49,8 @@ pub enum Clash {
     Separation(Reason),
     /// A partial import's entry exists already. Holds Keycloak's sentence.
     Imported(Reason),
+    /// What is there now stands in the way. Holds a whole sentence.
+    State(Reason),
     /// Something of this description exists already.
     Other(Reason),
 }

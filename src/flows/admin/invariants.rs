@@ -36,6 +36,7 @@ impl Admin<'_, '_> {
         let (old, widened) = (self.realm, matches!(self.widened, Widened::Anyone));
         self.keep_sandbox_small(0)?;
         self.keep_sandbox_log_small()?;
+        self.count_members_change()?;
         if self.grown && self.caller.bearer().is_some() {
             size::check_configuration(old.size())?;
         }

@@ -24,7 +24,7 @@ use self::error::{AdminError, Thing};
 use super::Services;
 use crate::keycloak::views::to_json;
 use crate::model::audit::event::{Change, Operation};
-use crate::model::base::ids::{RoleId, UserId};
+use crate::model::base::ids::{ClientUid, RoleId, UserId};
 use crate::model::base::invalid::Notes;
 use crate::model::base::urls::PublicUrl;
 use crate::model::people::role::RoleSet;
@@ -47,6 +47,12 @@ impl AdminContext {
     /// Only someone who could administer a realm learns that it does not exist.
     pub async fn over(services: &Arc<Services>, caller: &Arc<Caller>, name: &str) -> Result<Self> {
         caller.require(name, Rights::ALL)?;
+        Self::over_exchange(services, caller, name).await
+    }
+
+    /// The same, for a member of an agency too.
+    pub async fn over_exchange(services: &Arc<Services>, caller: &Arc<Caller>, name: &str) -> Result<Self> {
+        caller.require_or_member(name, Rights::ALL)?;
         let realm = services.db.realm(name).await?.ok_or(AdminError::NotFound(Thing::Realm))?;
         Ok(Self { services: services.clone(), caller: caller.clone(), realm })
     }
@@ -137,6 +143,8 @@ enum Widened {
     #[default]
     Nobody,
     User(UserId),
+    /// A client, by an agreement.
+    Consumer(ClientUid),
     Anyone,
 }
 
@@ -173,11 +181,11 @@ impl Admin<'_, '_> {
     }
 
     fn widen(&mut self, user: &UserId) {
-        self.widened = if matches!(self.widened, Widened::Nobody) {
-            Widened::User(user.clone())
-        } else {
-            Widened::Anyone
-        };
+        self.widen_to(Widened::User(user.clone()));
+    }
+
+    fn widen_to(&mut self, whom: Widened) {
+        self.widened = if matches!(self.widened, Widened::Nobody) { whom } else { Widened::Anyone };
     }
 
     /// Records a change to the configuration, which every node then reads.

@@ -73,7 +73,7 @@ pub async fn check(call: &Call, inquiry: Inquiry<'_>) -> Result<Permit, Failure>
         let decision = async {
             let consumer = match inquiry.credential.map_err(Refusal::from)? {
                 Credential::Key(key) => by_key(realm, &key, &mut account, now).map_err(Refusal::from)?,
-                Credential::Token(jwt) => by_token(attempt, call, api, &jwt).await?,
+                Credential::Token(jwt) => by_token(attempt, call, api, &jwt, &mut account).await?,
             };
             account.consumer.clone_from(&consumer.client.client_id);
             Ok(permit(call, api, consumer, &inquiry.operation, &mut account, now).map_err(Refusal::from)?)
@@ -138,11 +138,15 @@ async fn by_token<'r>(
     call: &'r Call,
     api: &Api,
     jwt: &Secret,
+    account: &mut Account,
 ) -> Result<Consumer<'r>, Failure> {
     let bad = |refusal: Refusal| Failure::Refused(Denial::BadToken(refusal.to_string()).into());
     let token = call.access_token(jwt.expose()).ok_or_else(|| bad(Refusal::BadToken))?;
     attempt.event.presented(&token);
-    let bearer = match bearer::check(call, &token).await {
+    // Anyone can send a certificate in a header, so it counts only from a gateway that is known to set that itself.
+    let unproven = (call.certificate.is_some() && !api.gateway_passes_certificate)
+        .then(|| Call { certificate: None, ..call.clone() });
+    let bearer = match bearer::check(unproven.as_ref().unwrap_or(call), &token).await {
         Err(Failure::Refused(refusal)) => return Err(bad(refusal)),
         other => other?,
     };
@@ -152,6 +156,10 @@ async fn by_token<'r>(
     };
     if let Some(why) = unfit_for_provider(&call.realm, &token, &api.provider).or_else(is_idle) {
         return Err(Refusal::from(Denial::BadToken(why)).into());
+    }
+    if api.require_audience && bearer.provider.as_ref().is_none_or(|own| own.id != api.provider) {
+        account.consumer.clone_from(&client.client_id);
+        return Err(Refusal::from(Denial::NoAudience).into());
     }
     let roles = bearer.entitlement(call).roles;
     Ok(Consumer {

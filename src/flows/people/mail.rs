@@ -30,17 +30,37 @@ pub enum Change<'a> {
 
 /// `write` gives the subject and the paragraphs. `None` for a user with no address.
 pub fn compose(realm: &Realm, user: &User, write: impl Fn(Language) -> (Text, Vec<String>)) -> Option<Mail> {
+    Some(compose_for(realm, user.email.as_ref()?, Some(user), write))
+}
+
+/// The same, for an address that need not be any user's.
+pub fn compose_for(
+    realm: &Realm,
+    to: &str,
+    user: Option<&User>,
+    write: impl Fn(Language) -> (Text, Vec<String>),
+) -> Mail {
     let [thai, english] = Language::ALL.map(|language| {
         let (subject, paragraphs) = write(language);
-        let account = fill(language.messages().mail.account, text::mask_national_ids(&user.username));
-        (subject, format!("{}\n{account}\n\n{}\n", realm.display_name(), paragraphs.join("\n\n")))
+        let account = user.map(|user| {
+            fill(language.messages().mail.account, text::mask_national_ids(&user.username)) + "\n"
+        });
+        (
+            subject,
+            format!(
+                "{}\n{}\n{}\n",
+                realm.display_name(),
+                account.unwrap_or_default(),
+                paragraphs.join("\n\n")
+            ),
+        )
     });
-    Some(Mail {
-        user: Some(user.id.clone()),
-        to: user.email.clone()?,
+    Mail {
+        user: user.map(|user| user.id.clone()),
+        to: to.to_owned(),
         subject: format!("{} / {} ({})", thai.0, english.0, realm.display_name()),
         text: format!("{}\n----------\n\n{}", thai.1, english.1),
-    })
+    }
 }
 
 fn post(tx: &mut Tx<'_>, realm: &Realm, mail: Option<Mail>, until: Time) -> Result<(), Fault> {

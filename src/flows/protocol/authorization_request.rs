@@ -38,7 +38,8 @@ pub fn parse(
     if to.client.policy.requires_pushed_requests && origin == Origin::Browser {
         return Err(Refusal::NotPushed);
     }
-    let mut request = AuthorizationRequest::parse(params, &call.realm, to.clone(), device)?;
+    let mut request =
+        AuthorizationRequest::parse(params, &call.realm, to.clone(), device, attempt.call.now())?;
     if least_level(&call.realm, &to.client) > 2 {
         return Err(Refusal::LevelUnreachable);
     }

@@ -32,12 +32,28 @@ pub struct Bearer {
     pub login: Login,
     pub scopes: Scopes,
     pub reach: TokenReach,
+    /// The one that the token was asked for, with `resource`.
+    pub provider: Option<Arc<Client>>,
 }
 
 impl Bearer {
     pub fn entitlement<'c>(&self, call: &'c Call) -> Entitlement<'c> {
-        Entitlement::of(&call.realm, &self.client, &self.user, &self.scopes, call.now())
-            .narrowed(&call.realm, &self.login.notes)
+        let whole = Entitlement::of(&call.realm, &self.client, &self.user, &self.scopes, call.now())
+            .narrowed(&call.realm, &self.login.notes);
+        match self.provider.as_ref().and_then(|provider| call.realm.clients.get(&provider.id)) {
+            Some(provider) => whole.for_provider(provider),
+            None => whole,
+        }
+    }
+
+    /// Whether it speaks for its user as a member of an agency. As with admin roles, that takes a client which
+    /// only the operator controls, and a token that nobody has narrowed.
+    pub fn speaks_for_member(&self, realm: &Realm) -> bool {
+        self.reach.includes(OwnApi::AdminApi)
+            && self.client.settings.full_scope_allowed
+            && !self.client.policy.without_admin_rights
+            && self.login.sources.is_empty()
+            && realm.exchange.agency_of(&self.client.id).is_none()
     }
 
     /// Its rights in the admin API.
@@ -95,6 +111,11 @@ pub async fn inspect(call: &Call, token: &Token) -> Result<Bearer, Failure> {
     call.check_dialect(&client).map_err(|_| Refusal::TokenClientGone)?;
     let scopes = Scopes::selected(realm, &client, &token.scope);
     let reach = TokenReach::of(realm, &client, token);
+    let named = || {
+        realm.clients.named(token.aud.as_slice().first()?).filter(|own| realm.exchange.is_provider(&own.id))
+    };
+    let provider =
+        token.resource.as_ref().map(|_| named().cloned().ok_or(Refusal::TokenClientGone)).transpose()?;
     let (db, realm_id, token_id) = (&call.services.db, realm.id, token.jti);
     let Some(session) = token.sid else {
         let account =
@@ -102,7 +123,7 @@ pub async fn inspect(call: &Call, token: &Token) -> Result<Bearer, Failure> {
         let user = account.ok_or(Refusal::TokenClientGone)?.clone();
         let revoked = db.read(move |tx| store::revoked_tokens::contains(tx, realm_id, token_id)).await?;
         check_token(realm, &client, &user, token, revoked)?;
-        return Ok(Bearer { login: Login::of_client(&client, None), client, user, scopes, reach });
+        return Ok(Bearer { login: Login::of_client(&client, None), client, user, scopes, reach, provider });
     };
     let token_state = db.token_state(TokenKey { realm: realm_id, session, id: token_id }).await?;
     let Some(token_state) = token_state else {
@@ -115,7 +136,7 @@ pub async fn inspect(call: &Call, token: &Token) -> Result<Bearer, Failure> {
     if token.kind.is_refresh() && realm.settings.revoke_refresh_token && newest != Some(token_id) {
         return Err(Refusal::TokenRevoked.into());
     }
-    Ok(Bearer { scopes: scopes.within(&grant.scopes), client, user, login: grant.login, reach })
+    Ok(Bearer { scopes: scopes.within(&grant.scopes), client, user, login: grant.login, reach, provider })
 }
 
 pub fn check_state(

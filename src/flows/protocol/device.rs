@@ -23,8 +23,16 @@ use crate::store::login::{counters, tickets};
 
 /// A request is remembered for longer than it is good, so that its device learns that it has expired.
 const REMEMBERED_SECONDS: i64 = 600;
-const PARAMETERS: [&str; 7] =
-    ["client_id", "response_type", "scope", "nonce", "code_challenge", "code_challenge_method", "acr_values"];
+const PARAMETERS: [&str; 8] = [
+    "client_id",
+    "response_type",
+    "scope",
+    "nonce",
+    "code_challenge",
+    "code_challenge_method",
+    "acr_values",
+    "resource",
+];
 
 pub struct Started {
     pub device_code: String,

@@ -10,11 +10,11 @@ use crate::model::audit::event::EventKind;
 use crate::model::clients::claim_name::Claims;
 use crate::model::clients::client::Client;
 use crate::model::clients::mapper::Target;
-use crate::model::protocol::claims;
 use crate::model::protocol::params::Params;
 use crate::model::protocol::refusal::{Failure, Refusal};
 use crate::model::protocol::token::{Token, TokenKind};
 use crate::model::protocol::token_reach::unfit_for_provider;
+use crate::model::protocol::{claims, resource};
 
 /// `None` is an inactive token. Why it is inactive goes to the audit log and not to the caller.
 pub async fn introspect(
@@ -64,6 +64,7 @@ fn describe(call: &Call, token: &Token, bearer: &Bearer, caller: &Client) -> Res
     claims.extend(token.exp.map(|exp| ("exp".to_owned(), exp.into())));
     claims.insert("iat".into(), token.iat.into());
     claims.extend(token.cnf.claim());
+    claims.shift_remove(resource::CLAIM);
     let kind = if token.kind == TokenKind::Access { token.cnf.scheme() } else { token.kind.as_str() };
     let texts = [
         ("jti", Some(token.jti.to_string())),
@@ -72,6 +73,7 @@ fn describe(call: &Call, token: &Token, bearer: &Bearer, caller: &Client) -> Res
         ("azp", Some(token.azp.clone())),
         ("session_state", session.clone()),
         ("sid", session),
+        (resource::CLAIM, token.resource.clone()),
         ("scope", Some(subject.entitlement.listed())),
         ("client_id", Some(token.azp.clone())),
         ("username", Some(bearer.user.username.clone())),

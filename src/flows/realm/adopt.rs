@@ -15,7 +15,7 @@ use crate::model::base::secret;
 use crate::model::clients::mapper::Mapper;
 use crate::model::realm::Realm;
 use crate::model::realm::connections::{Connection, Directory, Upstream};
-use crate::model::realm::exchange_records::{Agency, Agreement, Api, Record, Separation};
+use crate::model::realm::exchange_records::{Agency, Api, Record, Separation};
 use crate::model::sources::connection::Shape;
 use crate::model::sources::mail_server::MailServer;
 
@@ -189,15 +189,10 @@ fn records(rep: &mut ExchangeRep, realm: &Realm) {
             named::<Api>(realm, &own.api),
             own.consumer_client_id.as_ref().and_then(|id| realm.clients.named(id)),
         );
-        let is_same = |old: &&Agreement| {
-            Some(&old.api) == api.as_ref() && consumer.is_some_and(|client| client.id == old.consumer)
-        };
-        own.id = realm
-            .exchange
-            .all()
-            .filter(is_same)
+        own.id = (consumer.into_iter().flat_map(|client| realm.exchange.agreements_of(&client.id)))
+            .filter(|old| Some(&old.api) == api.as_ref())
             .map(|old| old.id.clone())
             .find(|id| taken.insert(id.clone()));
     }
-    (rep.api_keys, rep.providers) = (None, None);
+    (rep.api_keys, rep.providers, rep.members, rep.history) = (None, None, None, None);
 }

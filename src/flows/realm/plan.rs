@@ -24,6 +24,7 @@ use crate::model::base::reason;
 use crate::model::base::urls::plain_segment;
 use crate::model::clients::client::Client;
 use crate::model::clients::scope::{Assignment, ClientScope};
+use crate::model::exchange::member::MembershipRep;
 use crate::model::moph::provider::ProviderRep;
 use crate::model::people::group::Group;
 use crate::model::people::role::{Holder, Role};
@@ -39,6 +40,7 @@ pub struct RealmPlan {
     pub keys: Vec<RealmKey>,
     pub notes: Notes,
     providers: Option<Vec<ProviderRep>>,
+    members: Option<Vec<MembershipRep>>,
     now: Time,
 }
 
@@ -95,13 +97,14 @@ impl RealmPlan {
             size::check_expansion(&realm)?;
         }
         realm.static_breach(now).map_or(Ok(()), |breach| Err(Invalid::new(breach).at("tgix.separations")))?;
-        let ExchangeRep { providers, retired_subjects, .. } = rep.tgix.unwrap_or_default();
+        let ExchangeRep { providers, retired_subjects, members, history, .. } = rep.tgix.unwrap_or_default();
         let mut people = People::new(author, room_for_users);
         people.retired_subjects = notes.each("tgix.retiredSubjects", &retired_subjects, |digest, _| {
             let bytes = BASE64_URL_SAFE_NO_PAD.decode(digest).ok().filter(|bytes| bytes.len() == 32);
             bytes.ok_or_else(|| Invalid::new(reason::import::digest()))
         })?;
-        let mut plan = Self { realm, people, keys, notes, providers, now };
+        people.history = plan_exchange::history(&realm, history).at("tgix")?;
+        let mut plan = Self { realm, people, keys, notes, providers, members, now };
         for (i, user) in rep.users.iter().flatten().enumerate() {
             plan.add_user(format_args!("users[{i}]"), user)?;
         }
@@ -120,6 +123,8 @@ impl RealmPlan {
         self.people.add_service_accounts(&self.realm, self.now)?;
         self.people.accounts =
             plan_providers::read(&self.people.users, &self.providers, self.now, &mut self.notes)?;
+        self.people.members =
+            plan_exchange::members(&self.realm, &self.people.users, &self.members, self.now).at("tgix")?;
         Ok(self)
     }
 }

@@ -1,13 +1,19 @@
 //! The `tgix` part of a realm file.
 
+use std::collections::{HashMap, HashSet};
+
 use crate::crypto;
 use crate::keycloak::ExchangeRep;
 use crate::model::Time;
-use crate::model::base::invalid::{Author, Invalid, Notes};
+use crate::model::base::invalid::{At, Author, Invalid, Notes};
 use crate::model::base::reason;
 use crate::model::base::secret::Secret;
+use crate::model::base::{text, validate};
 use crate::model::exchange::Editable;
 use crate::model::exchange::api_key::{ApiKeyRep, PREFIX_CHARS, prefix_of};
+use crate::model::exchange::decision::HistoryRep;
+use crate::model::exchange::member::{Membership, MembershipRep};
+use crate::model::people::user::User;
 use crate::model::realm::Realm;
 use crate::model::realm::exchange_records::{Agency, Agreement, Api, ApiKey, Issued, Separation};
 
@@ -39,6 +45,52 @@ fn add_all<R: Editable>(
         Ok(())
     };
     Notes::default().each(field, reps, add).map(drop)
+}
+
+pub fn members(
+    realm: &Realm,
+    users: &[User],
+    reps: &Option<Vec<MembershipRep>>,
+    now: Time,
+) -> Result<Vec<Membership>, Invalid> {
+    let listed = users.iter().filter(|_| reps.is_some());
+    let (ids, mut seen) =
+        (HashMap::<_, _>::from_iter(listed.map(|user| (&user.username, &user.id))), HashSet::new());
+    Notes::default().each("members", reps, |rep, _| {
+        let agency: &Agency =
+            realm.exchange.find(&rep.agency).ok_or_else(|| reason::member::unknown_agency().at("agency"))?;
+        let user = *ids
+            .get(&text::folded(&rep.username))
+            .ok_or_else(|| reason::import::unknown_user().at("username"))?;
+        if !seen.insert((&agency.id, user)) {
+            return Err(reason::member::twice().at("username"));
+        }
+        let (invited_as, joined_at) = (
+            rep.email.as_deref().map(validate::label).transpose().at("email")?,
+            rep.joined_at.unwrap_or(now),
+        );
+        Ok(Membership {
+            agency: agency.id.clone(),
+            user: user.clone(),
+            role: rep.role,
+            invited_as,
+            joined_at,
+        })
+    })
+}
+
+/// Each entry with its agreement's id.
+pub fn history(realm: &Realm, reps: Option<Vec<HistoryRep>>) -> Result<Vec<(String, HistoryRep)>, Invalid> {
+    let place = |(i, mut rep): (usize, HistoryRep)| {
+        let id = rep.agreement_id.take().filter(|id| realm.exchange.get::<Agreement>(id).is_some());
+        Ok((
+            id.ok_or_else(|| {
+                reason::exchange::unknown_agreement().at(format_args!("history[{i}].agreementId"))
+            })?,
+            rep,
+        ))
+    };
+    reps.into_iter().flatten().enumerate().map(place).collect()
 }
 
 /// A key with neither form comes in uncollected, to be regenerated or handed over by link.

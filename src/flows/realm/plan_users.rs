@@ -13,6 +13,8 @@ use crate::model::base::invalid::{At, Author, Invalid, Notes};
 use crate::model::base::memory::Room;
 use crate::model::base::reason;
 use crate::model::base::{secret, validate};
+use crate::model::exchange::decision::HistoryRep;
+use crate::model::exchange::member::Membership;
 use crate::model::moph::person::Account;
 use crate::model::people::credential::{Credential, Link, OLD_PASSWORD, RECOVERY_CODES};
 use crate::model::people::password::{NewPassword, Password, PlannedPassword};
@@ -36,6 +38,9 @@ pub struct People {
     pub consents: Vec<(UserId, Consent)>,
     pub accounts: Vec<(UserId, Account)>,
     pub retired_subjects: Vec<Vec<u8>>,
+    pub members: Vec<Membership>,
+    /// Of agreements, each entry with its own one's id.
+    pub history: Vec<(String, HistoryRep)>,
     author: Author,
     room: Room,
     /// Digests of what must be unique. The database would refuse a duplicate too, but could not say which entry it is.
@@ -212,6 +217,8 @@ impl People {
         store::credentials::insert(tx, realm.id, &self.credentials)?;
         store::identity_links::insert(tx, realm.id, &self.links)?;
         store::consents::save(tx, realm.id, &self.consents)?;
+        store::exchange::members::save(tx, realm.id, &self.members)?;
+        store::exchange::history::add_all(tx, realm.id, &self.history)?;
         store::retired_subjects::insert(tx, realm.id, &self.retired_subjects)?;
         store::moph::insert(tx, realm.id, &self.accounts)
     }

@@ -69,3 +69,20 @@ pub const CLOCK_LEEWAY_SECONDS: i64 = 15;
 
 /// In one realm file.
 pub const CLIENT_SCOPES: usize = 5000;
+
+/// Of a purpose, a legal basis, a reason, and the description of a member's API.
+pub const PROSE_CHARS: usize = 2000;
+/// Of an OpenAPI document, and of a member's API.
+pub const OPERATIONS: usize = 1000;
+/// Of systems, of APIs, and of members with their invitations, that one agency may add by itself.
+pub const AGENCY_THINGS: usize = 200;
+/// The share of a realm's configuration past which an agency adds nothing by itself.
+pub const AGENCY_BYTES: usize = 4 * MIB;
+/// In an hour.
+pub const MEMBER_CHANGES: i64 = 1000;
+/// By one agency's members, in a day.
+pub const INVITATIONS: i64 = 50;
+pub const AGENCY_LIST_BYTES: usize = 8 * MIB;
+pub const AGENCY_LIST_ROWS: usize = 20_000;
+/// How long a replaced API key, or an agency's replaced secret, may go on working.
+pub const OVERLAP_SECONDS: i64 = 30 * 86_400;

@@ -9,6 +9,9 @@ use super::validate;
 
 const SEGMENT: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'.').remove(b'~');
 
+/// Where a login comes back to, under the console and under the portal.
+pub const CALLBACK: &str = "!callback";
+
 pub fn segment(name: &str) -> impl std::fmt::Display {
     utf8_percent_encode(name, SEGMENT)
 }
@@ -125,6 +128,20 @@ impl RealmUrls {
 
     pub fn key_collection(&self, code: &str) -> String {
         format!("{}/tgix/collect?code={code}", self.issuer)
+    }
+
+    /// `page` is empty, or has no slash at its start.
+    pub fn portal(&self, page: &str) -> String {
+        format!("{}/tgix/portal/{page}", self.issuer)
+    }
+
+    /// Of a private sandbox.
+    pub fn sample_api(&self) -> String {
+        self.join("tgix/sample-api")
+    }
+
+    pub fn portal_path(&self) -> String {
+        self.portal("").split_off(self.path_start)
     }
 
     pub fn broker(&self, alias: &str) -> String {

@@ -10,10 +10,11 @@ use crate::model::Time;
 use crate::model::base::attributes::in_range;
 use crate::model::base::ids::ClientUid;
 use crate::model::base::invalid::{At, Invalid};
+use crate::model::base::limits::PROSE_CHARS;
 use crate::model::base::reason;
 use crate::model::people::role::RoleSet;
 use crate::model::realm::Realm;
-use crate::model::realm::exchange_records::{Agreement, Api, Record, Status};
+use crate::model::realm::exchange_records::{Agreement, Api, Record, Side, Status};
 use crate::model::realm::rights::ADMIN_CLIENTS;
 
 #[derive(Clone, Default, Serialize, Deserialize, ToSchema)]
@@ -42,6 +43,18 @@ pub struct AgreementRep {
     pub reference: Option<String>,
     /// Read-only: it is active, and within its dates.
     pub in_force: Option<bool>,
+    /// What the data is for. A member's request needs it.
+    pub purpose: Option<String>,
+    /// The law that allows it. A member's request needs it.
+    pub legal_basis: Option<String>,
+    /// Who suspended it: the operator, unless this says otherwise.
+    pub suspended_by: Option<Side>,
+    /// Read-only, as are the next two: the agency's code.
+    pub consumer_agency: Option<String>,
+    pub provider_agency: Option<String>,
+    /// When a member asked for it.
+    #[schema(value_type = Option<String>)]
+    pub created_at: Option<Value>,
 }
 
 impl Agreement {
@@ -83,6 +96,15 @@ impl Editable for Agreement {
             .transpose()
             .at("roles")?;
         let rate = rep.rate_per_minute.unwrap_or(old.and_then(|old| old.rate_per_minute));
+        let status = rep.status.or(old.map(|old| old.status)).unwrap_or(Status::Requested);
+        let suspended_by = match status {
+            Status::Suspended if rep.status.is_some() => rep.suspended_by.or(Some(Side::Operator)),
+            Status::Suspended => old.and_then(Self::suspender),
+            Status::Ended => {
+                rep.suspended_by.or(old.and_then(Self::suspender)).filter(|own| *own == Side::Operator)
+            }
+            _ => None,
+        };
         let agreement = Self {
             id: fields::id(&rep.id, old.map(Self::id))?,
             api: api.id.clone(),
@@ -91,17 +113,23 @@ impl Editable for Agreement {
             roles: roles
                 .or_else(|| Some(old?.roles.clone()))
                 .ok_or_else(|| reason::field::required().at("roles"))?,
-            status: rep.status.or(old.map(|old| old.status)).unwrap_or(Status::Requested),
+            status,
             valid_from: fields::moment(&rep.valid_from, old.and_then(|old| old.valid_from), false)
                 .at("validFrom")?,
             valid_until: fields::moment(&rep.valid_until, old.and_then(|old| old.valid_until), true)
                 .at("validUntil")?,
             rate_per_minute: rate.map(|rate| in_range(rate, 1)).transpose().at("ratePerMinute")?,
             reference: rep.reference.clone().or_else(|| old?.reference.clone()),
-            purpose: None,
-            legal_basis: None,
-            suspended_by: None,
-            created_at: None,
+            purpose: fields::prose(&rep.purpose, old.and_then(|old| old.purpose.as_ref()), PROSE_CHARS)
+                .at("purpose")?,
+            legal_basis: fields::prose(
+                &rep.legal_basis,
+                old.and_then(|old| old.legal_basis.as_ref()),
+                PROSE_CHARS,
+            )
+            .at("legalBasis")?,
+            suspended_by,
+            created_at: fields::birth(&rep.created_at, old.map(|old| old.created_at))?,
         };
         if agreement.valid_from.zip(agreement.valid_until).is_some_and(|(start, end)| end <= start) {
             return Err(reason::exchange::ends_first().at("validUntil"));
@@ -120,6 +148,7 @@ impl Editable for Agreement {
     }
 
     fn view(&self, realm: &Realm, now: Time) -> AgreementRep {
+        let code = |client| realm.exchange.agency_of(client).map(|agency| agency.code.clone());
         AgreementRep {
             id: Some(self.id.clone()),
             api: realm.exchange.find::<Api>(&self.api).map(|api| api.name.clone()),
@@ -131,6 +160,12 @@ impl Editable for Agreement {
             rate_per_minute: Some(self.rate_per_minute),
             reference: self.reference.clone(),
             in_force: Some(self.is_in_force(now)),
+            purpose: self.purpose.clone(),
+            legal_basis: self.legal_basis.clone(),
+            suspended_by: self.suspender(),
+            consumer_agency: code(&self.consumer),
+            provider_agency: code(&self.provider),
+            created_at: fields::shown(self.created_at),
         }
     }
 }

@@ -13,7 +13,7 @@ use crate::model::base::reason;
 use crate::model::base::secret::{Secret, reveal};
 use crate::model::people::role::RoleSet;
 use crate::model::realm::Realm;
-use crate::model::realm::exchange_records::{Agreement, Api, ApiKey, Issued, Record};
+use crate::model::realm::exchange_records::{Agreement, Api, ApiKey, Issued, Record, Status};
 
 pub const PREFIX_CHARS: usize = 7;
 pub const SECRET_CHARS: usize = 43;
@@ -57,7 +57,8 @@ pub struct ApiKeyRep {
     pub prefix: Option<String>,
     /// In a realm file, with `prefix`, instead of `apiKey`: the key's SHA-256 in hexadecimal.
     pub hash: Option<String>,
-    /// `active`, `uncollected`, `expired` or `revoked`. Only the last can be set. All that follows is read-only.
+    /// `active`, `uncollected`, `expired` or `revoked`; or, of its agreement, `pending`, `suspended` or `ended`.
+    /// Only `revoked` can be set. All that follows is read-only.
     pub status: Option<String>,
     pub api: Option<String>,
     pub consumer_client_id: Option<String>,
@@ -73,6 +74,19 @@ pub struct ApiKeyRep {
 impl ApiKeyRep {
     pub fn used_at(self, time: Option<Time>) -> Self {
         Self { last_used_at: fields::shown(time), ..self }
+    }
+}
+
+impl Agreement {
+    /// The status that it gives its keys, unless it is in force.
+    fn idleness(&self, now: Time) -> Option<&'static str> {
+        match self.status {
+            _ if self.is_in_force(now) => None,
+            Status::Suspended => Some("suspended"),
+            Status::Requested => Some("pending"),
+            _ if self.is_binding(now) => Some("pending"),
+            _ => Some("ended"),
+        }
     }
 }
 
@@ -128,6 +142,7 @@ impl Editable for ApiKey {
         match rep.status.as_deref() {
             None | Some("active" | "uncollected" | "revoked") => {}
             Some("expired") if rep.expires_at.is_some() => {}
+            sent if old.is_some() && sent == agreement.idleness(now) => {}
             Some(_) => {
                 return Err(reason::api_key::status().at("status"));
             }
@@ -184,7 +199,9 @@ impl Editable for ApiKey {
             allow_writes: Some(self.allow_writes),
             revoked: Some(self.revoked),
             prefix: self.current.as_ref().map(|issued| issued.prefix.clone()),
-            status: Some(self.end(now).unwrap_or(usable).to_owned()),
+            status: Some(
+                self.end(now).or(agreement.and_then(|own| own.idleness(now))).unwrap_or(usable).to_owned(),
+            ),
             api: agreement
                 .and_then(|agreement| realm.exchange.find::<Api>(&agreement.api))
                 .map(|api| api.name.clone()),

@@ -2,6 +2,11 @@
 
 use crate::model::base::reason;
 
+/// What the check answers with. The first two are the standard's.
+pub const BAD_KEY: &str = "Unauthorized - ApiKey invalid or ApiKey not found";
+pub const BAD_TOKEN: &str = "Unauthorized - Access Token invalid or Access Token not found";
+pub const BAD_PROVIDER: &str = "Unauthorized - X-Provider-Authorization invalid or not found";
+
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 pub enum Denial {
     #[error("{}", reason::gateway::not_provider(.0))]
@@ -12,6 +17,8 @@ pub enum Denial {
     BadKey(&'static str),
     #[error("{}", reason::gateway::bad_token(.0))]
     BadToken(String),
+    #[error("{}", reason::gateway::no_audience())]
+    NoAudience,
     #[error("{0}")]
     Unclear(String),
     #[error("{}", reason::gateway::no_agreement())]
@@ -30,7 +37,7 @@ impl Denial {
         match self {
             Self::BadProvider(_) => "invalid_client_credentials",
             Self::BadKey(_) => "invalid_api_key",
-            Self::BadToken(_) => "invalid_token",
+            Self::BadToken(_) | Self::NoAudience => "invalid_token",
             Self::UnknownApi | Self::Unclear(_) => "invalid_request",
             Self::NoAgreement | Self::NoRule | Self::ReadOnlyKey => "access_denied",
             Self::TooMany(_) => "rate_limited",

@@ -3,13 +3,21 @@
 
 pub mod access;
 pub mod agency;
+pub mod agency_list;
 pub mod agreement;
 pub mod api;
 pub mod api_key;
+pub mod base_url;
+pub mod catalogue;
+pub mod decision;
 pub mod denial;
 mod fields;
+pub mod member;
+pub mod openapi;
+pub mod ownership;
 pub mod review;
 pub mod separation;
+pub mod system;
 pub mod usage;
 
 use serde::Serialize;

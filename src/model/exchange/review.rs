@@ -9,7 +9,7 @@ use crate::model::clients::client::Client;
 use crate::model::people::role::{Role, RoleSet};
 use crate::model::people::user::User;
 use crate::model::realm::Realm;
-use crate::model::realm::exchange_records::{Agreement, Api, ApiKey, Rule};
+use crate::model::realm::exchange_records::{Agreement, Api, Rule};
 
 /// One way in which someone can call what one rule covers.
 #[derive(Serialize, ToSchema)]
@@ -105,7 +105,7 @@ impl<'a> AccessPath<'a> {
         let mut found =
             Vec::from_iter(self.rules.iter().filter_map(|rule| self.access("system", rule, &agreed)));
 
-        let keys = self.realm.exchange.all::<ApiKey>().filter(|key| key.agreement == self.agreement.id);
+        let keys = self.realm.exchange.keys_under(&self.agreement.id);
         for key in keys.filter(|key| method.is_none_or(|method| key.allows_method(method))) {
             let roles = self.realm.roles_of_key(key, self.agreement, now).unwrap_or_default();
             let access = |rule: &&Rule| {

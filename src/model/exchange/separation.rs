@@ -9,7 +9,7 @@ use utoipa::ToSchema;
 
 use super::{Editable, fields};
 use crate::model::Time;
-use crate::model::base::ids::RoleId;
+use crate::model::base::ids::{ClientUid, RoleId};
 use crate::model::base::invalid::{At, Invalid};
 use crate::model::base::reason::{self, Reason};
 use crate::model::base::validate;
@@ -111,6 +111,14 @@ impl Realm {
                 .flat_map(|client| self.agreed_roles(client, |agreement| agreement.is_binding(now))),
         );
         Some(self.broken_separation(Kind::Static, &roles)?.breach(reason::user::named(&user.username)))
+    }
+
+    /// By its agreements alone, or together with what its service account holds.
+    pub fn static_breach_of_consumer(&self, id: &ClientUid, now: Time) -> Option<Reason> {
+        let (client, agreed) = (self.clients.get(id)?, self.agreed_roles(id, |own| own.is_binding(now)));
+        let broken = self.broken_separation(Kind::Static, &agreed);
+        (broken.map(|separation| separation.breach(reason::client::named(&client.client_id))))
+            .or_else(|| self.static_breach_by(self.service_accounts.get(id)?, now))
     }
 
     /// The first composite role, group, consumer or service account that breaks a static separation.

@@ -2,6 +2,7 @@
 
 use chrono::NaiveDate;
 
+use crate::model::Time;
 use crate::model::base::ids::RealmId;
 
 /// What calls are counted by. A part that is not known is empty. Names stay readable after their records are deleted.
@@ -23,8 +24,17 @@ pub struct Calls {
     pub refused: i64,
 }
 
+/// The names of an agency's APIs and systems, each with since when it is theirs: a name that falls free can be taken.
+#[derive(Debug, Clone, Default)]
+pub struct Holdings {
+    pub apis: Vec<(String, Time)>,
+    pub systems: Vec<(String, Time)>,
+}
+
 #[derive(Debug, Clone, Default)]
 pub struct UsageFilter {
+    /// Only calls to these APIs, or by these systems.
+    pub within: Option<Holdings>,
     pub from: Option<NaiveDate>,
     pub to: Option<NaiveDate>,
     pub api: Option<String>,

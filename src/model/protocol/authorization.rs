@@ -8,19 +8,20 @@ use serde::{Deserialize, Serialize};
 use super::claims_request::ClaimsRequest;
 use super::params::Params;
 use super::refusal::Refusal;
-use super::scopes;
 use super::scopes::{OPENID, Scopes};
 use super::session::Session;
-use crate::model::base::urls::{PublicUrl, RealmUrls};
+use super::{resource, scopes};
+use crate::model::base::urls::{CALLBACK, PublicUrl, RealmUrls};
 use crate::model::clients::acr::LevelNames;
 use crate::model::clients::client::Client;
 use crate::model::clients::policy::ChallengeMethod;
 use crate::model::clients::redirect::RedirectUri;
 use crate::model::realm::Realm;
+use crate::model::realm::rights::CONSOLE_CLIENT;
 use crate::model::{Time, after};
 
 /// The parameters that make up a request. The login form carries them along, and they are checked anew.
-pub const PARAMETERS: [&str; 24] = [
+pub const PARAMETERS: [&str; 25] = [
     "client_id",
     "redirect_uri",
     "response_type",
@@ -41,6 +42,7 @@ pub const PARAMETERS: [&str; 24] = [
     "claims",
     "dpop_jkt",
     "request_uri",
+    resource::PARAMETER,
     USER_CODE,
     IDP_HINT,
     EXECUTION,
@@ -154,11 +156,16 @@ impl ReplyTo {
             None => registered.only_exact(),
         };
         let uri = uri.ok_or(Refusal::MissingParameter("redirect_uri"))?;
-        let redirect_uri = RedirectUri::check(&uri, &[registered]).map_err(|flaw| Refusal::BadRedirect {
-            parameter: "redirect_uri",
-            uri,
-            flaw,
-        })?;
+        // The portal signs in through the console's client, in realms from before it too.
+        let is_portal =
+            client.client_id == CONSOLE_CLIENT && uri == public.realm(&realm.name).portal(CALLBACK);
+        let checked = if is_portal {
+            Ok(RedirectUri::own(uri.clone()))
+        } else {
+            RedirectUri::check(&uri, &[registered])
+        };
+        let redirect_uri =
+            checked.map_err(|flaw| Refusal::BadRedirect { parameter: "redirect_uri", uri, flaw })?;
         let usual = match ResponseType::parse(params) {
             Ok(response_type) if response_type.has_tokens() => ResponseMode::Fragment,
             _ => ResponseMode::Query,
@@ -216,6 +223,8 @@ pub struct AuthorizationRequest {
     pub redirect_uri_was_sent: bool,
     pub response_type: ResponseType,
     pub scopes: Scopes,
+    /// The base URLs of the APIs that its tokens may be for.
+    pub resources: Vec<String>,
     pub nonce: Option<String>,
     pub challenge: Option<Challenge>,
     pub prompt: Prompt,
@@ -254,6 +263,7 @@ impl AuthorizationRequest {
         realm: &Realm,
         reply_to: ReplyTo,
         device: Option<String>,
+        now: Time,
     ) -> Result<Self, Refusal> {
         params.check()?;
         // OpenID Connect Core §6: these may be refused, but never ignored.
@@ -319,6 +329,7 @@ impl AuthorizationRequest {
             redirect_uri_was_sent: params.get("redirect_uri").is_some(),
             response_type,
             scopes,
+            resources: resource::read(realm, client, &params.all(resource::PARAMETER), now)?,
             nonce: params.owned("nonce"),
             challenge: if response_type.code { Challenge::parse(params, client)? } else { None },
             prompt: Prompt::parse(params)?,

@@ -11,6 +11,7 @@ pub mod lifetimes;
 pub mod moph_request;
 pub mod params;
 pub mod refusal;
+pub mod resource;
 pub mod scopes;
 pub mod session;
 pub mod token;

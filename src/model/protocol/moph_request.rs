@@ -41,6 +41,7 @@ pub fn read(payload: &[u8]) -> Option<Token> {
     let id = |start: usize| Uuid::try_parse(jti.get(start..start + 32)?).ok();
     Some(Token {
         cnf: Default::default(),
+        resource: None,
         kind: TokenKind::Access,
         jti: id(0)?,
         sid: Some(SessionId(id(32)?)),

@@ -63,8 +63,10 @@ impl Params {
             let value = checked(&name, value);
             match (values.get_mut(&name), value) {
                 (None, value) => drop(values.insert(name, value)),
-                // RFC 8693 §2.1 lets this one come several times.
-                (Some(Ok(earlier)), Ok(value)) if name == "audience" => *earlier += &format!("\n{value}"),
+                // RFC 8693 §2.1 and RFC 8707 §2 let these come several times.
+                (Some(Ok(earlier)), Ok(value)) if matches!(name.as_str(), "audience" | "resource") => {
+                    *earlier += &format!("\n{value}")
+                }
                 // RFC 6749 §3.1: no other may.
                 (Some(first), _) => *first = Err(Flaw::Repeated),
             }
@@ -125,7 +127,7 @@ impl Params {
         self.values.contains_key(name)
     }
 
-    /// The values of the one parameter that may be repeated.
+    /// The values of a parameter that may be repeated.
     pub fn all(&self, name: &str) -> Vec<String> {
         self.get(name)
             .unwrap_or_default()

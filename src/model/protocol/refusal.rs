@@ -118,6 +118,12 @@ pub enum Refusal {
     WrongChallengeMethod,
     #[error("{}", reason::refusal::unknown_scopes(.0))]
     UnknownScopes(String),
+    #[error("{}", reason::refusal::unknown_resource())]
+    UnknownResource,
+    #[error("{}", reason::refusal::ungranted_resource())]
+    UngrantedResource,
+    #[error("{}", reason::refusal::several_resources())]
+    SeveralResources,
     #[error("{}", reason::refusal::offline_not_allowed())]
     OfflineNotAllowed,
     #[error("{}", reason::refusal::login_required())]
@@ -301,6 +307,7 @@ impl Refusal {
             | UnknownScopes(_)
             | TwoBearerTokens
             | LogoutTargetWithoutClient => "invalid_request",
+            UnknownResource | UngrantedResource | SeveralResources => "invalid_target",
             RealmDisabled => "realm_disabled",
             HttpsRequired => "ssl_required",
             UnknownClient(_) | NoClient | TokenClientGone => "client_not_found",

@@ -87,10 +87,13 @@ impl Scopes {
 }
 
 /// What a set of scopes comes to for one user, under the configuration as it is now.
+#[derive(Clone)]
 pub struct Entitlement<'r> {
     pub openid: bool,
     pub scopes: Vec<&'r ClientScope>,
     pub roles: RoleSet<'r>,
+    /// The one provider that its token is for.
+    pub provider: Option<&'r Client>,
     /// The `role:` scopes that took effect, and those of this server's own doors.
     choices: Vec<String>,
 }
@@ -139,6 +142,7 @@ impl<'r> Entitlement<'r> {
             choices: wanted.0.iter().filter(took_effect).cloned().collect(),
             scopes,
             roles,
+            provider: None,
         }
     }
 
@@ -157,6 +161,11 @@ impl<'r> Entitlement<'r> {
             self.roles.retain(|_, role| role.client.as_ref().is_none_or(is_named));
         }
         self
+    }
+
+    pub fn for_provider(mut self, provider: &'r Client) -> Self {
+        self.roles.retain(|_, role| role.client.as_ref() == Some(&provider.id));
+        Self { provider: Some(provider), ..self }
     }
 
     /// The `scope` claim.

@@ -50,6 +50,9 @@ pub struct Token {
     pub scope: String,
     #[serde(default)]
     pub cnf: Binding,
+    /// It was asked for with this `resource`, and is for the provider in `aud` alone.
+    #[serde(rename = "tgix_resource")]
+    pub resource: Option<String>,
 }
 
 /// The keys that a token is good only together with (RFC 7800).

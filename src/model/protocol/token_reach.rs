@@ -13,6 +13,9 @@ pub struct TokenReach([bool; 3]);
 
 impl TokenReach {
     pub fn of(realm: &Realm, client: &Client, token: &Token) -> Self {
+        if token.resource.is_some() {
+            return Self([false; 3]);
+        }
         let mut providers = realm.exchange.agreements_of(&client.id).map(|agreement| &agreement.provider);
         // A provider may still hold a token from before its agreement was deleted.
         let had_another = client.policy.agreement_deleted_at.is_some_and(|at| token.iat <= at);
@@ -32,7 +35,7 @@ impl TokenReach {
 
 /// Why a provider must not take this token, whatever agreement its client has.
 pub fn unfit_for_provider(realm: &Realm, token: &Token, provider: &ClientUid) -> Option<String> {
-    if realm.policy.unconfined_tokens {
+    if realm.policy.unconfined_tokens && token.resource.is_none() {
         return None;
     }
     if let Some(api) = names(&token.scope).find_map(OwnApi::of_scope) {

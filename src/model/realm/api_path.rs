@@ -11,6 +11,7 @@ use unicode_normalization::UnicodeNormalization;
 use crate::model::base::invalid::Invalid;
 use crate::model::base::limits::PARAMETER_BYTES;
 use crate::model::base::reason::{self, Reason};
+use crate::model::base::urls::{decoded, segment};
 
 /// Decoded, with its dot segments resolved.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -72,22 +73,123 @@ impl CleanPath {
     }
 }
 
-#[derive(Debug, Clone, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub enum PathPattern {
     Exact(String),
     /// Ends in a slash.
     Below(String),
+    /// As it is shown: with a `{parameter}` in some segments, and perhaps `*` as the last.
+    Template(String),
+}
+
+fn escaped(text: &str) -> String {
+    text.replace('%', "%25").replace('*', "%2A").replace('{', "%7B").replace('}', "%7D")
+}
+
+/// What a segment has before its parameter, the parameter's name, and what it has after.
+fn parameter(segment: &str) -> Option<[&str; 3]> {
+    let (before, rest) = segment.split_once('{')?;
+    rest.split_once('}').map(|(name, after)| [before, name, after])
+}
+
+fn plain(written: &str) -> Result<String, Invalid> {
+    if written.contains(['*', '{', '}']) || written.split('/').any(|segment| matches!(segment, "." | "..")) {
+        return Err(Invalid::new(reason::exchange::path()));
+    }
+    Ok(CleanPath::parse(&written.replace(' ', "%20")).map_err(Invalid::new)?.0)
+}
+
+fn template(written: &str) -> Result<String, Invalid> {
+    let is_name = |name: &str| {
+        (1..=64).contains(&name.len())
+            && name.bytes().all(|own| own.is_ascii_alphanumeric() || b"_-.".contains(&own))
+    };
+    let (mut names, mut sample) = (Vec::new(), Vec::new());
+    for segment in written.split('/') {
+        // A letter stands in for the parameter, so that the rest is checked as any path is.
+        sample.push(match parameter(segment) {
+            Some([before, name, after]) if is_name(name) && !after.contains('{') => {
+                names.push(Some((name, plain(&format!("/{before}x"))?.len() - 2)));
+                format!("{before}x{after}")
+            }
+            Some(_) => return Err(Invalid::new(reason::exchange::path_parameter())),
+            None => {
+                names.push(None);
+                segment.to_owned()
+            }
+        });
+    }
+    let clean = plain(&sample.join("/"))?;
+    let shown = clean.split('/').zip(names).map(|(segment, name)| match name {
+        Some((name, at)) => format!("{}{{{name}}}{}", escaped(&segment[..at]), escaped(&segment[at + 1..])),
+        None => escaped(segment),
+    });
+    Ok(Vec::from_iter(shown).join("/"))
+}
+
+/// `fold` is applied to the template's fixed parts.
+fn fits(template: &str, path: &str, fold: fn(Cow<'_, str>) -> Cow<'_, str>) -> bool {
+    let fixed = |part| fold(percent_decode_str(part).decode_utf8_lossy());
+    let mut given = path.split('/');
+    for own in template.split('/') {
+        let Some(segment) = given.next() else { return false };
+        let is_same = match parameter(own) {
+            _ if own == "*" => return !segment.is_empty(),
+            Some([before, _, after]) => (segment.strip_prefix(&*fixed(before)))
+                .and_then(|rest| rest.strip_suffix(&*fixed(after)))
+                .is_some_and(|value| !value.is_empty()),
+            None => fixed(own) == segment,
+        };
+        if !is_same {
+            return false;
+        }
+    }
+    given.next().is_none()
+}
+
+/// As the most lenient router reads a path.
+fn loose(text: Cow<'_, str>) -> Cow<'_, str> {
+    if text.is_ascii() {
+        text.to_ascii_lowercase()
+    } else {
+        text.nfkc().collect::<String>().to_uppercase().to_lowercase()
+    }
+    .into()
+}
+
+fn fixed_length(segment: &str) -> usize {
+    match parameter(segment) {
+        _ if segment == "*" => 0,
+        Some([before, _, after]) => before.len() + after.len(),
+        None => usize::MAX,
+    }
+}
+
+/// For each segment of a path, the most that any pattern which could take the path spells out there.
+pub struct Rivals(Vec<usize>);
+
+impl Rivals {
+    pub fn among<'p>(patterns: impl IntoIterator<Item = &'p PathPattern>, path: &CleanPath) -> Self {
+        let path = loose(path.as_str().into());
+        let mut most = vec![0; path.split('/').count()];
+        for shown in patterns.into_iter().map(ToString::to_string).filter(|own| fits(own, &path, loose)) {
+            most.iter_mut()
+                .zip(shown.split('/'))
+                .for_each(|(most, own)| *most = fixed_length(own).max(*most));
+        }
+        Self(most)
+    }
 }
 
 impl PathPattern {
     pub fn parse(written: &str) -> Result<Self, Invalid> {
         let below = written.strip_suffix('*').filter(|prefix| prefix.ends_with('/'));
         let fixed = below.unwrap_or(written);
-        if fixed.contains(['*', '{', '}']) || fixed.split('/').any(|segment| matches!(segment, "." | "..")) {
-            return Err(Invalid::new(reason::exchange::path()));
-        }
-        let path = CleanPath::parse(&fixed.replace(' ', "%20")).map_err(Invalid::new)?.0;
-        Ok(if below.is_some() { Self::Below(path) } else { Self::Exact(path) })
+        Ok(match (fixed.contains('{'), below.is_some()) {
+            (true, is_below) => Self::Template(template(fixed)? + if is_below { "*" } else { "" }),
+            (false, true) => Self::Below(plain(fixed)?),
+            (false, false) => Self::Exact(plain(fixed)?),
+        })
     }
 
     /// `/items/*` does not match `/items/`, which many frameworks take for `/items`.
@@ -97,15 +199,37 @@ impl PathPattern {
             Self::Below(prefix) => {
                 path.0.strip_prefix(prefix).is_some_and(|rest| !rest.is_empty() || prefix == "/")
             }
+            Self::Template(own) => fits(own, &path.0, |part| part),
         }
+    }
+
+    /// A router gives `/items/export`, in any case of letters, to that operation and not to `/items/{id}`.
+    /// So a parameter yields wherever one of the patterns that could take the path spells out more.
+    pub fn yields_to(&self, rivals: &Rivals) -> bool {
+        let Self::Template(own) = self else { return false };
+        own.split('/').zip(&rivals.0).any(|(own, most)| own != "*" && *most > fixed_length(own))
+    }
+
+    /// A path that it matches, percent-encoded. Each parameter is 1.
+    pub fn example(&self) -> String {
+        let encoded = |part: &str| segment(&decoded(part)).to_string();
+        let shown = self.to_string();
+        let filled = shown.split('/').map(|own| match parameter(own) {
+            _ if own == "*" => "1".to_owned(),
+            Some([before, _, after]) => format!("{}1{}", encoded(before), encoded(after)),
+            None => encoded(own),
+        });
+        Vec::from_iter(filled).join("/")
     }
 }
 
 impl fmt::Display for PathPattern {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (Self::Exact(path) | Self::Below(path)) = self;
-        let written = path.replace('%', "%25").replace('*', "%2A").replace('{', "%7B").replace('}', "%7D");
-        write!(f, "{written}{}", if matches!(self, Self::Below(_)) { "*" } else { "" })
+        match self {
+            Self::Exact(path) => f.write_str(&escaped(path)),
+            Self::Below(path) => write!(f, "{}*", escaped(path)),
+            Self::Template(shown) => f.write_str(shown),
+        }
     }
 }
 
@@ -128,6 +252,16 @@ mod tests {
             ("/items/*", "/itemsets/7", false),
             ("/items/*", "/items/%2e%2E/secret", false),
             ("/*", "/", true),
+            ("/items/{id}", "/items/7", true),
+            ("/items/{id}", "/items/", false),
+            ("/items/{id}", "/items/7/", false),
+            ("/items/{id}", "/items/7/parts", false),
+            ("/items/{id}/parts", "/items/%2e%2e/parts", false),
+            ("/items/{id}/*", "/items/7/parts/1", true),
+            ("/items/{id}/*", "/items/7/", false),
+            ("/files/v{n}.json", "/files/v12.json", true),
+            ("/files/v{n}.json", "/files/v.json", false),
+            ("/a%7Bb%7D/{id}", "/ax/1", false),
             ("/สินค้า/*", "/%E0%B8%AA%E0%B8%B4%E0%B8%99%E0%B8%84%E0%B9%89%E0%B8%B2/1", true),
         ] {
             assert_eq!(
@@ -169,6 +303,26 @@ mod tests {
         }
     }
 
+    #[test]
+    fn a_parameter_yields_to_what_is_spelt_out() {
+        for (other, path, expected) in [
+            ("/items/export", "/items/export", true),
+            ("/items/export", "/items/EXPORT", true),
+            ("/items/export", "/items/7", false),
+            ("/items/{id}.csv", "/items/7.CSV", true),
+            ("/items/{other}", "/items/7", false),
+            ("/items/*", "/items/7", false),
+            ("/{kind}/export", "/items/export", true),
+        ] {
+            let [own, other] = ["/items/{id}", other].map(|own| PathPattern::parse(own).unwrap());
+            assert_eq!(
+                own.yields_to(&Rivals::among([&own, &other], &CleanPath::parse(path).unwrap())),
+                expected,
+                "{other} {path}"
+            );
+        }
+    }
+
     proptest! {
         #![proptest_config(ProptestConfig { cases: 4000, ..crate::model::seeded() })]
 
@@ -182,9 +336,10 @@ mod tests {
         }
 
         #[test]
-        fn a_pattern_reads_back_as_it_is_shown(written in r"/(/|a|%25|%2A|%7b|\*| |ก){0,6}") {
+        fn a_pattern_reads_back_as_it_is_shown(written in r"/(/|a|%25|%2A|%7b|\*| |ก|\{id\}|\{|\.){0,6}") {
             if let Ok(pattern) = PathPattern::parse(&written) {
                 prop_assert_eq!(format!("{:?}", PathPattern::parse(&pattern.to_string()).unwrap()), format!("{pattern:?}"));
+                prop_assert!(pattern.matches(&CleanPath::parse(&pattern.example()).unwrap()), "{pattern}");
             }
         }
     }

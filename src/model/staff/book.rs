@@ -2,16 +2,16 @@
 
 use super::choices::Choices;
 use super::columns::Column;
-use super::grid::{Line, Row};
 use super::header::Headed;
 use super::list::StaffList;
 use super::row_kind::is_about_former_staff;
-use super::table::{Shared, Sheet, TITLE_ROWS};
+use super::table::{Shared, Sheet};
 use crate::model::base::invalid::Invalid;
 use crate::model::base::limits::{MIB, STAFF_LIST_BYTES};
 use crate::model::base::memory::Room;
 use crate::model::base::reason::{self, Reason};
 use crate::model::base::text;
+use crate::model::sheets::grid::{Line, Row, Rows, TITLE_ROWS};
 use crate::model::{Time, bangkok_time};
 
 /// In a sheet's name, these say that it is not the list itself.
@@ -76,67 +76,6 @@ impl<'c> Book<'c> {
         Self { reads_first_table_only: true, ..self }
     }
 
-    pub fn limit_text(&mut self, most: usize) {
-        self.text_limit = Some((most, most));
-    }
-
-    /// How many known headings a row has, if it could be the header.
-    pub fn header_score(&self, cells: Vec<String>) -> usize {
-        let line = Line::of(Row { cells, ..Row::default() });
-        line.and_then(|line| Headed::by(&line, None, self.shared.choices)).map_or(0, |own| own.score())
-    }
-
-    /// For a file that has no sheets.
-    pub fn begin_only_sheet(&mut self) {
-        self.sheet = Some(Sheet::new(None));
-    }
-
-    /// False for a sheet that is not to be read.
-    pub fn begin_sheet(&mut self, name: &str, is_hidden: bool) -> Result<bool, Invalid> {
-        self.end_sheet()?;
-        let (name, chosen) = (format!("{:.100}", text::for_log(name)), &self.shared.choices.sheets);
-        self.names.push(name.clone());
-        let note = match () {
-            () if chosen.iter().any(|own| text::key(own) == text::key(&name)) => None,
-            () if is_hidden => Some(reason::staff_file::hidden_sheet(&name)),
-            () if !chosen.is_empty() => Some(reason::staff_file::unread_sheet(&name)),
-            () if self.reads_first_table_only => {
-                self.shared.list.tables.first().map(|_| reason::staff_file::sheet_aside(&name))
-            }
-            () => is_aside(&name).then(|| {
-                self.has_set_aside = true;
-                reason::staff_file::sheet_aside(&name)
-            }),
-        };
-        self.sheet = note.is_none().then(|| Sheet::new(Some(name)));
-        self.shared.list.report.notes.extend(note);
-        Ok(self.sheet.is_some())
-    }
-
-    pub fn hide_columns(&mut self, columns: impl Iterator<Item = usize>) {
-        if let Some(sheet) = &mut self.sheet {
-            sheet.hidden_columns.extend(columns.take_while(|column| *column < super::grid::COLUMNS));
-        }
-    }
-
-    pub fn take(&mut self, row: Row) -> Result<(), Invalid> {
-        let bytes: usize = row.cells.iter().map(String::len).sum();
-        self.room.take(bytes)?;
-        if let Some((most, left)) = &mut self.text_limit {
-            let full = || Invalid::new(reason::workbook::much_text(*most / MIB));
-            *left = left.checked_sub(bytes + row.cells.len()).ok_or_else(full)?;
-        }
-        match self
-            .sheet
-            .as_mut()
-            .filter(|sheet| !sheet.is_hopeless())
-            .and_then(|sheet| Some((sheet, Line::of(row)?)))
-        {
-            Some((sheet, line)) => sheet.take(line, &mut self.shared),
-            None => Ok(()),
-        }
-    }
-
     fn end_sheet(&mut self) -> Result<(), Invalid> {
         let Some(mut sheet) = self.sheet.take() else { return Ok(()) };
         if sheet.finish(&mut self.shared)? {
@@ -178,5 +117,67 @@ impl<'c> Book<'c> {
         list.drop_refused();
         list.take_samples();
         Ok(list)
+    }
+}
+
+impl Rows for Book<'_> {
+    fn limit_text(&mut self, most: usize) {
+        self.text_limit = Some((most, most));
+    }
+
+    fn header_score(&self, cells: Vec<String>) -> usize {
+        let line = Line::of(Row { cells, ..Row::default() });
+        line.and_then(|line| Headed::by(&line, None, self.shared.choices)).map_or(0, |own| own.score())
+    }
+
+    fn begin_only_sheet(&mut self) {
+        self.sheet = Some(Sheet::new(None));
+    }
+
+    fn begin_sheet(&mut self, name: &str, is_hidden: bool) -> Result<bool, Invalid> {
+        self.end_sheet()?;
+        let (name, chosen) = (format!("{:.100}", text::for_log(name)), &self.shared.choices.sheets);
+        self.names.push(name.clone());
+        let note = match () {
+            () if chosen.iter().any(|own| text::key(own) == text::key(&name)) => None,
+            () if is_hidden => Some(reason::staff_file::hidden_sheet(&name)),
+            () if !chosen.is_empty() => Some(reason::staff_file::unread_sheet(&name)),
+            () if self.reads_first_table_only => {
+                self.shared.list.tables.first().map(|_| reason::staff_file::sheet_aside(&name))
+            }
+            () => is_aside(&name).then(|| {
+                self.has_set_aside = true;
+                reason::staff_file::sheet_aside(&name)
+            }),
+        };
+        self.sheet = note.is_none().then(|| Sheet::new(Some(name)));
+        self.shared.list.report.notes.extend(note);
+        Ok(self.sheet.is_some())
+    }
+
+    fn hide_columns(&mut self, columns: &mut dyn Iterator<Item = usize>) {
+        if let Some(sheet) = &mut self.sheet {
+            sheet
+                .hidden_columns
+                .extend(columns.take_while(|column| *column < crate::model::sheets::grid::COLUMNS));
+        }
+    }
+
+    fn take(&mut self, row: Row) -> Result<(), Invalid> {
+        let bytes: usize = row.cells.iter().map(String::len).sum();
+        self.room.take(bytes)?;
+        if let Some((most, left)) = &mut self.text_limit {
+            let full = || Invalid::new(reason::workbook::much_text(*most / MIB));
+            *left = left.checked_sub(bytes + row.cells.len()).ok_or_else(full)?;
+        }
+        match self
+            .sheet
+            .as_mut()
+            .filter(|sheet| !sheet.is_hopeless())
+            .and_then(|sheet| Some((sheet, Line::of(row)?)))
+        {
+            Some((sheet, line)) => sheet.take(line, &mut self.shared),
+            None => Ok(()),
+        }
     }
 }

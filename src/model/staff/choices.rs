@@ -1,9 +1,9 @@
 //! What the user says about a list, which counts for more than what its headings say.
 
 use super::columns::{self, Column};
-use super::grid;
 use crate::model::base::invalid::Invalid;
 use crate::model::base::reason;
+use crate::model::sheets::grid;
 
 const MOST: usize = 256;
 

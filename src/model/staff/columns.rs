@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 use std::sync::LazyLock;
 
-use super::cell::is_thai;
 use crate::model::people::national_id::NATIONAL_ID;
+use crate::model::sheets::cell::is_thai;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Column {

@@ -2,9 +2,9 @@
 
 use chrono::{Datelike, NaiveDate};
 
-use super::cell::Reading;
 use crate::model::base::reason;
 use crate::model::base::text::ascii_digits;
+use crate::model::sheets::cell::Reading;
 
 const MONTHS: [[&str; 3]; 12] = [
     ["มกราคม", "มค", "january"],

@@ -2,12 +2,12 @@
 
 use std::collections::{BTreeSet, HashSet};
 
-use super::cell::{self, Reading};
 use super::choices::Choices;
 use super::columns::{self, Column, Heading, Standing};
 use super::export;
-use super::grid::{COLUMNS, Line};
 use crate::model::base::reason;
+use crate::model::sheets::cell::{self, Reading};
+use crate::model::sheets::grid::{COLUMNS, Line};
 
 /// One or two rows that could be a header: each column's text, and what that says.
 pub struct Headed {

@@ -1,16 +1,13 @@
 //! Staff lists: the spreadsheets that agencies keep, read into people with one spelling of each value.
 //!
-//! `formats` turns a file into rows as the sheet shows them, and `book` takes them sheet by sheet. `table` finds
+//! `sheets` turns a file into rows as the sheet shows them, and `book` takes them sheet by sheet. `table` finds
 //! each `header`, asks `row_kind` which rows are people, and has `person` read those.
 
 mod book;
-mod cell;
 mod choices;
 mod columns;
 mod dates;
 pub mod export;
-mod formats;
-mod grid;
 mod header;
 mod list;
 pub mod memberships;
@@ -27,11 +24,11 @@ mod titles;
 use self::book::Book;
 pub use self::choices::Choices;
 pub use self::columns::Column;
-pub use self::formats::workbook_room;
 pub use self::list::{Entry, Place, StaffList};
 use super::Time;
 use super::base::invalid::Invalid;
 use super::base::reason;
+use super::sheets::formats;
 
 impl StaffList {
     /// An error is about the file as a whole.
@@ -63,6 +60,34 @@ mod tests {
             &Choices::default(),
             Time::from_timestamp(1_800_000_000, 0).unwrap(),
         )
+    }
+
+    #[test]
+    fn rows_that_go_backwards_are_refused() {
+        let mut workbook = rust_xlsxwriter::Workbook::new();
+        workbook.add_worksheet().write_column(0, 0, ["username", "anna", "ben", "anna"]).unwrap();
+        let mut sound =
+            zip::ZipArchive::new(std::io::Cursor::new(workbook.save_to_buffer().unwrap())).unwrap();
+        let mut changed = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
+        for i in 0..sound.len() {
+            let mut part = sound.by_index(i).unwrap();
+            changed.start_file(part.name().unwrap(), zip::write::SimpleFileOptions::default()).unwrap();
+            // The second anna would pass for the same row, and not for a duplicate.
+            let xml = std::io::read_to_string(&mut part).unwrap().replace(r#"r="A4""#, r#"r="A2""#);
+            std::io::Write::write_all(&mut changed, xml.as_bytes()).unwrap();
+        }
+        let refused = read(changed.finish().unwrap().get_ref()).err().unwrap();
+        assert!(refused.to_string().contains("row 2 comes after row 3"), "{refused}");
+    }
+
+    #[test]
+    fn a_text_counts_for_every_cell_that_shares_it() {
+        let mut workbook = rust_xlsxwriter::Workbook::new();
+        let column = ["username".to_owned()].into_iter().chain(vec!["x".repeat(1000); 30]);
+        workbook.add_worksheet().write_column(0, 0, column).unwrap();
+        let bytes = workbook.save_to_buffer().unwrap();
+        let within = |limit| StaffList::read(&bytes, limit, &Choices::default(), Time::UNIX_EPOCH).map(drop);
+        assert!(within(31_000).is_ok() && within(30_000).unwrap_err().to_string().contains("more text"));
     }
 
     proptest! {

@@ -1,8 +1,8 @@
 //! A name is only the name: no number, title, nickname or job.
 
-use super::cell::{self, Reading};
 use super::titles;
 use crate::model::base::reason;
+use crate::model::sheets::cell::{self, Reading};
 
 /// What follows a name, and is no part of it.
 const SUFFIXES: [&str; 7] = ["ร.น.", "ร.น", "Ph.D.", "Ph.D", "PhD", "M.D.", "R.N."];

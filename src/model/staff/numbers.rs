@@ -1,9 +1,9 @@
 //! National IDs and telephone numbers, after a spreadsheet has had them.
 
-use super::cell::Reading;
 use crate::model::base::reason;
 use crate::model::base::text::ascii_digits;
 use crate::model::people::national_id::NationalId;
+use crate::model::sheets::cell::Reading;
 
 /// Without separators or an empty fraction. An exponent is written out only if every digit is there.
 fn bare(cell: &str) -> Reading<String> {

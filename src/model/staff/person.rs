@@ -2,9 +2,7 @@
 
 use chrono::NaiveDate;
 
-use super::cell::{self, Reading};
 use super::columns::Column;
-use super::grid::Line;
 use super::header::Header;
 use super::names::Name;
 use super::{dates, names, numbers, row_kind, titles};
@@ -12,6 +10,8 @@ use crate::model::base::invalid::Invalid;
 use crate::model::base::reason::{self, Reason};
 use crate::model::base::{text, validate};
 use crate::model::people::user;
+use crate::model::sheets::cell::{self, Reading};
+use crate::model::sheets::grid::Line;
 
 /// Where in a row something is wrong.
 pub enum Source {

@@ -1,10 +1,11 @@
 //! Telling a person from a heading, a total, a note or a signature.
 
 use super::columns::Column;
-use super::grid::Line;
 use super::header::Header;
-use super::{cell, titles};
+use super::titles;
 use crate::model::base::reason::{self, Reason};
+use crate::model::sheets::cell;
+use crate::model::sheets::grid::Line;
 
 const TOTALS: &str = "รวมทั้งสิ้น|รวมทั้งหมด|รวมจำนวน|รวมย่อย|ยอดรวม|รวม|จำนวนทั้งสิ้น|จำนวน|ทั้งหมด|สรุป|grand total|subtotal|total|sum|count";
 const NOTES: &str = "หมายเหตุ|ข้อมูล ณ วันที่|ข้อมูล ณ|ณ วันที่|วันที่พิมพ์|วันที่|พิมพ์เมื่อ|ที่มา|แหล่งข้อมูล|ติดต่อ|สอบถาม|ผู้ประสานงาน|\

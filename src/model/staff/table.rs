@@ -6,7 +6,6 @@ use chrono::NaiveDate;
 
 use super::choices::Choices;
 use super::columns::Column;
-use super::grid::{self, Line};
 use super::header::{Headed, Header};
 use super::list::{Entry, Headings, Place, StaffList};
 use super::person::{Person, Source};
@@ -17,9 +16,9 @@ use crate::model::base::limits::{NOTES, STAFF_LIST_BYTES, STAFF_LIST_ROWS};
 use crate::model::base::memory::Room;
 use crate::model::base::reason::{self, Reason};
 use crate::model::base::text;
+use crate::model::sheets::grid::TITLE_ROWS;
+use crate::model::sheets::grid::{self, Line};
 
-/// How many rows may stand above the header.
-pub const TITLE_ROWS: usize = 50;
 /// A row is decided once this many are known, itself included.
 const WINDOW: usize = 6;
 const TABLES: usize = 1000;

@@ -1,5 +1,9 @@
 //! The exchange's records. Each is a typed JSON document in one table, whose references make deletions cascade.
 
+pub mod history;
+pub mod invitations;
+pub mod members;
+pub mod reminders;
 pub mod usage;
 
 use diesel::pg::PgRowByRowLoadingMode;

@@ -3,14 +3,17 @@
 use std::collections::HashMap;
 
 use chrono::NaiveDate;
+use diesel::dsl::sql;
+use diesel::pg::Pg;
 use diesel::prelude::*;
+use diesel::sql_types::{Array, BigInt, Bool, Text, Timestamptz};
 use diesel::upsert::excluded;
 
 use crate::model::Time;
 use crate::model::base::fault::Fault;
 use crate::model::base::ids::RealmId;
 use crate::model::base::search::Page;
-use crate::model::exchange::usage::{Account, Calls, UsageFilter};
+use crate::model::exchange::usage::{Account, Calls, Holdings, UsageFilter};
 use crate::store::BATCH;
 use crate::store::engine::columns::greatest;
 use crate::store::engine::schema;
@@ -76,6 +79,58 @@ pub fn add(tx: &mut Tx<'_>, counts: &[(Account, (Calls, Time))]) -> Result<(), F
     Ok(())
 }
 
+type Condition = Box<dyn BoxableExpression<usage::table, Pg, SqlType = Bool>>;
+
+/// Rows whose `column` is one of the names, and which were added to since that name's time.
+fn held(column: &str, names: Vec<(String, Time)>) -> Condition {
+    let (names, times): (Vec<_>, Vec<_>) = names.into_iter().unzip();
+    let listed = sql::<Bool>(&format!("({column} = ANY (")).bind::<Array<Text>, _>(names.clone());
+    let times = listed.sql(") AND last_call_at >= (").bind::<Array<Timestamptz>, _>(times);
+    Box::new(times.sql(")[array_position(").bind::<Array<Text>, _>(names).sql(&format!(", {column})])")))
+}
+
+fn condition(realm: RealmId, filter: UsageFilter) -> Condition {
+    let mut all = Box::new(usage::realm_id.eq(realm)) as Condition;
+    if let Some(from) = filter.from {
+        all = Box::new(all.and(usage::day.ge(from)));
+    }
+    if let Some(to) = filter.to {
+        all = Box::new(all.and(usage::day.le(to)));
+    }
+    if let Some(api) = filter.api {
+        all = Box::new(all.and(usage::api.eq(api)));
+    }
+    if let Some(consumer) = filter.consumer {
+        all = Box::new(all.and(usage::consumer.eq(consumer)));
+    }
+    if let Some(agreement) = filter.agreement {
+        all = Box::new(all.and(usage::agreement_id.eq(agreement)));
+    }
+    if let Some(key) = filter.api_key {
+        all = Box::new(all.and(usage::api_key_id.eq(key)));
+    }
+    if let Some(Holdings { apis, systems }) = filter.within {
+        all = Box::new(all.and(held("api", apis).or(held("consumer", systems))));
+    }
+    all
+}
+
+/// The calls of each day that has any, oldest first.
+pub fn by_day(
+    tx: &mut Tx<'_>,
+    realm: RealmId,
+    filter: UsageFilter,
+) -> Result<Vec<(NaiveDate, Calls)>, Fault> {
+    let sums = (usage::day, sql::<BigInt>("sum(allowed)::bigint"), sql::<BigInt>("sum(refused)::bigint"));
+    let days =
+        usage::table.filter(condition(realm, filter)).group_by(usage::day).select(sums).order(usage::day);
+    Ok(days
+        .load(tx.pg)?
+        .into_iter()
+        .map(|(day, allowed, refused)| (day, Calls { allowed, refused }))
+        .collect())
+}
+
 /// Newest day first.
 pub fn find(
     tx: &mut Tx<'_>,
@@ -83,25 +138,6 @@ pub fn find(
     filter: UsageFilter,
     page: Page,
 ) -> Result<Vec<(Account, Calls)>, Fault> {
-    let mut query = schema::api_usage::table.filter(schema::api_usage::realm_id.eq(realm)).into_boxed();
-    if let Some(from) = filter.from {
-        query = query.filter(schema::api_usage::day.ge(from));
-    }
-    if let Some(to) = filter.to {
-        query = query.filter(schema::api_usage::day.le(to));
-    }
-    if let Some(api) = filter.api {
-        query = query.filter(schema::api_usage::api.eq(api));
-    }
-    if let Some(consumer) = filter.consumer {
-        query = query.filter(schema::api_usage::consumer.eq(consumer));
-    }
-    if let Some(agreement) = filter.agreement {
-        query = query.filter(schema::api_usage::agreement_id.eq(agreement));
-    }
-    if let Some(key) = filter.api_key {
-        query = query.filter(schema::api_usage::api_key_id.eq(key));
-    }
     let order = (
         schema::api_usage::day.desc(),
         schema::api_usage::api,
@@ -110,7 +146,8 @@ pub fn find(
         schema::api_usage::api_key_id,
         schema::api_usage::key_prefix,
     );
-    let rows = query
+    let rows = usage::table
+        .filter(condition(realm, filter))
         .order(order)
         .offset(page.first as i64)
         .limit(page.max as i64)
@@ -144,9 +181,6 @@ pub fn busiest(
     realm: RealmId,
     from: chrono::NaiveDate,
 ) -> Result<Vec<([String; 3], Calls)>, Fault> {
-    use diesel::dsl::sql;
-    use diesel::sql_types::{BigInt, Text};
-
     use schema::api_usage as own;
     let totals = sql::<(Text, Text, Text, BigInt, BigInt)>(
         "agreement_id, max(consumer), max(api), sum(allowed)::bigint, sum(refused)::bigint",

@@ -10,20 +10,21 @@ use crate::model::people::password::PasswordHash;
 use crate::store::engine::columns::Json;
 use crate::store::engine::tx::Tx;
 
-const TABLES: [&str; 10] = [
+const TABLES: [&str; 11] = [
     "clients",
     "client_scopes",
     "roles",
     "groups",
     "realm_keys",
     "exchange_records",
+    "agency_invitations",
     "users",
     "credentials",
     "moph_accounts",
     "identity_links",
 ];
 /// Their rows take room, though each is no thing of its own.
-const LINK_TABLES: [&str; 7] = [
+const LINK_TABLES: [&str; 9] = [
     "user_roles",
     "user_groups",
     "role_links",
@@ -31,6 +32,8 @@ const LINK_TABLES: [&str; 7] = [
     "consents",
     "passwords",
     "retired_subjects",
+    "agency_members",
+    "agreement_history",
 ];
 
 #[derive(Clone, Copy, QueryableByName)]

@@ -73,6 +73,7 @@ pub(super) fn authorize(operation: &Operation, caller: &Caller, realm: &str) -> 
         Need::InRealm(rights) if operation.needs_all => {
             caller.require(realm, rights).and_then(|()| caller.require_all(realm))
         }
+        Need::InRealm(rights) if operation.is_for_members => caller.require_or_member(realm, rights),
         Need::InRealm(rights) => caller.require(realm, rights),
         Need::CreateRealm => realm::require_creator(caller),
         Need::AnyAdmin if caller.power.is_none() => {

@@ -119,7 +119,7 @@ pub fn taken(clash: &Clash) -> Reason {
         Clash::Link => reason::conflict::link(),
         Clash::Mapper => reason::conflict::mapper(),
         Clash::Separation(breach) => reason::conflict::separation(breach.clone()),
-        Clash::Imported(sentence) => sentence.clone(),
+        Clash::Imported(sentence) | Clash::State(sentence) => sentence.clone(),
         Clash::Other(what) => reason::conflict::other(what.clone()),
     }
 }

@@ -58,6 +58,9 @@ fn describe_operation(operation: &Operation, components: &mut Components) -> Val
         "parameters": in_path.chain(in_query).collect::<Vec<_>>(),
         "responses": responses,
     });
+    if operation.is_for_members {
+        described["x-members"] = true.into();
+    }
     if let Some((media_type, describe)) = operation.body {
         described["requestBody"] =
             json!({ "required": true, "content": { media_type: { "schema": describe(components) } } });
@@ -85,6 +88,7 @@ pub async fn document(site: Data<Site>) -> HttpResponse {
             "title": "tgix-idp admin API",
             "version": env!("CARGO_PKG_VERSION"),
             "description": "Each operation's `x-roles` lists the admin roles of which the caller needs one. \
+                            With `x-members`, a member of an agency needs none for that agency's records. \
                             Whatever a request asks for in vain is named in `Warning` headers.",
         },
         "servers": [{ "url": site.services.public.join("") }],

@@ -83,7 +83,7 @@ pub struct Request {
 
 impl Request {
     pub async fn context(&self) -> Result<AdminContext> {
-        AdminContext::over(&self.services, &self.caller, self.at.get("realm")).await
+        AdminContext::over_exchange(&self.services, &self.caller, self.at.get("realm")).await
     }
 }
 
@@ -118,6 +118,29 @@ impl<T: Described + DeserializeOwned + Send + 'static> Input for Large<T> {
     }
 }
 
+/// A file, whatever its type is said to be.
+pub struct File(pub Vec<u8>);
+
+impl Input for File {
+    const SHAPE: Option<(&str, Describe)> =
+        Some(("application/octet-stream", |_| serde_json::json!({ "type": "string", "format": "binary" })));
+
+    fn read(body: &[u8]) -> std::result::Result<Self, Invalid> {
+        Ok(Self(body.to_vec()))
+    }
+}
+
+/// JSON that may be left out.
+pub struct OrEmpty<T>(pub T);
+
+impl<T: Input + Default> Input for OrEmpty<T> {
+    const SHAPE: Option<(&str, Describe)> = T::SHAPE;
+
+    fn read(body: &[u8]) -> std::result::Result<Self, Invalid> {
+        if body.is_empty() { Ok(T::default()) } else { T::read(body) }.map(Self)
+    }
+}
+
 pub struct PlainText(pub String);
 
 impl Input for PlainText {
@@ -140,6 +163,8 @@ pub struct Operation {
     pub need: Need,
     /// It needs every right in the realm, beside `need`.
     pub needs_all: bool,
+    /// A member of an agency needs no admin role for it, and reaches only that agency's records.
+    pub is_for_members: bool,
     /// Its answer may list a whole realm.
     pub answers_at_length: bool,
     pub parameters: Vec<Parameter>,
@@ -168,6 +193,13 @@ pub struct Table {
 }
 
 impl Table {
+    /// Opens to agencies' members all that `add` adds.
+    pub fn add_for_members(&mut self, add: fn(&mut Self)) {
+        let start = self.operations.len();
+        add(self);
+        self.operations[start..].iter_mut().for_each(|operation| operation.is_for_members = true);
+    }
+
     /// An operation whose work fits in one transaction: a snapshot for GET, otherwise a change.
     /// `route` is like `GET /clients/{client}`, with its path under the realm's.
     pub fn add<In: Input, Out: Output>(
@@ -237,6 +269,7 @@ impl Table {
             summary: summary.to_owned(),
             need,
             needs_all: false,
+            is_for_members: false,
             answers_at_length: false,
             parameters: Vec::new(),
             body: In::SHAPE,

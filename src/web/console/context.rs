@@ -34,7 +34,7 @@ pub struct Context<'r> {
     pub caller: Arc<Caller>,
     pub frame: Frame,
     pub t: &'static Console,
-    /// The segments of the path: the realm, and then the page.
+    /// The segments of the path: the realm, or in the portal the agency, and then the page.
     pub steps: Vec<String>,
     pub context: Option<AdminContext>,
 }
@@ -66,7 +66,12 @@ impl<'r> Context<'r> {
     }
 
     pub fn sees_realms(&self) -> bool {
-        self.door.call.realm.name == MASTER
+        self.door.call.realm.name == MASTER && !self.door.is_portal()
+    }
+
+    /// The realm that the page is about.
+    pub fn realm_name(&self) -> Option<&String> {
+        if self.door.is_portal() { Some(&self.door.call.realm.name) } else { self.steps.first() }
     }
 
     pub fn username(&self) -> &str {
@@ -102,7 +107,7 @@ impl<'r> Context<'r> {
 
     /// `path` is under the realm, unless it begins with a slash.
     fn api_url(&self, path: &str) -> String {
-        match self.steps.first().filter(|_| !path.starts_with('/')) {
+        match self.realm_name().filter(|_| !path.starts_with('/')) {
             Some(realm) if path.is_empty() => format!("/admin/realms/{}", segment(realm)),
             Some(realm) => format!("/admin/realms/{}/{path}", segment(realm)),
             None => path.to_owned(),

@@ -66,6 +66,8 @@ pub struct Editor {
     pub link: Option<String>,
     pub run: Option<Run>,
     pub then: Then,
+    /// What the next page says of it, in place of the usual word.
+    pub said: Text,
 }
 
 fn short_hash(text: &str) -> String {
@@ -119,7 +121,17 @@ impl Editor {
             link: None,
             run: None,
             then: Then::Stay,
+            said: "",
         }
+    }
+
+    /// For a flow that has no route, and that decides by itself who may.
+    pub fn unrouted(label: Text, run: Run) -> Self {
+        Self::button(label, "", "").running(run)
+    }
+
+    pub fn is_offered(&self, cx: &Context<'_>) -> bool {
+        self.method.is_empty() || cx.may(self.method, &self.path)
     }
 
     pub fn dialog(label: Text, method: &'static str, path: impl Into<String>, inputs: Vec<Input>) -> Self {
@@ -198,6 +210,10 @@ impl Editor {
 
     pub fn then(self, page: impl Into<String>) -> Self {
         Self { then: Then::Go(page.into()), ..self }
+    }
+
+    pub fn saying(self, said: Text) -> Self {
+        Self { said, ..self }
     }
 
     pub fn download(self, name: &'static str) -> Self {

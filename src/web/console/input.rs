@@ -22,6 +22,8 @@ pub enum Shape {
     Number,
     Lines,
     Choice,
+    /// A choice whose options are all in view.
+    Radios,
     Checks,
     /// A day in Bangkok. With `true`, the last day before a moment.
     Day(bool),
@@ -41,6 +43,8 @@ pub struct Input {
     hint: Text,
     pub required: bool,
     pub is_ticked_when_new: bool,
+    /// It is needed unless the field beside it is filled in.
+    pub is_one_of_two: bool,
     /// What is shown while the representation has nothing.
     usual: &'static str,
     options: Vec<(String, String)>,
@@ -49,7 +53,7 @@ pub struct Input {
 macro_rules! makers {
     ($($name:ident: $shape:expr,)*) => {
         $(pub fn $name(name: impl Into<String>, label: Text) -> Input {
-            Input { name: name.into(), label, shape: $shape, hint: "", required: false, is_ticked_when_new: false, usual: "", options: Vec::new() }
+            Input { name: name.into(), label, shape: $shape, hint: "", required: false, is_ticked_when_new: false, is_one_of_two: false, usual: "", options: Vec::new() }
         })*
     };
 }
@@ -76,6 +80,14 @@ pub fn choice<T: Into<String>>(
 ) -> Input {
     let options = options.into_iter().map(|(value, label)| (value.into(), label.into())).collect();
     Input { shape: Shape::Choice, options, ..line(name, label) }
+}
+
+pub fn radios<T: Into<String>>(
+    name: impl Into<String>,
+    label: Text,
+    options: impl IntoIterator<Item = (T, T)>,
+) -> Input {
+    Input { shape: Shape::Radios, ..choice(name, label, options).required() }
 }
 
 pub fn checks<T: Into<String>>(
@@ -124,6 +136,10 @@ impl Input {
 
     pub fn ticked_when_new(self) -> Self {
         Self { is_ticked_when_new: true, ..self }
+    }
+
+    pub fn or_the_other(self) -> Self {
+        Self { is_one_of_two: true, ..self }
     }
 
     pub fn usually(self, usual: &'static str) -> Self {
@@ -189,6 +205,7 @@ impl Input {
             Shape::Secret => Kind::NewPassword,
             Shape::Flag => Kind::Check,
             Shape::Choice => Kind::Choice,
+            Shape::Radios => Kind::Radios,
             Shape::Checks => Kind::Checks,
             Shape::Day(_) => Kind::Date,
             Shape::Image | Shape::File => Kind::File,

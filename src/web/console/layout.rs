@@ -16,6 +16,8 @@ pub struct Page {
     /// The list that it is an item of.
     pub up: Option<Link>,
     pub tabs: Vec<Link>,
+    /// In the portal, whose menu depends on the agency: its name, and the links.
+    pub menu: Option<(String, Vec<Link>)>,
     pub actions: Vec<Editor>,
     pub cards: Vec<Card>,
 }
@@ -46,6 +48,26 @@ pub enum Part {
     /// Each with its lead.
     Choices(Vec<Editor>),
     Alert(String),
+    Text(String),
+    /// Where something stands, or what came of it.
+    Note(Tone, String),
+    Entries(Vec<Entry>, Paging),
+    /// As [`Part::Code`], and folded away.
+    FoldedCode(String, String),
+    /// A button that prints the page.
+    Print(Text),
+}
+
+/// One of a list of things to read, which on a phone does better than a table's row.
+#[derive(Default)]
+pub struct Entry {
+    pub title: String,
+    pub url: Option<String>,
+    pub badge: Option<Cell>,
+    /// Under the title, and smaller.
+    pub detail: String,
+    /// Each with its label, which may be empty.
+    pub lines: Vec<(Text, String)>,
 }
 
 #[derive(Default)]
@@ -68,6 +90,8 @@ pub enum Cell {
     Folded(String, String),
     /// A text, and a smaller one under it.
     Noted(String, String),
+    /// What someone wrote, in its lines.
+    Prose(String),
     /// Two lengths, in hundredths of the cell.
     Bar(i64, i64),
 }

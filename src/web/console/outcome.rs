@@ -11,6 +11,8 @@ use crate::model::base::reason;
 use crate::model::base::text::one_line;
 use crate::model::base::urls::segment;
 use crate::model::exchange::api_key::ApiKeyRep;
+use crate::model::exchange::member::MemberRep;
+use crate::model::exchange::system::SystemRep;
 use crate::web::admin::{Body, Created, Reply};
 
 pub const FLASH_COOKIE: &str = "tgix_console_said";
@@ -23,8 +25,18 @@ pub struct Flash {
     pub message: Option<String>,
     /// What was asked for in vain.
     pub notes: Vec<String>,
-    /// An API key, a link to one, or an initial access token.
+    /// What is shown once: a key, a secret, a token, or a link that stands for one.
     pub secret: Option<String>,
+    /// The message says that something is wrong.
+    #[serde(default)]
+    pub is_bad: bool,
+}
+
+impl Flash {
+    /// That of the form which led to this page.
+    pub fn of(cx: &Context<'_>) -> Option<Self> {
+        cx.door.jar().unseal(cx.door.request, FLASH_COOKIE)
+    }
 }
 
 #[derive(Default)]
@@ -34,6 +46,8 @@ pub struct Done {
     /// `None` says nothing.
     pub flash: Option<Flash>,
     pub cookies: Vec<Cookie<'static>>,
+    /// A spreadsheet's name and text, in place of a page.
+    pub file: Option<(&'static str, String)>,
 }
 
 impl Done {
@@ -45,6 +59,13 @@ impl Done {
         let mut lines: Vec<String> = notes.0.iter().take(NOTES).map(short).collect();
         lines.extend(notes.0.get(NOTES).map(|_| format!("+{}", notes.0.len() - NOTES)));
         Self { flash: Some(Flash { notes: lines, ..Flash::default() }), ..Self::default() }
+    }
+
+    pub fn saying(message: impl Into<String>, is_bad: bool) -> Self {
+        Self {
+            flash: Some(Flash { message: Some(message.into()), is_bad, ..Flash::default() }),
+            ..Self::default()
+        }
     }
 
     pub fn at(url: String) -> Self {
@@ -68,7 +89,9 @@ impl Done {
             flash.message = body.downcast_ref().map(|own| cx.frame.language.word(&synced(own)));
             flash.secret = key
                 .map(|own| own.expose().clone())
-                .or_else(|| body.downcast_ref::<InitialAccessRep>()?.token.clone());
+                .or_else(|| body.downcast_ref::<InitialAccessRep>()?.token.clone())
+                .or_else(|| Some(body.downcast_ref::<SystemRep>()?.secret.as_ref()?.expose().clone()))
+                .or_else(|| body.downcast_ref::<MemberRep>()?.invitation_url.clone());
         }
         done
     }

@@ -1,4 +1,4 @@
-//! Getting into the console through a realm's own login, and out again.
+//! Getting into the console or the portal through a realm's own login, and out again.
 
 use actix_web::http::{Method, StatusCode};
 use actix_web::web::Data;
@@ -9,6 +9,7 @@ use crate::crypto;
 use crate::flows::Call;
 use crate::flows::admin::console;
 use crate::model::base::secret::Secret;
+use crate::model::base::urls::CALLBACK;
 use crate::model::protocol::params::Params;
 use crate::model::protocol::refusal::{Failure, Refusal};
 use crate::model::realm::MASTER;
@@ -23,12 +24,18 @@ use crate::web::pages::problem::ErrorPage;
 const LOGIN_COOKIE: &str = "tgix_console";
 /// Ties a code to the browser that asked for it.
 const START_COOKIE: &str = "tgix_console_start";
-/// No realm's name has an exclamation mark, so these are no realm's pages.
-const CALLBACK: &str = "!callback";
+/// No realm's name has an exclamation mark, so this is no realm's page.
 pub const SWITCH: &str = "!switch";
 
-/// A request to the console of the realm that its administrator signs in to.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Surface {
+    Console,
+    Portal,
+}
+
+/// A request to the console or the portal of the realm that its user signs in to.
 pub struct Door<'r> {
+    pub surface: Surface,
     pub request: &'r HttpRequest,
     pub site: &'r Site,
     pub call: &'r Call,
@@ -60,11 +67,16 @@ pub async fn choose_realm(request: HttpRequest, site: Data<Site>) -> HttpRespons
 }
 
 impl Door<'_> {
+    pub fn is_portal(&self) -> bool {
+        self.surface == Surface::Portal
+    }
+
     pub fn jar(&self) -> Jar<'_> {
-        Jar {
-            services: &self.call.services,
-            path: console_path(&self.call.services.public, &self.call.realm.name),
-        }
+        let path = match self.surface {
+            Surface::Console => console_path(&self.call.services.public, &self.call.realm.name),
+            Surface::Portal => self.call.urls().portal_path(),
+        };
+        Jar { services: &self.call.services, path }
     }
 
     pub fn root(&self) -> String {
@@ -118,6 +130,7 @@ impl Door<'_> {
             ])
             // Whoever is signed in to a private sandbox is usually its test user.
             .extend_pairs((afresh || self.call.realm.template.is_some()).then_some(("prompt", "login")))
+            .extend_pairs(self.query.get("login_hint").filter(|_| afresh).map(|name| ("login_hint", name)))
             .finish();
         let status =
             if self.request.method() == Method::POST { StatusCode::SEE_OTHER } else { StatusCode::FOUND };

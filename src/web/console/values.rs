@@ -17,7 +17,7 @@ macro_rules! field {
     };
 }
 
-pub(super) use field;
+pub(in crate::web) use field;
 
 pub fn camel_case(name: &str) -> String {
     let word = |(i, word): (usize, &str)| {
@@ -45,6 +45,12 @@ macro_rules! displayed {
 }
 
 displayed!(str, &str, String, i64, usize);
+
+impl Shown for Time {
+    fn shown(&self) -> String {
+        self.to_rfc3339()
+    }
+}
 
 impl<T: Shown> Shown for Option<T> {
     fn shown(&self) -> String {

@@ -11,7 +11,7 @@ use super::layout::{Card, Cell, Link, Page, Part};
 use super::outcome::{FLASH_COOKIE, Flash};
 use super::posted::Posted;
 use super::{navigation, sign_in};
-use crate::flows::admin::error::AdminError;
+use crate::flows::admin::error::{AdminError, Clash};
 use crate::i18n::{Text, fill};
 use crate::model::base::invalid::Invalid;
 use crate::model::base::reason::{self, Reason};
@@ -88,6 +88,7 @@ pub fn explain(cx: &Context<'_>, inputs: &[Input], error: &AdminError) -> String
             None => word(&invalid.whole()),
         },
         AdminError::Policy(rule) => fill(all.form_errors.password_needs, fields::rule(all, rule)),
+        AdminError::Conflict(Clash::State(sentence)) => word(sentence),
         AdminError::Conflict(clash) => with_detail(t.errors.conflict, taken(clash)),
         AdminError::NotFound(_) => t.errors.not_found.to_owned(),
         AdminError::Forbidden(right) => with_detail(t.errors.forbidden, reason::right::needed(right.clone())),
@@ -103,7 +104,10 @@ pub fn explain(cx: &Context<'_>, inputs: &[Input], error: &AdminError) -> String
 pub fn problem(cx: &Context<'_>, error: &AdminError) -> HttpResponse {
     let t = cx.t;
     let mut card = Card::default().part(Part::Alert(explain(cx, &[], error)));
-    if status(error) == StatusCode::FORBIDDEN {
+    if cx.door.is_portal() {
+        let home = Cell::Link(cx.frame.text.portal.menu.home.to_owned(), cx.door.root());
+        card = card.part(Part::Facts(vec![(t.errors.what_now, home)]));
+    } else if status(error) == StatusCode::FORBIDDEN {
         let switch = Cell::Link(cx.frame.text.steps.switch_user.to_owned(), cx.door.root() + sign_in::SWITCH);
         card = card.part(Part::Facts(vec![
             (cx.frame.text.steps.signed_in_as, Cell::Text(cx.username().to_owned())),
@@ -120,11 +124,11 @@ impl<'a> View<'a> {
             frame: &cx.frame,
             cx,
             page,
-            menu: navigation::menu(cx),
+            menu: if cx.door.is_portal() { Vec::new() } else { navigation::menu(cx) },
             dialog: page
                 .editor(cx.asked("form"))
-                .filter(|own| own.mode == Mode::Dialog && cx.may(own.method, &own.path)),
-            flash: cx.door.jar().unseal(cx.door.request, FLASH_COOKIE),
+                .filter(|own| own.mode == Mode::Dialog && own.is_offered(cx)),
+            flash: Flash::of(cx),
             refusal: None,
             status: StatusCode::OK,
         }
@@ -158,7 +162,7 @@ impl<'a> View<'a> {
     }
 
     fn may(&self, editor: &Editor) -> bool {
-        self.cx.may(editor.method, &editor.path)
+        editor.is_offered(self.cx)
     }
 
     fn refusal_of(&self, editor: &Editor) -> Option<&Refusal<'a>> {
@@ -181,7 +185,18 @@ impl<'a> View<'a> {
                 refusal.filter(|_| !matches!(input.shape, Shape::Secret | Shape::Image | Shape::File));
             let value = typed.map_or_else(|| editor.shown(input), |refusal| refusal.posted.text(&input.name));
             let invalid = refusal.is_some_and(|refusal| refusal.blamed == Some(&input.name));
-            Field { invalid, focused: invalid, ..input.field(format!("{id}-{i}"), value) }
+            let mut field = Field { invalid, focused: invalid, ..input.field(format!("{id}-{i}"), value) };
+            // The portal marks what may be left out, and says what is wrong where it is.
+            if self.cx.door.is_portal() {
+                field.error = refusal.filter(|_| invalid).map(|refusal| refusal.alert.clone());
+                if !input.required
+                    && !matches!(input.shape, Shape::Flag | Shape::File | Shape::Checks)
+                    && !input.is_one_of_two
+                {
+                    field.label = format!("{} ({})", field.label, self.frame.text.steps.optional);
+                }
+            }
+            field
         };
         editor.inputs.iter().enumerate().map(field).collect()
     }
@@ -191,6 +206,11 @@ impl<'a> View<'a> {
             self.cx.door.query.owned(&input.name).unwrap_or_else(|| input.show(&serde_json::Value::Null))
         };
         inputs.iter().map(|input| input.field(format!("filter-{}", input.name), value(input))).collect()
+    }
+
+    /// The id of the field that the refusal is about.
+    fn blamed_id(&self, editor: &Editor) -> Option<String> {
+        self.fields(editor).into_iter().find(|field| field.invalid).map(|field| field.id)
     }
 
     fn bare_url(&self) -> String {

@@ -11,23 +11,24 @@ use crate::flows::exchange::check;
 use crate::flows::exchange::check::{Inquiry, Permit};
 use crate::flows::protocol::client_auth::ClientCredentials;
 use crate::model::base::limits::{GATEWAY_BODY_BYTES, PROTOCOL_BODY_BYTES};
-use crate::model::exchange::denial::Denial;
+use crate::model::exchange::denial::{BAD_KEY, BAD_PROVIDER, BAD_TOKEN, Denial};
 use crate::model::protocol::params::Params;
 use crate::model::protocol::refusal::{Failure, Refusal};
 use crate::web::Site;
 use crate::web::http::admission::Sender;
 use crate::web::http::oauth_error::OAuthError;
-use crate::web::http::request;
+use crate::web::http::{certificate, request};
 
+const CERTIFICATE: &str = "x-tgix-client-certificate";
 /// A header holds ASCII, and a comma parts the roles.
 const UNFIT: &AsciiSet = &CONTROLS.add(b'%').add(b',').add(b' ');
 
 pub async fn verify(request: HttpRequest, site: Data<Site>, payload: Payload) -> HttpResponse {
     let call = match request::call(&request, &site).await {
-        // An Origin here is that of the caller's page, which is the provider's business. A certificate is the gateway's own.
+        // An Origin here is that of the caller's page, which is the provider's business. The connection's certificate is the gateway's own.
         Ok(Some(call)) => Call {
             origin: None,
-            certificate: None,
+            certificate: certificate::in_header(&request, CERTIFICATE),
             dpop: request::dpop(&request, || inquiry::target(&request)),
             ..call
         },
@@ -86,21 +87,12 @@ fn allowed(permit: &Permit) -> HttpResponse {
     finish(response, message(StatusCode::OK, "REST API successfully carried out the client requested"))
 }
 
-/// The two texts for a caller's 401 are the standard's. It gives none for the rest.
-fn refused(failure: &Failure) -> HttpResponse {
+pub(super) fn refused(failure: &Failure) -> HttpResponse {
     let (status, description) = match failure {
         Failure::Refused(Refusal::Denied(denial)) => match denial {
-            Denial::BadKey(_) => {
-                (StatusCode::UNAUTHORIZED, "Unauthorized - ApiKey invalid or ApiKey not found".into())
-            }
-            Denial::BadToken(_) => (
-                StatusCode::UNAUTHORIZED,
-                "Unauthorized - Access Token invalid or Access Token not found".into(),
-            ),
-            Denial::BadProvider(_) => (
-                StatusCode::UNAUTHORIZED,
-                "Unauthorized - X-Provider-Authorization invalid or not found".into(),
-            ),
+            Denial::BadKey(_) => (StatusCode::UNAUTHORIZED, BAD_KEY.into()),
+            Denial::BadToken(_) | Denial::NoAudience => (StatusCode::UNAUTHORIZED, BAD_TOKEN.into()),
+            Denial::BadProvider(_) => (StatusCode::UNAUTHORIZED, BAD_PROVIDER.into()),
             Denial::TooMany(_) => (StatusCode::TOO_MANY_REQUESTS, format!("Too Many Requests - {denial}")),
             Denial::UnknownApi
             | Denial::Unclear(_)

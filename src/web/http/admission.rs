@@ -13,7 +13,7 @@ use crate::model::base::egress::Trust;
 use crate::model::base::fault::Fault;
 use crate::model::base::json;
 use crate::model::base::limits::{ADMIN_BODY_BYTES, ADMIN_JSON_BYTES, PROTOCOL_BODY_BYTES, STAFF_LIST_BYTES};
-use crate::model::staff;
+use crate::model::sheets::formats;
 
 const PATIENCE: Duration = Duration::from_secs(10);
 /// For an upload that has arrived, behind the one that is being worked on.
@@ -96,7 +96,7 @@ impl Admission {
         let bytes = match body {
             [] => return Ok(None),
             _ if body.len() > ADMIN_BODY_BYTES => return self.turn_for_large_work(sender).await,
-            [b'P', b'K', ..] => 2 * staff::workbook_room(body.len(), STAFF_LIST_BYTES),
+            [b'P', b'K', ..] => 2 * formats::workbook_room(body.len(), STAFF_LIST_BYTES),
             // Once as it is read, and once in the form that is worked on.
             _ => 2 * json::weight(body).min(ADMIN_JSON_BYTES) + 16 * body.len(),
         };

@@ -24,8 +24,12 @@ pub fn of(request: &HttpRequest, site: &Site) -> Option<Arc<Chain>> {
     if !site.is_from_proxy(request) {
         return request.conn_data::<Arc<Chain>>().cloned();
     }
+    in_header(request, site.certificate_header.as_ref()?.as_str())
+}
+
+pub fn in_header(request: &HttpRequest, name: &str) -> Option<Arc<Chain>> {
     // With two, the proxy has added its own to one that the visitor sent.
-    let [value] = Vec::from_iter(request.headers().get_all(site.certificate_header.as_ref()?))[..] else {
+    let [value] = Vec::from_iter(request.headers().get_all(name))[..] else {
         return None;
     };
     decode(value.to_str().ok()?).map(Arc::new)

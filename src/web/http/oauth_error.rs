@@ -187,6 +187,9 @@ impl OAuthError {
                 request("Invalid parameter: code challenge method is not matching the configured one")
             }
             UnknownScopes(names) => Self::new(BAD, "invalid_scope", format!("Invalid scopes: {names}")),
+            UnknownResource | UngrantedResource | SeveralResources => {
+                Self::new(BAD, "invalid_target", refusal.to_string())
+            }
             OfflineNotAllowed => {
                 Self::new(BAD, "not_allowed", "Offline tokens not allowed for the user or client")
             }

@@ -83,6 +83,7 @@ pub fn call_to(realm: Arc<LiveRealm>, request: &HttpRequest, site: &Site) -> Cal
         certificate: certificate::of(request, site),
         dpop: dpop(request, || own_target(request, site)),
         binding: Default::default(),
+        resources: Vec::new(),
     }
 }
 

@@ -12,7 +12,7 @@ use crate::flows::login::authorize::{FirstPage, UPSTREAM_PAGE};
 use crate::i18n::fill;
 use crate::model::base::attributes::TextMap;
 use crate::model::base::ids::UserId;
-use crate::model::base::urls::segment;
+use crate::model::base::urls::{CALLBACK, segment};
 use crate::model::clients::client::Client;
 use crate::model::login::self_service;
 use crate::model::moph::Dialect;
@@ -21,6 +21,7 @@ use crate::model::protocol::authorization::{EXECUTION, IDP_HINT, PAGE};
 use crate::model::protocol::refusal::{Failure, Refusal};
 use crate::model::realm::connections;
 use crate::model::realm::connections::Upstream;
+use crate::model::realm::rights::CONSOLE_CLIENT;
 use crate::web::pages::form::{Button, Field, Form, Kind};
 use crate::web::pages::page::Frame;
 use crate::web::pages::{fields, page};
@@ -128,10 +129,17 @@ pub fn login(
                 ..Form::new(all, "webauth", &format!("{action}&step=passkey"), fields, vec![button])
             }
         });
+    let application = if visit.params.get("redirect_uri") == Some(&visit.call.urls().portal(CALLBACK))
+        && client.client_id == CONSOLE_CLIENT
+    {
+        all.portal.common.title.to_owned()
+    } else {
+        visit.frame.client_with_agency(&visit.call.realm, client)
+    };
     let page = LoginPage {
         frame: &visit.frame,
         action,
-        application: visit.frame.client_name(client),
+        application: &application,
         username_label: username_label(visit),
         username: typed.or(hinted).unwrap_or_default(),
         alert: alert.filter(|alert| !alert.is_notice()).map(|alert| alert.text(&all.login)),

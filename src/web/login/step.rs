@@ -277,7 +277,7 @@ impl<'a> StepPage<'a> {
                     body: Body::Grants(grants),
                     device: device.clone(),
                     ..page(
-                        &fill(text.title, frame.client_name(client)),
+                        &fill(text.title, frame.client_with_agency(realm, client)),
                         text.lead,
                         form("kc-consent-form", Vec::new(), buttons),
                     )

@@ -20,7 +20,7 @@ macro_rules! assets {
 }
 
 const ASSETS: &[(&str, &str, &[u8])] = assets![
-    "style.css" of ["base.css", "tools.css", "console.css"] as "text/css; charset=utf-8",
+    "style.css" of ["base.css", "tools.css", "console.css", "portal.css"] as "text/css; charset=utf-8",
     "page.js" as "text/javascript; charset=utf-8",
     "playground.js" as "text/javascript; charset=utf-8",
     "frame.js" as "text/javascript; charset=utf-8",

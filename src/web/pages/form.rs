@@ -17,8 +17,10 @@ pub enum Kind {
     Area,
     Date,
     File,
-    /// Any number of its options.
+    /// Any number of its options. What a label has after its first line is a hint.
     Checks,
+    /// One of them.
+    Radios,
 }
 
 #[derive(Template)]
@@ -31,6 +33,8 @@ pub struct Field {
     /// A checkbox is ticked when this is `on`. Several are a line each.
     pub value: String,
     pub hint: Option<String>,
+    /// What is wrong with it, where that is said beside it too.
+    pub error: Option<String>,
     pub required: bool,
     pub read_only: bool,
     pub invalid: bool,
@@ -54,6 +58,7 @@ impl Field {
             kind,
             value: String::new(),
             hint: None,
+            error: None,
             required: false,
             read_only: false,
             invalid: false,
@@ -95,6 +100,10 @@ impl Field {
 
     fn has(&self, option: &str) -> bool {
         self.value.lines().any(|own| own == option)
+    }
+
+    fn parts<'l>(&self, label: &'l str) -> (&'l str, &'l str) {
+        label.split_once('\n').unwrap_or((label, ""))
     }
 
     fn rows(&self) -> usize {

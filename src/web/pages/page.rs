@@ -94,6 +94,14 @@ impl Frame {
         }
     }
 
+    /// For where a person decides to trust a client. A member chose its name, so its agency's stands beside that.
+    pub fn client_with_agency(&self, realm: &Realm, client: &Client) -> String {
+        match realm.exchange.agency_of(&client.id).filter(|_| client.policy.without_admin_rights) {
+            Some(agency) => format!("{} ({})", self.client_name(client), agency.name),
+            None => self.client_name(client).to_owned(),
+        }
+    }
+
     /// `url` asks for this page again. It has a query, which may be empty.
     pub fn is_at(&mut self, url: &str) {
         self.here = format!("{url}{}", if url.ends_with('?') { "" } else { "&" });

@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::json;
 
 use super::{jar, template_of};
+use crate::flows::admin::realm::sandboxes::SAMPLE_SYSTEMS;
 use crate::flows::admin::realm::sandboxes::TEST_PASSWORD;
 use crate::i18n::Language;
 use crate::model::base::fault::Fault;
@@ -41,23 +42,29 @@ pub struct PresetClient {
 impl Preset {
     /// It must fit in a cookie.
     pub fn of(realm: &Realm, usernames: &[String], password: &str) -> Self {
-        let clients = realm.clients.iter().filter(|own| !own.settings.bearer_only).filter_map(|client| {
-            let (own, secret) = (&client.settings, client.secret.as_ref()?.expose().clone());
-            let openid = [
-                ("code", own.standard_flow_enabled),
-                ("implicit", own.implicit_flow_enabled),
-                ("password", own.direct_access_grants_enabled),
-                ("client_credentials", own.service_accounts_enabled),
-            ];
-            let flows = match client.dialect() {
-                Some(dialect) => vec![dialect.as_str().to_owned()],
-                None => {
-                    openid.into_iter().filter(|(_, is_on)| *is_on).map(|(name, _)| name.to_owned()).collect()
-                }
-            };
-            Some(PresetClient { id: client.client_id.clone(), secret, flows })
-                .filter(|own| own.id.len() + own.secret.len() < 120)
-        });
+        let clients = realm
+            .clients
+            .iter()
+            .filter(|own| !own.settings.bearer_only && !SAMPLE_SYSTEMS.contains(&own.client_id.as_str()))
+            .filter_map(|client| {
+                let (own, secret) = (&client.settings, client.secret.as_ref()?.expose().clone());
+                let openid = [
+                    ("code", own.standard_flow_enabled),
+                    ("implicit", own.implicit_flow_enabled),
+                    ("password", own.direct_access_grants_enabled),
+                    ("client_credentials", own.service_accounts_enabled),
+                ];
+                let flows = match client.dialect() {
+                    Some(dialect) => vec![dialect.as_str().to_owned()],
+                    None => openid
+                        .into_iter()
+                        .filter(|(_, is_on)| *is_on)
+                        .map(|(name, _)| name.to_owned())
+                        .collect(),
+                };
+                Some(PresetClient { id: client.client_id.clone(), secret, flows })
+                    .filter(|own| own.id.len() + own.secret.len() < 120)
+            });
         let mut clients: Vec<PresetClient> = clients.collect();
         clients.sort_by_key(|own| std::cmp::Reverse(own.flows.len()));
         clients.truncate(8);

@@ -10,7 +10,7 @@ use super::playground::Preset;
 use super::{SandboxRealm, jar, playground};
 use crate::crypto;
 use crate::flows::admin::realm::sandboxes;
-use crate::flows::admin::realm::sandboxes::ADMIN;
+use crate::flows::admin::realm::sandboxes::{ADMIN, SIDES};
 use crate::flows::admin::realm::sandboxes::{Declined, Handover};
 use crate::i18n::{Language, Text, fill};
 use crate::model::base::fault::Fault;
@@ -143,6 +143,8 @@ struct ReadyPage<'a> {
     preset: Preset,
     playground_url: String,
     console_url: String,
+    /// For the consumer, and for the provider.
+    portal_urls: [String; 2],
 }
 
 pub async fn ready(request: HttpRequest, site: Data<Site>) -> HttpResponse {
@@ -155,5 +157,13 @@ pub async fn ready(request: HttpRequest, site: Data<Site>) -> HttpResponse {
     };
     let console_url = format!("{}?kc_locale={}", console_path(public, &preset.realm), frame.language.tag());
     let playground_url = playground::url(&site, &preset.realm, frame.language);
-    page::render(StatusCode::OK, &ReadyPage { frame, public, handover, preset, playground_url, console_url })
+    let portal_urls = SIDES.map(|side| {
+        public
+            .realm(&preset.realm)
+            .portal(&format!("!switch?login_hint={side}&kc_locale={}", frame.language.tag()))
+    });
+    page::render(
+        StatusCode::OK,
+        &ReadyPage { frame, public, handover, preset, playground_url, console_url, portal_urls },
+    )
 }

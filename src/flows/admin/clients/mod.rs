@@ -73,7 +73,12 @@ impl<'a> Admin<'a, '_> {
     pub(super) fn add_client(&mut self, rep: &ClientRep) -> Result<Client> {
         self.require(Rights::CREATE_CLIENT)?;
         unsupported::client_guard(rep).map_or(Ok(()), Err)?;
-        let mut client = Client::from_rep(rep, self.realm, &mut self.notes)?;
+        let client = Client::from_rep(rep, self.realm, &mut self.notes)?;
+        self.store_new_client(client)
+    }
+
+    /// This, `store_changed_client` and `remove_client` are for a caller whose right to the client has been checked.
+    pub(super) fn store_new_client(&mut self, mut client: Client) -> Result<Client> {
         self.check_client(&mut client, None)?;
         store::clients::insert(self.tx, self.realm.id, [&client])?;
         self.settle_service_account(&client)?;
@@ -87,6 +92,17 @@ impl<'a> Admin<'a, '_> {
         unsupported::client_guard(rep).map_or(Ok(()), Err)?;
         let mut client = old.clone();
         client.apply(rep, &mut self.notes)?;
+        let before = views::client(self.realm, old);
+        let differs = |sent: &Option<Vec<String>>, own| sent.is_some() && sent != own;
+        if differs(&rep.default_client_scopes, &before.default_client_scopes)
+            || differs(&rep.optional_client_scopes, &before.optional_client_scopes)
+        {
+            self.notes.add("defaultClientScopes", reason::client::scopes_ignored());
+        }
+        self.store_changed_client(old, client)
+    }
+
+    pub(super) fn store_changed_client(&mut self, old: &Client, mut client: Client) -> Result<()> {
         self.check_client(&mut client, Some(old))?;
         // The tokens that the client already holds would gain every admin role of their users.
         if client.settings.full_scope_allowed && !old.settings.full_scope_allowed {
@@ -99,13 +115,6 @@ impl<'a> Admin<'a, '_> {
         client.previous_secret.take_if(|_| new_secret);
         if new_secret && client.policy.secret_expires_at == old.policy.secret_expires_at {
             client.forget_secret_expiry();
-        }
-        let before = views::client(self.realm, old);
-        let differs = |sent: &Option<Vec<String>>, own| sent.is_some() && sent != own;
-        if differs(&rep.default_client_scopes, &before.default_client_scopes)
-            || differs(&rep.optional_client_scopes, &before.optional_client_scopes)
-        {
-            self.notes.add("defaultClientScopes", reason::client::scopes_ignored());
         }
         if let Some(scope) = self.realm.scope_named("service_account")
             && client.settings.service_accounts_enabled != old.settings.service_accounts_enabled
@@ -120,18 +129,24 @@ impl<'a> Admin<'a, '_> {
         self.settle_service_account(&client)?;
         let after =
             ClientRep { secret: new_secret.then(|| MASK.into()), ..views::client(self.realm, &client) };
-        self.record(Operation::Update, resource(old), [was(&before), was(&after)]);
+        self.record(Operation::Update, resource(old), [was(&views::client(self.realm, old)), was(&after)]);
         Ok(())
     }
 
     pub fn delete_client(&mut self, id: &str) -> Result<()> {
-        let client = self.client_to_change(id)?;
+        self.remove_client(self.client_to_change(id)?)
+    }
+
+    pub(super) fn remove_client(&mut self, client: &Client) -> Result<()> {
         if managed_realm(self.realm, client).is_some() {
             return Err(AdminError::invalid("", reason::client::holds_admin_roles()));
         }
         self.require_cover_of(self.realm.roles.owned_by(Some(&client.id)).map(|role| &role.id))?;
         self.release_name(client)?;
-        self.remember_agreements(|agreement| agreement.provider == client.id)?;
+        let exchange = &self.realm.exchange;
+        self.remember_agreements(
+            exchange.apis_of(&client.id).flat_map(|api| exchange.agreements_on(&api.id)),
+        )?;
         store::clients::delete(self.tx, self.realm.id, &client.client_id)?;
         self.record(Operation::Delete, resource(client), [was(&views::client(self.realm, client)), None]);
         Ok(())

@@ -35,7 +35,15 @@ impl<'a> Admin<'a, '_> {
 
     /// The old secret dies at once, as a leaked one must, unless an overlap is asked for here or by the client's attribute.
     pub fn regenerate_secret(&mut self, id: &str, overlap_seconds: Option<i64>) -> Result<Option<Secret>> {
-        let mut client = self.client_to_change(id)?.clone();
+        self.replace_secret(self.client_to_change(id)?.clone(), overlap_seconds)
+    }
+
+    /// For a caller whose right to the client has been checked.
+    pub(in crate::flows::admin) fn replace_secret(
+        &mut self,
+        mut client: Client,
+        overlap_seconds: Option<i64>,
+    ) -> Result<Option<Secret>> {
         if client.settings.public_client {
             return Err(AdminError::invalid("publicClient", reason::client::is_public()));
         }
@@ -50,7 +58,7 @@ impl<'a> Admin<'a, '_> {
         let after = json!({ "type": "secret", "value": MASK, "overlapSeconds": overlap });
         self.record(
             Operation::Action,
-            ("CLIENT", format!("clients/{id}/client-secret")),
+            ("CLIENT", format!("clients/{}/client-secret", client.id)),
             [None, Some(after)],
         );
         Ok(client.secret)

@@ -1,5 +1,6 @@
 //! Issuing API keys and handing them over: to the operator, through a link, or to the consumer's own token.
 
+use super::standing::refuse_fields;
 use crate::flows::Call;
 use crate::flows::admin::caller::Caller;
 use crate::flows::admin::error::{AdminError, Thing};
@@ -8,21 +9,26 @@ use crate::flows::audit::attempt::audited;
 use crate::flows::realm::plan_exchange::fingerprint;
 use crate::model::audit::event::EventKind;
 use crate::model::base::ids::ClientUid;
+use crate::model::base::invalid::{At, required};
+use crate::model::base::limits::OVERLAP_SECONDS;
 use crate::model::base::reason;
 use crate::model::base::secret::Secret;
+use crate::model::base::validate;
 use crate::model::exchange::Editable;
 use crate::model::exchange::api_key::{ApiKeyRep, PREFIX_CHARS, SECRET_CHARS};
+use crate::model::exchange::member::Duty;
+use crate::model::exchange::ownership::Owned;
 use crate::model::protocol::refusal::{Failure, Refusal};
 use crate::model::protocol::scopes::OwnApi;
 use crate::model::realm::Realm;
-use crate::model::realm::exchange_records::{Agreement, ApiKey, Kind, Record, Status};
+use crate::model::realm::exchange_records::{Agreement, ApiKey, Index, Kind, Record, Side, Status};
 use crate::model::realm::rights::Rights;
 use crate::model::{Time, after};
 use crate::{crypto, store};
 
 const LINK_SECONDS: i64 = 7 * 86_400;
-const LONGEST_OVERLAP_SECONDS: i64 = 30 * 86_400;
 
+const CONSUMER: (Side, Duty) = (Side::Consumer, Duty::Develop);
 const NO_SUCH_KEY: AdminError = AdminError::NotFound(Thing::Record(ApiKey::COLLECTION));
 
 /// The key that a collection link stands for, while the link is good.
@@ -31,7 +37,7 @@ pub fn awaiting_collection<'r>(realm: &'r Realm, code: &Secret, now: Time) -> Op
     let is_link = |(own, end): &(String, Time)| now < *end && crypto::same(own.as_bytes(), hash.as_bytes());
     realm
         .exchange
-        .all::<ApiKey>()
+        .by::<ApiKey>(Index::Alias, &hash)
         .find(|key| key.link.as_ref().is_some_and(is_link) && key.end(now).is_none())
 }
 
@@ -70,7 +76,13 @@ impl<'a> Admin<'a, '_> {
     }
 
     pub fn create_api_key(&mut self, rep: &ApiKeyRep) -> Result<ApiKeyRep> {
-        self.require(Rights::MANAGE_CLIENTS)?;
+        self.require_or_member(Rights::MANAGE_CLIENTS)?;
+        if !self.is_operator() {
+            let agreement: &Agreement = self.find_record(required(&rep.agreement_id, "agreementId")?)?;
+            self.side_in(agreement, &[CONSUMER])?;
+            refuse_fields([("id", rep.id.is_some())])?;
+            self.check_members_key(agreement, rep)?;
+        }
         if rep.api_key.is_some() || rep.hash.is_some() {
             return Err(AdminError::invalid(
                 if rep.hash.is_some() { "hash" } else { "apiKey" },
@@ -88,14 +100,44 @@ impl<'a> Admin<'a, '_> {
 
     /// The old key works for `overlap` seconds more.
     pub fn regenerate_api_key(&mut self, id: &str, overlap: i64) -> Result<ApiKeyRep> {
-        self.require(Rights::MANAGE_CLIENTS)?;
-        self.regenerate(self.find_record(id)?, overlap)
+        self.regenerate(self.record_to_change(id)?, overlap)
+    }
+
+    pub fn update_api_key(&mut self, id: &str, rep: &ApiKeyRep) -> Result<()> {
+        let old: &ApiKey = self.record_to_change(id)?;
+        if !self.is_operator() {
+            // Whatever agreement is named, the answer is the same.
+            refuse_fields([(
+                "agreementId",
+                rep.agreement_id.as_ref().is_some_and(|id| *id != old.agreement),
+            )])?;
+            self.check_members_key(self.find_record(&old.agreement)?, rep)?;
+        }
+        self.save_plainly::<ApiKey>(Some(id), rep).map(drop)
+    }
+
+    fn check_members_key(&self, agreement: &Agreement, rep: &ApiKeyRep) -> Result<()> {
+        rep.label.as_deref().map(validate::label).transpose().at("label")?;
+        // Only the agreement's, so that no error tells of the provider's other roles.
+        let (agreed, names) = (agreement.roles(self.realm), rep.roles.iter().flatten().flatten());
+        let is_agreed = |name: &String| agreed.values().any(|role| role.name == *name);
+        if let Some((i, name)) = names.enumerate().find(|(i, name)| !is_agreed(name) || *i >= agreed.len()) {
+            return Err(AdminError::invalid(&format!("roles[{i}]"), reason::api_key::unagreed_role(name)));
+        }
+        agreement.agency(Side::Consumer, self.realm).map_or(Ok(()), |agency| self.require_room(agency, 0))
+    }
+
+    /// Either side may.
+    pub fn revoke_api_key(&mut self, id: &str) -> Result<()> {
+        self.require_or_member(Rights::MANAGE_CLIENTS)?;
+        let old: &ApiKey = self.find_record(id)?;
+        self.side_in(old, &[CONSUMER, (Side::Provider, Duty::Develop), (Side::Provider, Duty::Decide)])?;
+        self.store_stop(old, &ApiKey { revoked: true, ..old.clone() })
     }
 
     /// The key that is there works until the link is used.
     pub fn link_api_key(&mut self, id: &str) -> Result<ApiKeyRep> {
-        self.require(Rights::MANAGE_CLIENTS)?;
-        let old: &ApiKey = self.find_record(id)?;
+        let old: &ApiKey = self.record_to_change(id)?;
         self.link(Some(old), old.clone())
     }
 
@@ -126,12 +168,10 @@ impl<'a> Admin<'a, '_> {
 
     pub fn own_api_keys(&self) -> Result<Vec<&'a ApiKey>> {
         let (consumer, exchange) = (self.consumer()?, &self.realm.exchange);
-        let is_own = |key: &&ApiKey| {
-            exchange
-                .find::<Agreement>(&key.agreement)
-                .is_some_and(|agreement| agreement.consumer == *consumer)
-        };
-        Ok(exchange.all().filter(is_own).collect())
+        let mut keys =
+            Vec::from_iter(exchange.agreements_of(consumer).flat_map(|own| exchange.keys_under(&own.id)));
+        keys.sort_by_key(|key| &key.id);
+        Ok(keys)
     }
 
     pub fn regenerate_own_api_key(&mut self, id: &str, overlap: i64) -> Result<ApiKeyRep> {
@@ -151,11 +191,8 @@ impl<'a> Admin<'a, '_> {
     }
 
     fn regenerate(&mut self, old: &ApiKey, overlap: i64) -> Result<ApiKeyRep> {
-        if !(0..=LONGEST_OVERLAP_SECONDS).contains(&overlap) {
-            return Err(AdminError::invalid(
-                "overlapSeconds",
-                reason::field::from_zero(LONGEST_OVERLAP_SECONDS),
-            ));
+        if !(0..=OVERLAP_SECONDS).contains(&overlap) {
+            return Err(AdminError::invalid("overlapSeconds", reason::field::from_zero(OVERLAP_SECONDS)));
         }
         if let Some(end) = old.end(self.tx.now) {
             return Err(AdminError::invalid("status", reason::api_key::ended(end)));

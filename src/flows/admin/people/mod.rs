@@ -48,7 +48,18 @@ impl Admin<'_, '_> {
         self.require(Rights::MANAGE_USERS)?;
         let user = store::users::lock(self.tx, self.realm.id, &UserId(id.to_owned()))?
             .ok_or(AdminError::NotFound(Thing::User))?;
-        self.require_manager_of(&user).map(|()| user)
+        self.require_manager_of(&user)?;
+        self.require_cover_of_memberships(&user).map(|()| user)
+    }
+
+    /// A member can do in their agency what takes manage-clients elsewhere.
+    pub(super) fn require_cover_of_memberships(&mut self, user: &User) -> Result<()> {
+        if self.may(Rights::MANAGE_CLIENTS)
+            || store::exchange::members::of_user(self.tx, self.realm.id, &user.id)?.is_empty()
+        {
+            return Ok(());
+        }
+        Err(AdminError::Forbidden(reason::member::of_user()))
     }
 
     /// Nodes keep service accounts in memory, and no other users.

@@ -31,6 +31,15 @@ impl<'a> Admin<'a, '_> {
     /// Returns its name.
     pub fn create_role(&mut self, client: Option<&ClientUid>, rep: &RoleRep) -> Result<String> {
         self.require_role_manager(client)?;
+        self.add_role(client, rep)
+    }
+
+    /// For a caller whose right to it has been checked.
+    pub(in crate::flows::admin) fn add_role(
+        &mut self,
+        client: Option<&ClientUid>,
+        rep: &RoleRep,
+    ) -> Result<String> {
         let role = Role { id: RoleId::random(), ..Role::from_rep(rep, client)? };
         self.check_role_name(&role)?;
         let parts = rep.composites.clone().unwrap_or_default();

@@ -164,6 +164,16 @@ impl Admin<'_, '_> {
                     let locked = store::users::lock(self.tx, self.realm.id, &old.id)?;
                     outcome = self.person((&entry, &name), locked.as_ref(), &known, &memberships);
                 }
+                if let Ok((user, Some(old))) = &outcome
+                    && !is_same(user, old)
+                {
+                    match self.require_cover_of_memberships(old) {
+                        Err(AdminError::Forbidden(right)) => {
+                            outcome = Err((Column::Roles, reason::right::needed(right)))
+                        }
+                        other => other?,
+                    }
+                }
                 match outcome.and_then(|both| {
                     claim(self.realm, &both.0, (entry.place, &list), &mut claimed).map(|()| both)
                 }) {

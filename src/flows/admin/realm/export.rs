@@ -12,6 +12,7 @@ use crate::model::audit::event::Operation;
 use crate::model::base::fault::Fault;
 use crate::model::base::ids::UserId;
 use crate::model::base::secret::Secrets;
+use crate::model::exchange::member::{Membership, MembershipRep};
 use crate::model::moph::provider::ProviderRep;
 use crate::model::people::user::User;
 use crate::model::realm::rights::Rights;
@@ -83,6 +84,20 @@ impl Admin<'_, '_> {
         records.retired_subjects =
             Some(Vec::from_iter(retired.iter().map(|digest| crypto::base64url(digest))))
                 .filter(|all| people && !all.is_empty());
+        if people {
+            let member = |(own, user): (Membership, User)| MembershipRep {
+                agency: own.agency,
+                username: user.username,
+                role: own.role,
+                email: own.invited_as,
+                joined_at: Some(own.joined_at),
+            };
+            let members = store::exchange::members::with_users(self.tx, self.realm.id, None)?;
+            records.members =
+                Some(Vec::from_iter(members.into_iter().map(member))).filter(|all| !all.is_empty());
+            records.history =
+                Some(store::exchange::history::all(self.tx, self.realm.id)?).filter(|all| !all.is_empty());
+        }
         let records = to_json(&records);
         if records.as_object().into_iter().flatten().any(|(_, list)| *list != json!([])) {
             rep.attributes.get_or_insert_default().set(TGIX_RECORDS, records);

@@ -18,8 +18,10 @@ use crate::model::base::json;
 use crate::model::base::reason;
 use crate::model::base::secret::Secret;
 use crate::model::exchange::api_key::{PREFIX_CHARS, SECRET_CHARS};
+use crate::model::exchange::base_url;
 use crate::model::people::lockout::sender;
 use crate::model::realm::Realm;
+use crate::model::realm::exchange_records::Api;
 use crate::store::engine::tx::Tx;
 use crate::store::login::counters;
 use crate::{crypto, store};
@@ -27,6 +29,12 @@ use crate::{crypto, store};
 /// Wrong invitation codes from one address, and resets of one sandbox, in a day.
 const TRIES: i64 = 20;
 pub const ADMIN: &str = "admin";
+/// What every private sandbox has beside its template: two agencies, a member of each, and an API.
+const EXCHANGE: &str = include_str!("../../../../sandbox/exchange.json");
+pub const SIDES: [&str; 2] = ["consumer", "provider"];
+/// They are for the portal, and not for the playground.
+pub const SAMPLE_SYSTEMS: [&str; 2] = ["flood-warning", "water-levels-gateway"];
+pub const SAMPLE_API: &str = "water-levels";
 /// The realm attribute that holds the password of the template's invented people.
 pub const TEST_PASSWORD: &str = "tgix.sandboxPassword";
 
@@ -66,6 +74,24 @@ pub struct Handover {
     pub admin_password: String,
 }
 
+/// Lists are joined, and so are two agencies that have one code.
+fn merge(into: &mut Value, more: Value) {
+    match (into, more) {
+        (Value::Object(own), Value::Object(more)) => {
+            more.into_iter().for_each(|(name, value)| merge(own.entry(name).or_insert(Value::Null), value));
+        }
+        (Value::Array(own), Value::Array(more)) => {
+            for item in more {
+                match own.iter_mut().find(|own| own.get("code").is_some_and(|code| *code == item["code"])) {
+                    Some(same) => merge(same, item),
+                    None => own.push(item),
+                }
+            }
+        }
+        (own, more) => *own = more,
+    }
+}
+
 /// A copy of `template`, a realm file, with no secret in common with it. Clients that `old` has keep theirs.
 async fn copy(
     services: &Services,
@@ -75,6 +101,7 @@ async fn copy(
 ) -> std::result::Result<(NewRealm, Handover), Fault> {
     let random = |length| crypto::random_secret(length).map(|secret| secret.expose().clone());
     let mut file = json::parse(template.as_bytes()).map_err(Fault::internal)?;
+    merge(&mut file, json::parse(EXCHANGE.as_bytes()).map_err(Fault::internal)?);
     let source = file["realm"].as_str().unwrap_or_default().to_owned();
     let kept = old.and_then(|old| old.attributes.get(TEST_PASSWORD)).filter(|kept| kept.len() <= 100);
     let password = kept.map_or_else(|| random(16), |kept| Ok(kept.to_owned()))?;
@@ -89,6 +116,9 @@ async fn copy(
     let mut users = items(&mut file["users"]);
     for user in &mut users {
         user["credentials"] = credentials(&password);
+        if user["realmRoles"].is_null() && SIDES.iter().any(|side| user["username"] == *side) {
+            user["realmRoles"] = json!([format!("default-roles-{source}")]);
+        }
         for role in user["realmRoles"].as_array_mut().into_iter().flatten() {
             if *role == format!("default-roles-{source}") {
                 *role = format!("default-roles-{name}").into();
@@ -113,6 +143,16 @@ async fn copy(
 
     let mut plan =
         json::typed(file).and_then(|rep| RealmPlan::new(rep, services.db.now())).map_err(Fault::internal)?;
+    // This server is the sample's gateway, at whatever URL the server has.
+    if let Some(api) = plan.realm.exchange.find::<Api>(SAMPLE_API).cloned() {
+        let base_url = base_url::spelling(&services.public.realm(name).sample_api()).ok();
+        plan.realm.exchange.add(Api {
+            require_audience: base_url.is_some(),
+            base_url,
+            published: true,
+            ..api
+        });
+    }
     plan.realm.template = Some(source);
     Ok((prepare(services, plan).await?, handover))
 }

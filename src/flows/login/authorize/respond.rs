@@ -20,6 +20,7 @@ use crate::model::protocol::authorization::{AuthorizationRequest, ReplyTo};
 use crate::model::protocol::device_grant::Verdict;
 use crate::model::protocol::grant::{Code, Grant};
 use crate::model::protocol::refusal::{Failure, Refusal};
+use crate::model::protocol::resource;
 use crate::model::protocol::session::Session;
 
 pub struct Granted {
@@ -48,6 +49,7 @@ pub fn grant(
         grant.login.notes.set(LEVEL, LevelNames::of(realm, &to.client).name(level, &request.levels));
     }
     request.claims.write(&mut grant.login.notes);
+    resource::write(&request.resources, &mut grant.login.notes);
     let mut code = asked.code.then(crypto::random_token).transpose()?;
     if let Some(code) = &code {
         let expires_at = match &request.device {

@@ -19,6 +19,7 @@ use crate::model::protocol::claims::Subject;
 use crate::model::protocol::grant::{Grant, Login};
 use crate::model::protocol::lifetimes::access_token_lifespan;
 use crate::model::protocol::refusal::Refusal;
+use crate::model::protocol::resource;
 use crate::model::protocol::scopes::{Entitlement, OFFLINE_ACCESS, Scopes};
 use crate::model::protocol::session::Session;
 use crate::model::protocol::token::{Binding, TokenKind};
@@ -31,6 +32,7 @@ pub struct Pass<'a> {
     subject: Subject<'a>,
     issuer: String,
     binding: &'a Binding,
+    resources: &'a [String],
     now: Time,
 }
 
@@ -112,7 +114,7 @@ pub fn admit<'a>(
         return Err(Refusal::OfflineNotAllowed);
     }
     let subject = Subject { public: &call.services.public, realm, client, user, entitlement };
-    Ok(Pass { subject, issuer: call.urls().issuer, binding: &call.binding, now })
+    Ok(Pass { subject, issuer: call.urls().issuer, binding: &call.binding, resources: &call.resources, now })
 }
 
 impl Pass<'_> {
@@ -211,7 +213,21 @@ impl Pass<'_> {
         expires_at: Time,
         event: &mut Event,
     ) -> Result<Claims, Refusal> {
-        let mut claims = self.subject.mapped_claims(self.subject.client.access_target(), login)?;
+        let Subject { realm, client, .. } = self.subject;
+        let chosen = resource::choose((realm, client), self.resources, &login.notes, self.now)?;
+        let mut claims = match chosen {
+            Some((provider, _)) => {
+                let entitlement = self.subject.entitlement.clone().for_provider(provider);
+                Subject { entitlement, ..self.subject }.mapped_claims(client.access_target(), login)?
+            }
+            None => self.subject.mapped_claims(client.access_target(), login)?,
+        };
+        // No mapper can write it.
+        claims.shift_remove(resource::CLAIM);
+        if let Some((_, url)) = chosen {
+            claims.insert(resource::CLAIM.into(), url.into());
+            event.detail(resource::PARAMETER, url);
+        }
         self.stamp(&mut claims, TokenKind::Access, id, self.now, Some(expires_at));
         claims.insert("scope".into(), self.subject.entitlement.listed().into());
         claims.insert("typ".into(), self.binding.scheme().into());

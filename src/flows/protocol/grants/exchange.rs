@@ -19,7 +19,7 @@ use crate::model::protocol::scopes::{
 };
 use crate::model::protocol::session::Session;
 use crate::model::protocol::token::Token;
-use crate::model::protocol::{claims, claims_request};
+use crate::model::protocol::{claims, claims_request, resource};
 use crate::model::realm::rights::Power;
 use crate::store;
 
@@ -141,6 +141,12 @@ fn issue(step: &mut Step<'_, '_>, client: &Client, request: Request) -> Result<D
     claims_request::forget(&mut grant.login.notes);
     // A client that has narrowed its own token cannot widen it again.
     grant.login.notes.0.retain(|name, _| name != AUDIENCE || request.subject.client.id == client.id);
+    resource::write(&[], &mut grant.login.notes);
+    if let Some(provider) =
+        request.subject.provider.as_ref().filter(|_| request.subject.client.id == client.id)
+    {
+        grant.login.notes.set(AUDIENCE, &provider.client_id);
+    }
     if !request.audience.is_empty() {
         let wide = gate::admit(call, client, (user, &grant.login.notes), &request.scopes, now)?
             .audience(&grant.login)?;

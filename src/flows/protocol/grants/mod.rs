@@ -23,6 +23,7 @@ use crate::model::people::user::User;
 use crate::model::protocol::grant::Grant;
 use crate::model::protocol::params::Params;
 use crate::model::protocol::refusal::{Failure, Refusal};
+use crate::model::protocol::resource;
 use crate::model::protocol::scopes::{OFFLINE_ACCESS, Scopes};
 use crate::model::protocol::session::Session;
 use crate::store;
@@ -87,6 +88,10 @@ pub async fn token(call: &Call, credentials: &ClientCredentials, params: &Params
             return Err(Refusal::BearerOnlyClient.into());
         }
         attempt.call.binding = token_binding::binding(call, &client).await?;
+        if !matches!(grant_type, GrantType::TokenExchange) {
+            attempt.call.resources =
+                resource::read(&call.realm, &client, &params.all(resource::PARAMETER), call.now())?;
+        }
         match grant_type {
             GrantType::DeviceCode => device_code::poll(attempt, client, params).await,
             GrantType::TokenExchange => exchange::exchange(attempt, client, params).await,
@@ -113,6 +118,7 @@ fn start_session(
     let session =
         Session { notes, ..Session::start(&call.realm, &user.id, call.address.to_string(), offline, now) };
     let mut grant = Grant::new(&session, client, scopes, false, now);
+    resource::write(&call.resources, &mut grant.login.notes);
     grant.renew(&call.realm, client, &session, now);
     let draft = pass.tokens(&session, &mut grant, Wanted::ALL, step.event)?;
     store::sessions::insert(step.tx, call.realm.id, &session, None)?;

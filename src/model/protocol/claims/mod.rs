@@ -233,6 +233,9 @@ impl Subject<'_> {
         audience.retain(|one| {
             seen.insert(one.clone()) && only.is_none_or(|only| only.lines().any(|own| own == one))
         });
+        if let Some(provider) = self.entitlement.provider {
+            audience = vec![provider.client_id.clone()];
+        }
         set_audience(&mut claims, &audience);
         Ok(claims)
     }

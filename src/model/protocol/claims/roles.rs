@@ -31,7 +31,7 @@ impl<'a> ShownRoles<'a> {
             !owner.is_some_and(|owner| realm.exchange.is_provider(owner))
                 && known.is_none_or(|role| realm.separation_naming(&role.id).is_none())
         };
-        for mapper in subject.mappers() {
+        for mapper in subject.mappers().filter(|_| subject.entitlement.provider.is_none()) {
             match &mapper.rule {
                 Rule::AddRole(role) if is_free(role) => shown.add(split_role(role)),
                 Rule::RenameRole { from, to } if is_free(to) && shown.remove(split_role(from)) => {

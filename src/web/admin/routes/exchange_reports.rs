@@ -1,12 +1,17 @@
 //! Review queries and accounting.
 
+use chrono::NaiveDate;
 use serde::Serialize;
 use utoipa::ToSchema;
 
 use super::HUNDRED;
+use super::exchange::{WHOSE, whose};
 use crate::flows::admin::error::AdminError;
+use crate::flows::admin::exchange::records::Whose;
 use crate::flows::admin::exchange::reports::VIEW_ACCOUNTING;
 use crate::flows::admin::{Admin, Result};
+use crate::model::Time;
+use crate::model::audit::event::Event;
 use crate::model::base::limits::{LARGEST_PAGE, USUAL_PAGE};
 use crate::model::base::reason;
 use crate::model::base::spreadsheet;
@@ -38,7 +43,44 @@ pub struct UsageRep {
     pub refused: i64,
 }
 
-described!(AccessRep, UsageRep);
+#[derive(Serialize, ToSchema)]
+pub struct DayRep {
+    /// In Bangkok.
+    pub day: String,
+    pub allowed: i64,
+    pub refused: i64,
+}
+
+#[derive(Serialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct RefusalRep {
+    #[schema(value_type = String)]
+    pub at: Time,
+    /// Absent for a system's request for a token.
+    pub api: Option<String>,
+    /// The caller, if it proved who it is; otherwise the provider.
+    pub client_id: Option<String>,
+    pub agreement_id: Option<String>,
+    pub operation: Option<String>,
+    pub error: String,
+    pub reason: String,
+}
+
+impl From<Event> for RefusalRep {
+    fn from(Event { at, client_id, error, mut details, .. }: Event) -> Self {
+        Self {
+            at,
+            api: details.remove("api"),
+            client_id,
+            agreement_id: details.remove("agreement_id"),
+            operation: details.remove("operation"),
+            error: error.unwrap_or_default(),
+            reason: details.remove("reason").unwrap_or_default(),
+        }
+    }
+}
+
+described!(AccessRep, UsageRep, DayRep, RefusalRep);
 
 const COLUMNS: [&str; 10] = [
     "day",
@@ -62,16 +104,20 @@ const FILTERS: &[Parameter] = &[
     ("apiKeyId", Kind::Text, ""),
 ];
 
-fn usage(admin: &mut Admin<'_, '_>, at: &At, usual_page: usize) -> Result<Vec<UsageRep>> {
+fn filter(at: &At) -> Result<UsageFilter> {
     let text = |name| Ok::<_, AdminError>(at.query.text(name)?.map(String::from));
-    let filter = UsageFilter {
+    Ok(UsageFilter {
+        within: None,
         from: at.query.day("dateFrom")?,
         to: at.query.day("dateTo")?,
         api: text("api")?,
         consumer: text("consumerClientId")?,
         agreement: text("agreementId")?,
         api_key: text("apiKeyId")?,
-    };
+    })
+}
+
+fn usage(admin: &mut Admin<'_, '_>, at: &At, usual_page: usize) -> Result<Vec<UsageRep>> {
     let (realm, known) = (admin.realm, |text: String| Some(text).filter(|text| !text.is_empty()));
     let show = |(account, Calls { allowed, refused }): (Account, Calls)| {
         let agency =
@@ -89,7 +135,7 @@ fn usage(admin: &mut Admin<'_, '_>, at: &At, usual_page: usize) -> Result<Vec<Us
             refused,
         }
     };
-    Ok(admin.accounting(filter, at.query.page(usual_page)?)?.into_iter().map(show).collect())
+    Ok(admin.accounting(whose(at)?, filter(at)?, at.query.page(usual_page)?)?.into_iter().map(show).collect())
 }
 
 fn operation(at: &At) -> Result<Operation> {
@@ -124,6 +170,37 @@ pub fn add(table: &mut Table) {
         "What a user can call, and through which consumers; also needs view-clients",
         |admin, at, ()| admin.what_user_can_call(at.get("user")),
     );
+    table.add_for_members(add_accounting);
+}
+
+fn add_accounting(table: &mut Table) {
+    table
+        .add_counted(
+            "GET /tgix/accounting/days",
+            VIEW_ACCOUNTING,
+            "Calls allowed and refused on each day, oldest first",
+            |admin, at| {
+                let show = |(day, Calls { allowed, refused }): (NaiveDate, Calls)| DayRep {
+                    day: day.to_string(),
+                    allowed,
+                    refused,
+                };
+                Ok(Vec::from_iter(admin.calls_by_day(whose(at)?, filter(at)?)?.into_iter().map(show)))
+            },
+        )
+        .query(FILTERS)
+        .query(WHOSE);
+    table
+        .add_counted(
+            "GET /tgix/agencies/{agency}/refusals",
+            Rights::VIEW_EVENTS,
+            "An agency's last 100 refusals of the last 30 days",
+            |admin, at| {
+                let whose = Whose { agency: Some(at.get("agency")), ..whose(at)? };
+                Ok(Vec::from_iter(admin.refusals(whose)?.into_iter().map(RefusalRep::from)))
+            },
+        )
+        .query(&WHOSE[1..]);
     table
         .add_counted(
             "GET /tgix/accounting",
@@ -132,6 +209,7 @@ pub fn add(table: &mut Table) {
             |admin, at| usage(admin, at, USUAL_PAGE),
         )
         .query(FILTERS)
+        .query(WHOSE)
         .query(PAGE);
     table
         .add_counted(
@@ -155,5 +233,6 @@ pub fn add(table: &mut Table) {
             },
         )
         .query(FILTERS)
+        .query(WHOSE)
         .query(PAGE);
 }

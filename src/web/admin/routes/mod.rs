@@ -6,6 +6,7 @@ pub mod clients;
 mod components;
 pub mod events;
 pub mod exchange;
+mod exchange_members;
 pub mod exchange_reports;
 mod groups;
 mod health_workers;
@@ -59,7 +60,7 @@ impl From<usize> for Count {
 type Area = (&'static str, fn(&mut Table));
 
 pub fn table() -> Vec<Operation> {
-    let areas: [Area; 18] = [
+    let areas: [Area; 19] = [
         ("Realms", realms::add),
         ("Clients", clients::add),
         ("Users", users::add),
@@ -76,6 +77,7 @@ pub fn table() -> Vec<Operation> {
         ("Events", events::add),
         ("Import and export", moving::add),
         ("TGIX records", exchange::add),
+        ("TGIX members and systems", exchange_members::add),
         ("TGIX review and accounting", exchange_reports::add),
         ("Provider ID records", health_workers::add),
     ];

@@ -5,28 +5,17 @@ use crate::flows::admin::people::staff::StaffOptions;
 use crate::flows::admin::realm::partial_import::{PartialImport, PartialImportResults};
 use crate::keycloak::LinkRep;
 use crate::model::base::fault::Fault;
-use crate::model::base::invalid::{Invalid, Notes};
+use crate::model::base::invalid::Notes;
 use crate::model::base::limits::{REALM_BODY_BYTES, STAFF_LIST_BYTES};
 use crate::model::realm::rights::Rights;
 use crate::model::staff::report::StaffReport;
 use crate::model::staff::{Choices, StaffList, export};
-use crate::web::admin::operation::{Input, Table};
+use crate::web::admin::operation::{File, Table};
 use crate::web::admin::query::Kind;
 use crate::web::admin::reply::Csv;
-use crate::web::admin::schemas::{Describe, described};
+use crate::web::admin::schemas::described;
 
 described!(PartialImport, PartialImportResults, StaffReport, LinkRep);
-
-struct File(Vec<u8>);
-
-impl Input for File {
-    const SHAPE: Option<(&str, Describe)> =
-        Some(("application/octet-stream", |_| serde_json::json!({ "type": "string", "format": "binary" })));
-
-    fn read(body: &[u8]) -> Result<Self, Invalid> {
-        Ok(Self(body.to_vec()))
-    }
-}
 
 pub fn add(table: &mut Table) {
     let summary = "Add clients, roles, groups and users from a realm file; needs every right in the realm";

@@ -4,8 +4,9 @@ use super::terms::until;
 use super::{api_keys, terms};
 use crate::model::exchange::agreement::AgreementRep;
 use crate::model::exchange::api::ApiRep;
-use crate::model::realm::exchange_records::Status;
+use crate::model::realm::exchange_records::{Side, Status};
 use crate::web::console::context::Paging;
+use crate::web::console::history;
 use crate::web::console::prelude::*;
 
 const ALL: &str = "tgix/agreements";
@@ -21,6 +22,7 @@ fn status(cx: &Context<'_>, agreement: &AgreementRep) -> Cell {
         Some(Status::Active) if is_on(agreement.in_force) => (Tone::Good, t.agreements.active),
         Some(Status::Active) => (Tone::Plain, t.agreements.outside_its_dates),
         Some(Status::Suspended) => (Tone::Bad, t.agreements.suspended),
+        Some(Status::Rejected) => (Tone::Plain, cx.frame.text.portal.agreements.rejected),
         _ => (Tone::Plain, t.agreements.ended),
     };
     Cell::Badge(tone, label.into())
@@ -98,10 +100,29 @@ pub async fn show(cx: &Context<'_>, key: &str) -> Result<Page> {
         Some(Status::Suspended) => vec![activate(t.agreements.resume), stop(t.common.end, Status::Ended)],
         _ => Vec::new(),
     };
+    // A provider cannot lift the operator's suspension, nor approve the consumer anew while it stands.
+    match (agreement.status, agreement.suspended_by) {
+        (Some(Status::Suspended), Some(Side::Provider)) => {
+            page.actions.push(Editor::danger(
+                t.agreements.hold,
+                "POST",
+                format!("{path}/suspend"),
+                t.agreements.hold_warning,
+            ));
+        }
+        (Some(Status::Ended), Some(Side::Operator)) => {
+            page.actions.push(Editor::button(t.agreements.lift_hold, "POST", format!("{path}/resume")));
+        }
+        _ => {}
+    }
+    let words = &cx.frame.text.portal.agreements;
+    let steps = history::card(cx, &cx.context()?.realm, cx.get(&format!("{path}/history")).await?);
     let facts = vec![
         (t.common.status, status(cx, &agreement)),
         ("API", cx.link(&api.name, &format!("apis/{}", id(&api.id)))),
         (t.common.consumer, plain(&agreement.consumer_client_id)),
+        (words.purpose, Cell::Prose(text(&agreement.purpose))),
+        (words.legal_basis, Cell::Prose(text(&agreement.legal_basis))),
     ];
     let mut keys = Card::new(t.common.api_keys)
         .table(api_keys::table(cx, cx.paged(&format!("tgix/api-keys?agreementId={key}")).await?));
@@ -117,5 +138,6 @@ pub async fn show(cx: &Context<'_>, key: &str) -> Result<Page> {
         .card(Card::form(
             t.agreements.terms,
             Editor::edit(cx, &path, &agreement, terms(cx, terms::roles_of(cx, &api).await?)),
-        )))
+        ))
+        .card(steps))
 }

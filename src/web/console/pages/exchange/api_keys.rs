@@ -4,20 +4,10 @@ use super::terms::until;
 use crate::model::exchange::agreement::AgreementRep;
 use crate::model::exchange::api_key::ApiKeyRep;
 use crate::web::console::context::Paging;
+use crate::web::console::keys::status;
 use crate::web::console::prelude::*;
 
 const ALL: &str = "tgix/api-keys";
-
-fn status(cx: &Context<'_>, key: &ApiKeyRep) -> Cell {
-    let t = cx.t;
-    let (tone, label) = match key.status.as_deref() {
-        Some("active") => (Tone::Good, t.api_keys.working),
-        Some("uncollected") => (Tone::Waiting, t.api_keys.not_collected_yet),
-        Some("expired") => (Tone::Plain, t.api_keys.expired),
-        _ => (Tone::Bad, t.api_keys.revoked),
-    };
-    Cell::Badge(tone, label.into())
-}
 
 fn name(key: &ApiKeyRep) -> &Option<String> {
     [&key.label, &key.prefix].into_iter().find(|name| !text(*name).is_empty()).unwrap_or(&key.id)

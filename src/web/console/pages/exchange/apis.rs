@@ -63,7 +63,10 @@ pub async fn show(cx: &Context<'_>, key: &str) -> Result<Page> {
     let found = cx.paged(&with_query("tgix/agreements", &[("api", &text(&api.name))])).await?;
     let settings = vec![
         line(field!(ApiRep.name), t.common.name).required(),
-        line(field!(ApiRep.description), t.common.description),
+        area(field!(ApiRep.description), t.common.description),
+        line(field!(ApiRep.base_url), cx.frame.text.portal.apis.base_url),
+        flag(field!(ApiRep.published), cx.frame.text.portal.apis.listed),
+        flag(field!(ApiRep.require_audience), t.apis.require_audience),
     ];
     let consequence = t.apis.delete_warning;
     Ok(Page { up: up(cx, t.common.apis, "apis"), ..Page::new(text(&api.name)) }

@@ -14,8 +14,8 @@ use super::number_format::Styles;
 use super::package::{FORMAT_BYTES, Inspection, Package, SHEETS, attribute, damaged, number, past};
 use crate::model::base::invalid::Invalid;
 use crate::model::base::reason;
-use crate::model::staff::book::Book;
-use crate::model::staff::grid;
+use crate::model::sheets::grid;
+use crate::model::sheets::grid::Rows;
 
 /// What one style counts for, so that there are no more than a real workbook has.
 const STYLE_BYTES: usize = 600;
@@ -185,7 +185,7 @@ fn shown(value: &DataRef<'_>, style: usize, styles: &Styles) -> String {
     }
 }
 
-pub fn read(mut package: Package<'_>, book: &mut Book<'_>) -> Result<(), Invalid> {
+pub fn read(mut package: Package<'_>, book: &mut dyn Rows) -> Result<(), Invalid> {
     let (mut survey, safe) = survey(&mut package)?;
     let mut workbook = Xlsx::new(Cursor::new(&safe[..])).map_err(damaged)?;
     let (most, mut count) = (READINGS * package.inspection.most_unpacked / survey.largest_part.max(1), 0);
@@ -211,42 +211,4 @@ pub fn read(mut package: Package<'_>, book: &mut Book<'_>) -> Result<(), Invalid
         layout.flush(book)?;
     }
     Ok(())
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::model::Time;
-    use crate::model::staff::{Choices, StaffList};
-
-    fn read(bytes: &[u8], limit: usize, now: Time) -> Result<StaffList, Invalid> {
-        StaffList::read(bytes, limit, &Choices::default(), now)
-    }
-
-    #[test]
-    fn rows_that_go_backwards_are_refused() {
-        let mut workbook = rust_xlsxwriter::Workbook::new();
-        workbook.add_worksheet().write_column(0, 0, ["username", "anna", "ben", "anna"]).unwrap();
-        let mut sound = zip::ZipArchive::new(Cursor::new(workbook.save_to_buffer().unwrap())).unwrap();
-        let mut changed = zip::ZipWriter::new(Cursor::new(Vec::new()));
-        for i in 0..sound.len() {
-            let mut part = sound.by_index(i).unwrap();
-            changed.start_file(part.name().unwrap(), zip::write::SimpleFileOptions::default()).unwrap();
-            // The second anna would pass for the same row, and not for a duplicate.
-            let xml = std::io::read_to_string(&mut part).unwrap().replace(r#"r="A4""#, r#"r="A2""#);
-            std::io::Write::write_all(&mut changed, xml.as_bytes()).unwrap();
-        }
-        let refused = read(changed.finish().unwrap().get_ref(), 1 << 20, Time::UNIX_EPOCH).err().unwrap();
-        assert!(refused.to_string().contains("row 2 comes after row 3"), "{refused}");
-    }
-
-    #[test]
-    fn a_text_counts_for_every_cell_that_shares_it() {
-        let mut workbook = rust_xlsxwriter::Workbook::new();
-        let column = ["username".to_owned()].into_iter().chain(vec!["x".repeat(1000); 30]);
-        workbook.add_worksheet().write_column(0, 0, column).unwrap();
-        let bytes = workbook.save_to_buffer().unwrap();
-        let within = |limit| read(&bytes, limit, Time::UNIX_EPOCH).map(drop);
-        assert!(within(31_000).is_ok() && within(30_000).unwrap_err().to_string().contains("more text"));
-    }
 }

@@ -3,9 +3,9 @@
 use crate::model::base::invalid::Invalid;
 use crate::model::base::limits::STAFF_LIST_SEPARATORS;
 use crate::model::base::reason;
-use crate::model::staff::book::Book;
-use crate::model::staff::grid::Row;
-use crate::model::staff::table::TITLE_ROWS;
+use crate::model::sheets::grid::Row;
+use crate::model::sheets::grid::Rows;
+use crate::model::sheets::grid::TITLE_ROWS;
 
 /// A last line of our own. If it is not read as one, a quote has swallowed it.
 const END: &str = "\u{1}end";
@@ -27,7 +27,7 @@ fn records(text: &str, delimiter: u8) -> impl Iterator<Item = (usize, Vec<String
     })
 }
 
-pub fn read(mut text: String, book: &mut Book<'_>) -> Result<(), Invalid> {
+pub fn read(mut text: String, book: &mut dyn Rows) -> Result<(), Invalid> {
     text.reserve_exact(1 + END.len());
     text.extend(["\n", END]);
     if text.bytes().filter(|byte| matches!(byte, b'\t' | b';' | b',')).count() > STAFF_LIST_SEPARATORS {

@@ -1,9 +1,27 @@
 //! A sheet's rows, whichever format they came in.
 
 use super::cell::{self, Reading};
+use crate::model::base::invalid::Invalid;
 
 /// As many as are read of a workbook.
 pub const COLUMNS: usize = 256;
+
+/// How many rows may stand above the header.
+pub const TITLE_ROWS: usize = 50;
+
+/// Whatever a file's rows are read into.
+pub trait Rows {
+    /// The most text that a workbook's cells may come to: any number of them can name one long text.
+    fn limit_text(&mut self, most: usize);
+    /// How many known headings a row has, if it could be the header.
+    fn header_score(&self, cells: Vec<String>) -> usize;
+    /// For a file that has no sheets.
+    fn begin_only_sheet(&mut self);
+    /// False for a sheet that is not to be read.
+    fn begin_sheet(&mut self, name: &str, is_hidden: bool) -> Result<bool, Invalid>;
+    fn hide_columns(&mut self, columns: &mut dyn Iterator<Item = usize>);
+    fn take(&mut self, row: Row) -> Result<(), Invalid>;
+}
 
 /// Merged cells, by their first cell.
 #[derive(Debug, Clone, Copy)]

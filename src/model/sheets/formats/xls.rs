@@ -9,7 +9,7 @@ use super::package::{FORMAT_BYTES, SHEETS, damaged, past};
 use crate::model::base::invalid::Invalid;
 use crate::model::base::limits::MIB;
 use crate::model::base::reason;
-use crate::model::staff::book::Book;
+use crate::model::sheets::grid::Rows;
 
 /// Record types (§2.3).
 mod record {
@@ -179,7 +179,7 @@ impl Workbook {
         Ok(())
     }
 
-    fn read_sheet(&mut self, records: &mut Records<'_>, book: &mut Book<'_>) -> Result<(), Invalid> {
+    fn read_sheet(&mut self, records: &mut Records<'_>, book: &mut dyn Rows) -> Result<(), Invalid> {
         let (mut layout, mut cells, mut depth, mut formula) = (Layout::default(), Vec::new(), 0, None);
         loop {
             match records.next()? {
@@ -266,7 +266,7 @@ impl Workbook {
 }
 
 /// `room` is the memory that its texts may take.
-pub fn read(bytes: &[u8], room: usize, book: &mut Book<'_>) -> Result<(), Invalid> {
+pub fn read(bytes: &[u8], room: usize, book: &mut dyn Rows) -> Result<(), Invalid> {
     let (mut file, mut stream) = (cfb::CompoundFile::open(Cursor::new(bytes)).map_err(damaged)?, Vec::new());
     // Excel 95 calls it Book, and a workbook with a password has only an encrypted package.
     let found =

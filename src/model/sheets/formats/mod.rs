@@ -10,13 +10,14 @@ mod package;
 mod xls;
 mod xlsx;
 
+pub use self::encoding::decode;
 use self::package::Package;
 pub use self::package::room as workbook_room;
-use super::book::Book;
+use super::grid::Rows;
 use crate::model::base::invalid::Invalid;
 
 /// The bytes say what kind of file it is, since names mislead.
-pub fn read(bytes: &[u8], limit: usize, book: &mut Book<'_>) -> Result<(), Invalid> {
+pub fn read(bytes: &[u8], limit: usize, book: &mut dyn Rows) -> Result<(), Invalid> {
     let room = limit.min(workbook_room(bytes.len(), limit));
     match bytes {
         [b'P', b'K', 3, 4, ..] => {
@@ -29,7 +30,7 @@ pub fn read(bytes: &[u8], limit: usize, book: &mut Book<'_>) -> Result<(), Inval
             xls::read(bytes, room, book)
         }
         _ => {
-            let text = encoding::decode(bytes)?;
+            let text = decode(bytes)?;
             book.begin_only_sheet();
             if html::is_markup(&text) {
                 book.limit_text(room);

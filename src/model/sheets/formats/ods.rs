@@ -10,8 +10,8 @@ use super::number_format::date_text;
 use super::package::{Inspection, Package, SHEETS, attribute, damaged, number, past};
 use crate::model::base::invalid::Invalid;
 use crate::model::base::reason;
-use crate::model::staff::book::Book;
-use crate::model::staff::grid::{COLUMNS, Merge, Row};
+use crate::model::sheets::grid::Rows;
+use crate::model::sheets::grid::{COLUMNS, Merge, Row};
 
 pub const CONTENT: &str = "content.xml";
 
@@ -77,7 +77,7 @@ impl Reader {
         &mut self,
         own: &mut Inspection,
         tag: &BytesStart<'_>,
-        book: &mut Book<'_>,
+        book: &mut dyn Rows,
     ) -> Result<(), Invalid> {
         match (tag.local_name().as_ref(), &mut self.cell) {
             _ if self.aside > 0 => self.aside += 1,
@@ -104,7 +104,7 @@ impl Reader {
             ("table-column", _) => {
                 let first = self.declared;
                 self.declared += repeats(tag, "number-columns-repeated");
-                book.hide_columns((first..self.declared).take_while(|_| is_hidden(tag)));
+                book.hide_columns(&mut (first..self.declared).take_while(|_| is_hidden(tag)));
             }
             ("table-row", _) => {
                 self.row = Row { number: self.row.number + 1, is_hidden: is_hidden(tag), ..Row::default() };
@@ -138,7 +138,7 @@ impl Reader {
         Ok(())
     }
 
-    fn end(&mut self, own: &mut Inspection, name: &str, book: &mut Book<'_>) -> Result<(), Invalid> {
+    fn end(&mut self, own: &mut Inspection, name: &str, book: &mut dyn Rows) -> Result<(), Invalid> {
         match name {
             _ if self.aside > 0 => self.aside -= 1,
             "p" | "h" => self.paragraph = self.paragraph.saturating_sub(1),
@@ -175,7 +175,7 @@ impl Reader {
 
 pub fn read(
     Package { mut archive, mut inspection }: Package<'_>,
-    book: &mut Book<'_>,
+    book: &mut dyn Rows,
 ) -> Result<(), Invalid> {
     let mut reader = Reader::default();
     inspection.scan(archive.by_name(CONTENT).map_err(damaged)?, |own, _, event| {

@@ -6,8 +6,8 @@ use html5gum::{Span, Tokenizer};
 use crate::model::base::invalid::Invalid;
 use crate::model::base::limits::STAFF_LIST_SEPARATORS;
 use crate::model::base::reason;
-use crate::model::staff::book::Book;
-use crate::model::staff::grid::{COLUMNS, Merge, Row};
+use crate::model::sheets::grid::Rows;
+use crate::model::sheets::grid::{COLUMNS, Merge, Row};
 
 /// Elements that have no end tag.
 const VOID: [&str; 8] = ["br", "col", "hr", "img", "input", "link", "meta", "wbr"];
@@ -76,7 +76,7 @@ impl Reader {
     }
 
     /// Text outside any cell, such as a heading between two tables, is a row of its own.
-    fn end_row(&mut self, book: &mut Book<'_>) -> Result<(), Invalid> {
+    fn end_row(&mut self, book: &mut dyn Rows) -> Result<(), Invalid> {
         self.end_cell();
         self.row.take().map_or(Ok(()), |row| book.take(row))?;
         let text = std::mem::take(&mut self.text);
@@ -87,7 +87,7 @@ impl Reader {
         book.take(Row { number: self.rows, cells: vec![text], ..Row::default() })
     }
 
-    fn begin_row(&mut self, is_hidden: bool, book: &mut Book<'_>) -> Result<(), Invalid> {
+    fn begin_row(&mut self, is_hidden: bool, book: &mut dyn Rows) -> Result<(), Invalid> {
         self.end_row(book)?;
         (self.rows, self.next_column) = (self.rows + 1, 0);
         let is_hidden = is_hidden || self.tables.contains(&true);
@@ -95,7 +95,7 @@ impl Reader {
         Ok(())
     }
 
-    fn start(&mut self, book: &mut Book<'_>) -> Result<(), Invalid> {
+    fn start(&mut self, book: &mut dyn Rows) -> Result<(), Invalid> {
         let tag = std::mem::take(&mut self.tag);
         if matches!(tag.name.as_str(), "td" | "th" | "tr") {
             self.unseen = None;
@@ -127,7 +127,7 @@ impl Reader {
             ("col", _) => {
                 let first = self.declared_columns;
                 self.declared_columns += tag.across + 1;
-                book.hide_columns((first..self.declared_columns).take_while(|_| tag.is_hidden));
+                book.hide_columns(&mut (first..self.declared_columns).take_while(|_| tag.is_hidden));
             }
             ("br" | "p" | "div" | "li", _) if !tag.is_hidden => self.text.push('\n'),
             (name, _)
@@ -141,7 +141,7 @@ impl Reader {
         Ok(())
     }
 
-    fn end(&mut self, name: &str, book: &mut Book<'_>) -> Result<(), Invalid> {
+    fn end(&mut self, name: &str, book: &mut dyn Rows) -> Result<(), Invalid> {
         match (name, &mut self.unseen) {
             (_, Some((own, open))) => {
                 *open -= usize::from(name == own);
@@ -158,7 +158,7 @@ impl Reader {
         Ok(())
     }
 
-    fn take(&mut self, event: CallbackEvent<'_>, book: &mut Book<'_>) -> Result<(), Invalid> {
+    fn take(&mut self, event: CallbackEvent<'_>, book: &mut dyn Rows) -> Result<(), Invalid> {
         let text = String::from_utf8_lossy;
         match event {
             CallbackEvent::OpenStartTag { name } => {
@@ -180,7 +180,7 @@ impl Reader {
     }
 }
 
-pub fn read(text: &str, book: &mut Book<'_>) -> Result<(), Invalid> {
+pub fn read(text: &str, book: &mut dyn Rows) -> Result<(), Invalid> {
     if text.bytes().filter(|byte| *byte == b'<').count() > STAFF_LIST_SEPARATORS {
         return Err(Invalid::new(reason::staff_file::many_cells(STAFF_LIST_SEPARATORS)));
     }

@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use crate::model::base::invalid::Invalid;
 use crate::model::base::reason;
-use crate::model::staff::book::Book;
-use crate::model::staff::grid::{COLUMNS, Merge, Row};
+use crate::model::sheets::grid::Rows;
+use crate::model::sheets::grid::{COLUMNS, Merge, Row};
 
 /// The memory that one hidden row or one merge takes.
 pub const ENTRY_BYTES: usize = 64;
@@ -39,7 +39,7 @@ impl Layout {
         &mut self,
         (number, column): (usize, usize),
         text: String,
-        book: &mut Book<'_>,
+        book: &mut dyn Rows,
     ) -> Result<(), Invalid> {
         if number < self.row.number {
             let cause = reason::workbook::row_order(number, self.row.number);
@@ -57,8 +57,8 @@ impl Layout {
         Ok(())
     }
 
-    pub fn flush(&mut self, book: &mut Book<'_>) -> Result<(), Invalid> {
-        book.hide_columns(std::mem::take(&mut self.hidden_columns).into_iter());
+    pub fn flush(&mut self, book: &mut dyn Rows) -> Result<(), Invalid> {
+        book.hide_columns(&mut std::mem::take(&mut self.hidden_columns).into_iter());
         book.take(std::mem::take(&mut self.row))
     }
 }
