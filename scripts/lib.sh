@@ -174,6 +174,11 @@ require_nginx() {
   nginx -v || fail "the unpacked nginx does not run." "Install nginx with its auth_request module, then run this again."
 }
 
+require_caddy() {
+  PATH=$PATH:$(target_dir)/caddy/usr/bin
+  has caddy || unpack caddy caddy
+}
+
 # Always Debian's own, whatever Apache this machine has. Sets TGIX_TEST_APACHE to where it is.
 require_apache() {
   local libraries

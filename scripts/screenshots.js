@@ -6,9 +6,9 @@ import { fileURLToPath } from "node:url";
 import { ACCOUNT_PAGE_NAMES, showAccountPage } from "../tests/browser/support/account-pages.js";
 import { startAgency } from "../tests/browser/support/agency.js";
 import { launchChromium } from "../tests/browser/support/chromium.js";
-import { callProducts, discover, enterAsOperator, furnish, open, sendStep, tab } from "../tests/browser/support/console.js";
+import { callProducts, discover, enterAsOperator, furnish, makeSandbox, open, sendStep, tab } from "../tests/browser/support/console.js";
 import { LANGUAGES, languagesOf, PAGE_NAMES, SCREENS, show } from "../tests/browser/support/pages.js";
-import { PASSWORD } from "../tests/browser/support/steps.js";
+import { follow, PASSWORD, submitLogin } from "../tests/browser/support/steps.js";
 import { accessToken } from "../tests/support/admin.js";
 import { startServer } from "../tests/support/server.js";
 
@@ -71,6 +71,16 @@ async function saveConsoleForTheDocs(page, base) {
   await save(page, "playground");
 }
 
+/** @type {(page: Page, base: string) => Promise<void>} */
+async function savePortal(page, base) {
+  const { password } = await makeSandbox(page, base);
+  await follow(page, "#as-provider");
+  await submitLogin(page, password, "provider");
+  await page.setViewportSize({ ...SCREENS.desktop, height: 760 });
+  await page.goto(`${page.url()}?kc_locale=th`);
+  await save(page, "portal");
+}
+
 /** @type {(page: Page) => Promise<void>} */
 async function saveWholeConsole(page) {
   for (const { name, url } of await discover(page, "tgix")) {
@@ -104,6 +114,7 @@ try {
   const page = await browser.newPage({ locale: "en-GB" });
   await enterAsOperator(page, server.url);
   await (everyPage ? saveWholeConsole(page) : saveConsoleForTheDocs(page, server.url));
+  if (!everyPage) await savePortal(await browser.newPage({ locale: "en-GB" }), server.url);
 } finally {
   await browser?.close();
   await agency?.stop();

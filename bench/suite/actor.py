@@ -19,13 +19,15 @@ class Actor:
         self.connection = HTTPConnection("127.0.0.1", port, timeout=60)
         self.base, self.users = f"{realm_path}/protocol/openid-connect", users
         self.tokens: Json = {}
+        # Of the last answer.
+        self.location = ""
 
     def call(
         self, path: str, headers: dict[str, str], body: str | None = None, *, status: int = 200, method: str = ""
     ) -> tuple[HTTPMessage, str]:
         self.connection.request(method or ("GET" if body is None else "POST"), path, body and body.encode(), headers)
         answer = self.connection.getresponse()
-        text = answer.read().decode()
+        text, self.location = answer.read().decode(), answer.headers.get("Location", "")
         if answer.status != status:
             raise RuntimeError(f"{path.split('?')[0]} answered {answer.status}: {text[:300]}")
         return answer.headers, text

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
+from typing import ParamSpec
 from urllib.parse import urlencode
 
 from actor import FORM, Actor
@@ -22,12 +23,21 @@ class Round:
     sample: list[str]
 
 
+Arguments = ParamSpec("Arguments")
 Work = Callable[[Server, int], Round]
 
 
 def median(rounds: list[Round]) -> Round:
     rate, p99_ms = statistics.median(own.rate for own in rounds), statistics.median(own.p99_ms for own in rounds)
     return Round(sum(own.answers for own in rounds), rate, p99_ms, [])
+
+
+def timed(action: Callable[Arguments, object], *given: Arguments.args, **named: Arguments.kwargs) -> float:
+    """In milliseconds."""
+    began = time.monotonic()
+    if action(*given, **named) == []:
+        raise RuntimeError("a look-up found nothing")
+    return (time.monotonic() - began) * 1000
 
 
 def repeat(server: Server, seconds: int, path: str, headers: dict[str, str], expected: str, *body: str) -> Round:

@@ -7,6 +7,7 @@ import tempfile
 from contextlib import ExitStack
 from pathlib import Path
 
+import exchange
 import imports
 import report
 import scale
@@ -14,13 +15,19 @@ import soak
 import speed
 from machine import Bench, Postgres
 
-PARTS = {"speed": speed.measure, "scale": scale.measure, "soak": soak.measure, "imports": imports.measure}
+PARTS = {
+    "speed": speed.measure,
+    "scale": scale.measure,
+    "exchange": exchange.measure,
+    "soak": soak.measure,
+    "imports": imports.measure,
+}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="bench/run")
     parser.add_argument(
-        "parts", nargs="*", metavar="PART", help="speed, scale, soak or imports [default: all, in about 35 minutes]"
+        "parts", nargs="*", metavar="PART", help=f"{', '.join(PARTS)} [default: all, in about 40 minutes]"
     )
     parser.add_argument("--rounds", type=int, default=5, choices=range(1, 21), metavar="N")
     parser.add_argument("--seconds", type=int, default=4, choices=range(1, 61), metavar="N", help="of each round")

@@ -2,7 +2,6 @@
 
 import random
 import statistics
-import time
 from collections.abc import Callable
 
 import load
@@ -33,13 +32,6 @@ LOOK_UPS: dict[str, Callable[[int], str]] = {
 }
 
 
-def timed(action: Callable[[], object]) -> float:
-    began = time.monotonic()
-    if action() == []:
-        raise RuntimeError("a look-up found nothing")
-    return (time.monotonic() - began) * 1000
-
-
 def populate(bench: Bench, name: str, users: int) -> tuple[Tgix, float]:
     """Realms come through the admin API; users, sessions and grants are copies. Also returns the ms of a late realm."""
     server = Tgix(bench, name, {})
@@ -50,7 +42,7 @@ def populate(bench: Bench, name: str, users: int) -> tuple[Tgix, float]:
     for n in range(max(1, users // 1000)):
         if n % 20 == 0:
             admin.become_admin()
-        times.append(timed(lambda n=n: admin.admin("", usual | {"realm": f"agency{n}"}, status=201)))  # type: ignore[misc]
+        times.append(load.timed(admin.admin, "", usual | {"realm": f"agency{n}"}, status=201))
     server.process.stop()
     server.sql("DELETE FROM sessions WHERE cookie_digest IS NULL")
     with bench.postgres.without_indexes(name, list(COPIES)):
@@ -70,7 +62,7 @@ def populate(bench: Bench, name: str, users: int) -> tuple[Tgix, float]:
 
 def look_up(server: Tgix, query: Callable[[int], str]) -> list[float]:
     admin, numbers = server.actor().become_admin(), random.Random(1).choices(range(USERS, server.users), k=100)
-    return sorted(timed(lambda n=n: admin.admin(f"/bench/users?{query(n)}")) for n in numbers)  # type: ignore[misc]
+    return sorted(load.timed(admin.admin, f"/bench/users?{query(n)}") for n in numbers)
 
 
 def measure(bench: Bench) -> list[Target]:

@@ -157,7 +157,7 @@ impl Client {
         Ok(())
     }
 
-    /// Whoever holds a system's secret gets no admin right through it. Whoever also `chooses` where people are sent
+    /// Whoever holds a system's secret gets no person's admin right through it. Whoever also `chooses` where people are sent
     /// learns nothing of them unasked, sees no password, and gets none of their roles but those of its agreements.
     pub fn confine_to_agency(&mut self, chooses: bool) -> Result<(), Invalid> {
         self.attributes.set(WITHOUT_ADMIN_RIGHTS, true);

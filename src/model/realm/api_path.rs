@@ -106,11 +106,11 @@ fn template(written: &str) -> Result<String, Invalid> {
     };
     let (mut names, mut sample) = (Vec::new(), Vec::new());
     for segment in written.split('/') {
-        // A letter stands in for the parameter, so that the rest is checked as any path is.
+        // A digit stands in for the parameter, so that the rest is checked as any path is.
         sample.push(match parameter(segment) {
             Some([before, name, after]) if is_name(name) && !after.contains('{') => {
-                names.push(Some((name, plain(&format!("/{before}x"))?.len() - 2)));
-                format!("{before}x{after}")
+                names.push(Some((name, plain(&format!("/{before}1"))?.len() - 2)));
+                format!("{before}1{after}")
             }
             Some(_) => return Err(Invalid::new(reason::exchange::path_parameter())),
             None => {

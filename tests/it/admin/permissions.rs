@@ -2,27 +2,6 @@
 
 use crate::support::*;
 
-pub struct Route {
-    pub method: String,
-    pub path: String,
-    pub roles: Vec<String>,
-    pub takes_list: bool,
-}
-
-/// The OpenAPI document and the router are made from the same table.
-pub fn routes(app: &TestApp) -> Vec<Route> {
-    let document = get(&format!("{}/admin/openapi.json", app.url)).ok();
-    let operations = document["paths"].as_object().unwrap().iter().flat_map(|(path, methods)| {
-        methods.as_object().unwrap().iter().map(move |(method, operation)| Route {
-            method: method.to_uppercase(),
-            path: path.clone(),
-            roles: serde_json::from_value(operation["x-roles"].clone()).unwrap_or_default(),
-            takes_list: operation["requestBody"]["content"]["application/json"]["schema"]["type"] == "array",
-        })
-    });
-    operations.collect()
-}
-
 /// Something real of realm `demo` for each path parameter.
 fn things(app: &TestApp) -> Vec<(&'static str, String)> {
     let admin = app.admin();
@@ -34,6 +13,8 @@ fn things(app: &TestApp) -> Vec<(&'static str, String)> {
     admin.create(&format!("clients/{web}/roles"), json!({ "name": "staff" }));
     admin.post(&format!("clients/{web}/client-secret?overlapSeconds=600"), json!({})).ok();
     admin.create("tgix/agencies", json!({ "id": "agency-id", "code": "A", "name": "A" }));
+    let (members, someone) =
+        ("tgix/agencies/A/members", admin.create("users", json!({ "username": "member" })));
     admin.create("tgix/apis", json!({ "name": "records", "clientId": "api" }));
     admin.create("tgix/agreements", json!({ "id": "agreement-id", "api": "records", "consumerClientId": "web", "roles": [], "status": "active" }));
     admin.create("tgix/api-keys", json!({ "id": "key-id", "agreementId": "agreement-id" }));
@@ -60,6 +41,9 @@ fn things(app: &TestApp) -> Vec<(&'static str, String)> {
         ("{group}", admin.create("groups", json!({ "name": "unit" }))),
         ("{path}", "unit".into()),
         ("{agency}", "agency-id".into()),
+        ("{member}", admin.create(members, json!({ "userId": someone, "role": "auditor" }))),
+        ("{invitation}", admin.create(members, json!({ "email": "new@agency.example", "role": "auditor" }))),
+        ("{system}", admin.create("tgix/agencies/A/systems", json!({ "clientId": "own-system" }))),
         ("{api}", "records".into()),
         ("{agreement}", "agreement-id".into()),
         ("{key}", "key-id".into()),
@@ -83,9 +67,7 @@ impl Route {
         let values = things.iter().map(|(name, value)| (*name, value.as_str())).chain(fixed);
         let path = values.fold(self.path.clone(), |path, (name, value)| path.replace(name, value));
         assert!(!path.contains('{'), "no sample for {path}");
-        let object =
-            if self.path.contains("/tgix/") { json!({}) } else { json!({ "name": "new", "value": "new" }) };
-        api.send(&self.method, &path, if self.takes_list { json!([]) } else { object })
+        api.send(&self.method, &path, self.plain_body())
     }
 }
 
@@ -159,7 +141,7 @@ fn another_realms_ids_are_not_found_even_by_the_master_admin() {
     }
     let foreign_role = admin.get("/admin/realms/nhso/roles/hra").ok();
     admin.post("users/alice-id/role-mappings/realm", json!([foreign_role])).expect_status(404);
-    assert_eq!([admin.get("users/count").ok(), admin.get("users/count?search=officer").ok()], [2, 0]);
+    assert_eq!([admin.get("users/count").ok(), admin.get("users/count?search=officer").ok()], [3, 0]);
 }
 
 #[test]

@@ -1,5 +1,6 @@
-//! Administrators with random rights make random changes, with exports and imports among them. Nobody ends with
-//! a right that none of them held, and every export imports to the same meaning.
+//! Administrators with random rights, and agencies' members, make random changes, with exports and imports among them.
+//! Nobody ends with a right that none of them held, the members change nothing of a third agency's,
+//! and every export imports to the same meaning.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -23,6 +24,9 @@ const ROLES: [&str; 4] = ["realm-management.realm-admin", "chief", "staff", "web
 const GROUPS: [&str; 4] = ["IT/Admins", "IT", "Admins", "desk"];
 const PEOPLE: [&str; 3] = ["bob", "first", "second"];
 const KINDS: usize = 22;
+/// Each is the administrator of an agency of that code, with a system of that name.
+const MEMBERS: [&str; 2] = ["east", "west"];
+const MEMBERS_KINDS: usize = 20;
 
 /// Who makes it, what kind it is, and two choices among the names.
 type Change = (usize, usize, usize, usize);
@@ -41,8 +45,16 @@ fn realm(realm: &mut Value, rights: &[Vec<&str>; 2]) {
             ),
         );
     }
+    for name in MEMBERS {
+        push(&mut realm["users"], patched(person(name), json!({ "id": format!("{name}-id") })));
+        push(&mut realm["clients"], json!({ "clientId": name, "serviceAccountsEnabled": true }));
+    }
+    let mut agencies = Vec::from(MEMBERS.map(|own| json!({ "code": own, "name": own, "clientIds": [own] })));
+    agencies.push(json!({ "code": "third", "name": "third", "clientIds": ["api", "other"] }));
     realm["tgix"] = json!({
-        "apis": [{ "name": "records", "clientId": "api", "rules": [{ "methods": ["GET"], "path": "/*", "roles": ["read", "write"] }] }],
+        "agencies": agencies,
+        "members": MEMBERS.map(|own| json!({ "agency": own, "username": own, "role": "admin" })),
+        "apis": [{ "name": "records", "clientId": "api", "published": true, "rules": [{ "methods": ["GET"], "path": "/*", "roles": ["read", "write"] }] }],
         "agreements": [{ "id": "agreed", "api": "records", "consumerClientId": "other", "roles": ["read", "write"], "status": "active" }],
     });
 }
@@ -97,6 +109,76 @@ fn request(operator: &Api, (_, kind, a, b): Change) -> (&'static str, String, Va
     }
 }
 
+/// The same for a member, who names their own things and others' alike, and tries what administrators do too.
+fn members_request(operator: &Api, (who, kind, a, b): Change) -> (&'static str, String, Value) {
+    let (own, api) = (MEMBERS[who], ["records", "mine", "yours", "mine"]);
+    let (agency, system) =
+        ([own, own, MEMBERS[1 - who], "third"], [own, "made", "other", "realm-management"]);
+    let some = |list: &str| {
+        let all = operator.get(&format!("tgix/{list}")).ok();
+        let ids = column(&all, "id");
+        ids.get((4 * a + b) % ids.len().max(1)).unwrap_or(&"none").to_string()
+    };
+    let (systems, members) =
+        (format!("tgix/agencies/{}/systems", agency[a]), format!("tgix/agencies/{}/members", agency[a]));
+    let rules = json!([{ "methods": ["GET"], "path": "/*", "roles": ["read", ROLES[b]] }]);
+    let decide =
+        |decision: &str| ("POST", format!("tgix/agreements/{}/{decision}", some("agreements")), json!({}));
+    match kind {
+        0 => ("POST", systems, json!({ "clientId": system[b] })),
+        1 => ("PUT", format!("{systems}/{}", system[b]), json!({ "redirectUris": [CALLBACK] })),
+        2 => ("POST", format!("{systems}/{}/secret", system[b]), json!({})),
+        3 => ("DELETE", format!("{systems}/{}", system[b]), json!({})),
+        4 | 5 => (
+            "POST",
+            "tgix/apis".into(),
+            json!({ "name": api[a], "clientId": system[b / 2], "published": true, "rules": rules }),
+        ),
+        6 => ("PUT", format!("tgix/apis/{}", api[a]), json!({ "rules": rules })),
+        7 => ("DELETE", format!("tgix/apis/{}", api[a]), json!({})),
+        8..=10 => {
+            let terms = json!({ "roles": ["read"], "status": "active", "purpose": "p", "legalBasis": "l" });
+            (
+                "POST",
+                "tgix/agreements".into(),
+                patched(terms, json!({ "api": api[a], "consumerClientId": system[b * (kind % 2)] })),
+            )
+        }
+        11 | 12 => decide("approve"),
+        13 => decide(["suspend", "resume", "end", "reject"][b]),
+        14 => ("PUT", format!("tgix/agreements/{}", some("agreements")), json!({ "status": "active" })),
+        15 => ("POST", "tgix/api-keys".into(), json!({ "agreementId": some("agreements") })),
+        16 => (
+            "POST",
+            format!("tgix/api-keys/{}/{}", some("api-keys"), ["regenerate", "revoke"][b % 2]),
+            json!({}),
+        ),
+        17 => {
+            ("POST", members, json!({ "userId": format!("{}-id", [own, "first"][b % 2]), "role": "admin" }))
+        }
+        18 => ("PUT", format!("tgix/agencies/{}", agency[a]), json!({ "clientIds": [system[b]] })),
+        _ => request(operator, (who, (4 * a + b) % KINDS, a, b)),
+    }
+}
+
+/// All that is the third agency's. Others may only ask it for things.
+fn third_agency(operator: &Api) -> Vec<Value> {
+    let lists = [
+        "agencies/third",
+        "agencies/third/members",
+        "apis?agency=third",
+        "agreements?agency=third&status=active",
+        "api-keys?agency=third&side=consumer",
+    ];
+    let clients = ["api", "other"].map(|own| operator.client(own));
+    let paths = lists
+        .map(|own| format!("tgix/{own}"))
+        .into_iter()
+        .chain([format!("{}/roles", clients[0])])
+        .chain(clients);
+    paths.map(|path| operator.get(&path).ok()).collect()
+}
+
 /// Everyone's rights, and the ids of their groups. Someone new first comes through the provider, as `newcomer`.
 fn meaning(app: &TestApp, provider: &Provider) -> BTreeMap<String, (BTreeSet<String>, String)> {
     let (operator, newcomer) = (app.admin(), json!({ "preferred_username": "newcomer" }));
@@ -124,9 +206,22 @@ fn run(rights: &[Vec<&str>; 2], rounds: &[Vec<Change>]) -> Result<(), TestCaseEr
     let provider = Provider::start();
     let app = provider.app(json!({}), |own| realm(own, rights));
     let held = BTreeSet::from_iter(rights.iter().flatten().flat_map(|own| own.split(' ')).map(String::from));
+    let mut made = 0;
     for round in rounds {
         let (operator, admins) =
             (app.admin(), [1, 2].map(|n| app.api("demo", PEOPLE[n], &format!("{}-password", PEOPLE[n]))));
+        let (members, untouched) =
+            (MEMBERS.map(|own| app.api("demo", own, &format!("{own}-password"))), third_agency(&operator));
+        for (n, (who, kind, a, b)) in round.iter().enumerate() {
+            let (method, path, body) = members_request(&operator, (*who, (kind + n) % MEMBERS_KINDS, *a, *b));
+            let reply = members[*who].send(method, &path, body);
+            prop_assert!(
+                reply.status < 500 && (reply.status >= 400 || path.starts_with("tgix/")),
+                "{method} {path}: {reply:?}"
+            );
+            made += usize::from(reply.status < 300);
+        }
+        prop_assert_eq!(third_agency(&operator), untouched);
         for change in round {
             let (method, path, body) = request(&operator, *change);
             let reply = admins[change.0].send(method, &path, body);
@@ -146,6 +241,7 @@ fn run(rights: &[Vec<&str>; 2], rounds: &[Vec<Change>]) -> Result<(), TestCaseEr
         let differing = Vec::from_iter(first.lines().zip(second.lines()).filter(|(a, b)| a != b).take(8));
         prop_assert!(first == second, "the export of the import differs: {differing:?}");
     }
+    prop_assert!(made > 10, "the members made only {made} changes");
     Ok(())
 }
 

@@ -33,7 +33,7 @@ fn a_reset_brings_back_the_template_and_keeps_the_applications_secrets() {
     let console = Console::of(&app, &old.name, "admin", &old.admin_password);
     let new = Sandbox::on(console.ask(&console.open(""), "Reset this sandbox", &[]));
     assert!(new.name == old.name && new.admin_password != old.admin_password);
-    assert_eq!(new.api(&app).list(&new.path("/users"), "username"), "admin officer");
+    assert_eq!(new.api(&app).list(&new.path("/users"), "username"), "admin consumer officer provider");
     client.password_grant("officer", &[("password", &old.test_password)]).tokens();
     api.get(&old.path("/users")).expect_status(401);
     assert!(!Console::operator(&app).open("nhso/").text("main").contains("Reset"));

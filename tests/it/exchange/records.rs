@@ -65,7 +65,7 @@ fn bad_records_are_refused_by_field() {
         ("apis", rule(json!(["GET"]), "/a/*/b", json!(["read"])), "rules[0].path"),
         ("apis", rule(json!(["GET"]), "a", json!(["read"])), "rules[0].path"),
         ("apis", rule(json!(["GET, POST"]), "/a", json!(["read"])), "rules[0].methods[0]"),
-        ("apis", rule(json!(["GET"]), "/a", json!(["staff"])), "rules[0].roles[0]"),
+        ("apis", rule(json!(["GET"]), "/a", json!([".."])), "rules[0].roles[0]"),
         ("apis", rule(json!(["GET"]), "/a", json!([])), "rules[0].roles"),
         ("agreements", json!({ "api": "ghost", "consumerClientId": "web", "roles": [] }), "api"),
         ("api-keys", json!({ "agreementId": "ghost" }), "agreementId"),

@@ -11,6 +11,7 @@ mod mailbox;
 mod own_key;
 mod process;
 mod reply;
+mod routes;
 mod sandbox;
 mod stand_in;
 
@@ -31,6 +32,7 @@ pub use self::mailbox::*;
 pub use self::own_key::*;
 pub use self::process::*;
 pub use self::reply::*;
+pub use self::routes::*;
 pub use self::sandbox::*;
 pub use self::stand_in::*;
 

@@ -115,9 +115,12 @@ impl<'a> Admin<'a, '_> {
         old: Option<&R>,
         record: &R,
     ) -> Result<()> {
+        let is_member = !self.may(rights::<R>().1);
         let is_taken = |name: &str| {
             let mut others = realm.exchange.all::<R>().filter(|other| other.id() != record.id());
-            others.any(|other| other.name().is_some_and(|own| text::look_alike(own, name)))
+            let is_like =
+                |own: &str| text::look_alike(own, name) || (is_member && own.eq_ignore_ascii_case(name));
+            others.any(|other| other.name().is_some_and(is_like))
         };
         let new_name = record.name().filter(|name| old.and_then(R::name) != Some(name));
         if realm.exchange.clashes(record, old.is_none()) || new_name.is_some_and(is_taken) {

@@ -30,7 +30,7 @@ use crate::{crypto, store};
 const TRIES: i64 = 20;
 pub const ADMIN: &str = "admin";
 /// What every private sandbox has beside its template: two agencies, a member of each, and an API.
-const EXCHANGE: &str = include_str!("../../../../sandbox/exchange.json");
+const EXCHANGE: &str = include_str!("../../../../sandbox/private/agencies.json");
 pub const SIDES: [&str; 2] = ["consumer", "provider"];
 /// They are for the portal, and not for the playground.
 pub const SAMPLE_SYSTEMS: [&str; 2] = ["flood-warning", "water-levels-gateway"];
