@@ -76,12 +76,14 @@ async function publish(provider, port) {
   await provider.look("publish-refused");
   await provider.send({ openapi: "", file: Buffer.from(OPENAPI) });
   await provider.look("api-steps");
+  await provider.lookAtDialogs("api");
 
   await provider.open(provider.word("apis.step_roles"));
   await follow(provider.page, "tr:has-text('/v1/farmers/export') a.button >> nth=0");
   await provider.look("operation");
   await provider.send({ roles: [], newRole: "farmers-export" });
   await provider.look("operations");
+  await provider.lookAtDialogs("operations");
 
   await provider.tab("apis.gateway");
   await provider.press("gateway.test");
@@ -113,6 +115,7 @@ async function ask(consumer) {
   await consumer.look("ask-refused");
   await consumer.send({ legalBasis: "พระราชบัญญัติตัวอย่าง พ.ศ. 2569 มาตรา 12", ratePerMinute: "600" });
   await consumer.look("requested");
+  await consumer.lookAtDialogs("requested");
 }
 
 async function decide(approver) {
@@ -122,6 +125,7 @@ async function decide(approver) {
   await approver.look("inbox");
   await approver.open(AGENCIES[1][1]);
   await approver.look("to-decide");
+  await approver.lookAtDialogs("to-decide");
   await approver.press("agreements.approve");
   await approver.look("approve");
   const validUntil = new Date(Date.now() + 200 * 86_400_000).toISOString().slice(0, 10);
@@ -135,13 +139,14 @@ async function connect(consumer) {
   await consumer.tab("agreements.connect");
   await consumer.look("connect");
   await consumer.press("systems.new_secret");
-  await consumer.look("new-secret");
   await consumer.send();
   const byToken = await consumer.copy(":has-text('TOKEN=')");
   await consumer.press("connect.make_key");
   await consumer.send({ label: "production" });
   await consumer.look("key-made");
-  return [byToken, await consumer.copy(":has-text('Apikey')")];
+  const byKey = await consumer.copy(":has-text('Apikey')");
+  await consumer.lookAtDialogs("connect");
+  return [byToken, byKey];
 }
 
 /** What must hold of either gateway. */
@@ -172,8 +177,8 @@ for (const [language, screen, hasMail] of [["th", "phone", false], ["en", "deskt
     await provider.join(links[0], ["มาลี", "ตัวอย่าง"], (name) => provider.look(name));
     await consumer.join(links[1], ["สมชาย", "ตัวอย่าง"]);
     await provider.menu("members");
+    await provider.lookAtDialogs("members");
     await provider.press("members.invite");
-    await provider.look("invite");
     await provider.send({ email: "wichai@farm.example", role: ["approver"] });
     await provider.look("members");
     const link = hasMail ? (await mailbox.take("wichai@farm.example")).link : await provider.copy(":has(#shown-once)");
@@ -219,6 +224,13 @@ for (const [language, screen, hasMail] of [["th", "phone", false], ["en", "deskt
       }
     }
 
+    await approver.look("suspended");
+    await approver.lookAtDialogs("suspended");
+    await approver.tab("connect.keys");
+    await approver.look("providers-keys");
+    await provider.menu("activity");
+    await provider.tab("watch.to_ours");
+    await provider.look("providers-activity");
     await consumer.page.reload();
     await consumer.shows("console.api_keys.agreement_suspended");
     await consumer.tab("agreements.for_the_file");

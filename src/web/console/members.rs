@@ -43,7 +43,11 @@ pub async fn cards(cx: &Context<'_>, agency: &str, may_change: bool) -> Result<V
             .saying(t.role_changed);
         let remove =
             Editor::danger(t.remove, "DELETE", &path, t.remove_warning).about(&name).saying(t.removed);
-        let username = own.username.clone().filter(|own| *own != name).unwrap_or_default();
+        let username = own
+            .username
+            .clone()
+            .filter(|it| *it != name && Some(it) != own.email.as_ref())
+            .unwrap_or_default();
         (vec![Cell::Noted(name, username), plain(&own.email), role_of(&own)], offered(vec![change, remove]))
     });
     let open: Vec<MemberRep> = cx.get(&format!("{agency}/invitations")).await?;

@@ -241,8 +241,10 @@ fn reason(desk: &Desk<'_>) -> Input {
 fn actions(desk: &Desk<'_>, case: &Case<'_>, is_own_request: bool) -> Vec<Editor> {
     let t = &desk.t.agreements;
     let path = |decision: Decision| format!("tgix/{}/{}", case.page(), decision.name());
+    let other = if case.is_provider { &case.consumer } else { &case.provider };
     let stop = |label, decision, consequence: Text, said| {
         Editor::danger(label, "POST", path(decision), consequence)
+            .about(other)
             .asking(vec![reason(desk).required()])
             .saying(said)
     };
@@ -265,7 +267,7 @@ fn actions(desk: &Desk<'_>, case: &Case<'_>, is_own_request: bool) -> Vec<Editor
         (develops && is_on(case.rep.in_force), desk.go(t.connect, &format!("{}/connect", case.page()))),
         (develops && !is_asked && !is_suspended && is_open, desk.go(t.renew, &renewal)),
         (decides && is_running, stop(t.suspend, Decision::Suspend, t.suspend_warning, t.was_suspended)),
-        (decides && is_suspended && !is_held, resume.lead(t.resume_lead).saying(t.was_resumed)),
+        (decides && is_suspended && !is_held, resume.about(other).lead(t.resume_lead).saying(t.was_resumed)),
         (
             (decides || develops) && (is_running || is_suspended),
             stop(t.end, Decision::End, t.end_warning, t.was_ended),

@@ -22,7 +22,10 @@ const NAME_CHARS: usize = 50;
 
 pub fn document_inputs(desk: &Desk<'_>) -> [Input; 2] {
     let t = &desk.t.publish;
-    [file(FILE, t.file).hint(t.file_hint), area(field!(ApiRep.openapi), t.paste).or_the_other()]
+    [
+        file(FILE, t.file).hint(t.file_hint),
+        area(field!(ApiRep.openapi), t.paste).hint(t.paste_hint).or_the_other(),
+    ]
 }
 
 pub fn typed_input(desk: &Desk<'_>) -> Input {

@@ -1,6 +1,7 @@
 //! The agency's systems: the programs that call APIs, or stand in front of its own.
 
 use super::desk::{Desk, table_or};
+use crate::model::base::ids::ClientUid;
 use crate::model::exchange::member::Duty;
 use crate::model::exchange::system::{Grant, SystemRep};
 use crate::web::console::prelude::*;
@@ -97,11 +98,13 @@ pub async fn show(desk: &Desk<'_>, key: &str) -> Result<Page> {
     ];
     let shown =
         SystemRep { jwks: system.jwks.as_ref().map(|own| format!("{own:#}").into()), ..system.clone() };
-    let actions = [
+    let mut actions = vec![
         rotate(desk, &system.client_id),
         desk.change(&path, (&shown, &system.name), inputs).saying(desk.t.common.saved),
-        desk.delete(&path, &system.name, t.delete_warning).then("systems").saying(t.deleted),
     ];
+    if !desk.realm().exchange.has_part(&ClientUid(text(&system.id))) {
+        actions.push(desk.delete(&path, &system.name, t.delete_warning).then("systems").saying(t.deleted));
+    }
     let page = Page { up: up(desk, desk.t.menu.systems, "systems"), ..Page::new(text(&system.name)) };
     Ok(Page { actions: desk.offer(Duty::Develop, actions), ..page }
         .card(Card::default().part(Part::Facts(facts))))

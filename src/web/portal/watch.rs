@@ -32,7 +32,23 @@ fn advice(desk: &Desk<'_>, refusal: &RefusalRep) -> (Text, Text) {
     }
 }
 
-fn entry(desk: &Desk<'_>, side: Side, refusal: RefusalRep) -> Entry {
+/// The newest of each kind, with how many there are like it.
+fn folded(refusals: Vec<RefusalRep>) -> Vec<(RefusalRep, usize)> {
+    let mut kinds = Vec::<(RefusalRep, usize)>::new();
+    for own in refusals {
+        let is_like = |other: &RefusalRep| {
+            (&other.api, &other.client_id, &other.operation, &other.reason)
+                == (&own.api, &own.client_id, &own.operation, &own.reason)
+        };
+        match kinds.iter_mut().find(|(other, _)| is_like(other)) {
+            Some((_, count)) => *count += 1,
+            None => kinds.push((own, 1)),
+        }
+    }
+    kinds
+}
+
+fn entry(desk: &Desk<'_>, side: Side, (refusal, count): (RefusalRep, usize)) -> Entry {
     let (t, realm, (cause, fix)) = (&desk.t.watch, desk.realm(), advice(desk, &refusal));
     let api = refusal.api.as_ref().and_then(|name| realm.exchange.find::<Api>(name));
     let caller = refusal.client_id.as_ref().and_then(|id| realm.clients.named(id));
@@ -49,6 +65,7 @@ fn entry(desk: &Desk<'_>, side: Side, refusal: RefusalRep) -> Entry {
     let detail = desk.frame.language.word(&Reason::recognised(&refusal.reason));
     Entry {
         title: cause.into(),
+        badge: (count > 1).then(|| Cell::Badge(Tone::Plain, fill(t.times, count))),
         detail: Vec::from_iter(facts.into_iter().flatten()).join(" · "),
         lines: vec![(t.cause, detail), (t.fix, fix.into())],
         ..Entry::default()
@@ -85,7 +102,7 @@ pub async fn show(desk: &Desk<'_>, tab: &str) -> Result<Page> {
             && provider.is_some_and(|provider| own.client_id.as_ref() == Some(&provider.client_id))
     };
     refusals.retain(|own| side == Side::Provider || !is_strangers(own));
-    let (refusals, paging) = desk.paging_of(refusals);
+    let (refusals, paging) = desk.paging_of(folded(refusals));
     let refusals = Vec::from_iter(refusals.into_iter().map(|own| entry(desk, side, own)));
     let refusals =
         if refusals.is_empty() { Part::Text(t.no_refusals.into()) } else { Part::Entries(refusals, paging) };

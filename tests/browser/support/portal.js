@@ -46,6 +46,16 @@ export class Official {
     if (SCREENSHOTS) await this.page.screenshot({ path: join(SCREENSHOTS, `${this.language}-${name}.png`), fullPage: true });
   }
 
+  /** Opens each dialog that the page offers, and comes back. */
+  async lookAtDialogs(name) {
+    const [here, links] = [this.page.url(), await this.page.locator("main a[href*='form=']").evaluateAll((all) => all.map((own) => [own.firstChild.data, own.href]))];
+    for (const [n, url] of [...new Map(links).values()].entries()) {
+      await this.page.goto(url);
+      await this.look(`${name}-dialog-${n}`);
+    }
+    await this.page.goto(here);
+  }
+
   menu(key) {
     return follow(this.page, `.sections a >> text=${this.word(`menu.${key}`)}`);
   }

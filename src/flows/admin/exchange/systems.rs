@@ -91,7 +91,7 @@ impl<'a> Admin<'a, '_> {
     /// The other party's records would go with one that has agreements.
     pub fn delete_system(&mut self, agency: &str, key: &str) -> Result<()> {
         let (system, exchange) = (self.system(agency, key, Duty::Develop)?, &self.realm.exchange);
-        if exchange.is_provider(&system.id) || exchange.agreements_of(&system.id).next().is_some() {
+        if exchange.has_part(&system.id) {
             return Err(in_the_way(reason::system::in_use()));
         }
         let old = self.agency_for(agency, Duty::Develop)?;

@@ -171,6 +171,11 @@ impl Exchange {
         self.apis_of(client).next().is_some()
     }
 
+    /// Whether the client provides an API, or has an agreement in any status.
+    pub fn has_part(&self, client: &ClientUid) -> bool {
+        self.is_provider(client) || self.agreements_of(client).next().is_some()
+    }
+
     pub fn is_agreed(&self, consumer: &ClientUid, provider: &ClientUid, now: Time) -> bool {
         self.agreements_of(consumer)
             .any(|agreement| agreement.provider == *provider && agreement.is_in_force(now))
