@@ -62,6 +62,7 @@ want_postgresql() { want postgresql has_postgresql; }
 want_test_tools() {
   want_build_tools
   want_postgresql
+  want postgresql-client has pg_dump
   want curl has curl
   want chromium has_browser
   want nodejs has node
@@ -152,6 +153,17 @@ require_slapd() {
   apt-cache show slapd >/dev/null 2>&1 || update_package_lists
   mapfile -t libraries < <(missing_libraries slapd)
   unpack slapd slapd "${libraries[@]}"
+}
+
+# Always Debian's own, with its OpenSSL driver. Sets TGIX_TEST_RSYSLOG to where it is.
+require_rsyslog() {
+  local libraries
+  TGIX_TEST_RSYSLOG=${TGIX_TEST_RSYSLOG:-$(target_dir)/rsyslog}
+  export TGIX_TEST_RSYSLOG
+  [[ -x $TGIX_TEST_RSYSLOG/usr/sbin/rsyslogd ]] && return
+  apt-cache show rsyslog-openssl >/dev/null 2>&1 || update_package_lists
+  mapfile -t libraries < <(missing_libraries rsyslog-openssl)
+  unpack rsyslog rsyslog rsyslog-openssl "${libraries[@]}"
 }
 
 require_tinyproxy() {

@@ -7,6 +7,7 @@ use clap::builder::BoolishValueParser;
 use clap::{Args, Parser};
 use ipnet::IpNet;
 
+use crate::crypto::master_key::{KeyFile, MasterKey};
 use crate::flows::admin::realm::sandboxes::SandboxPolicy;
 use crate::flows::throttle::USUAL_ADDRESS_RATE;
 use crate::model::base::secret::Secret;
@@ -25,6 +26,10 @@ pub(crate) struct StoreConfig {
     #[arg(long, env = "TGIX_KEYS_DIR", value_name = "DIR")]
     keys_dir: Option<PathBuf>,
 
+    /// A shell command that prints the master key, as 32 bytes in base64, so that the key need not be in a file
+    #[arg(long, env = "TGIX_MASTER_KEY_COMMAND", hide_env_values = true, value_name = "COMMAND")]
+    master_key_command: Option<Secret>,
+
     /// A PostgreSQL database to use instead of the private cluster
     #[arg(long, env = "DATABASE_URL", hide_env_values = true, value_name = "URL")]
     database_url: Option<Secret>,
@@ -41,6 +46,10 @@ pub(crate) struct StoreConfig {
 }
 
 impl StoreConfig {
+    pub fn master_key(&self) -> MasterKey {
+        MasterKey { file: KeyFile::current(&self.keys_dir()), command: self.master_key_command.clone() }
+    }
+
     pub fn database_url(&self) -> Option<&Secret> {
         self.database_url.as_ref().filter(|url| !url.expose().is_empty())
     }
@@ -55,7 +64,7 @@ impl StoreConfig {
     }
 
     /// A data directory that is named keeps its own key, so that the two are never mismatched by accident.
-    pub fn keys_dir(&self) -> PathBuf {
+    fn keys_dir(&self) -> PathBuf {
         let beside = checkout().filter(|_| self.data_dir.is_none()).unwrap_or_else(|| self.data_dir());
         self.keys_dir.clone().unwrap_or_else(|| beside.join("keys"))
     }

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import exchange
 import imports
+import logs
 import report
 import scale
 import soak
@@ -19,6 +20,7 @@ PARTS = {
     "speed": speed.measure,
     "scale": scale.measure,
     "exchange": exchange.measure,
+    "logs": logs.measure,
     "soak": soak.measure,
     "imports": imports.measure,
 }
@@ -26,14 +28,13 @@ PARTS = {
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="bench/run")
-    parser.add_argument(
-        "parts", nargs="*", metavar="PART", help=f"{', '.join(PARTS)} [default: all, in about 40 minutes]"
-    )
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"{', '.join(PARTS)} [default: all, in about an hour]")
     parser.add_argument("--rounds", type=int, default=5, choices=range(1, 21), metavar="N")
     parser.add_argument("--seconds", type=int, default=4, choices=range(1, 61), metavar="N", help="of each round")
     parser.add_argument("--warm-up", type=int, default=70, metavar="N", help="seconds that Keycloak gets, each time")
     parser.add_argument("--alone", action="store_true", help="leave out Keycloak and oidc-provider")
     parser.add_argument("--users", type=int, default=1_000_000, metavar="N", help="at scale; a tenth are imported")
+    parser.add_argument("--rows", type=int, default=10_000_000, metavar="N", help="in each of the two logs")
     parser.add_argument("--soak-seconds", type=int, default=600, metavar="N")
     parser.add_argument("--chart", type=Path, metavar="FILE", help="draw the rates as SVG")
     for name in ("--archive", "--program"):

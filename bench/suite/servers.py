@@ -78,7 +78,9 @@ class Tgix(Server):
         return self.bench.postgres.sql(self.database, *statements)
 
     def bytes_per_row(self, first: str, *others: str) -> float:
-        sizes = " + ".join(f"pg_total_relation_size('{table}')" for table in (first, *others))
+        parts = "SELECT relid FROM pg_partition_tree('{0}') UNION SELECT '{0}'"
+        size = f"(SELECT sum(pg_total_relation_size(relid)) FROM ({parts}) parts)"
+        sizes = " + ".join(size.format(table) for table in (first, *others))
         return float(self.sql(f"SELECT ({sizes}) / count(*) FROM {first}"))
 
     @contextmanager

@@ -123,8 +123,6 @@ ALTER TABLE exchange_records ADD COLUMN reminded text;
 CREATE INDEX ON exchange_records (((record ->> 'valid_until') COLLATE "C"))
     WHERE collection = 'agreements' AND record ->> 'status' = 'active';
 
--- An agency reads the counts and the refusals of its own APIs and systems.
+-- An agency reads the counts of its own APIs and systems.
 CREATE INDEX ON api_usage (realm_id, api, day);
 CREATE INDEX ON api_usage (realm_id, consumer, day);
-CREATE INDEX ON audit_events (realm_id, (details ->> 'api'), at) WHERE kind = 'API_CALL_ERROR';
-CREATE INDEX ON audit_events (realm_id, client_id, at) WHERE kind IN ('API_CALL_ERROR', 'CLIENT_LOGIN_ERROR');

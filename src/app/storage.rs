@@ -90,7 +90,7 @@ impl Storage {
         server: Option<(Outbound, SandboxPolicy, Throttle)>,
     ) -> Result<Self, StartError> {
         let place = Place::open(config)?;
-        let installation = setup::prepare(&place.url, &config.keys_dir(), server.is_some())?;
+        let installation = setup::prepare(&place.url, &config.master_key(), server.is_some())?;
         let db = Db::start(place.url.clone(), config.database_connections, installation, clock)?;
         let audit_retention_seconds = config.audit_retention_days * 86_400;
         let (outbound, sandboxes, throttle) = server.unwrap_or_default();

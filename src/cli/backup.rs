@@ -55,7 +55,7 @@ impl Backup {
     pub fn run(self) -> Result<(), StartError> {
         let (place, mut output) = (Place::of_data(&self.store)?, Output::open(Some(&self.file))?);
         let (report, is_piped) =
-            (backup::write(&place.url, &self.store.keys_dir(), &mut output.writer)?, output.is_stream());
+            (backup::write(&place.url, &self.store.master_key(), &mut output.writer)?, output.is_stream());
         output.finish()?;
         let said = if self.json {
             format!("{:#}", json!({ "madeAt": report.made_at, "rows": report.rows, "note": NOTE }))
@@ -80,7 +80,7 @@ impl Restore {
                     .map_err(|error| format!("cannot read {}: {error}", self.file.display()))?,
             ),
         };
-        let backup = backup::Backup::open(BufReader::new(file), &self.store.keys_dir())?;
+        let backup = backup::Backup::open(BufReader::new(file), &self.store.master_key())?;
         let report = backup.restore(&Place::open(&self.store)?.url)?;
         if self.json {
             println!("{:#}", json!(report));

@@ -40,7 +40,10 @@ impl Check {
     pub async fn run(self) -> Result<(), StartError> {
         let mut findings = of_flags(&self.config);
         match Storage::if_set_up(&self.config.store)? {
-            Some(storage) => findings.extend(of_data(&storage).await?),
+            Some(storage) => {
+                name_unsealed_ids(&storage).await?;
+                findings.extend(of_data(&storage).await?);
+            }
             None => println!("There is no data yet, so only the flags are checked.\n"),
         }
         for Warning { place, problem, fix } in &findings {
@@ -127,6 +130,30 @@ fn of_flags(config: &ServeConfig) -> Vec<Warning> {
         .filter(|(holds, ..)| *holds)
         .map(|(_, flag, problem, fix)| Warning::new(flag, (problem, fix)))
         .collect()
+}
+
+/// They do not fail the check: a realm may have to keep such usernames, since applications know people by them.
+async fn name_unsealed_ids(storage: &Storage) -> Result<(), StartError> {
+    for ((realm, column), found) in
+        storage.services.db.snapshot(store::operations::unsealed::national_ids).await?
+    {
+        let advice = match column.as_str() {
+            "users.username" | "users.email" => {
+                "Rename these users, and let them sign in by their personalId with tgix.loginWithNationalId."
+            }
+            "users.id" | "users.origin" => {
+                "A user's id never changes. Give a directory another attribute for usernames and entries before people sign in."
+            }
+            _ => "Take the ID out of that text.",
+        };
+        println!(
+            "Note: realm {realm}, {column}: a national ID that cannot be sealed is in {} of its rows.",
+            found.rows
+        );
+        found.examples.iter().for_each(|example| println!("    {example}"));
+        println!("  Fix: {advice}\n");
+    }
+    Ok(())
 }
 
 async fn of_data(storage: &Storage) -> Result<Vec<Warning>, StartError> {

@@ -7,12 +7,12 @@ use serde_json::json;
 
 use crate::app::{Place, StartError, Storage};
 use crate::config::StoreConfig;
-use crate::crypto::master_key::KeyFile;
 use crate::flows::admin::realm::keys::Rotation;
 use crate::keycloak::realm::KeySource;
 use crate::model::base::limits::LIFETIME_SECONDS;
 use crate::model::base::secret::Secret;
 use crate::model::clients::algorithm::Algorithm;
+use crate::store::operations::setup;
 use crate::{cli, store};
 
 #[derive(Subcommand)]
@@ -90,9 +90,13 @@ impl Rotate {
 /// Replace the master key, while servers run; nobody is signed out
 #[derive(Args)]
 pub struct RotateMaster {
-    /// The old key has leaked: also seal every secret anew, so that it opens no later copy of the data. Stop all nodes first
+    /// The old key has leaked: also seal every secret anew and replace the audit key, so that it opens no later copy of the data. Stop all nodes first
     #[arg(long)]
     compromised: bool,
+
+    /// A shell command that prints the new key, in place of a new file
+    #[arg(long, value_name = "COMMAND")]
+    new_master_key_command: Option<Secret>,
 
     /// Report in JSON
     #[arg(long)]
@@ -104,25 +108,29 @@ pub struct RotateMaster {
 
 impl RotateMaster {
     pub fn run(self) -> Result<(), StartError> {
-        let (place, dir) = (Place::of_data(&self.store)?, self.store.keys_dir());
-        let (old, new) = (
-            store::operations::setup::rotate_master_key(&place.url, &dir, self.compromised)?,
-            KeyFile::current(&dir).0,
-        );
-        if self.json {
-            println!(
-                "{:#}",
-                json!({ "masterKey": new.to_string_lossy(), "oldMasterKey": old.to_string_lossy(), "sealedAnew": self.compromised })
-            );
-        } else {
-            println!(
-                "The new master key is {}. Keep a copy, and give it to every other node before that next starts.",
-                new.display()
-            );
-            println!(
-                "The old one is {}. Earlier backups need it, and so does any other database that used this directory.",
-                old.display()
-            );
+        let (place, master) = (Place::of_data(&self.store)?, self.store.master_key());
+        let rotation = setup::Rotation {
+            command: self.new_master_key_command.as_ref(),
+            is_compromised: self.compromised,
+        };
+        let old = setup::rotate_master_key(&place.url, &master, rotation)?;
+        let files = old.map(|old| [master.file.0, old].map(|path| path.display().to_string()));
+        match files {
+            _ if self.json => {
+                let [new, old] = [0, 1].map(|which| files.as_ref().map(|both| &both[which]));
+                println!(
+                    "{:#}",
+                    json!({ "masterKey": new, "oldMasterKey": old, "sealedAnew": self.compromised })
+                );
+            }
+            Some([new, old]) => println!(
+                "The new master key is {new}. Keep a copy, and give it to every other node before that next starts.\n\
+                 The old one is {old}. Earlier backups need it, and so does any other database that used this directory."
+            ),
+            None => println!(
+                "The data is now under the new key. Give every node the new command, as --master-key-command, before it next starts.\n\
+                 Keep the old key somewhere safe, since earlier backups need it."
+            ),
         }
         Ok(())
     }

@@ -103,6 +103,8 @@ pub fn run() -> ExitCode {
             Command::Keys(keys::Command::Rotate(rotate)) => rotate.run().await,
             Command::Admin(admin::Command::ResetPassword(reset)) => reset.run().await,
             Command::Audit(audit::Command::Verify(verify)) => verify.run().await,
+            Command::Audit(audit::Command::Checkpoint(checkpoint)) => checkpoint.run().await,
+            Command::Audit(audit::Command::RotateKey(rotate)) => rotate.run(),
         }
     });
     // Dropping it would wait for any thread that a hung database holds.

@@ -1,8 +1,11 @@
-//! The master key's file, and those of its successor and its predecessors.
+//! Where the master key comes from: a command, or a file with those of its successor and its predecessors.
 
-use std::io::Write;
+use std::io::{Read, Write};
 use std::os::unix::fs::{DirBuilderExt, MetadataExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::sync::mpsc;
+use std::time::Duration;
 use std::{fs, io};
 
 use base64::Engine;
@@ -12,8 +15,10 @@ use super::random_bytes;
 use super::vault::Vault;
 use crate::model::Time;
 use crate::model::base::fault::Fault;
+use crate::model::base::secret::Secret;
 
 const NAME: &str = "master.key";
+const COMMAND_SECONDS: u64 = 60;
 
 #[derive(Debug, thiserror::Error)]
 pub enum MasterKeyError {
@@ -31,8 +36,67 @@ pub enum MasterKeyError {
     Damaged(PathBuf),
     #[error("cannot use the master key {0}: {1}")]
     Io(PathBuf, io::Error),
+    #[error("the command for the master key {0}")]
+    Command(String),
     #[error(transparent)]
     Fault(#[from] Fault),
+}
+
+fn decoded(text: &[u8]) -> Option<[u8; 32]> {
+    BASE64_STANDARD.decode(text.trim_ascii()).ok()?.try_into().ok()
+}
+
+pub struct MasterKey {
+    pub file: KeyFile,
+    /// With one, the file is neither read nor made.
+    pub command: Option<Secret>,
+}
+
+impl MasterKey {
+    pub fn open(&self) -> Result<Vault, MasterKeyError> {
+        self.command.as_ref().map_or_else(|| self.file.open(), from_command)
+    }
+
+    pub fn open_or_create(&self) -> Result<Vault, MasterKeyError> {
+        self.command.as_ref().map_or_else(|| self.file.open_or_create(), from_command)
+    }
+
+    pub fn wrong(&self) -> MasterKeyError {
+        match self.command {
+            Some(_) => MasterKeyError::Command(
+                "gave another key than the one that this data was sealed under".into(),
+            ),
+            None => MasterKeyError::Wrong(self.file.0.clone()),
+        }
+    }
+}
+
+/// Neither the command, which may hold a vault's token, nor what it prints goes into an error.
+pub fn from_command(command: &Secret) -> Result<Vault, MasterKeyError> {
+    let failed = |what: String| MasterKeyError::Command(what);
+    let child = Command::new("/bin/sh")
+        .args(["-c", command.expose()])
+        .stdin(Stdio::null())
+        .stdout(Stdio::piped())
+        .spawn();
+    let mut child = child.map_err(|error| failed(format!("cannot be started: {error}")))?;
+    let ((sender, printed), output) = (mpsc::channel(), child.stdout.take());
+    std::thread::spawn(move || {
+        let mut text = Vec::new();
+        drop(output.map(|own| own.take(4096).read_to_end(&mut text)));
+        drop(sender.send(text));
+    });
+    let Ok(text) = printed.recv_timeout(Duration::from_secs(COMMAND_SECONDS)) else {
+        drop(child.kill().and_then(|()| child.wait()));
+        return Err(failed(format!("gave no answer within {COMMAND_SECONDS} seconds")));
+    };
+    match child.wait().map_err(|error| failed(error.to_string()))? {
+        status if !status.success() => Err(failed(format!("failed ({status})"))),
+        _ => Ok(Vault::new(
+            &decoded(&text)
+                .ok_or_else(|| failed("must print 32 bytes in base64, and nothing else".into()))?,
+        )?),
+    }
 }
 
 pub struct KeyFile(pub PathBuf);
@@ -60,8 +124,7 @@ impl KeyFile {
         if fs::metadata(&self.0).is_ok_and(|file| file.mode() & 0o007 != 0) {
             tracing::warn!("every user of this machine can reach {}; run chmod 600 on it", self.0.display());
         }
-        let key = BASE64_STANDARD.decode(text.trim_ascii()).ok().and_then(|bytes| bytes.try_into().ok());
-        Ok(Vault::new(&key.ok_or_else(|| MasterKeyError::Damaged(self.0.clone()))?)?)
+        Ok(Vault::new(&decoded(&text).ok_or_else(|| MasterKeyError::Damaged(self.0.clone()))?)?)
     }
 
     /// A key that is already there is kept.

@@ -1,5 +1,6 @@
 //! Thin wrappers over OpenSSL, josekit, hmac, argon2, totp-rs and webauthn-rs. No primitive is implemented here.
 
+pub mod audit_keys;
 pub mod certificate;
 pub mod foreign;
 pub mod id_token;
@@ -12,6 +13,7 @@ pub mod recovery;
 mod rs256;
 pub mod vault;
 pub mod webauthn;
+pub mod webhook;
 
 use base64::Engine;
 use base64::prelude::BASE64_URL_SAFE_NO_PAD;

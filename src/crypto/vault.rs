@@ -4,7 +4,7 @@ use hmac::{Hmac, Mac};
 use openssl::symm::{Cipher, decrypt_aead, encrypt_aead};
 use sha2::Sha256;
 
-use super::random_bytes;
+use super::{base64url, random_bytes};
 use crate::model::base::fault::Fault;
 
 const NONCE_BYTES: usize = 12;
@@ -21,12 +21,21 @@ impl MacKey {
 
     /// Each part is prefixed with its length, so that no two lists of parts read the same.
     pub fn mac(&self, parts: &[&[u8]]) -> Result<Vec<u8>, Fault> {
+        Ok(self.digest(parts).to_vec())
+    }
+
+    /// Stands for a value in an index. Without the key, nobody can try all national IDs against it.
+    pub fn blind(&self, parts: &[&[u8]]) -> String {
+        base64url(&self.digest(parts)[..16])
+    }
+
+    fn digest(&self, parts: &[&[u8]]) -> [u8; 32] {
         let mut mac = self.0.clone();
         for part in parts {
             mac.update(&(part.len() as u64).to_be_bytes());
             mac.update(part);
         }
-        Ok(mac.finalize().into_bytes().to_vec())
+        mac.finalize().into_bytes().into()
     }
 }
 
@@ -34,12 +43,18 @@ pub struct Vault {
     sealing_key: Vec<u8>,
     /// Ties a form to the browser that it was shown to.
     pub form_key: MacKey,
+    /// For finding what is sealed.
+    pub index_key: MacKey,
 }
 
 impl Vault {
     pub fn new(key: &[u8; 32]) -> Result<Self, Fault> {
         let key = MacKey::new(key)?;
-        Ok(Self { sealing_key: key.mac(&[b"sealing"])?, form_key: MacKey::new(&key.mac(&[b"forms"])?)? })
+        Ok(Self {
+            sealing_key: key.mac(&[b"sealing"])?,
+            form_key: MacKey::new(&key.mac(&[b"forms"])?)?,
+            index_key: MacKey::new(&key.mac(&[b"indexes"])?)?,
+        })
     }
 
     /// AES-256-GCM. `place` names the row that the secret belongs in; it opens nowhere else.

@@ -1,7 +1,7 @@
 //! Use cases. Each is a function from a parsed request to an outcome, with no HTTP in it.
 
 pub mod admin;
-mod audit;
+pub mod audit;
 pub mod exchange;
 pub mod login;
 pub mod moph;

@@ -3,6 +3,8 @@
 mod directories;
 mod keys;
 mod outbox;
+mod pump;
+mod receivers;
 mod sweep;
 
 use std::sync::Arc;
@@ -45,7 +47,10 @@ pub async fn run(services: Arc<Services>) {
         take_turns(&services, "checking directories", async || Ok(directories::recheck(&services).await?))
             .await;
     };
-    db::as_job(async { tokio::join!(housekeeping, rechecking, counting, outbox::run(&services)) }).await;
+    db::as_job(async {
+        tokio::join!(housekeeping, rechecking, counting, outbox::run(&services), receivers::run(&services))
+    })
+    .await;
 }
 
 /// Counts of refusals wait a minute, unless `all` are wanted.
@@ -70,6 +75,7 @@ async fn keep_house(services: &Arc<Services>) -> Result<(), AdminError> {
     let rotated = keys::rotate_and_retire(services).await;
     let expired = sandboxes::expire(services).await;
     let reminded = notices::remind(services).await;
-    swept.and(reminded).and(sweep::expired_events(services).await)?;
+    let sealed = sweep::seal_marked_attributes(&services.db).await;
+    swept.and(reminded).and(sweep::tend_logs(services).await).and(sealed)?;
     rotated.and(expired)
 }

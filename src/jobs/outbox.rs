@@ -4,9 +4,7 @@ use crate::model::base::ids::RealmId;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
-use futures_util::StreamExt;
-use futures_util::stream::FuturesUnordered;
-
+use super::pump::pump;
 use crate::flows::Services;
 use crate::flows::protocol::logout_notice;
 use crate::model::after;
@@ -27,7 +25,6 @@ const NOTICES_AT_ONCE: usize = 16;
 /// A mail server may take many minutes, so one realm gets only a few of the places.
 const MAILS_AT_ONCE: usize = 256;
 const MAILS_OF_ONE_REALM: usize = 4;
-const POLL: Duration = Duration::from_secs(1);
 
 pub async fn run(services: &Arc<Services>) {
     // The realm of each mail that is being sent.
@@ -58,27 +55,6 @@ pub async fn run(services: &Arc<Services>) {
         async |(notice, realm): (_, String)| logout_notice::deliver(services, notice, &realm).await,
     );
     tokio::join!(mail, notices);
-}
-
-async fn pump<T>(
-    at_once: usize,
-    claim: impl AsyncFn() -> Result<Option<T>, Fault>,
-    deliver: impl AsyncFn(T) -> Result<(), Fault>,
-) {
-    let mut sending = FuturesUnordered::new();
-    loop {
-        while sending.len() < at_once {
-            // A database that is down is reported by the listener.
-            let Ok(Some(claimed)) = claim().await else { break };
-            sending.push(deliver(claimed));
-        }
-        tokio::select! {
-            () = tokio::time::sleep(POLL) => {}
-            Some(result) = sending.next() => {
-                result.unwrap_or_else(|fault| tracing::warn!("a message may be sent twice: {fault}"));
-            }
-        }
-    }
 }
 
 /// A renewal is never cut short, since it could then land after the outcome has been stored.

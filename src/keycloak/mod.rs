@@ -6,6 +6,7 @@ mod clients;
 pub mod credentials;
 pub mod difference;
 pub mod directories;
+pub mod events;
 pub mod export;
 pub mod large;
 mod people;

@@ -7,6 +7,7 @@ mod http;
 pub mod ldap;
 mod mail;
 pub mod oidc;
+mod receivers;
 mod route;
 
 use std::sync::{Arc, OnceLock};

@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use tokio::sync::Semaphore;
 
+use super::audit::calls;
 use super::engine::availability::Availability;
 use super::engine::batcher::Batcher;
 use super::engine::cache::LiveRealm;
@@ -24,7 +25,9 @@ use crate::crypto::vault::Vault;
 use crate::model::Time;
 use crate::model::audit::event::Event;
 use crate::model::base::fault::{Fault, MayBeFault};
+use crate::model::base::ids::RealmId;
 use crate::model::base::secret::Secret;
+use crate::model::exchange::call_log::Subject;
 use std::any::Any;
 
 /// Our locks rely on this level, whatever the database's default is. A pooler would not keep a session's setting.
@@ -94,6 +97,16 @@ impl Db {
 
     pub fn vault(&self) -> &Vault {
         &self.pool.installation.vault
+    }
+
+    /// What the call log has in place of whom a call is about.
+    pub fn pseudonym(&self, realm: RealmId, subject: &Subject) -> String {
+        calls::pseudonym(self.pool.installation.audit_keys.newest(), realm, subject)
+    }
+
+    /// A JWK set.
+    pub fn checkpoint_keys(&self) -> Result<serde_json::Value, Fault> {
+        self.pool.installation.audit_keys.published()
     }
 
     /// One transaction: `Ok` commits it, with the events recorded in it, and `Err` rolls it back.

@@ -76,6 +76,7 @@ pub fn routes(site: Data<Site>) -> impl HttpServiceFactory {
         .default_service(web::to(not_found));
     let prefixed = web::scope(&prefix)
         .configure(if site.has_private_listener { |_: &mut _| {} } else { health::routes })
+        .service(resource("/audit/jwks", [get().to(operations::checkpoints::keys)]))
         .service(realm)
         .configure(admin::routes)
         .configure(console::routes)

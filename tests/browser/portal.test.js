@@ -35,6 +35,7 @@ paths:
     get: {summary: รายการแปลงเพาะปลูก}
     post: {summary: เพิ่มแปลง}
 `;
+const FRAMED = "1999900000013";
 const AGENCIES = [["FARM", "กรมเกษตรตัวอย่าง", "malee@farm.example"], ["RELIEF", "กรมบรรเทาภัยตัวอย่าง", "somchai@relief.example"]];
 
 /** As it is written, which fetch would resolve first. */
@@ -152,12 +153,16 @@ async function connect(consumer) {
 /** What must hold of either gateway. */
 async function assertGuards(port, examples) {
   for (const example of examples) {
-    const { url, headers } = await paste(`${example} -H 'X-Tgix-User: forged' -H 'X_Tgix_Agency: forged'`);
-    const seen = Object.entries(headers).filter(([name]) => /tgix|authorization/.test(name) && name !== "x-tgix-agreement");
+    const { url, headers } = await paste(`${example} -H 'X-Tgix-User: forged' -H 'X_Tgix_Agency: forged' -H 'X-Tgix-Call: forged' -H 'X-Tgix-Subject: ${FRAMED}'`);
+    assert.match(headers["x-tgix-call"], /^[-0-9a-f]{36}$/);
+    const seen = Object.entries(headers).filter(([name]) => /tgix|authorization/.test(name) && !/agreement|call/.test(name));
     const expected = { "x-tgix-agency": "RELIEF", "x-tgix-consumer": "relief-payments", "x-tgix-roles": "farmers-read" };
     assert.deepEqual([url, Object.fromEntries(seen)], ["/v1/plots", expected]);
   }
   const key = { authorization: /Apikey [^']+/.exec(examples[1])[0] };
+  for (const path of ["plots", "other"]) {
+    assert.match((await fetch(`http://127.0.0.1:${port}/v1/${path}`, { headers: key })).headers.get("x-tgix-call"), /^[-0-9a-f]{36}$/);
+  }
   const paths = ["/v1/farmers/7?full=1", "/v1/farmers/export", "/v1/farmers/EXPORT", "/v1/farmers/7/../export", "/v1/other"];
   assert.deepEqual(await Promise.all(paths.map((path) => status(port, path, key))), [200, 403, 403, 403, 403]);
   assert.equal(await status(port, "/v1/farmers/export", { ...key, "x-forwarded-uri": "/v1/plots" }), 403);
@@ -231,6 +236,13 @@ for (const [language, screen, hasMail] of [["th", "phone", false], ["en", "deskt
     await provider.menu("activity");
     await provider.tab("watch.to_ours");
     await provider.look("providers-activity");
+    await provider.menu("calls");
+    await provider.tab("watch.to_ours");
+    await provider.shows("calls.allowed");
+    // No gateway passed on whom the caller said that its calls were about.
+    await provider.press("calls.about_person");
+    await provider.send({ personalId: FRAMED });
+    await provider.shows("calls.none");
     await consumer.page.reload();
     await consumer.shows("console.api_keys.agreement_suspended");
     await consumer.tab("agreements.for_the_file");

@@ -1,5 +1,6 @@
 """HTTP to the proxy or to one node, and the calls that the drill makes."""
 
+import base64
 import json
 import time
 from dataclasses import dataclass, field
@@ -10,6 +11,7 @@ from urllib.parse import urlencode
 # As in realm.json, where codes and tokens outlast the drill, so that none is refused merely for its age.
 REALM = "/realms/drill"
 SECRET = "only-for-the-drill"
+API_KEY = "drill00.OnlyForTheDrillOnlyForTheDrillOnlyForTheDri"
 CALLBACK = "http://localhost:3000/callback"
 OIDC = f"{REALM}/protocol/openid-connect"
 DOCUMENTS = (f"{REALM}/.well-known/openid-configuration", f"{OIDC}/certs")
@@ -82,6 +84,16 @@ class Door:
 
     def userinfo(self, token: str) -> Reply:
         return self.call(f"{OIDC}/userinfo", headers={"Authorization": f"Bearer {token}"})
+
+    def check(self, method: str) -> Reply:
+        """A gateway's question. Only a GET is allowed."""
+        headers = {
+            "X-Provider-Authorization": "Basic " + base64.b64encode(f"gateway:{SECRET}".encode()).decode(),
+            "X-Forwarded-Method": method,
+            "X-Forwarded-Uri": "/people/1999900000013",
+            "Authorization": f"Apikey {API_KEY}",
+        }
+        return self.call(f"{REALM}/tgix/apis/people/verify", headers=headers)
 
     def admin(self, path: str, body: dict[str, Any] | None = None, *, token: str) -> Reply:
         headers = {"Authorization": f"Bearer {token}", "Content-Type": "application/json"}

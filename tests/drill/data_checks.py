@@ -11,7 +11,7 @@ from verdict import Verdict
 
 def check_data(stage: Stage, ledger: Ledger) -> list[Verdict]:
     # Codes come after tokens, since presenting one again revokes what it gave.
-    checks = (writes_are_kept, revoked_stay_revoked, codes_work_once, tokens_are_audited)
+    checks = (writes_are_kept, revoked_stay_revoked, codes_work_once, tokens_are_audited, calls_are_logged)
     return [*(check(stage, ledger) for check in checks), audit_verifies(stage)]
 
 
@@ -54,10 +54,19 @@ def token_id(token: str) -> str:
 
 
 def tokens_are_audited(stage: Stage, ledger: Ledger) -> Verdict:
-    logged = set(stage.standby.query("SELECT details ->> 'token_id' FROM audit_events WHERE error IS NULL"))
+    logged = set(stage.standby.query("SELECT token_id FROM audit_events WHERE error IS NULL"))
     issued = [token_id(tokens["access_token"]) for tokens in ledger.issued]
     missing = [f"token {own} is not in the log" for own in issued if own not in logged]
     return Verdict("each issued token has its audit row", len(issued), missing)
+
+
+def calls_are_logged(stage: Stage, ledger: Ledger) -> Verdict:
+    logged = set(
+        stage.standby.query("SELECT call_id || CASE WHEN error IS NULL THEN ' 200' ELSE ' 403' END FROM api_calls")
+    )
+    answers = [f"{reply.headers['X-Tgix-Call']} {reply.status}" for reply in ledger.calls]
+    missing = [f"call {own} is not in the log" for own in answers if own not in logged]
+    return Verdict("each answered call has its row", len(answers), missing)
 
 
 def audit_verifies(stage: Stage) -> Verdict:

@@ -32,6 +32,8 @@ class Ledger:
     kept: list[Tokens] = field(default_factory=list)
     revoked_access: list[str] = field(default_factory=list)
     revoked_refresh: list[str] = field(default_factory=list)
+    # The gateway's checks that were allowed or refused.
+    calls: list[Reply] = field(default_factory=list)
     # Paths in the admin API.
     created: list[str] = field(default_factory=list)
     # Refusals of what an earlier answer had promised.
@@ -49,7 +51,8 @@ class Load:
         loops = [partial(self.browse, first) for first in range(BROWSERS)]
         loops += [partial(self.repeat, self.administer)]
         for door in self.stage.doors:
-            loops += [partial(self.repeat, partial(work, door)) for work in (self.fetch_token, self.fetch_documents)]
+            works = (self.fetch_token, self.fetch_documents, self.check_calls)
+            loops += [partial(self.repeat, partial(work, door)) for work in works]
         with ThreadPoolExecutor(len(loops)) as threads:
             try:
                 futures = [threads.submit(loop) for loop in loops]
@@ -80,6 +83,11 @@ class Load:
     def fetch_documents(self, door: Door) -> None:
         for path in DOCUMENTS:
             door.call(path)
+
+    def check_calls(self, door: Door) -> None:
+        for method, status in [("GET", 200)] * 4 + [("DELETE", 403)]:
+            if not (reply := door.check(method)).failed:
+                (self.ledger.calls if reply.status == status else self.ledger.surprises).append(reply)
 
     def administer(self) -> None:
         # The token lasts a minute.

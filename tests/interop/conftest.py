@@ -27,14 +27,19 @@ class Server:
 
 
 @pytest.fixture(scope="module")
-def server():
+def server_flags():
+    return []
+
+
+@pytest.fixture(scope="module")
+def server(server_flags):
     password = "the operator's own password"
     # Not pytest's tmp_path: under root, PostgreSQL runs as another user, who could not enter it.
     with tempfile.TemporaryDirectory(prefix="tgix-python-") as directory:
         log = Path(directory, "log")
         with log.open("w") as output:
             process = subprocess.Popen(
-                [BINARY, "serve", "--listen", "127.0.0.1:0", "--data-dir", Path(directory, "data")],
+                [BINARY, "serve", "--listen", "127.0.0.1:0", "--data-dir", Path(directory, "data"), *server_flags],
                 # Only PATH is inherited, so that a developer's DATABASE_URL or TGIX_* settings never reach a test.
                 env={"PATH": os.environ["PATH"], "TGIX_ADMIN_PASSWORD": password},
                 stdout=output,

@@ -9,6 +9,7 @@ mod exchange;
 mod extensions;
 mod guarantees;
 mod layers;
+mod logs;
 mod members;
 mod moph;
 mod moving;

@@ -64,7 +64,12 @@ fn every_answer_about_the_releases_data_is_given_again() {
     for (path, then) in pinned("answers.json").as_object().unwrap() {
         let now = admin.get(path).ok();
         lost.extend(losses(path, then, &now));
-        // The upgrade adds the key that client `signed` names.
+        // The upgrade adds the key that client `signed` names, and these very reads are audited now.
+        let now = if path.contains("/admin-events?") {
+            admin.get(&format!("{path}&reads=false")).ok()
+        } else {
+            now
+        };
         if !path.ends_with("/components") {
             assert_eq!(then.as_array().map(Vec::len), now.as_array().map(Vec::len), "{path}");
         }
@@ -122,6 +127,25 @@ fn a_realm_with_agreements_keeps_its_tokens_reach_until_the_operator_ends_it() {
 
     admin.set(REALM, json!({ "attributes": { "tgix.unconfinedTokens": "false" } }));
     consumer.get(&format!("{REALM}/clients")).expect_status(403);
+}
+
+#[test]
+fn a_dump_of_the_upgraded_data_holds_no_national_id_and_its_old_log_expires() {
+    let (app, _keys) = upgraded();
+    let export = fs::read_to_string(file("export.json")).unwrap();
+    // A person's ID, and two tax numbers, which for a clinic may be its owner's ID.
+    for id in ["1999900000013", "0999900000001", "0999900000002"] {
+        assert!(export.contains(id) && !app.db.gives_away(id), "{id}");
+    }
+    assert!(!app.db.run(&["check"]).unwrap_err().contains("cannot be sealed"));
+    assert_eq!(operator(&app).list(&format!("{REALM}/users?q=personalId:1999900000013"), "id"), "malee-id");
+
+    let old_rows = || app.db.count("audit_events_kept WHERE at < now()");
+    assert!(old_rows() > 0);
+    app.clock.advance(30_000 * 86_400);
+    app.node.run_jobs();
+    assert_eq!(old_rows(), 0);
+    app.db.run(&["audit", "verify"]).unwrap();
 }
 
 #[test]

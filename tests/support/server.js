@@ -6,6 +6,7 @@ import { createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
+import { requireSealed } from "./dump.js";
 
 const BINARY = process.env.TGIX_TEST_BINARY ?? fileURLToPath(new URL("../../target/debug/tgix-idp", import.meta.url));
 const START_TIMEOUT_MS = 120_000;
@@ -22,6 +23,7 @@ export async function freePort() {
 
 /**
  * Serves `realm` if it is given, and the sandbox unless there are other `flags`.
+ * Stopping it fails if its database holds a national ID in clear.
  * @param {{ realm?: object, port?: number, flags?: string[] }} [options]
  */
 export async function startServer({ realm, port = 0, flags = ["--sandbox"] } = {}) {
@@ -43,7 +45,7 @@ export async function startServer({ realm, port = 0, flags = ["--sandbox"] } = {
     await rm(directory, { recursive: true, force: true });
   };
   try {
-    return { url: await announcedUrl(child), log: () => log, stop };
+    return { url: await announcedUrl(child), log: () => log, stop: () => requireSealed(BINARY, join(directory, "data")).finally(stop) };
   } catch (error) {
     await stop();
     throw error;

@@ -7,6 +7,7 @@ use crate::model::base::reason;
 use crate::model::base::search::Page;
 use crate::model::base::urls::segment;
 use crate::model::clients::redirect::RedirectUri;
+use crate::model::people::national_id::NATIONAL_ID;
 use crate::model::people::search::UserFilter;
 use crate::model::realm::rights::{ADMIN_ROLE, CONSOLE_CLIENT};
 use crate::model::realm::{MASTER, Realm, size};
@@ -65,6 +66,19 @@ impl Admin<'_, '_> {
         }
         if self.reconfigured {
             store::realms::publish_change(self.tx, old.id)?;
+        }
+        Ok(())
+    }
+
+    /// What a realm's new settings mean for the people who are in it already.
+    pub(super) fn protect_people(&mut self, new: &Realm) -> Result<()> {
+        if new.policy.sensitive != self.realm.policy.sensitive {
+            store::operations::sealing::schedule(self.tx, new.id)?;
+        }
+        if self.realm.user_profile.is_self_asserted(NATIONAL_ID)
+            && !new.user_profile.is_self_asserted(NATIONAL_ID)
+        {
+            store::users::doubt_national_ids(self.tx, new.id)?;
         }
         Ok(())
     }

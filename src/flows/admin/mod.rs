@@ -10,7 +10,9 @@ pub mod exchange;
 mod invariants;
 mod moph;
 pub mod people;
+pub mod reads;
 pub mod realm;
+pub mod receivers;
 mod sandbox_limits;
 pub mod sources;
 
@@ -23,7 +25,7 @@ use self::caller::Caller;
 use self::error::{AdminError, Thing};
 use super::Services;
 use crate::keycloak::views::to_json;
-use crate::model::audit::event::{Change, Operation};
+use crate::model::audit::event::{Change, Event, Operation};
 use crate::model::base::ids::{ClientUid, RoleId, UserId};
 use crate::model::base::invalid::Notes;
 use crate::model::base::urls::PublicUrl;
@@ -66,7 +68,12 @@ impl AdminContext {
         work: impl FnOnce(&mut Admin<'_, '_>) -> Result<T> + Send + 'static,
     ) -> Result<T> {
         let context = self.clone();
-        self.services.db.snapshot(move |tx| work(&mut context.admin(tx, &context.realm))).await
+        let noting = move |tx: &mut Tx<'_>| {
+            let mut admin = context.admin(tx, &context.realm);
+            work(&mut admin).map(|outcome| (outcome, admin.reads))
+        };
+        let (outcome, reads) = self.services.db.snapshot(noting).await?;
+        self.record_reads(reads).await.map(|()| outcome)
     }
 
     /// Changes to one realm take turns, and each sees the configuration as the one before left it.
@@ -96,6 +103,7 @@ impl AdminContext {
             let mut admin = context.admin(tx, &realm);
             let before = admin.begin_change()?;
             let outcome = work(&mut admin)?;
+            std::mem::take(&mut admin.reads).into_iter().for_each(|event| admin.tx.record(event));
             admin.finish_change(before)?;
             Ok((outcome, admin.notes))
         };
@@ -112,6 +120,7 @@ impl AdminContext {
             public,
             usual_retention,
             notes: Notes::default(),
+            reads: Vec::new(),
             reconfigured: false,
             grown: false,
             widened: Widened::Nobody,
@@ -129,6 +138,7 @@ pub struct Admin<'a, 'tx> {
     usual_retention: i64,
     /// What the request asked for in vain.
     notes: Notes,
+    reads: Vec<Event>,
     reconfigured: bool,
     /// The change added to the configuration, or altered it, and did not only delete.
     grown: bool,
@@ -205,8 +215,10 @@ impl Admin<'_, '_> {
         &mut self,
         operation: Operation,
         (kind, path): (&'static str, impl Display),
-        [before, after]: [Option<serde_json::Value>; 2],
+        mut values: [Option<serde_json::Value>; 2],
     ) {
+        values.iter_mut().flatten().for_each(|own| self.realm.policy.sensitive.mask(own));
+        let [before, after] = values;
         let change = Change { operation, kind, path: path.to_string(), before, after };
         self.tx.record(self.caller.event(self.realm.id, change, self.tx.now));
     }

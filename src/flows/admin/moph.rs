@@ -4,6 +4,7 @@ use serde_json::Value;
 
 use super::error::{AdminError, Thing};
 use super::{Admin, Result, was};
+use crate::flows::admin::reads::Read;
 use crate::keycloak::views;
 use crate::model::audit::event::Operation;
 use crate::model::base::reason;
@@ -22,13 +23,22 @@ impl Admin<'_, '_> {
     pub fn providers(&mut self, pattern: &Value, page: Page) -> Result<Vec<ProviderRep>> {
         self.require(Rights::VIEW_USERS)?;
         let found = moph::providers(self.tx, self.realm.id, pattern, page)?;
+        let ids = found.iter().map(|(user, _)| user.id.0.as_str());
+        if let Some(id) = pattern["provider_id"].as_str() {
+            self.note_search("tgix/providers", id, ids.clone());
+        }
+        self.note_reads(Read::Person, "tgix/providers", ids);
         Ok(found.iter().filter_map(|(user, account)| views::provider(user, account)).collect())
     }
 
     pub fn provider(&mut self, user: &str) -> Result<ProviderRep> {
         let user = self.user(user)?;
+        self.record_of(&user).inspect(|_| self.note_read(Read::Person, resource(&user).1))
+    }
+
+    fn record_of(&mut self, user: &User) -> Result<ProviderRep> {
         let account = moph::of_user(self.tx, self.realm.id, &user.id)?;
-        account.and_then(|account| views::provider(&user, &account)).ok_or(MISSING)
+        account.and_then(|account| views::provider(user, &account)).ok_or(MISSING)
     }
 
     pub fn save_provider(&mut self, user: &str, rep: &ProviderRep) -> Result<()> {
@@ -59,7 +69,7 @@ impl Admin<'_, '_> {
     /// The account number stays.
     pub fn delete_provider(&mut self, user: &str) -> Result<()> {
         let user = self.user_to_change(user)?;
-        let before = self.provider(&user.id.0)?;
+        let before = self.record_of(&user)?;
         moph::set_provider(self.tx, self.realm.id, &user.id, None)?;
         self.record_uncached(Operation::Delete, resource(&user), [was(&before), None]);
         Ok(())

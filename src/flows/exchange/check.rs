@@ -1,16 +1,21 @@
 //! The gateway's question: may this caller do this? For an API key, all that it needs is in the realm cache.
 
+use uuid::Uuid;
+
+use super::call_log::{self, Checked};
 use crate::crypto;
 use crate::flows::Call;
 use crate::flows::audit::attempt::{Attempt, audited};
 use crate::flows::protocol::client_auth::ClientCredentials;
 use crate::flows::protocol::{bearer, client_auth};
 use crate::flows::realm::plan_exchange;
+use crate::flows::throttle::Allowance;
 use crate::model::audit::event::EventKind;
 use crate::model::base::secret::Secret;
 use crate::model::clients::client::Client;
 use crate::model::exchange::access;
 use crate::model::exchange::api::Operation;
+use crate::model::exchange::call_log::Subject;
 use crate::model::exchange::denial::Denial;
 use crate::model::exchange::usage::{Account, Calls};
 use crate::model::people::lockout::sender;
@@ -20,7 +25,7 @@ use crate::model::protocol::params::Params;
 use crate::model::protocol::refusal::{Failure, Refusal};
 use crate::model::protocol::token_reach::unfit_for_provider;
 use crate::model::realm::Realm;
-use crate::model::realm::exchange_records::{Agreement, Api, ApiKey};
+use crate::model::realm::exchange_records::{Accounting, Agreement, Api, ApiKey};
 use crate::model::{Time, bangkok_time};
 
 pub enum Credential {
@@ -34,6 +39,13 @@ pub struct Inquiry<'a> {
     pub provider: ClientCredentials,
     pub credential: Result<Credential, Denial>,
     pub operation: Result<Operation, Denial>,
+    pub subject: Result<Option<Subject>, Denial>,
+}
+
+pub struct Answer {
+    pub decision: Result<Permit, Failure>,
+    /// Of its row in the call log.
+    pub id: Option<Uuid>,
 }
 
 /// Who the caller is, for the provider.
@@ -54,12 +66,22 @@ struct Consumer<'r> {
     roles: RoleSet<'r>,
 }
 
-/// Every refusal is an audit row. Allowed calls are only counted.
-pub async fn check(call: &Call, inquiry: Inquiry<'_>) -> Result<Permit, Failure> {
-    audited(call, EventKind::ApiCall, async |attempt| {
+/// Every refusal is an audit row, and every answer is counted. It is a row of the call log too, if the API has one.
+pub async fn check(call: &Call, inquiry: Inquiry<'_>) -> Answer {
+    let mut id = None;
+    let decision = audited(call, EventKind::ApiCall, async |attempt| {
         attempt.unremarkable();
         let (realm, now) = (&call.realm.config, attempt.event.at);
         let api = provider_api(attempt, realm, &inquiry).await?;
+        let is_logged = api.accounting == Accounting::Calls;
+        if is_logged && call.is_open_to_visitors() {
+            call.spend(Allowance::SandboxUse, 1)?;
+        }
+        let (operation, subject) = match inquiry.subject {
+            Err(unclear) if is_logged => (Err(unclear), None),
+            subject => (inquiry.operation, subject.unwrap_or_default()),
+        };
+        let mut person = None;
         let (day, none) = (bangkok_time(now).date(), String::new);
         let mut account = Account {
             realm: realm.id,
@@ -76,17 +98,29 @@ pub async fn check(call: &Call, inquiry: Inquiry<'_>) -> Result<Permit, Failure>
                 Credential::Token(jwt) => by_token(attempt, call, api, &jwt, &mut account).await?,
             };
             account.consumer.clone_from(&consumer.client.client_id);
-            Ok(permit(call, api, consumer, &inquiry.operation, &mut account, now).map_err(Refusal::from)?)
+            person = consumer.user.as_ref().filter(|_| is_logged).cloned();
+            Ok(permit(call, api, consumer, &operation, &mut account, now).map_err(Refusal::from)?)
         };
         let decision: Result<Permit, Failure> = decision.await;
+        let refusal = match &decision {
+            Err(Failure::Refused(refusal)) => Some(refusal),
+            _ => None,
+        };
+        if is_logged && (decision.is_ok() || refusal.is_some()) {
+            let (person, operation) = (person.as_ref(), operation.as_ref().ok());
+            let checked = Checked { api, account: &account, person, operation, subject, refusal };
+            id = Some(call_log::record(call, checked, now).await?);
+        }
         if decision.is_err() {
-            describe(attempt, &account, &inquiry.operation);
+            describe(attempt, &account, &operation);
+            id.inspect(|id| attempt.event.token("call_id", *id));
         }
         let allowed = i64::from(decision.is_ok());
         call.services.meter.count(account, Calls { allowed, refused: 1 - allowed }, now);
         decision
     })
-    .await
+    .await;
+    Answer { decision, id }
 }
 
 async fn provider_api<'r>(

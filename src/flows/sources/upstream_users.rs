@@ -12,6 +12,7 @@ use crate::model::base::attributes::TextMap;
 use crate::model::base::fault::Fault;
 use crate::model::base::ids::UserId;
 use crate::model::people::form_error::FormError;
+use crate::model::people::national_id::UNCHECKED_ID;
 use crate::model::people::national_id::{NATIONAL_ID, NationalId, UNPROVEN_ID, has_proven_id};
 use crate::model::people::user::User;
 use crate::model::protocol::refusal::{Failure, Refusal, UpstreamFailure};
@@ -40,7 +41,7 @@ fn apply(
         .iter()
         .rfind(|(name, _)| name == NATIONAL_ID)
         .and_then(|(_, values)| NationalId::parse(values.first()?));
-    mapped.fields.retain(|(name, _)| ![NATIONAL_ID, UNPROVEN_ID].contains(&name.as_str()));
+    mapped.fields.retain(|(name, _)| ![NATIONAL_ID, UNPROVEN_ID, UNCHECKED_ID].contains(&name.as_str()));
     let (realm, is_proof) = (&step.call.realm, upstream.is_on(LINKS_BY_NATIONAL_ID));
     match given.map(|id| (id.digits().to_owned(), id)) {
         Some((digits, id)) if user.attributes.get(NATIONAL_ID).is_empty() => {
@@ -51,7 +52,8 @@ fn apply(
             }
         }
         Some((digits, _)) if is_proof && NationalId::of(user).is_some_and(|own| own.digits() == digits) => {
-            mapped.set(UNPROVEN_ID, Vec::new())
+            mapped.set(UNPROVEN_ID, Vec::new());
+            mapped.set(UNCHECKED_ID, Vec::new());
         }
         _ => {}
     }

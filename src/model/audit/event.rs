@@ -17,6 +17,8 @@ use crate::model::protocol::token::Token;
 
 /// The detail of a row that stands for several refusals.
 pub const COUNT: &str = "count";
+/// The `resourceType` of an admin event that records a read.
+pub const READ: &str = "TGIX_READ";
 
 /// Keycloak's event types. A refused attempt has `_ERROR` appended.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -282,6 +284,7 @@ pub struct EventFilter {
     /// A detail must have one of the values.
     pub details: Vec<(&'static str, Vec<String>)>,
     pub resource_path: Option<Pattern>,
+    pub without_reads: bool,
     pub with_cleared: bool,
     pub oldest_first: bool,
 }

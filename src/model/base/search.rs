@@ -55,6 +55,11 @@ impl Pattern {
         Self { pieces: self.pieces.iter().map(formed).collect() }
     }
 
+    /// Without its wildcards.
+    pub fn text(&self) -> String {
+        self.pieces.concat()
+    }
+
     pub fn is_prefix(&self) -> bool {
         matches!(self.pieces.as_slice(), [start, end] if !start.is_empty() && end.is_empty())
     }

@@ -22,6 +22,11 @@ pub fn reveal<S: Serializer>(secret: &Option<Secret>, serializer: S) -> Result<S
     secret.as_ref().map(Secret::expose).serialize(serializer)
 }
 
+/// For a record that is sealed whole.
+pub fn reveal_one<S: Serializer>(secret: &Secret, serializer: S) -> Result<S::Ok, S::Error> {
+    secret.expose().serialize(serializer)
+}
+
 impl From<&str> for Secret {
     fn from(value: &str) -> Self {
         Self(value.to_owned())

@@ -171,6 +171,12 @@ pub fn masked(text: &str) -> String {
     mask_national_ids(text).split('.').enumerate().map(part).collect::<Vec<_>>().join(".")
 }
 
+/// Whether [`mask_national_ids`] would mask anything.
+pub fn holds_national_id(text: &str) -> bool {
+    text.chars().filter(|c| ascii_digit(*c).is_ascii_digit()).nth(12).is_some()
+        && mask_national_ids(text) != text
+}
+
 /// Masks every 13-digit number that is bare or grouped as on the card, and a valid national ID in any
 /// spelling that is read as one. It leaves UUIDs alone.
 pub fn mask_national_ids(text: &str) -> String {

@@ -62,7 +62,7 @@ pub const SIGNING: [&str; 2] = ["access.token.signed.response.alg", "id.token.si
 pub const SECRET_EXPIRY: &str = "client.secret.expiration.time";
 pub const WITHOUT_ADMIN_RIGHTS: &str = "tgix.withoutAdminRights";
 pub const AGREEMENT_DELETED_AT: &str = "tgix.agreementDeletedAt";
-/// When an agency's system was made, in milliseconds since 1970.
+/// When an agency's system was made.
 pub const CREATED_AT: &str = "tgix.createdAt";
 pub const BACK_CHANNEL: &str = "backchannel.logout.url";
 pub const FRONT_CHANNEL: &str = "frontchannel.logout.url";

@@ -49,6 +49,8 @@ pub struct AgreementRep {
     pub legal_basis: Option<String>,
     /// Who suspended it: the operator, unless this says otherwise.
     pub suspended_by: Option<Side>,
+    /// Its calls are not shown to the people whom they are about. Only the operator sets it.
+    pub confidential: Option<bool>,
     /// Read-only, as are the next two: the agency's code.
     pub consumer_agency: Option<String>,
     pub provider_agency: Option<String>,
@@ -129,6 +131,7 @@ impl Editable for Agreement {
             )
             .at("legalBasis")?,
             suspended_by,
+            confidential: rep.confidential.unwrap_or(old.is_some_and(|old| old.confidential)),
             created_at: fields::birth(&rep.created_at, old.map(|old| old.created_at))?,
         };
         if agreement.valid_from.zip(agreement.valid_until).is_some_and(|(start, end)| end <= start) {
@@ -163,6 +166,7 @@ impl Editable for Agreement {
             purpose: self.purpose.clone(),
             legal_basis: self.legal_basis.clone(),
             suspended_by: self.suspender(),
+            confidential: Some(self.confidential),
             consumer_agency: code(&self.consumer),
             provider_agency: code(&self.provider),
             created_at: fields::shown(self.created_at),

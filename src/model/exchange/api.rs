@@ -16,7 +16,7 @@ use crate::model::base::urls::{check_url, plain_segment};
 use crate::model::people::role::RoleSet;
 use crate::model::realm::Realm;
 use crate::model::realm::api_path::{CleanPath, PathPattern, Rivals};
-use crate::model::realm::exchange_records::{Api, Index, Record, Rule};
+use crate::model::realm::exchange_records::{Accounting, Api, Index, Record, Rule};
 use crate::model::realm::rights::managed_realm;
 
 #[derive(Clone, Default, Serialize, Deserialize, ToSchema)]
@@ -45,6 +45,8 @@ pub struct ApiRep {
     pub require_audience: Option<bool>,
     /// Its gateway sets `X-Tgix-Client-Certificate` itself, and lets no caller's through.
     pub gateway_passes_certificate: Option<bool>,
+    /// `counts` unless given.
+    pub accounting: Option<Accounting>,
     /// Read-only: when a member made it.
     #[schema(value_type = Option<String>)]
     pub created_at: Option<Value>,
@@ -196,6 +198,7 @@ impl Editable for Api {
             gateway_passes_certificate: flag(rep.gateway_passes_certificate, |old| {
                 old.gateway_passes_certificate
             }),
+            accounting: rep.accounting.or(old.map(|old| old.accounting)).unwrap_or_default(),
             created_at: fields::birth(&rep.created_at, old.map(|old| old.created_at))?,
             search_key: Default::default(),
         };
@@ -233,6 +236,7 @@ impl Editable for Api {
             published: Some(self.published),
             require_audience: Some(self.require_audience),
             gateway_passes_certificate: Some(self.gateway_passes_certificate),
+            accounting: Some(self.accounting),
             created_at: fields::shown(self.created_at),
         }
     }

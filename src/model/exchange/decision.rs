@@ -154,6 +154,11 @@ pub enum Action {
 }
 
 impl Action {
+    pub fn name(self) -> &'static str {
+        ["requested", "approved", "rejected", "suspended", "resumed", "ended", "created", "changed"]
+            [self as usize]
+    }
+
     /// What the operator's edit of the record comes to.
     pub fn of_edit(old: Option<Status>, new: Status) -> Self {
         match (old, new) {

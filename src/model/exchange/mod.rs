@@ -8,6 +8,7 @@ pub mod agreement;
 pub mod api;
 pub mod api_key;
 pub mod base_url;
+pub mod call_log;
 pub mod catalogue;
 pub mod decision;
 pub mod denial;

@@ -93,8 +93,7 @@ impl Agency {
             self.clients.iter().filter_map(|id| realm.clients.get(id)).filter(|_| side == Side::Consumer)
         {
             let made = system.attributes.get(CREATED_AT).and_then(|time| time.parse().ok());
-            let since = made.and_then(Time::from_timestamp_millis).unwrap_or(Time::UNIX_EPOCH);
-            holdings.systems.push((system.client_id.clone(), since));
+            holdings.systems.push((system.client_id.clone(), made.unwrap_or(Time::UNIX_EPOCH)));
         }
     }
 }

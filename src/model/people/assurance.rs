@@ -8,7 +8,7 @@ use crate::model::base::attributes::TextMap;
 /// An attribute of a realm, a client or a role.
 pub const REQUIRE_SECOND_FACTOR: &str = "tgix.requireSecondFactor";
 /// Session notes.
-const METHODS: &str = "tgix.amr";
+pub const METHODS: &str = "tgix.amr";
 pub const LEVEL: &str = "tgix.acr";
 
 pub const PASSWORD: &str = "pwd";

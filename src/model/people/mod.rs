@@ -11,6 +11,7 @@ pub mod password_policy;
 pub mod required_action;
 pub mod role;
 pub mod search;
+pub mod sensitive;
 pub mod user;
 pub mod user_agent;
 pub mod user_profile;

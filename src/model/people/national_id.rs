@@ -8,6 +8,14 @@ pub const NATIONAL_ID: &str = "personalId";
 /// An attribute that names the provider which gave the user's national ID, if that provider's word is no proof.
 pub const UNPROVEN_ID: &str = "tgix.nationalIdFrom";
 
+/// An attribute of everyone who had a national ID when their realm stopped letting people type their own.
+pub const UNCHECKED_ID: &str = "tgix.nationalIdUnchecked";
+
+/// The text with any national ID masked. One that stands alone keeps its last four digits.
+pub fn masked(text: &str) -> String {
+    NationalId::parse(text).map_or_else(|| text::mask_national_ids(text), |id| id.masked())
+}
+
 pub fn has_proven_id(user: &User) -> bool {
     user.attributes.get(UNPROVEN_ID).is_empty()
 }

@@ -1,9 +1,11 @@
 //! Filters over users.
 
 use super::role::Sources;
+use super::sensitive::Sensitive;
 use crate::model::Time;
 use crate::model::base::ids::{GroupId, RoleId, UserId};
 use crate::model::base::search::Pattern;
+use crate::model::base::text;
 
 #[derive(Debug, Clone, Copy)]
 pub enum UserField {
@@ -41,4 +43,15 @@ pub struct UserFilter {
     /// Has one of these roles or groups directly.
     pub reaching: Option<Sources>,
     pub with_service_accounts: bool,
+}
+
+impl UserFilter {
+    /// The national ID, or the value of another sensitive attribute, that it looks for.
+    pub fn sensitive_value(&self, sensitive: &Sensitive) -> Option<String> {
+        let marked =
+            self.attributes.iter().find(|(name, value)| sensitive.covers(name, std::slice::from_ref(value)));
+        let patterns = self.anywhere.iter().chain(self.fields.iter().map(|(_, pattern)| pattern));
+        let mut texts = patterns.map(Pattern::text).chain(self.link.1.clone());
+        marked.map(|(_, value)| value.clone()).or_else(|| texts.find(|own| text::holds_national_id(own)))
+    }
 }

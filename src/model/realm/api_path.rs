@@ -210,6 +210,20 @@ impl PathPattern {
         own.split('/').zip(&rivals.0).any(|(own, most)| own != "*" && *most > fixed_length(own))
     }
 
+    /// What stands for this parameter, if the most lenient router would give the path to this pattern.
+    pub fn value_of(&self, name: &str, path: &CleanPath) -> Option<String> {
+        let Self::Template(own) = self else { return None };
+        let mut parts =
+            own.split('/').enumerate().filter_map(|(place, part)| Some((place, parameter(part)?)));
+        let (place, [before, _, after]) = parts.find(|(_, [_, own, _])| *own == name)?;
+        let (path, length) = (loose(path.as_str().into()), |part| loose(decoded(part).into()).len());
+        let value = path
+            .split('/')
+            .nth(place)
+            .filter(|_| fits(own.trim_end_matches('/'), path.trim_end_matches('/'), loose))?;
+        value.get(length(before)..value.len() - length(after)).map(String::from)
+    }
+
     /// A path that it matches, percent-encoded. Each parameter is 1.
     pub fn example(&self) -> String {
         let encoded = |part: &str| segment(&decoded(part)).to_string();

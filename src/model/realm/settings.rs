@@ -14,6 +14,7 @@ use crate::model::people::lockout::Strategy;
 use crate::model::people::password_policy::PasswordPolicy;
 use crate::model::people::required_action;
 use crate::model::people::required_action::{Action, ActionSetting};
+use crate::model::people::sensitive::Sensitive;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, utoipa::ToSchema)]
 #[serde(rename_all = "lowercase")]
@@ -138,6 +139,7 @@ pub struct RealmPolicy {
     pub admin_events_expiration: i64,
     pub requires_second_factor: bool,
     pub level_names: LevelNames,
+    pub sensitive: Sensitive,
     /// Failed logins from one address in ten minutes, while lockout is on.
     pub address_failure_limit: i64,
     /// Registrations, reset mails and wrong device codes from one address in ten minutes.
@@ -168,6 +170,7 @@ impl RealmPolicy {
             pushed_request_lifespan: attributes.number("parRequestUriLifespan", 1)?.unwrap_or(60),
             refresh_grace_seconds,
             requires_second_factor: attributes.flag(REQUIRE_SECOND_FACTOR)?.unwrap_or(false),
+            sensitive: Sensitive::of_realm(attributes),
             level_names: LevelNames::parse(attributes)?,
             address_failure_limit: attributes.number("tgix.addressFailureLimit", 1)?.unwrap_or(2000),
             address_request_limit: attributes.number("tgix.addressRequestLimit", 1)?.unwrap_or(200),

@@ -1,35 +1,52 @@
-//! Audit rows as they are read back: events, and the gaps that pruning has left.
+//! A log's rows as they are read back.
 
 use diesel::prelude::*;
+use diesel::sql_types::{BigInt, Bool, Bytea, Integer, Jsonb, Nullable, Text, Timestamptz, Uuid};
 
+use crate::crypto::audit_keys::AuditKeys;
 use crate::crypto::same;
-use crate::crypto::vault::MacKey;
 use crate::model::Time;
 use crate::model::audit::event::Event;
 use crate::model::base::fault::Fault;
 use crate::model::base::ids::{RealmId, SessionId, UserId};
 use crate::store::engine::audit_chain::Chain;
-use crate::store::engine::schema::{audit_events, audit_gaps};
 
-#[derive(Queryable, QueryableByName, Selectable)]
-#[diesel(table_name = audit_events)]
+/// What `Log::selection` gives.
+#[derive(QueryableByName)]
 pub struct EventRow {
+    #[diesel(sql_type = Integer)]
     pub chain: i32,
+    #[diesel(sql_type = BigInt)]
     pub position: i64,
+    #[diesel(sql_type = Timestamptz)]
     pub at: Time,
+    #[diesel(sql_type = Uuid)]
     pub realm_id: RealmId,
+    #[diesel(sql_type = Bool)]
     pub admin: bool,
+    #[diesel(sql_type = Text)]
     kind: String,
+    #[diesel(sql_type = Nullable<Text>)]
     client_id: Option<String>,
+    #[diesel(sql_type = Nullable<Text>)]
     user_id: Option<UserId>,
+    #[diesel(sql_type = Nullable<Uuid>)]
     session_id: Option<SessionId>,
+    #[diesel(sql_type = Nullable<Text>)]
     ip_address: Option<String>,
+    #[diesel(sql_type = Nullable<Text>)]
     error: Option<String>,
+    #[diesel(sql_type = Jsonb)]
     details: serde_json::Value,
+    #[diesel(sql_type = Bytea)]
     pub mac: Vec<u8>,
 }
 
 impl EventRow {
+    pub fn id(&self) -> uuid::Uuid {
+        uuid::Uuid::from_u64_pair(self.chain as u64, self.position as u64)
+    }
+
     pub fn event(&self) -> Event {
         // Details that someone has bent out of shape must not read as none.
         let unreadable = || [("unreadable".to_owned(), self.details.to_string())].into();
@@ -48,35 +65,10 @@ impl EventRow {
     }
 
     /// Whether this is the row that was written here, after the row with that MAC.
-    pub fn follows(&self, key: &MacKey, previous_mac: &[u8]) -> Result<bool, Fault> {
+    pub fn follows(&self, keys: &AuditKeys, previous_mac: &[u8]) -> Result<bool, Fault> {
         let mut chain =
             Chain { id: self.chain, length: self.position.saturating_sub(1), mac: previous_mac.to_vec() };
-        chain.advance(key, &self.event())?;
+        chain.advance(keys.of_chain(self.chain), &self.event())?;
         Ok(same(&chain.mac, &self.mac))
-    }
-}
-
-/// Stands in for a run of rows that were sound when they expired. Only a holder of the master key can make one.
-#[derive(Clone, Queryable, Selectable, Insertable)]
-#[diesel(table_name = audit_gaps)]
-pub struct Gap {
-    pub chain: i32,
-    pub first: i64,
-    pub last: i64,
-    /// The MAC of its last row, which the next row's covers.
-    pub mac: Vec<u8>,
-    pub newest_at: Time,
-    pub seal: Vec<u8>,
-}
-
-impl Gap {
-    pub fn proper_seal(&self, key: &MacKey) -> Result<Vec<u8>, Fault> {
-        let numbers = [self.chain.into(), self.first, self.last, self.newest_at.timestamp_micros()]
-            .map(i64::to_be_bytes);
-        key.mac(&[b"gap", numbers.as_flattened(), &self.mac])
-    }
-
-    pub fn is_sound(&self, key: &MacKey) -> Result<bool, Fault> {
-        Ok(same(&self.seal, &self.proper_seal(key)?))
     }
 }

@@ -11,6 +11,9 @@ use crate::store::engine::tx::Tx;
 /// Counting stops here, so that it takes a bounded time however busy the realm is.
 pub const MOST_PER_DAY: i64 = 200_000;
 
+const REFUSED: &str = "error IS NOT NULL AND NOT admin AND log_key(realm_id, admin::text) = log_key($1, 'false') \
+                       AND log_tick(at) BETWEEN log_tick(start) AND log_tick(start + interval '24 hours')";
+
 #[derive(QueryableByName)]
 pub struct Day {
     #[diesel(sql_type = Timestamptz)]
@@ -23,7 +26,7 @@ pub struct Day {
 
 pub fn days(tx: &mut Tx<'_>, realm: RealmId, start: Time, days: i64) -> Result<Vec<Day>, Fault> {
     // Each condition is spelt as its index is.
-    let [logins, failures] = [("kind = 'LOGIN'", "1"), ("error IS NOT NULL AND NOT admin", "coalesce((details ->> 'count')::bigint, 1)")].map(|(condition, count)| {
+    let [logins, failures] = [("kind = 'LOGIN'", "1"), (REFUSED, "coalesce((details ->> 'count')::bigint, 1)")].map(|(condition, count)| {
         format!(
             "(SELECT coalesce(sum(count), 0)::bigint FROM (SELECT {count} AS count FROM audit_events WHERE realm_id = $1 AND {condition} \
              AND at >= start AND at < start + interval '24 hours' LIMIT {MOST_PER_DAY}) AS found)"

@@ -1,26 +1,39 @@
-//! Checking the whole audit log against its MACs, in bounded memory.
+//! Checking both logs against their MACs, and against checkpoints that were kept elsewhere, in bounded memory.
 
+use std::collections::{BTreeMap, HashMap};
+
+use diesel::connection::SimpleConnection;
 use diesel::prelude::*;
+use diesel::sql_types::{BigInt, Integer};
 use serde::Serialize;
 
-use super::rows::{EventRow, Gap};
-use crate::crypto::same;
-use crate::crypto::vault::MacKey;
-use crate::model::Time;
+use super::checkpoints::Checkpoint;
+use super::gaps::Gap;
+use super::rows::EventRow;
+use super::settings::Retention;
+use crate::crypto::audit_keys::AuditKeys;
+use crate::crypto::{base64url, same};
 use crate::model::base::fault::Fault;
 use crate::model::base::ids::RealmId;
-use crate::store::engine::audit_chain::{Chain, count_seal, retention_seal};
-use crate::store::engine::schema;
+use crate::model::{Time, after};
+use crate::store::engine::audit_chain::{Chain, count_seal};
+use crate::store::engine::log::Log;
+use crate::store::engine::schema::{audit_chains, audit_gaps, installation};
 use crate::store::engine::tx::Tx;
 
-const PAGE: i64 = 2000;
+const PAGE: usize = 2000;
 const LISTED_PROBLEMS: usize = 100;
+/// How far before a checkpoint a row may be dated that was committed after it.
+const SLACK_SECONDS: i64 = 3600;
 
 #[derive(Default, Serialize)]
 #[serde(rename_all = "camelCase")]
 pub struct Report {
     pub chains: usize,
+    /// Of the audit log.
     pub events: u64,
+    pub calls: u64,
+    pub checkpoints: usize,
     pub pruned: i64,
     /// Nothing newer than this has been pruned. It should be as old as the shortest retention.
     pub newest_pruned_at: Option<Time>,
@@ -38,16 +51,54 @@ impl Report {
     }
 }
 
-/// Within a snapshot, so that events written meanwhile are not taken for damage.
-pub fn verify(tx: &mut Tx<'_>) -> Result<Report, Fault> {
-    let (key, mut report) = (&tx.installation.audit_key, Report::default());
-    let (started, seal): (i32, Vec<u8>) = schema::installation::table
-        .select((schema::installation::audit_chains, schema::installation::audit_seal))
-        .first(tx.pg)?;
-    let ends: Vec<(i32, i64, Vec<u8>)> =
-        schema::audit_chains::table.order(schema::audit_chains::id).load(tx.pg)?;
+/// By position in a chain: the MAC there, and the last time at which the chain was known to end there.
+type Pins = BTreeMap<i64, (String, Time)>;
+
+/// What checkpoints say of the log.
+#[derive(Default)]
+struct Known {
+    chains: BTreeMap<i32, Pins>,
+    retentions: HashMap<(RealmId, bool), i64>,
+}
+
+impl Known {
+    fn add(&mut self, checkpoint: Checkpoint, report: &mut Report) {
+        let at = after(Time::UNIX_EPOCH, checkpoint.iat);
+        for (chain, length, mac) in checkpoint.chains {
+            let pin = self.chains.entry(chain).or_default().entry(length).or_insert((mac.clone(), at));
+            pin.1 = pin.1.max(at);
+            if pin.0 != mac {
+                report.problem(format!("two checkpoints differ on event {length} of chain {chain}"));
+            }
+        }
+        for (realm, admin, version) in checkpoint.retentions {
+            let highest = self.retentions.entry((realm, admin)).or_default();
+            *highest = version.max(*highest);
+        }
+    }
+}
+
+/// Within a snapshot, so that events written meanwhile are not taken for damage. `statements` have their line numbers.
+pub fn verify(
+    tx: &mut Tx<'_>,
+    statements: impl IntoIterator<Item = (usize, String)>,
+) -> Result<Report, Fault> {
+    // Before the snapshot is taken, since a partition that is dropped is gone from every snapshot.
+    tx.pg.batch_execute("LOCK audit_events, api_calls IN ACCESS SHARE MODE")?;
+    let (keys, mut report, mut known) = (&tx.installation.audit_keys, Report::default(), Known::default());
+    for (line, statement) in statements {
+        report.checkpoints += 1;
+        match keys.verify(&statement).and_then(|payload| serde_json::from_slice(&payload).ok()) {
+            Some(checkpoint) => known.add(checkpoint, &mut report),
+            None => report
+                .problem(format!("the checkpoint on line {line} is not signed by a key of this database")),
+        }
+    }
+    let (started, seal): (i32, Vec<u8>) =
+        installation::table.select((installation::audit_chains, installation::audit_seal)).first(tx.pg)?;
+    let ends: Vec<(i32, i64, Vec<u8>, bool)> = audit_chains::table.order(audit_chains::id).load(tx.pg)?;
     report.chains = ends.len();
-    if !same(&seal, &count_seal(key, started)?) {
+    if !same(&seal, &count_seal(keys.newest(), started)?) {
         report.problem("the count of chains was edited".into());
     }
     if !ends.iter().map(|(id, ..)| *id).eq(1..=started) {
@@ -55,64 +106,66 @@ pub fn verify(tx: &mut Tx<'_>) -> Result<Report, Fault> {
             "{started} chains were started, but those found are not numbered 1 to {started}"
         ));
     }
-    let strays: i64 = schema::audit_events::table
-        .filter(
-            schema::audit_events::chain.ne_all(schema::audit_chains::table.select(schema::audit_chains::id)),
-        )
-        .count()
-        .get_result(tx.pg)?;
-    if strays > 0 {
-        report.problem(format!("{strays} events belong to no chain"));
-    }
-    let retentions = schema::audit_settings::table.select((
-        schema::audit_settings::realm_id,
-        schema::audit_settings::admin,
-        schema::audit_settings::retention_seconds,
-        schema::audit_settings::seal,
-    ));
-    for (realm, admin, seconds, seal) in retentions.load::<(RealmId, bool, Option<i64>, Vec<u8>)>(tx.pg)? {
-        if !same(&seal, &retention_seal(key, realm, admin, seconds)?) {
-            report.problem(format!("the retention of realm {realm} was edited"));
+    for own in Retention::load(tx.pg, None)? {
+        if !own.is_sound(keys.newest())? {
+            report.problem(format!("the retention of realm {} was edited", own.realm_id));
+        } else if known
+            .retentions
+            .get(&(own.realm_id, own.admin))
+            .is_some_and(|version| own.version < *version)
+        {
+            report.problem(format!(
+                "the retention of realm {} was put back to before a checkpoint",
+                own.realm_id
+            ));
         }
     }
-    for (id, length, seal) in ends {
-        let mut walk = LoginSteps { at: Chain { id, length: 0, mac: Vec::new() }, key, report: &mut report };
-        walk.through(tx.pg)?;
-        if walk.at.length != length {
-            walk.report
-                .problem(format!("chain {id} should end at event {length}, but ends at {}", walk.at.length));
-        } else if !same(&seal, &walk.at.seal(key)?) {
-            walk.report.problem(format!("the end of chain {id} was edited"));
+    for (id, length, seal, of_calls) in ends {
+        let (at, pins) =
+            (Chain { id, length: 0, mac: Vec::new() }, known.chains.remove(&id).unwrap_or_default());
+        let mut reader =
+            Reader { log: Log::of_chain(of_calls), at, pins, last_gap: None, keys, report: &mut report };
+        reader.through(tx.pg)?;
+        reader.end(length, &seal)?;
+    }
+    for id in known.chains.into_keys() {
+        report
+            .problem(format!("chain {id} is in a checkpoint, and not in the database: the log was put back"));
+    }
+    for (log, read) in Log::ALL.into_iter().zip([report.events, report.calls]) {
+        let all = diesel::dsl::sql::<BigInt>(&format!("(SELECT count(*) FROM {})", log.table()));
+        let strays = diesel::select(all).get_result::<i64>(tx.pg)? - read as i64;
+        if strays > 0 {
+            report.problem(format!("{strays} events belong to no chain"));
         }
     }
     Ok(report)
 }
 
-struct LoginSteps<'a> {
+struct Reader<'a> {
+    log: Log,
     at: Chain,
-    key: &'a MacKey,
+    pins: Pins,
+    /// The end and the newest time of the last sound one.
+    last_gap: Option<(i64, Time)>,
+    keys: &'a AuditKeys,
     report: &'a mut Report,
 }
 
-impl LoginSteps<'_> {
+impl Reader<'_> {
     /// Merges the chain's events and gaps, a page of each at a time.
     fn through(&mut self, pg: &mut PgConnection) -> Result<(), Fault> {
-        let mut from = i64::MIN;
+        let (selection, table, mut from) = (self.log.selection(), self.log.table(), i64::MIN);
+        let page = format!(
+            "SELECT {selection} FROM {table} WHERE chain = $1 AND position >= $2 ORDER BY position LIMIT {PAGE}"
+        );
         loop {
-            let rows = schema::audit_events::table
-                .filter(
-                    schema::audit_events::chain.eq(self.at.id).and(schema::audit_events::position.ge(from)),
-                )
-                .order(schema::audit_events::position);
-            let rows: Vec<EventRow> = rows.limit(PAGE).select(EventRow::as_select()).load(pg)?;
-            let until = rows.get(PAGE as usize - 1).map_or(i64::MAX, |row| row.position);
-            let between = schema::audit_gaps::table
-                .filter(
-                    schema::audit_gaps::chain
-                        .eq(self.at.id)
-                        .and(schema::audit_gaps::first.between(from, until)),
-                )
-                .order(schema::audit_gaps::first);
+            let query = diesel::sql_query(&page).bind::<Integer, _>(self.at.id).bind::<BigInt, _>(from);
+            let rows: Vec<EventRow> = query.load(pg)?;
+            let until = rows.get(PAGE - 1).map_or(i64::MAX, |row| row.position);
+            let between = audit_gaps::table
+                .filter(audit_gaps::chain.eq(self.at.id).and(audit_gaps::first.between(from, until)))
+                .order(audit_gaps::first);
             let mut between = between.select(Gap::as_select()).load(pg)?.into_iter().peekable();
             for row in &rows {
                 while let Some(gap) = between.next_if(|gap| gap.first <= row.position) {
@@ -137,30 +190,64 @@ impl LoginSteps<'_> {
         position == expected
     }
 
-    fn event(&mut self, row: &EventRow) -> Result<(), Fault> {
-        self.report.events += 1;
-        if self.reaches(row.position) && !row.follows(self.key, &self.at.mac)? {
+    fn move_to(&mut self, position: i64, mac: Vec<u8>) {
+        if let Some((_, at)) = self.pins.get(&position).filter(|(pinned, _)| *pinned != base64url(&mac)) {
+            let id = self.at.id;
             self.report.problem(format!(
-                "event {} of chain {}, dated {}, was edited or moved",
-                row.position, row.chain, row.at
+                "up to event {position}, chain {id} is not what the checkpoint of {at} saw"
             ));
         }
-        (self.at.length, self.at.mac) = (row.position, row.mac.clone());
+        (self.at.length, self.at.mac) = (position, mac);
+    }
+
+    fn event(&mut self, row: &EventRow) -> Result<(), Fault> {
+        *if self.log == Log::Calls { &mut self.report.calls } else { &mut self.report.events } += 1;
+        // It has been pruned, and its week is about to be dropped.
+        if self.last_gap.is_some_and(|(last, newest_at)| row.position <= last && row.at <= newest_at) {
+            return Ok(());
+        }
+        if self.reaches(row.position)
+            && !(row.follows(self.keys, &self.at.mac)? && Log::of(&row.event()) == self.log)
+        {
+            let EventRow { position, chain, at, .. } = row;
+            self.report
+                .problem(format!("event {position} of chain {chain}, dated {at}, was edited or moved"));
+        }
+        self.move_to(row.position, row.mac.clone());
         Ok(())
     }
 
     fn gap(&mut self, gap: Gap) -> Result<(), Fault> {
         self.reaches(gap.first);
-        if gap.is_sound(self.key)? {
+        // What a checkpoint had not seen yet is no older than that checkpoint.
+        let written_after =
+            self.pins.range(..gap.last).next_back().map(|(_, (_, at))| after(*at, -SLACK_SECONDS));
+        if gap.is_sound(self.keys.newest())? && written_after.is_none_or(|at| at <= gap.newest_at) {
             self.report.pruned += gap.last - gap.first + 1;
             self.report.newest_pruned_at = self.report.newest_pruned_at.max(Some(gap.newest_at));
+            self.last_gap = Some((gap.last, gap.newest_at));
         } else {
+            let Gap { first, last, chain, .. } = &gap;
             self.report.problem(format!(
-                "events {} to {} of chain {} were removed, and not by retention",
-                gap.first, gap.last, gap.chain
+                "events {first} to {last} of chain {chain} were removed, and not by retention"
             ));
         }
-        (self.at.length, self.at.mac) = (gap.last, gap.mac);
+        self.move_to(gap.last, gap.mac);
+        Ok(())
+    }
+
+    fn end(self, length: i64, seal: &[u8]) -> Result<(), Fault> {
+        let (id, reached) = (self.at.id, self.at.length);
+        if reached != length {
+            self.report.problem(format!("chain {id} should end at event {length}, but ends at {reached}"));
+        } else if !same(seal, &self.at.seal(self.keys.newest())?) {
+            self.report.problem(format!("the end of chain {id} was edited"));
+        }
+        if let Some((seen, (_, at))) = self.pins.last_key_value().filter(|(seen, _)| **seen > reached) {
+            self.report.problem(format!(
+                "chain {id} had {seen} events at {at}, and has {reached}: the log was put back"
+            ));
+        }
         Ok(())
     }
 }

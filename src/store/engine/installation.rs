@@ -4,12 +4,13 @@ use diesel::prelude::*;
 use uuid::Uuid;
 
 use super::schema;
-use crate::crypto::vault::{MacKey, Vault};
+use crate::crypto::audit_keys::AuditKeys;
+use crate::crypto::vault::Vault;
 use crate::model::base::fault::Fault;
 
 pub struct Installation {
     pub vault: Vault,
-    pub(in crate::store) audit_key: MacKey,
+    pub(in crate::store) audit_keys: AuditKeys,
     pub(in crate::store) key_id: Uuid,
 }
 

@@ -8,6 +8,7 @@ pub mod columns;
 pub mod connection;
 pub mod installation;
 pub mod listener;
+pub mod log;
 pub mod page;
 pub mod pool;
 pub mod schema;

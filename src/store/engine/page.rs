@@ -6,7 +6,7 @@ use crate::model::base::search::Page;
 
 /// Takes the rows as they arrive, and gives up once they are too much. A first row of any size is taken.
 pub(in crate::store) fn collect<T>(
-    rows: impl Iterator<Item = diesel::QueryResult<T>>,
+    rows: impl Iterator<Item = Result<T, Fault>>,
     page: Page,
     size: impl Fn(&T) -> usize,
 ) -> Result<Vec<T>, Fault> {

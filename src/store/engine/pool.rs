@@ -1,6 +1,7 @@
 //! The pool of connections, and transactions on them. All of it blocks.
 
 use std::cell::Cell;
+use std::mem::take;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
@@ -9,13 +10,13 @@ use diesel::connection::{AnsiTransactionManager, InstrumentationEvent, Transacti
 use diesel::prelude::*;
 use diesel::r2d2::R2D2Connection;
 
-use super::audit_chain::Chain;
+use super::audit_chain::Chains;
 use super::availability::Availability;
 use super::cache::Cache;
+use super::connection;
 use super::installation::Installation;
 use super::stats::Stats;
 use super::tx::Tx;
-use super::{audit_chain, connection};
 use crate::clock::Clock;
 use crate::model::audit::event::Event;
 use crate::model::base::fault::{Fault, MayBeFault};
@@ -96,8 +97,8 @@ impl Pool {
 
     pub fn commit_events(&self, mut events: Vec<Event>) -> Result<Vec<()>, Fault> {
         self.with_connection(|pooled| {
-            pooled.chain =
-                audit_chain::append(&mut pooled.pg, &self.installation, pooled.chain.take(), &mut events)?;
+            pooled.chains =
+                take(&mut pooled.chains).append(&mut pooled.pg, &self.installation, &mut events)?;
             self.stats.committed(&events);
             Ok(vec![(); events.len()])
         })
@@ -132,14 +133,13 @@ impl Pool {
                 pooled.failed = is_lost;
                 return Ok(AnsiTransactionManager::rollback_transaction(&mut pooled.pg)?);
             }
-            // Until the commit is known to have succeeded, nobody knows where the chain ends.
+            // Until the commit is known to have succeeded, nobody knows where the chains end.
             let committed =
-                audit_chain::append(&mut pooled.pg, &self.installation, pooled.chain.take(), &mut events)
-                    .and_then(|chain| {
-                        Ok(AnsiTransactionManager::commit_transaction(&mut pooled.pg).map(|()| chain)?)
-                    });
+                take(&mut pooled.chains).append(&mut pooled.pg, &self.installation, &mut events).and_then(
+                    |chains| Ok(AnsiTransactionManager::commit_transaction(&mut pooled.pg).map(|()| chains)?),
+                );
             changed_realms.into_iter().for_each(|change| self.cache.changed(change));
-            pooled.chain = committed?;
+            pooled.chains = committed?;
             self.stats.committed(&events);
             Ok(())
         })
@@ -148,8 +148,7 @@ impl Pool {
 
 pub struct Pooled {
     pub pg: PgConnection,
-    /// The audit chain that this connection alone appends to. It starts with its first event.
-    pub chain: Option<Chain>,
+    chains: Chains,
     used_at: Instant,
     failed: bool,
     outages_seen: u64,
@@ -167,7 +166,7 @@ impl r2d2::ManageConnection for Manager {
             STATEMENTS
                 .set(STATEMENTS.get() + u64::from(matches!(event, InstrumentationEvent::StartQuery { .. })));
         });
-        Ok(Pooled { pg, chain: None, used_at: Instant::now(), failed: false, outages_seen })
+        Ok(Pooled { pg, chains: Chains::default(), used_at: Instant::now(), failed: false, outages_seen })
     }
 
     /// A ping at every checkout would cost a busy server 7% of its tokens, so only doubtful connections get one.

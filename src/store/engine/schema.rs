@@ -140,6 +140,8 @@ diesel::table! {
         service_account_of -> Nullable<Text>,
         created_at -> Timestamptz,
         email_proven_apart -> Bool,
+        sealed_attributes -> Nullable<Bytea>,
+        national_id_key -> Nullable<Text>,
     }
 }
 
@@ -176,6 +178,7 @@ diesel::table! {
         upstream_id -> Text,
         upstream_name -> Nullable<Text>,
         by_administrator -> Bool,
+        sealed_identity -> Nullable<Bytea>,
     }
 }
 
@@ -186,6 +189,7 @@ diesel::table! {
         number -> Text,
         provider -> Nullable<Jsonb>,
         created_at -> Timestamptz,
+        sealed_provider -> Nullable<Bytea>,
     }
 }
 
@@ -218,6 +222,7 @@ diesel::table! {
         authenticated_at -> Timestamptz,
         last_used_at -> Timestamptz,
         expires_at -> Timestamptz,
+        sealed_notes -> Nullable<Bytea>,
     }
 }
 
@@ -237,6 +242,7 @@ diesel::table! {
         created_at -> Timestamptz,
         last_used_at -> Timestamptz,
         expires_at -> Timestamptz,
+        sealed_notes -> Nullable<Bytea>,
     }
 }
 
@@ -281,24 +287,7 @@ diesel::table! {
         id -> Int4,
         length -> Int8,
         seal -> Bytea,
-    }
-}
-
-diesel::table! {
-    audit_events (chain, position) {
-        chain -> Int4,
-        position -> Int8,
-        at -> Timestamptz,
-        realm_id -> Uuid,
-        admin -> Bool,
-        kind -> Text,
-        client_id -> Nullable<Text>,
-        user_id -> Nullable<Text>,
-        session_id -> Nullable<Uuid>,
-        ip_address -> Nullable<Text>,
-        error -> Nullable<Text>,
-        details -> Jsonb,
-        mac -> Bytea,
+        of_calls -> Bool,
     }
 }
 
@@ -320,6 +309,7 @@ diesel::table! {
         retention_seconds -> Nullable<Int8>,
         seal -> Bytea,
         cleared_at -> Nullable<Timestamptz>,
+        version -> Int8,
     }
 }
 
@@ -435,8 +425,56 @@ diesel::table! {
     }
 }
 
-diesel::allow_tables_to_appear_in_same_query!(audit_events, realms, outbox);
-diesel::allow_tables_to_appear_in_same_query!(audit_events, audit_chains);
+diesel::table! {
+    audit_checkpoints (at) {
+        at -> Timestamptz,
+        events -> Int8,
+        statement -> Text,
+    }
+}
+
+diesel::table! {
+    log_retirements (week) {
+        week -> Text,
+        chain -> Int4,
+        position -> Int8,
+    }
+}
+
+diesel::table! {
+    receivers (realm_id, id) {
+        realm_id -> Uuid,
+        id -> Uuid,
+        agency_id -> Nullable<Text>,
+        settings -> Bytea,
+        enabled -> Bool,
+        position -> Jsonb,
+        next_try_at -> Nullable<Timestamptz>,
+        failures -> Int4,
+        last_error -> Nullable<Text>,
+        delivered_at -> Nullable<Timestamptz>,
+    }
+}
+
+diesel::table! {
+    queued_messages (realm_id, receiver_id, id) {
+        realm_id -> Uuid,
+        receiver_id -> Uuid,
+        id -> Uuid,
+        message -> Jsonb,
+        expires_at -> Timestamptz,
+    }
+}
+
+diesel::table! {
+    pending_sealing (realm_id) {
+        realm_id -> Uuid,
+        last_user_id -> Text,
+        is_upgrade -> Bool,
+    }
+}
+
+diesel::allow_tables_to_appear_in_same_query!(realms, outbox);
 diesel::allow_tables_to_appear_in_same_query!(realms, realm_keys);
 diesel::allow_tables_to_appear_in_same_query!(
     users,

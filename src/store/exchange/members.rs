@@ -84,5 +84,9 @@ pub fn with_users(
     if let Some(agency) = agency {
         query = query.filter(members::agency_id.eq(agency));
     }
-    Ok(query.load::<(Row, Whole)>(tx.pg)?.into_iter().map(|(row, user)| (row.into(), user.into())).collect())
+    query
+        .load::<(Row, Whole)>(tx.pg)?
+        .into_iter()
+        .map(|(row, user)| Ok((row.into(), user.open(tx.vault())?)))
+        .collect()
 }

@@ -8,8 +8,16 @@ use crate::crypto::sha256;
 use crate::model::after;
 use crate::model::base::fault::Fault;
 use crate::model::base::ids::RealmId;
+use crate::model::base::text;
 use crate::store::engine::schema;
 use crate::store::engine::tx::Tx;
+
+/// A plain digest of a national ID would be undone by trying them all.
+fn digest(tx: &Tx<'_>, name: &str) -> [u8; 32] {
+    let keyed =
+        text::holds_national_id(name).then(|| tx.vault().index_key.blind(&[b"counter", name.as_bytes()]));
+    sha256(keyed.as_deref().unwrap_or(name).as_bytes())
+}
 
 /// Adds one, and returns the count. A period of `seconds` begins with its first addition.
 pub fn add(tx: &mut Tx<'_>, realm: RealmId, name: &str, seconds: i64) -> Result<i64, Fault> {
@@ -17,7 +25,7 @@ pub fn add(tx: &mut Tx<'_>, realm: RealmId, name: &str, seconds: i64) -> Result<
 }
 
 pub fn add_many(tx: &mut Tx<'_>, realm: RealmId, name: &str, more: i64, seconds: i64) -> Result<i64, Fault> {
-    let (digest, is_running) = (sha256(name.as_bytes()), schema::counters::expires_at.gt(tx.now));
+    let (digest, is_running) = (digest(tx, name), schema::counters::expires_at.gt(tx.now));
     let row = (
         schema::counters::realm_id.eq(realm),
         schema::counters::digest.eq(&digest[..]),
@@ -37,7 +45,7 @@ pub fn add_many(tx: &mut Tx<'_>, realm: RealmId, name: &str, more: i64, seconds:
 }
 
 pub fn get(tx: &mut Tx<'_>, realm: RealmId, name: &str) -> Result<i64, Fault> {
-    let digest = sha256(name.as_bytes());
+    let digest = digest(tx, name);
     let running =
         schema::counters::table.find((realm, &digest[..])).filter(schema::counters::expires_at.gt(tx.now));
     Ok(running.select(schema::counters::count).first(tx.pg).optional()?.unwrap_or(0))

@@ -1,6 +1,6 @@
-//! The keys that all nodes on one database share. The master key seals these two, and nothing else.
+//! The keys that all nodes on one database share. The master key seals these, and nothing else.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use diesel::prelude::*;
 use diesel::sql_types::{Array, Bool, Bytea, Text};
@@ -8,23 +8,31 @@ use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
 use super::error::SetupError;
+use super::sealing;
 use crate::clock::Clock;
-use crate::crypto::master_key::{KeyFile, MasterKeyError};
+use crate::crypto::audit_keys::AuditKeys;
+use crate::crypto::master_key::{MasterKey, MasterKeyError, from_command};
 use crate::crypto::random_bytes;
 use crate::crypto::vault::{MacKey, Vault};
 use crate::model::base::fault::Fault;
+use crate::model::base::secret::Secret;
 use crate::store::BATCH;
+use crate::store::audit::rotation;
 use crate::store::engine::installation::{Installation, key_id};
 use crate::store::engine::{audit_chain, connection, schema};
 
 const PLACE: &str = "the installation's keys";
-/// Every column that the data key seals, with what its module's `place` says after the realm.
-const SEALED: [(&str, &str, &str); 7] = [
+/// Every column that the data key seals, with what its module's `place` says after the realm; less those that
+/// have a keyed index, which `sealing` knows.
+const SEALED: [(&str, &str, &str); 10] = [
     ("realms", "connections", "id || ' connections'"),
     ("realm_keys", "material", "realm_id || ' key ' || kid"),
     ("clients", "secret", "realm_id || ' client ' || id"),
     ("clients", "previous_secret", "realm_id || ' client ' || id"),
     ("credentials", "secret", "realm_id || ' user ' || user_id || ' credential ' || id"),
+    ("sessions", "sealed_notes", "realm_id || ' session ' || id"),
+    ("grants", "sealed_notes", "realm_id || ' session ' || session_id || ' grant ' || id"),
+    ("receivers", "settings", "realm_id || ' receiver ' || id"),
     ("outbox", "message", "realm_id || ' message ' || id"),
     (
         "tickets",
@@ -36,8 +44,11 @@ const SEALED: [(&str, &str, &str); 7] = [
 #[derive(Serialize, Deserialize)]
 pub(in crate::store) struct Keys {
     data: [u8; 32],
-    /// It never changes, since the whole log is verified with it.
+    /// The first audit key. Each stays, since the rows that were written under it are verified with it.
     audit: [u8; 32],
+    /// Each with the first chain that was written under it.
+    #[serde(default)]
+    later_audit: Vec<(i32, [u8; 32])>,
 }
 
 impl Keys {
@@ -47,6 +58,21 @@ impl Keys {
 
     pub fn vault(&self) -> Result<Vault, Fault> {
         Vault::new(&self.data)
+    }
+
+    fn audit_keys(&self) -> Result<AuditKeys, Fault> {
+        AuditKeys::new(&self.audit, &self.later_audit)
+    }
+
+    /// Every node must have stopped. One that has only lost its connections is refused when it comes back.
+    fn replace_audit_key(&mut self, pg: &mut PgConnection) -> Result<(), Fault> {
+        let key = random_bytes()?;
+        let first_chain = rotation::seal_anew(pg, [self.audit_keys()?.newest(), &MacKey::new(&key)?])?;
+        self.later_audit.push((first_chain, key));
+        diesel::update(schema::installation::table)
+            .set(schema::installation::key_id.eq(Uuid::new_v4()))
+            .execute(pg)?;
+        Ok(())
     }
 
     pub fn store_under(&self, pg: &mut PgConnection, master: &Vault) -> Result<(), Fault> {
@@ -61,28 +87,32 @@ pub(in crate::store) fn sealed_keys(pg: &mut PgConnection) -> Result<Option<Vec<
     Ok(schema::installation::table.select(schema::installation::keys).first(pg).optional()?)
 }
 
-/// Also finishes a rotation that ended between the database and the file.
-pub(in crate::store) fn keys(sealed: &[u8], file: &KeyFile) -> Result<Keys, MasterKeyError> {
-    if let Some(keys) = Keys::open(&file.open()?, sealed) {
-        return Ok(keys);
+/// The keys, and the master key that opened them. It also finishes a rotation that ended between the database and the file.
+fn unlock(sealed: &[u8], master: &MasterKey) -> Result<(Keys, Vault), MasterKeyError> {
+    let with = |vault: Vault| Some((Keys::open(&vault, sealed)?, vault));
+    if let Some(opened) = with(master.open()?) {
+        return Ok(opened);
     }
-    let keys = file.successor().open().ok().and_then(|next| Keys::open(&next, sealed));
-    let keys = keys.ok_or_else(|| MasterKeyError::Wrong(file.0.clone()))?;
-    file.give_way(Clock::default().now()).map(|_| keys)
+    let successor = master.file.successor().open().ok().filter(|_| master.command.is_none());
+    let opened = successor.and_then(with).ok_or_else(|| master.wrong())?;
+    master.file.give_way(Clock::default().now()).map(|_| opened)
+}
+
+pub(in crate::store) fn keys(sealed: &[u8], master: &MasterKey) -> Result<Keys, MasterKeyError> {
+    unlock(sealed, master).map(|(keys, _)| keys)
 }
 
 /// Makes the keys, and the master key too if need be, in a database that has none.
-pub(in crate::store) fn open(pg: &mut PgConnection, keys_dir: &Path) -> Result<Installation, SetupError> {
-    let file = KeyFile::current(keys_dir);
+pub(in crate::store) fn open(pg: &mut PgConnection, master: &MasterKey) -> Result<Installation, SetupError> {
     let keys = match sealed_keys(pg)? {
-        Some(sealed) => keys(&sealed, &file)?,
-        None => install(pg, &file.open_or_create()?)?,
+        Some(sealed) => keys(&sealed, master)?,
+        None => install(pg, &master.open_or_create()?)?,
     };
-    Ok(Installation { vault: keys.vault()?, audit_key: MacKey::new(&keys.audit)?, key_id: key_id(pg)? })
+    Ok(Installation { vault: keys.vault()?, audit_keys: keys.audit_keys()?, key_id: key_id(pg)? })
 }
 
 fn install(pg: &mut PgConnection, master: &Vault) -> Result<Keys, Fault> {
-    let keys = Keys { data: random_bytes()?, audit: random_bytes()? };
+    let keys = Keys { data: random_bytes()?, audit: random_bytes()?, later_audit: Vec::new() };
     let row = (
         schema::installation::keys.eq(master.seal_json(PLACE, &keys)?),
         schema::installation::key_id.eq(Uuid::new_v4()),
@@ -93,36 +123,70 @@ fn install(pg: &mut PgConnection, master: &Vault) -> Result<Keys, Fault> {
     Ok(keys)
 }
 
-/// Returns where the old master key is kept. With `reseal` the data key is replaced too, which no node may be using.
+fn require_no_nodes(pg: &mut PgConnection) -> Result<(), SetupError> {
+    let alone = diesel::dsl::sql::<Bool>(&format!("pg_try_advisory_lock({})", connection::KEYS_LOCK));
+    if diesel::select(alone).get_result::<bool>(pg).map_err(Fault::from)? {
+        Ok(())
+    } else {
+        Err(SetupError::InUse)
+    }
+}
+
+pub(in crate::store) fn rotate_audit(pg: &mut PgConnection, master: &MasterKey) -> Result<(), SetupError> {
+    let (mut keys, master) = unlock(&sealed_keys(pg)?.ok_or(SetupError::Empty)?, master)?;
+    require_no_nodes(pg)?;
+    Ok(pg.transaction(|pg| keys.replace_audit_key(pg).and_then(|()| keys.store_under(pg, &master)))?)
+}
+
+#[derive(Clone, Copy)]
+pub struct Rotation<'a> {
+    /// It prints the new master key. Without one, a new file takes the old one's place.
+    pub command: Option<&'a Secret>,
+    /// The data key and the audit key are replaced too, which no node may be using.
+    pub is_compromised: bool,
+}
+
+/// Returns where the old master key is kept, if it has given way to a new file.
 pub(in crate::store) fn rotate_master(
     pg: &mut PgConnection,
-    keys_dir: &Path,
-    reseal: bool,
-) -> Result<PathBuf, SetupError> {
-    let file = KeyFile::current(keys_dir);
-    let mut keys = keys(&sealed_keys(pg)?.ok_or(SetupError::Empty)?, &file)?;
-    let alone = diesel::dsl::sql::<Bool>(&format!("pg_try_advisory_lock({})", connection::KEYS_LOCK));
-    if reseal && !diesel::select(alone).get_result::<bool>(pg).map_err(Fault::from)? {
-        return Err(SetupError::InUse);
+    master: &MasterKey,
+    Rotation { command, is_compromised }: Rotation<'_>,
+) -> Result<Option<PathBuf>, SetupError> {
+    let sealed = sealed_keys(pg)?.ok_or(SetupError::Empty)?;
+    let mut keys = keys(&sealed, master)?;
+    if is_compromised {
+        require_no_nodes(pg)?;
     }
-    // One that an earlier try left behind was never used, and may have leaked with the current one.
-    let next = file.successor();
-    if next.0.exists() {
-        std::fs::remove_file(&next.0).map_err(|error| next.unusable(error))?;
+    let refused = |why: &str| Err(MasterKeyError::Command(why.into()).into());
+    let next = match command {
+        Some(command) => from_command(command)?,
+        None if master.command.is_some() => {
+            return refused("cannot be given a new key; store one, and name it in --new-master-key-command");
+        }
+        None => {
+            // One that an earlier try left behind was never used, and may have leaked with the current one.
+            let next = master.file.successor();
+            if next.0.exists() {
+                std::fs::remove_file(&next.0).map_err(|error| next.unusable(error))?;
+            }
+            next.open_or_create()?
+        }
+    };
+    if Keys::open(&next, &sealed).is_some() {
+        return refused("gave the key that is in use, and not a new one");
     }
-    let master = next.open_or_create()?;
     pg.transaction(|pg| {
-        if reseal {
+        if is_compromised {
             let old = keys.vault()?;
             keys.data = random_bytes()?;
-            SEALED.iter().try_for_each(|column| seal_anew(pg, column, [&old, &keys.vault()?]))?;
-            diesel::update(schema::installation::table)
-                .set(schema::installation::key_id.eq(Uuid::new_v4()))
-                .execute(pg)?;
+            let new = keys.vault()?;
+            SEALED.iter().try_for_each(|column| seal_anew(pg, column, [&old, &new]))?;
+            sealing::seal_anew(pg, [&old, &new])?;
+            keys.replace_audit_key(pg)?;
         }
-        keys.store_under(pg, &master)
+        keys.store_under(pg, &next)
     })?;
-    Ok(file.give_way(Clock::default().now())?)
+    Ok(command.is_none().then(|| master.file.give_way(Clock::default().now())).transpose()?)
 }
 
 fn seal_anew(

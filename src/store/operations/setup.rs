@@ -1,6 +1,6 @@
 //! Preparing a database for use: waiting for it, checking it, and migrating it.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Duration;
 
 use diesel::connection::SimpleConnection;
@@ -12,9 +12,13 @@ use diesel::sql_types::{Bool, Integer, Text};
 use diesel_migrations::{EmbeddedMigrations, MigrationHarness, embed_migrations};
 
 use super::error::{OLDEST_POSTGRESQL, SetupError, failed};
-use super::master_key;
+pub use super::master_key::Rotation;
+use super::{master_key, sealing};
+use crate::clock::Clock;
+use crate::crypto::master_key::MasterKey;
 use crate::model::base::fault::Fault;
 use crate::model::base::secret::Secret;
+use crate::store::audit::weeks;
 use crate::store::engine::connection;
 use crate::store::engine::installation::Installation;
 use crate::store::engine::tx::Tx;
@@ -66,17 +70,32 @@ pub(in crate::store) fn begin_on_data(url: &Secret) -> Result<PgConnection, Setu
 }
 
 /// Only a server sets up an empty database.
-pub fn prepare(url: &Secret, keys_dir: &Path, as_server: bool) -> Result<Installation, SetupError> {
+pub fn prepare(url: &Secret, master: &MasterKey, as_server: bool) -> Result<Installation, SetupError> {
     let mut pg = if as_server { begin(url, true)? } else { begin_on_data(url)? };
     migrate(&mut pg, None)?;
-    master_key::open(&mut pg, keys_dir)
+    let installation = master_key::open(&mut pg, master)?;
+    sealing::finish_upgrade(&mut pg, &installation.vault)?;
+    if let Err(fault) = pg.transaction(|pg| weeks::add_on(pg, Clock::default().now())) {
+        tracing::warn!("this week's partitions of the logs will be made later: {fault}");
+    }
+    Ok(installation)
 }
 
-/// See [`installation::rotate_master`].
-pub fn rotate_master_key(url: &Secret, keys_dir: &Path, reseal: bool) -> Result<PathBuf, SetupError> {
+/// See [`master_key::rotate_master`].
+pub fn rotate_master_key(
+    url: &Secret,
+    master: &MasterKey,
+    rotation: Rotation<'_>,
+) -> Result<Option<PathBuf>, SetupError> {
     let mut pg = begin_on_data(url)?;
     migrate(&mut pg, None)?;
-    master_key::rotate_master(&mut pg, keys_dir, reseal)
+    master_key::rotate_master(&mut pg, master, rotation)
+}
+
+pub fn rotate_audit_key(url: &Secret, master: &MasterKey) -> Result<(), SetupError> {
+    let mut pg = begin_on_data(url)?;
+    migrate(&mut pg, None)?;
+    master_key::rotate_audit(&mut pg, master)
 }
 
 fn wait_for(url: &Secret) -> Result<PgConnection, connection::NoConnection> {

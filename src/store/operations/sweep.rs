@@ -9,8 +9,16 @@ use crate::store::BATCH;
 use crate::store::engine::tx::Tx;
 
 /// Every table whose rows have an `expires_at`.
-pub const TRANSIENT_TABLES: [&str; 7] =
-    ["sessions", "grants", "revoked_tokens", "tickets", "counters", "outbox", "agency_invitations"];
+pub const TRANSIENT_TABLES: [&str; 8] = [
+    "sessions",
+    "grants",
+    "revoked_tokens",
+    "tickets",
+    "counters",
+    "outbox",
+    "agency_invitations",
+    "queued_messages",
+];
 
 /// Deletes one batch, passing over rows that are in use, and says whether there may be more.
 pub fn expired(tx: &mut Tx<'_>, table: &'static str, before: Time) -> Result<bool, Fault> {

@@ -1,5 +1,6 @@
 //! Users, their credentials, roles and groups.
 
+pub(super) mod attributes;
 pub mod consents;
 pub mod credentials;
 pub mod groups;

@@ -1,6 +1,9 @@
 //! Finding users. Text is compared in its folded form, which the indexes hold.
 
+use super::attributes::{HASHES, national_id_key, value_key};
+use crate::crypto::vault::Vault;
 use crate::model::base::text;
+use crate::store::sources::identity_links;
 use std::collections::BTreeSet;
 
 use diesel::connection::SimpleConnection;
@@ -26,7 +29,7 @@ const PLAN_AS_USUAL: &str = "SET LOCAL plan_cache_mode = DEFAULT; SET LOCAL enab
 /// How many matches of each name a prefix search samples.
 const SAMPLE: usize = 2000;
 
-fn matching(realm: RealmId, filter: &UserFilter) -> schema::users::BoxedQuery<'_, Pg> {
+fn matching<'f>(vault: &Vault, realm: RealmId, filter: &'f UserFilter) -> schema::users::BoxedQuery<'f, Pg> {
     let mut query = schema::users::table.filter(schema::users::realm_id.eq(realm)).into_boxed();
     if !filter.with_service_accounts {
         query = query.filter(schema::users::service_account_of.is_null());
@@ -62,9 +65,16 @@ fn matching(realm: RealmId, filter: &UserFilter) -> schema::users::BoxedQuery<'_
         };
     }
     for (name, value) in &filter.attributes {
-        let has_value = schema::users::attributes.contains(serde_json::json!({ name: [value] }));
+        let has = |name: &str, value: &str| {
+            schema::users::attributes.contains(serde_json::json!({ name: [value] }))
+        };
+        let has_value = has(name, value).or(has(HASHES, &value_key(vault, realm, name, value)));
         query = match NationalId::parse(value).filter(|_| name == NATIONAL_ID) {
-            Some(id) => query.filter(has_value.or(national_id().eq(id.digits().to_owned()))),
+            Some(id) => query.filter(has_value.or(schema::users::national_id_key.eq(national_id_key(
+                vault,
+                realm,
+                id.digits(),
+            )))),
             None => query.filter(has_value),
         };
     }
@@ -77,7 +87,8 @@ fn matching(realm: RealmId, filter: &UserFilter) -> schema::users::BoxedQuery<'_
             links = links.filter(schema::identity_links::provider.eq(alias));
         }
         if let Some(id) = &filter.link.1 {
-            links = links.filter(schema::identity_links::upstream_id.eq(id));
+            links =
+                links.filter(schema::identity_links::upstream_id.eq(identity_links::key(vault, realm, id)));
         }
         query = query.filter(schema::users::id.eq_any(links));
     }
@@ -124,7 +135,8 @@ fn matching(realm: RealmId, filter: &UserFilter) -> schema::users::BoxedQuery<'_
 /// Within a transaction.
 pub fn find(tx: &mut Tx<'_>, realm: RealmId, filter: &UserFilter, page: Page) -> Result<Vec<User>, Fault> {
     tx.pg.batch_execute(PLAN_ANEW)?;
-    let mut query = matching(realm, filter);
+    let vault = &tx.installation.vault;
+    let mut query = matching(vault, realm, filter);
     // A program that looks a name up takes the first answer, which must then be the one that is spelt so.
     if let [(UserField::Username, pattern)] = filter.fields.as_slice()
         && *pattern != pattern.in_one_form()
@@ -143,7 +155,7 @@ pub fn find(tx: &mut Tx<'_>, realm: RealmId, filter: &UserFilter, page: Page) ->
     }
     let query = query.then_order_by(schema::users::username).offset(page.first as i64).limit(page.max as i64);
     let rows = query.select(Whole::as_select()).load_iter::<Whole, PgRowByRowLoadingMode>(tx.pg)?;
-    let found = page::collect(rows.map(|row| row.map(User::from)), page, size::of_user)?;
+    let found = page::collect(rows.map(|row| row?.open(vault)), page, size::of_user)?;
     tx.pg.batch_execute(PLAN_AS_USUAL)?;
     Ok(found)
 }
@@ -158,7 +170,7 @@ fn last_possible(
     wanted: usize,
 ) -> Result<Option<String>, Fault> {
     let (rest, like) = (UserFilter { anywhere: Vec::new(), ..filter.clone() }, prefix.in_one_form().like());
-    let all = || matching(realm, &rest).select(schema::users::username);
+    let all = || matching(&tx.installation.vault, realm, &rest).select(schema::users::username);
     let most = |least: usize| i64::try_from(wanted.max(least)).unwrap_or(i64::MAX);
     let mut sample = BTreeSet::<String>::new();
     for query in [
@@ -180,7 +192,7 @@ fn last_possible(
 
 pub fn count(tx: &mut Tx<'_>, realm: RealmId, filter: &UserFilter) -> Result<i64, Fault> {
     tx.pg.batch_execute(PLAN_ANEW)?;
-    Ok(matching(realm, filter).count().get_result(tx.pg)?)
+    Ok(matching(tx.vault(), realm, filter).count().get_result(tx.pg)?)
 }
 
 /// Whether the username is someone else's address, and whether the address is someone else's username.
@@ -201,7 +213,7 @@ pub fn after(tx: &mut Tx<'_>, realm: RealmId, username: &str) -> Result<Vec<User
         .filter(schema::users::realm_id.eq(realm).and(schema::users::username.gt(username)));
     let found =
         query.order(schema::users::username).limit(BATCH as i64).select(Whole::as_select()).load(tx.pg)?;
-    Ok(found.into_iter().map(User::from).collect())
+    found.into_iter().map(|own| own.open(tx.vault())).collect()
 }
 
 /// Everyone whose username or address is among `names`, or whose national ID has the digits of one of `ids`.
@@ -211,18 +223,23 @@ pub fn known_by(tx: &mut Tx<'_>, realm: RealmId, names: &[&str], ids: &[&str]) -
     let own = schema::users::table.filter(schema::users::realm_id.eq(realm)).select(Whole::as_select());
     let mut found = own.filter(schema::users::username.eq_any(names)).load(tx.pg)?;
     found.extend(own.filter(schema::users::email.eq_any(names)).load(tx.pg)?);
-    found.extend(own.filter(national_id().eq_any(ids)).load(tx.pg)?);
+    let keys = Vec::from_iter(ids.iter().map(|id| national_id_key(tx.vault(), realm, id)));
+    found.extend(own.filter(schema::users::national_id_key.eq_any(keys)).load(tx.pg)?);
     tx.pg.batch_execute(PLAN_AS_USUAL)?;
-    Ok(found.into_iter().map(User::from).collect())
+    found.into_iter().map(|own| own.open(tx.vault())).collect()
 }
 
 /// The username of the one person who has this national ID, unless it rests on a provider's word alone.
 pub fn sole_holder(tx: &mut Tx<'_>, realm: RealmId, id: &NationalId) -> Result<Option<String>, Fault> {
     let people = schema::users::table
         .filter(schema::users::realm_id.eq(realm).and(schema::users::service_account_of.is_null()));
-    let holders =
-        people.filter(national_id().eq(id.digits())).limit(2).select(Whole::as_select()).load(tx.pg)?;
-    let holder = <[Whole; 1]>::try_from(holders).ok().map(|[only]| User::from(only));
+    let key = national_id_key(tx.vault(), realm, id.digits());
+    let holders = people
+        .filter(schema::users::national_id_key.eq(key))
+        .limit(2)
+        .select(Whole::as_select())
+        .load(tx.pg)?;
+    let holder = <[Whole; 1]>::try_from(holders).ok().map(|[only]| only.open(tx.vault())).transpose()?;
     Ok(holder.filter(has_proven_id).map(|user| user.username))
 }
 
@@ -244,14 +261,6 @@ pub fn renew_name_keys(tx: &mut Tx<'_>, realm: RealmId) -> Result<(), Fault> {
             }
         }
     }
-}
-
-/// The digits of a user's national ID. Spelt as the index is, which bound parameters would not be.
-fn national_id() -> diesel::expression::SqlLiteral<diesel::sql_types::Text> {
-    diesel::dsl::sql(
-        "left(regexp_replace(translate(users.attributes -> 'personalId' ->> 0, \
-         '๐๑๒๓๔๕๖๗๘๙０１２３４５６７８９', '01234567890123456789'), '[^0123456789]', '', 'g'), 32)",
-    )
 }
 
 /// Spelt as its index is.

@@ -6,13 +6,16 @@ use diesel::connection::SimpleConnection;
 use diesel::pg::PgRowByRowLoadingMode;
 use diesel::prelude::*;
 
+use super::attributes::Stored;
 use crate::crypto;
+use crate::crypto::vault::Vault;
 use crate::model::Time;
 use crate::model::base::attributes::Attributes;
 use crate::model::base::fault::Fault;
 use crate::model::base::ids::{ClientUid, GroupId, RealmId, RoleId, UserId};
 use crate::model::base::text;
 use crate::model::people::lockout::Failures;
+use crate::model::people::national_id::UNCHECKED_ID;
 use crate::model::people::user::{Origin, User};
 use crate::model::realm::Realm;
 use crate::store::BATCH;
@@ -36,6 +39,8 @@ pub(in crate::store) struct Row {
     last_name_key: Option<String>,
     enabled: bool,
     attributes: Json<Attributes>,
+    sealed_attributes: Option<Vec<u8>>,
+    national_id_key: Option<String>,
     required_actions: Vec<String>,
     not_before: i64,
     #[diesel(skip_update)]
@@ -46,8 +51,10 @@ pub(in crate::store) struct Row {
 }
 
 impl Row {
-    fn new(realm: &Realm, user: &User) -> Self {
-        Self {
+    fn new(vault: &Vault, realm: &Realm, user: &User) -> Result<Self, Fault> {
+        let Stored { attributes, sealed_attributes, national_id_key } =
+            Stored::new(vault, (realm.id, &user.id), &realm.policy.sensitive, &user.attributes)?;
+        Ok(Self {
             realm_id: realm.id,
             id: user.id.clone(),
             username: user.username.clone(),
@@ -59,14 +66,16 @@ impl Row {
             first_name_key: user.first_name.as_deref().map(text::key),
             last_name_key: user.last_name.as_deref().map(text::key),
             enabled: user.enabled,
-            attributes: Json(user.attributes.clone()),
+            attributes,
+            sealed_attributes,
+            national_id_key,
             required_actions: user.required_actions.clone(),
             not_before: user.not_before,
             failures: None,
             origin: user.origin.clone().map(Json),
             service_account_of: user.service_account_of.clone(),
             created_at: user.created_at,
-        }
+        })
     }
 }
 
@@ -97,9 +106,16 @@ pub(in crate::store) struct Whole {
     groups: Option<Vec<GroupId>>,
 }
 
-impl From<Whole> for User {
-    fn from(Whole { row, roles, groups }: Whole) -> Self {
-        Self {
+impl Whole {
+    pub fn open(self, vault: &Vault) -> Result<User, Fault> {
+        let Self { row, roles, groups } = self;
+        let stored = Stored {
+            attributes: row.attributes,
+            sealed_attributes: row.sealed_attributes,
+            national_id_key: None,
+        };
+        Ok(User {
+            attributes: stored.open(vault, (row.realm_id, &row.id))?,
             id: row.id,
             username: row.username,
             email: row.email,
@@ -107,7 +123,6 @@ impl From<Whole> for User {
             first_name: row.first_name,
             last_name: row.last_name,
             enabled: row.enabled,
-            attributes: row.attributes.0,
             required_actions: row.required_actions,
             not_before: row.not_before,
             origin: row.origin.map(|origin| origin.0),
@@ -116,12 +131,13 @@ impl From<Whole> for User {
             created_at: row.created_at,
             roles: roles.unwrap_or_default(),
             groups: groups.unwrap_or_default(),
-        }
+        })
     }
 }
 
 pub fn insert(tx: &mut Tx<'_>, realm: &Realm, new: &[User]) -> Result<(), Fault> {
-    let rows: Vec<Row> = new.iter().map(|user| Row::new(realm, user)).collect();
+    let rows: Vec<Row> =
+        new.iter().map(|user| Row::new(tx.vault(), realm, user)).collect::<Result<_, _>>()?;
     if new.len() >= BATCH {
         return copy(tx, realm.id, new, &rows);
     }
@@ -172,7 +188,7 @@ fn copy(tx: &mut Tx<'_>, realm_id: RealmId, new: &[User], rows: &[Row]) -> Resul
 /// Stores the user's own row, without roles, groups or failures.
 pub fn update(tx: &mut Tx<'_>, realm: &Realm, user: &User) -> Result<(), Fault> {
     diesel::update(schema::users::table.find((realm.id, &user.id)))
-        .set(Row::new(realm, user))
+        .set(Row::new(tx.vault(), realm, user)?)
         .execute(tx.pg)?;
     Ok(())
 }
@@ -233,6 +249,14 @@ pub fn set_emails_unique(tx: &mut Tx<'_>, realm: RealmId, unique: bool) -> Resul
     Ok(())
 }
 
+/// Marks everyone who has a national ID.
+pub fn doubt_national_ids(tx: &mut Tx<'_>, realm: RealmId) -> Result<(), Fault> {
+    let holders = users::table.filter(users::realm_id.eq(realm).and(users::national_id_key.is_not_null()));
+    let mark = serde_json::json!({ UNCHECKED_ID: ["true"] });
+    diesel::update(holders).set(users::attributes.eq(users::attributes.concat(mark))).execute(tx.pg)?;
+    Ok(())
+}
+
 pub fn unassign_roles(tx: &mut Tx<'_>, realm: RealmId, user: &UserId, roles: &[RoleId]) -> Result<(), Fault> {
     let of_user = schema::user_roles::table
         .filter(schema::user_roles::realm_id.eq(realm).and(schema::user_roles::user_id.eq(user)));
@@ -288,23 +312,25 @@ pub fn join_groups<'a>(
 }
 
 pub fn by_id(tx: &mut Tx<'_>, realm: RealmId, id: &UserId) -> Result<Option<User>, Fault> {
-    Ok(schema::users::table
+    schema::users::table
         .find((realm, id))
         .select(Whole::as_select())
         .first(tx.pg)
         .optional()?
-        .map(User::from))
+        .map(|own| own.open(tx.vault()))
+        .transpose()
 }
 
 /// Holds off any change to the user, and their other logins, until the transaction ends.
 pub fn lock(tx: &mut Tx<'_>, realm: RealmId, id: &UserId) -> Result<Option<User>, Fault> {
-    Ok(schema::users::table
+    schema::users::table
         .find((realm, id))
         .select(Whole::as_select())
         .for_no_key_update()
         .first(tx.pg)
         .optional()?
-        .map(User::from))
+        .map(|own| own.open(tx.vault()))
+        .transpose()
 }
 
 /// Adds the realm's service accounts to `loaded`: all, or `only` those of these clients.
@@ -322,7 +348,7 @@ pub(in crate::store) fn service_accounts(
         query = query.filter(users::service_account_of.eq_any(clients));
     }
     for whole in query.load_iter::<Whole, PgRowByRowLoadingMode>(tx.pg)? {
-        let user = User::from(whole?);
+        let user = whole?.open(&tx.installation.vault)?;
         loaded.extend(user.service_account_of.clone().map(|client| (client, Arc::new(user))));
     }
     Ok(())

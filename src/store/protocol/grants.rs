@@ -2,7 +2,8 @@
 
 use diesel::prelude::*;
 
-use super::sessions;
+use super::{notes, sessions};
+use crate::crypto::vault::Vault;
 use crate::model::Time;
 use crate::model::base::fault::Fault;
 use crate::model::base::ids::{ClientUid, GrantId, RealmId, SessionId};
@@ -26,6 +27,7 @@ pub(in crate::store) struct Row {
     client_id: ClientUid,
     scopes: Vec<String>,
     login: Json<Login>,
+    sealed_notes: Option<Vec<u8>>,
     code_digest: Option<Vec<u8>>,
     code: Option<Json<Code>>,
     code_spent: bool,
@@ -35,25 +37,58 @@ pub(in crate::store) struct Row {
     expires_at: Time,
 }
 
-impl From<Row> for Grant {
-    fn from(row: Row) -> Self {
-        Self {
+fn place(realm: RealmId, session: SessionId, id: GrantId) -> String {
+    format!("realm {realm} session {} grant {}", session.0, id.0)
+}
+
+impl Row {
+    pub fn open(self, vault: &Vault) -> Result<Grant, Fault> {
+        let row = self;
+        let notes = notes::open(
+            vault,
+            || place(row.realm_id, row.session_id, row.id),
+            row.login.0.notes,
+            row.sealed_notes,
+        )?;
+        Ok(Grant {
             id: row.id,
             session: row.session_id,
             offline: row.offline,
             client: row.client_id,
             scopes: Scopes(row.scopes),
-            login: row.login.0,
+            login: Login { notes, ..row.login.0 },
             code: row.code.map(|code| code.0),
             refresh: row.refresh.map(|refresh| refresh.0),
             created_at: row.created_at,
             last_used_at: row.last_used_at,
             expires_at: row.expires_at,
-        }
+        })
     }
 }
 
+/// Seals the notes that an earlier release left in clear.
+pub(in crate::store) fn seal_notes(
+    pg: &mut PgConnection,
+    vault: &Vault,
+    realm: RealmId,
+    sessions: &[SessionId],
+) -> Result<(), Fault> {
+    let own = grants::table.filter(grants::realm_id.eq(realm).and(grants::session_id.eq_any(sessions)));
+    for Row { session_id, id, login, .. } in
+        own.filter(grants::sealed_notes.is_null()).select(Row::as_select()).load(pg)?
+    {
+        if let (notes, Some(sealed)) = notes::seal(vault, || place(realm, session_id, id), &login.0.notes)? {
+            let change =
+                (grants::login.eq(Json(Login { notes, ..login.0 })), grants::sealed_notes.eq(sealed));
+            diesel::update(grants::table.find((realm, session_id, id))).set(change).execute(pg)?;
+        }
+    }
+    Ok(())
+}
+
 pub fn insert(tx: &mut Tx<'_>, realm: RealmId, grant: &Grant, code: Option<&Digest>) -> Result<(), Fault> {
+    let (notes, sealed_notes) =
+        notes::seal(tx.vault(), || place(realm, grant.session, grant.id), &grant.login.notes)?;
     let row = Row {
         realm_id: realm,
         session_id: grant.session,
@@ -61,7 +96,8 @@ pub fn insert(tx: &mut Tx<'_>, realm: RealmId, grant: &Grant, code: Option<&Dige
         offline: grant.offline,
         client_id: grant.client.clone(),
         scopes: grant.scopes.0.clone(),
-        login: Json(grant.login.clone()),
+        login: Json(Login { notes, by_cookie: grant.login.by_cookie, sources: grant.login.sources.clone() }),
+        sealed_notes,
         code_digest: code.map(|digest| digest.0.to_vec()),
         code: grant.code.clone().map(Json),
         code_spent: false,
@@ -93,18 +129,15 @@ pub fn by_id(
     session: SessionId,
     id: GrantId,
 ) -> Result<Option<Grant>, Fault> {
-    Ok(schema::grants::table
-        .find((realm, session, id))
-        .select(Row::as_select())
-        .first(tx.pg)
-        .optional()?
-        .map(Grant::from))
+    let found =
+        schema::grants::table.find((realm, session, id)).select(Row::as_select()).first(tx.pg).optional()?;
+    found.map(|row| row.open(tx.vault())).transpose()
 }
 
 pub fn by_code(tx: &mut Tx<'_>, realm: RealmId, code: &Digest) -> Result<Option<Grant>, Fault> {
     let query = schema::grants::table
         .filter(schema::grants::code_digest.eq(&code.0[..]).and(schema::grants::realm_id.eq(realm)));
-    Ok(query.select(Row::as_select()).first(tx.pg).optional()?.map(Grant::from))
+    query.select(Row::as_select()).first(tx.pg).optional()?.map(|row| row.open(tx.vault())).transpose()
 }
 
 /// True for exactly one caller, however many try at once.

@@ -2,6 +2,7 @@
 
 pub mod grants;
 pub mod logouts;
+mod notes;
 pub mod renewals;
 pub mod revoked_tokens;
 pub mod session_search;

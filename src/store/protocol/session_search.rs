@@ -64,8 +64,11 @@ pub fn list(
         _ => query.order((schema::sessions::started_at, schema::sessions::id)),
     };
     let query = query.offset(page.first as i64).limit(page.max as i64);
-    let found: Vec<(Session, String)> =
-        query.load::<(Row, String)>(tx.pg)?.into_iter().map(|(row, name)| (row.into(), name)).collect();
+    let found: Vec<(Session, String)> = query
+        .load::<(Row, String)>(tx.pg)?
+        .into_iter()
+        .map(|(row, name)| Ok((row.open(tx.vault())?, name)))
+        .collect::<Result<_, Fault>>()?;
 
     let ids: Vec<SessionId> = found.iter().map(|(session, _)| session.id).collect();
     let mut clients: HashMap<SessionId, BTreeSet<ClientUid>> = HashMap::new();

@@ -4,6 +4,8 @@ use diesel::pg::Pg;
 use diesel::prelude::*;
 use diesel::query_builder::{QueryFragment, QueryId};
 
+use super::notes;
+use crate::crypto::vault::Vault;
 use crate::model::Time;
 use crate::model::base::attributes::TextMap;
 use crate::model::base::fault::Fault;
@@ -28,26 +30,50 @@ pub(in crate::store) struct Row {
     cookie_digest: Option<Vec<u8>>,
     ip_address: String,
     notes: Json<TextMap>,
+    sealed_notes: Option<Vec<u8>>,
     started_at: Time,
     authenticated_at: Time,
     last_used_at: Time,
     expires_at: Time,
 }
 
-impl From<Row> for Session {
-    fn from(row: Row) -> Self {
-        Self {
+fn place(realm: RealmId, id: SessionId) -> String {
+    format!("realm {realm} session {}", id.0)
+}
+
+impl Row {
+    pub fn open(self, vault: &Vault) -> Result<Session, Fault> {
+        let row = self;
+        Ok(Session {
             id: row.id,
             offline: row.offline,
             user: row.user_id,
             ip_address: row.ip_address,
-            notes: row.notes.0,
+            notes: notes::open(vault, || place(row.realm_id, row.id), row.notes.0, row.sealed_notes)?,
             started_at: row.started_at,
             authenticated_at: row.authenticated_at,
             last_used_at: row.last_used_at,
             expires_at: row.expires_at,
+        })
+    }
+}
+
+/// Seals the notes that an earlier release left in clear, and returns the sessions' ids.
+pub(in crate::store) fn seal_notes(
+    pg: &mut PgConnection,
+    vault: &Vault,
+    realm: RealmId,
+    users: &[&UserId],
+) -> Result<Vec<SessionId>, Fault> {
+    let own = sessions::table.filter(sessions::realm_id.eq(realm).and(sessions::user_id.eq_any(users)));
+    let rows: Vec<Row> = own.select(Row::as_select()).load(pg)?;
+    for row in rows.iter().filter(|row| row.sealed_notes.is_none()) {
+        if let (plain, Some(sealed)) = notes::seal(vault, || place(realm, row.id), &row.notes.0)? {
+            let change = (sessions::notes.eq(Json(plain)), sessions::sealed_notes.eq(sealed));
+            diesel::update(sessions::table.find((realm, row.id, row.offline))).set(change).execute(pg)?;
         }
     }
+    Ok(rows.into_iter().map(|row| row.id).collect())
 }
 
 pub fn insert(
@@ -56,6 +82,7 @@ pub fn insert(
     session: &Session,
     cookie: Option<&Digest>,
 ) -> Result<(), Fault> {
+    let (plain, sealed_notes) = notes::seal(tx.vault(), || place(realm, session.id), &session.notes)?;
     let row = Row {
         realm_id: realm,
         id: session.id,
@@ -63,7 +90,8 @@ pub fn insert(
         user_id: session.user.clone(),
         cookie_digest: cookie.map(|digest| digest.0.to_vec()),
         ip_address: session.ip_address.clone(),
-        notes: Json(session.notes.clone()),
+        notes: Json(plain),
+        sealed_notes,
         started_at: session.started_at,
         authenticated_at: session.authenticated_at,
         last_used_at: session.last_used_at,
@@ -75,13 +103,19 @@ pub fn insert(
 
 pub fn lock(tx: &mut Tx<'_>, realm: RealmId, id: SessionId, offline: bool) -> Result<Option<Session>, Fault> {
     let query = schema::sessions::table.find((realm, id, offline)).select(Row::as_select()).for_update();
-    Ok(query.first(tx.pg).optional()?.map(Session::from))
+    query.first(tx.pg).optional()?.map(|row| row.open(tx.vault())).transpose()
 }
 
 pub fn lock_by_cookie(tx: &mut Tx<'_>, realm: RealmId, cookie: &Digest) -> Result<Option<Session>, Fault> {
     let query = schema::sessions::table
         .filter(schema::sessions::cookie_digest.eq(&cookie.0[..]).and(schema::sessions::realm_id.eq(realm)));
-    Ok(query.select(Row::as_select()).for_update().first(tx.pg).optional()?.map(Session::from))
+    query
+        .select(Row::as_select())
+        .for_update()
+        .first(tx.pg)
+        .optional()?
+        .map(|row| row.open(tx.vault()))
+        .transpose()
 }
 
 /// The user's sessions, offline ones too, that the client has a part in.
@@ -102,7 +136,13 @@ pub fn lock_with_client(
             .and(schema::sessions::user_id.eq(user))
             .and(diesel::dsl::exists(own)),
     );
-    Ok(query.select(Row::as_select()).for_update().load(tx.pg)?.into_iter().map(Session::from).collect())
+    query
+        .select(Row::as_select())
+        .for_update()
+        .load(tx.pg)?
+        .into_iter()
+        .map(|row| row.open(tx.vault()))
+        .collect()
 }
 
 /// The online sessions that came through a provider: those of a user, or of a session there, or of both.
@@ -126,10 +166,9 @@ pub fn lock_from_provider(
         (None, Some(there)) => own.filter(session_there.eq(there)).for_update().load(tx.pg)?,
         (None, None) => Vec::new(),
     };
-    let is_meant = |own: &Session| {
-        there.zip(own.notes.get(PROVIDER_SESSION_NOTE)).is_none_or(|(named, own)| named == own)
-    };
-    Ok(rows.into_iter().map(Session::from).filter(is_meant).collect())
+    let is_meant =
+        |own: &Row| there.zip(own.notes.0.get(PROVIDER_SESSION_NOTE)).is_none_or(|(named, own)| named == own);
+    rows.into_iter().filter(is_meant).map(|row| row.open(tx.vault())).collect()
 }
 
 /// Stores when it was last used and when it now ends.
@@ -155,10 +194,12 @@ pub fn reauthenticate(
     session: &Session,
     cookie: &Digest,
 ) -> Result<(), Fault> {
+    let (plain, sealed) = notes::seal(tx.vault(), || place(realm, session.id), &session.notes)?;
     let login = (
         schema::sessions::cookie_digest.eq(&cookie.0[..]),
         schema::sessions::authenticated_at.eq(session.authenticated_at),
-        schema::sessions::notes.eq(Json(&session.notes)),
+        schema::sessions::notes.eq(Json(plain)),
+        schema::sessions::sealed_notes.eq(sealed),
         schema::sessions::last_used_at.eq(session.last_used_at),
         schema::sessions::expires_at.eq(session.expires_at),
     );
@@ -204,7 +245,7 @@ pub fn end_through(
     let found = own
         .filter(schema::sessions::notes.retrieve_as_text(PROVIDER_NOTE).eq(alias))
         .select(Row::as_select());
-    let mut ended = found.load(tx.pg)?.into_iter().map(Session::from).filter(|own| Some(own.id) != except);
-    ended.try_for_each(|session| end(tx, realm, &session))?;
+    let mut ended = found.load(tx.pg)?.into_iter().filter(|own| Some(own.id) != except);
+    ended.try_for_each(|row| end(tx, realm, &row.open(tx.vault())?))?;
     tickets::delete_all::<LoginProgress>(tx, realm, Some(user))
 }

@@ -97,9 +97,9 @@ pub(in crate::store) fn of_each(
         let place =
             token_states.get_mut(number as usize - 1).ok_or_else(|| Fault::internal("a row for no token"))?;
         *place = Some(TokenState {
-            grant: grant.into(),
-            session: session.into(),
-            user: user.into(),
+            grant: grant.open(tx.vault())?,
+            session: session.open(tx.vault())?,
+            user: user.open(tx.vault())?,
             revoked,
             versions: [of_session, of_grant],
         });

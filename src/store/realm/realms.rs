@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use diesel::prelude::*;
+use diesel::sql_types::{Bool, Timestamptz};
 
 use super::contents;
 use crate::model::Time;
@@ -194,20 +195,15 @@ pub fn count_private_sandboxes(tx: &mut Tx<'_>) -> Result<i64, Fault> {
 
 /// The private sandboxes in which nothing has succeeded since then.
 pub fn idle_sandboxes(tx: &mut Tx<'_>, since: Time) -> Result<Vec<String>, Fault> {
-    let uses = schema::audit_events::table
-        .filter(
-            schema::audit_events::realm_id
-                .eq(schema::realms::id)
-                .and(schema::audit_events::admin.eq_any([false, true])),
-        )
-        .filter(schema::audit_events::at.gt(since).and(schema::audit_events::error.is_null()))
-        // What the server does by itself has no address.
-        .filter(schema::audit_events::ip_address.is_not_null());
+    // What the server does by itself has no address.
+    let is_used = diesel::dsl::sql::<Bool>("EXISTS (SELECT FROM (SELECT ").bind::<Timestamptz, _>(since).sql(
+        ") asked (since), unnest('{false, true}'::text[]) which, LATERAL (
+             SELECT FROM audit_events WHERE log_key(realm_id, admin::text) = log_key(realms.id, which)
+             AND log_tick(at) >= log_tick(since) AND realm_id = realms.id AND at > since
+             AND error IS NULL AND ip_address IS NOT NULL ORDER BY log_tick(at) DESC LIMIT 1) own)",
+    );
     let private = schema::realms::table.filter(schema::realms::template.is_not_null());
-    Ok(private
-        .filter(diesel::dsl::not(diesel::dsl::exists(uses)))
-        .select(schema::realms::name)
-        .load(tx.pg)?)
+    Ok(private.filter(diesel::dsl::not(is_used)).select(schema::realms::name).load(tx.pg)?)
 }
 
 /// The own rows of realms whose name has `part` in it, whatever the case: among those named, or all.

@@ -13,6 +13,7 @@ use crate::keycloak::views::to_json;
 use crate::model::base::attributes::TextMap;
 use crate::model::base::json;
 use crate::model::base::limits::PROTOCOL_BODY_BYTES;
+use crate::model::base::search::Page;
 use crate::model::base::urls::decoded;
 use crate::model::clients::client::Client;
 use crate::model::login::self_service;
@@ -32,6 +33,7 @@ pub enum Route {
     SignOut,
     Applications,
     Revoke,
+    DataUsage,
 }
 
 pub async fn serve(route: Route, call: Call, request: HttpRequest, payload: Payload) -> HttpResponse {
@@ -75,6 +77,7 @@ async fn perform(
                     .collect(),
             )
         }
+        Route::DataUsage => return data_usage(owner, request).await,
         Route::UpdateProfile => owner
             .update_profile(sent_profile(&request::body(payload, PROTOCOL_BODY_BYTES).await?)?)
             .await
@@ -84,6 +87,28 @@ async fn perform(
     };
     Ok(body
         .map_or_else(|| HttpResponse::NoContent().finish(), |body| HttpResponse::Ok().json(to_json(&body))))
+}
+
+async fn data_usage(owner: &Owner, request: &HttpRequest) -> Result<HttpResponse, Failure> {
+    let refuse =
+        |status, why: String| OAuthError { description: Some(why), ..OAuthError::http(status) }.response();
+    let query = request::query(request);
+    let number = |name, usual, most| {
+        query.get(name).map_or(Some(usual), |own| own.parse().ok().filter(|own| *own <= most))
+    };
+    let Some((first, max)) = number("first", 0, 1_000_000).zip(number("max", 100, 1000)) else {
+        return Ok(refuse(
+            StatusCode::BAD_REQUEST,
+            "first must be a whole number up to 1000000, and max one up to 1000".into(),
+        ));
+    };
+    Ok(match owner.data_usage(Page { first, max }).await? {
+        Some(uses) => HttpResponse::Ok().json(to_json(&uses)),
+        None => refuse(
+            StatusCode::FORBIDDEN,
+            "this account has no national ID from a provider, a card or an operator".into(),
+        ),
+    })
 }
 
 fn sent_profile(body: &[u8]) -> Result<TextMap, FormError> {

@@ -31,6 +31,7 @@ pub fn routes(config: &mut ServiceConfig) {
             [api(Method::GET, Route::Sessions), api(Method::DELETE, Route::SignOut), preflight()],
         ))
         .service(resource("/account/sessions/{id}", [api(Method::DELETE, Route::SignOut), preflight()]))
+        .service(resource("/account/data-usage", [api(Method::GET, Route::DataUsage), preflight()]))
         .service(resource("/account/applications", [api(Method::GET, Route::Applications), preflight()]))
         .service(resource(
             "/account/applications/{id}/consent",

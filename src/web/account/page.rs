@@ -20,7 +20,7 @@ use crate::web::pages::page;
 use crate::web::pages::page::Frame;
 
 const ENDPOINT: Endpoint =
-    Endpoint { path: "account/", parameters: &["ui_locales", "kc_locale"], dialect: None };
+    Endpoint { path: "account/", parameters: &["ui_locales", "kc_locale", "usage"], dialect: None };
 
 #[derive(Template)]
 #[template(path = "account.html")]
@@ -74,6 +74,7 @@ async fn overview(visit: &mut Visit<'_>) -> Result<HttpResponse, Failure> {
             view.applications(&overview.applications),
             view.activity().await?,
         ]);
+        sections.extend(view.data_usage().await?);
         sections.push(Section {
             id: "data",
             title: text.data,

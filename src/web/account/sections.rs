@@ -5,6 +5,8 @@ use crate::flows::login::account::{Overview, Owner};
 use crate::flows::people::applications::Application;
 use crate::i18n::Activity;
 use crate::i18n::{Text, fill};
+use crate::model::audit::call::DataUse;
+use crate::model::base::search::Page;
 use crate::model::base::text;
 use crate::model::login::self_service;
 use crate::model::people::credential::{Credential, Link, RECOVERY_CODES};
@@ -13,10 +15,13 @@ use crate::model::people::user_agent::DEVICE;
 use crate::model::people::user_profile;
 use crate::model::protocol::refusal::Failure;
 use crate::model::realm::connections::{Kind, Upstream};
+use crate::model::realm::exchange_records::{Accounting, Api};
 use crate::store::protocol::session_search::Listed;
 use crate::web::login::account_client::sign_in_url;
 use crate::web::login::visit::Visit;
 use crate::web::pages::fields;
+
+const USES: usize = 10;
 
 /// A line of a list.
 #[derive(Default)]
@@ -275,6 +280,51 @@ impl View<'_> {
             items,
             ..Section::default()
         }
+    }
+
+    /// `None` in a realm that logs no calls.
+    pub async fn data_usage(&self) -> Result<Option<Section>, Failure> {
+        let (language, text, call) =
+            (self.visit.frame.language, &self.visit.frame.text.data_usage, &self.owner.call);
+        let first =
+            self.visit.params.get("usage").and_then(|own| own.parse::<u16>().ok()).map_or(0, usize::from);
+        let uses = self.owner.data_usage(Page { first, max: USES + 1 }).await?;
+        let (is_proven, uses) = (uses.is_some(), uses.unwrap_or_default());
+        if uses.is_empty() && call.realm.exchange.all::<Api>().all(|api| api.accounting == Accounting::Counts)
+        {
+            return Ok(None);
+        }
+        let page = |first: usize| call.urls().join(&format!("account/?usage={first}#data-usage"));
+        let links = [
+            (first > 0).then(|| ("newer-usage", page(first.saturating_sub(USES)), text.newer)),
+            (uses.len() > USES).then(|| ("older-usage", page(first + USES), text.older)),
+        ];
+        let item = |own: DataUse| Item {
+            title: own.consumer_name,
+            facts: vec![
+                language.moment(own.at),
+                fill(text.asked, own.provider_name),
+                fill(text.data, own.api_title.unwrap_or(own.api)),
+                own.purpose.map_or(text.no_purpose.to_owned(), |purpose| fill(text.purpose, purpose)),
+                fill(text.reference, own.id),
+            ],
+            ..Item::default()
+        };
+        let lead = match (is_proven, uses.is_empty()) {
+            (false, _) => text.unproven,
+            (true, true) => text.none,
+            (true, false) => text.lead,
+        };
+        let (items, links) =
+            (uses.into_iter().take(USES).map(item).collect(), links.into_iter().flatten().collect());
+        Ok(Some(Section {
+            id: "data-usage",
+            title: text.title,
+            lead: Some(lead),
+            items,
+            links,
+            button: None,
+        }))
     }
 
     pub async fn activity(&self) -> Result<Section, Failure> {

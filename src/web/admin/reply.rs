@@ -8,6 +8,7 @@ use serde_json::Value;
 use super::schemas::{Describe, Described};
 use crate::keycloak::views::to_json;
 use crate::model::base::invalid::Notes;
+use crate::model::base::spreadsheet;
 use crate::model::base::text;
 use crate::model::base::text::quotable;
 use crate::model::base::urls::{PublicUrl, segment};
@@ -78,6 +79,25 @@ impl<T: Described + Serialize + Send + 'static> Output for T {
 pub struct Csv {
     pub name: &'static str,
     pub text: String,
+}
+
+impl Csv {
+    /// Each column is named after a field of the rows.
+    pub fn of<const N: usize>(
+        name: &'static str,
+        columns: [&str; N],
+        rows: Vec<impl serde::Serialize>,
+    ) -> Self {
+        let cells = |row| {
+            let row = serde_json::json!(row);
+            columns.map(|column| match &row[column] {
+                serde_json::Value::Null => String::new(),
+                serde_json::Value::String(text) => text.clone(),
+                other => other.to_string(),
+            })
+        };
+        Self { name, text: spreadsheet::csv(columns, rows.into_iter().map(cells)) }
+    }
 }
 
 impl Output for Csv {

@@ -214,8 +214,9 @@ impl<'r> Context<'r> {
 
     /// The id of the user who has exactly this name.
     pub async fn user_named(&self, field: &str, username: &str) -> Result<String> {
-        let found: Vec<UserRep> =
-            self.get(&with_query("users?exact=true&max=1", &[("username", username)])).await?;
+        let found: Vec<UserRep> = self
+            .get(&with_query("users?exact=true&max=1&briefRepresentation=true", &[("username", username)]))
+            .await?;
         let id = found.into_iter().find_map(|user| user.id).filter(|_| !username.is_empty());
         id.ok_or_else(|| AdminError::invalid(field, reason::console::unknown_user()))
     }

@@ -16,6 +16,8 @@ use crate::i18n::Text;
 use crate::keycloak::views::to_json;
 use crate::model::base::invalid::{At, Invalid};
 use crate::model::base::reason;
+use crate::model::base::secret::MASK;
+use crate::model::people::sensitive::Sensitive;
 use crate::model::realm::brand;
 use crate::model::realm::brand::LOGO;
 use serde::Serialize;
@@ -55,6 +57,8 @@ pub struct Editor {
     pub inputs: Vec<Input>,
     /// The representation as it is now. Null for something new.
     source: Value,
+    /// What is shown in place of `source`.
+    pub masked: Option<Value>,
     /// The parts of `source` that the API replaces whole, and that must therefore be sent whole.
     kept: Vec<String>,
     /// The values of its maps are lists.
@@ -81,6 +85,11 @@ fn name_mark(name: &str) -> String {
 
 fn pair_mark(name: &str, values: &[String]) -> String {
     name_mark(name) + &short_hash(&values.join("\n"))
+}
+
+/// A value that is edited while it is masked must not be stored so.
+fn masks_in(value: &Value) -> usize {
+    ["xxxx", &MASK[..4]].iter().map(|mask| value.to_string().matches(mask).count()).sum()
 }
 
 fn part<'v>(whole: &'v Value, path: &str) -> &'v Value {
@@ -114,6 +123,7 @@ impl Editor {
             body: json!({}),
             inputs: Vec::new(),
             source: Value::Null,
+            masked: None,
             kept: Vec::new(),
             listed: false,
             adjust: None,
@@ -230,8 +240,18 @@ impl Editor {
         self.inputs.iter().any(|input| matches!(input.shape, Shape::Image | Shape::File))
     }
 
+    /// `None` if its inputs show nothing sensitive.
+    pub fn masked_source(&self, sensitive: &Sensitive) -> Option<Value> {
+        let mut masked = self.source.clone();
+        sensitive.hide(&mut masked);
+        self.inputs
+            .iter()
+            .any(|own| part(&masked, &own.name) != part(&self.source, &own.name))
+            .then_some(masked)
+    }
+
     pub fn shown(&self, input: &Input) -> String {
-        let value = part(&self.source, &input.name);
+        let value = part(self.masked.as_ref().unwrap_or(&self.source), &input.name);
         if input.is_ticked_when_new && self.source.is_null() {
             return "on".into();
         } else if input.shape != Shape::Pairs {
@@ -282,6 +302,9 @@ impl Editor {
                 return Err(reason::field::required().at(input.name.replace('/', ".")));
             } else if !is_idle {
                 self.put(&mut body, input, &typed, marks).at(input.name.replace('/', "."))?;
+                if self.masked.is_some() && masks_in(&body) > masks_in(&self.source) {
+                    return Err(reason::console::masked().at(input.name.replace('/', ".")));
+                }
             }
         }
         self.adjust.iter().for_each(|adjust| adjust(&mut body));

@@ -7,16 +7,15 @@
 pub(super) mod chart;
 pub(super) mod context;
 pub(super) mod editor;
-pub(super) mod history;
 pub(super) mod input;
-pub(super) mod keys;
 pub(super) mod layout;
-pub(super) mod members;
+mod masking;
 pub(super) mod navigation;
 pub(super) mod outcome;
 mod pages;
 pub(super) mod posted;
 pub(super) mod prelude;
+pub(super) mod shared;
 pub(super) mod sign_in;
 mod submit;
 pub(super) mod tone;
@@ -82,6 +81,6 @@ impl Pages for Console {
     }
 
     async fn build(cx: &Context<'_>) -> Result<Page> {
-        pages::build(cx).await
+        masking::apply(cx, pages::build(cx).await?).await
     }
 }

@@ -40,6 +40,7 @@ pub fn menu(cx: &Context<'_>) -> Vec<(Text, Vec<Link>)> {
                 (t.common.api_keys, "api-keys", "tgix/api-keys"),
                 (t.common.separations_of_duty, "separations", "tgix/separations"),
                 (t.common.accounting, "accounting", "tgix/accounting"),
+                (cx.frame.text.portal.calls.title, "calls", "tgix/calls"),
             ],
         ),
         (
@@ -49,6 +50,7 @@ pub fn menu(cx: &Context<'_>) -> Vec<(Text, Vec<Link>)> {
                 (t.common.signing_keys, "keys", "keys"),
                 (t.common.import_and_export, "import", "users/any"),
                 (t.common.audit_log, "audit", "events"),
+                (cx.frame.text.portal.receivers.title, "receivers", "tgix/receivers"),
             ],
         ),
     ];

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::context::Context;
 use crate::flows::admin::sources::directories::SyncResult;
 use crate::keycloak::client_registration::InitialAccessRep;
+use crate::model::audit::receiver::ReceiverRep;
 use crate::model::base::invalid::{Invalid, Notes};
 use crate::model::base::reason;
 use crate::model::base::text::one_line;
@@ -91,6 +92,7 @@ impl Done {
                 .map(|own| own.expose().clone())
                 .or_else(|| body.downcast_ref::<InitialAccessRep>()?.token.clone())
                 .or_else(|| Some(body.downcast_ref::<SystemRep>()?.secret.as_ref()?.expose().clone()))
+                .or_else(|| Some(body.downcast_ref::<ReceiverRep>()?.secret.as_ref()?.expose().clone()))
                 .or_else(|| body.downcast_ref::<MemberRep>()?.invitation_url.clone());
         }
         done

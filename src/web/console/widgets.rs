@@ -72,7 +72,7 @@ impl Context<'_> {
 
     /// As the options of a choice, less the server's own.
     pub async fn clients(&self) -> Result<Vec<(String, String)>> {
-        let mut all = self.options("clients", |client: ClientRep| client.client_id).await?;
+        let mut all = self.options("clients?secrets=false", |client: ClientRep| client.client_id).await?;
         all.retain(|(id, _)| !self.is_servers_own(id));
         Ok([Default::default()].into_iter().chain(all).collect())
     }

@@ -7,12 +7,14 @@ use crate::crypto;
 use crate::flows::exchange::check::Credential;
 use crate::model::base::secret::Secret;
 use crate::model::exchange::api::{Operation, is_method};
+use crate::model::exchange::call_log::Subject;
 use crate::model::exchange::denial::Denial;
 use crate::model::realm::api_path::CleanPath;
 use crate::web::http::request;
 
 /// Frameworks that honour these would perform another operation than the one that was checked.
 const METHOD_OVERRIDES: [&str; 3] = ["x-http-method-override", "x-http-method", "x-method-override"];
+const SUBJECT: &str = "x-tgix-subject";
 const PATH_OVERRIDES: [&str; 2] = ["x-original-url", "x-rewrite-url"];
 
 /// CGI reads an underscore in a header's name as a dash.
@@ -70,6 +72,10 @@ pub fn operation(request: &HttpRequest) -> Result<Operation, Denial> {
     }
     let path = CleanPath::parse(path).map_err(|why| Denial::Unclear(format!("the path {why}")))?;
     Ok(Operation { method: method.to_owned(), path })
+}
+
+pub fn subject(request: &HttpRequest) -> Result<Option<Subject>, Denial> {
+    if request.headers().contains_key(SUBJECT) { only(request, SUBJECT).map(Subject::new) } else { Ok(None) }
 }
 
 #[derive(Deserialize)]

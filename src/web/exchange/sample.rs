@@ -8,7 +8,7 @@ use serde_json::json;
 use super::{inquiry, verify};
 use crate::flows::Call;
 use crate::flows::admin::realm::sandboxes::SAMPLE_API;
-use crate::flows::exchange::check::{self, Inquiry};
+use crate::flows::exchange::check::{self, Answer, Inquiry, Permit};
 use crate::flows::protocol::client_auth::ClientCredentials;
 use crate::model::exchange::api::Operation;
 use crate::model::exchange::denial::Denial;
@@ -23,7 +23,6 @@ const STATIONS: [(&str, f64); 3] =
     [("สถานีตัวอย่างเหนือ", 2.41), ("สถานีตัวอย่างกลาง", 3.07), ("สถานีตัวอย่างใต้", 1.58)];
 
 pub async fn answer(request: HttpRequest, site: Data<Site>) -> HttpResponse {
-    let not_found = || OAuthError::http(StatusCode::NOT_FOUND).response();
     let call = match request::call(&request, &site).await {
         Ok(Some(call)) if call.realm.template.is_some() => Call { origin: None, ..call },
         Ok(_) => return not_found(),
@@ -45,12 +44,22 @@ pub async fn answer(request: HttpRequest, site: Data<Site>) -> HttpResponse {
         ),
         credential: inquiry::credential(&request, &[]),
         operation: operation.clone(),
+        subject: Ok(None),
     };
-    let (permit, operation) = match (check::check(&call, inquiry).await, operation) {
-        (Ok(permit), Ok(operation)) => (permit, operation),
-        (Err(failure), _) => return verify::refused(&failure),
-        (Ok(_), Err(_)) => return not_found(),
+    let Answer { decision, id } = check::check(&call, inquiry).await;
+    let response = match (decision, operation) {
+        (Ok(permit), Ok(operation)) => serve(&permit, &operation),
+        (Err(failure), _) => verify::refused(&failure),
+        (Ok(_), Err(_)) => not_found(),
     };
+    verify::with_call_id(response, id)
+}
+
+fn not_found() -> HttpResponse {
+    OAuthError::http(StatusCode::NOT_FOUND).response()
+}
+
+fn serve(permit: &Permit, operation: &Operation) -> HttpResponse {
     let mut stations = STATIONS
         .iter()
         .zip(1..)

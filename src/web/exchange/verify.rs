@@ -8,7 +8,7 @@ use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
 use super::inquiry;
 use crate::flows::Call;
 use crate::flows::exchange::check;
-use crate::flows::exchange::check::{Inquiry, Permit};
+use crate::flows::exchange::check::{Answer, Inquiry, Permit};
 use crate::flows::protocol::client_auth::ClientCredentials;
 use crate::model::base::limits::{GATEWAY_BODY_BYTES, PROTOCOL_BODY_BYTES};
 use crate::model::exchange::denial::{BAD_KEY, BAD_PROVIDER, BAD_TOKEN, Denial};
@@ -52,8 +52,17 @@ pub async fn verify(request: HttpRequest, site: Data<Site>, payload: Payload) ->
         provider,
         credential,
         operation: inquiry::operation(&request),
+        subject: inquiry::subject(&request),
     };
-    check::check(&call, inquiry).await.map_or_else(|failure| refused(&failure), |permit| allowed(&permit))
+    let Answer { decision, id } = check::check(&call, inquiry).await;
+    with_call_id(decision.map_or_else(|failure| refused(&failure), |permit| allowed(&permit)), id)
+}
+
+pub(super) fn with_call_id(mut response: HttpResponse, id: Option<uuid::Uuid>) -> HttpResponse {
+    if let Some(value) = id.and_then(|id| id.to_string().try_into().ok()) {
+        response.headers_mut().insert(header::HeaderName::from_static("x-tgix-call"), value);
+    }
+    response
 }
 
 fn message(status: StatusCode, description: &str) -> String {

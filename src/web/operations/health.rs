@@ -4,7 +4,7 @@ use actix_web::HttpResponse;
 use actix_web::web::{Data, ServiceConfig};
 use serde_json::json;
 
-use super::metrics;
+use super::{checkpoints, metrics};
 use crate::web::{Site, get, resource};
 
 const PATHS: [&str; 3] = ["/health/live", "/health/ready", "/metrics"];
@@ -13,6 +13,8 @@ pub fn routes(config: &mut ServiceConfig) {
     for (path, route) in PATHS.into_iter().zip([get().to(live), get().to(ready), get().to(metrics::show)]) {
         config.service(resource(path, [route]));
     }
+    // Like the metrics, it shows how busy the server is.
+    config.service(resource("/audit/checkpoint", [get().to(checkpoints::newest)]));
 }
 
 pub fn is_probe(site: &Site, path: &str) -> bool {

@@ -7,8 +7,8 @@ use crate::model::exchange::decision::{Action, Decision, DecisionRep, HistoryRep
 use crate::model::exchange::member::{self, Duty};
 use crate::model::realm::exchange_records::{Agency, Api, Side, Status};
 use crate::web::console::context::Paging;
-use crate::web::console::history;
 use crate::web::console::prelude::*;
+use crate::web::console::shared::history;
 
 /// Of the operations that a role allows, so many are named beside it.
 const NAMED_OPERATIONS: usize = 4;

@@ -6,6 +6,7 @@ use crate::model::exchange::api::ApiRep;
 use crate::model::exchange::member::Duty;
 use crate::model::realm::exchange_records::Side;
 use crate::web::console::prelude::*;
+use crate::web::console::shared::calls;
 
 fn title(api: &ApiRep) -> String {
     text(&api.title.clone().or(api.name.clone()))
@@ -83,6 +84,7 @@ pub async fn show(desk: &Desk<'_>, key: &str) -> Result<Page> {
         area(field!(ApiRep.description), t.description).hint(t.description_hint),
         line(field!(ApiRep.contact), t.contact).hint(t.contact_hint),
         line(field!(ApiRep.base_url), t.base_url).hint(t.base_url_change_hint).required(),
+        calls::accounting(desk),
     ];
     let edit = desk.change(&path, (&api, &title(&api)), inputs).saying(desk.t.common.saved);
     let delete = desk.delete(&path, &title(&api), t.delete_warning).then("apis").saying(t.deleted);
@@ -101,6 +103,7 @@ pub async fn show(desk: &Desk<'_>, key: &str) -> Result<Page> {
         (t.description, Cell::Prose(text(&api.description))),
         (t.contact, plain(&api.contact)),
         (t.base_url, code(&api.base_url)),
+        calls::accounting_fact(desk, &api),
         (t.gateway_system, desk.link(&api.client_id, &format!("systems/{}", id(&api.client_id)))),
     ];
     Ok(page

@@ -6,9 +6,9 @@ use super::{snippets, systems};
 use crate::model::exchange::api_key::{ApiKeyRep, prefix_of};
 use crate::model::exchange::member::Duty;
 use crate::model::realm::exchange_records::{Agreement, Status};
-use crate::web::console::keys;
 use crate::web::console::outcome::Flash;
 use crate::web::console::prelude::*;
+use crate::web::console::shared::keys;
 
 async fn keys(desk: &Desk<'_>, case: &Case<'_>) -> Result<Table> {
     let t = &desk.t.connect;

@@ -105,6 +105,8 @@ impl<'c> Desk<'c> {
             (&inbox, "inbox"),
             (t.systems, "systems"),
             (t.activity, "activity"),
+            (t.calls, "calls"),
+            (t.webhooks, "webhooks"),
             (t.members, "members"),
         ];
         let area = if area == "publish" { "apis" } else { area };

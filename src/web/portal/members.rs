@@ -2,8 +2,8 @@
 
 use super::desk::Desk;
 use crate::model::exchange::member::Duty;
-use crate::web::console::members;
 use crate::web::console::prelude::*;
+use crate::web::console::shared::members;
 
 pub async fn show(desk: &Desk<'_>) -> Result<Page> {
     let agency = format!("tgix/agencies/{}", segment(&desk.agency.id));

@@ -9,6 +9,7 @@ mod desk;
 mod gateway;
 mod home;
 mod join;
+mod logs;
 mod members;
 mod operations;
 mod publish;
@@ -78,6 +79,8 @@ impl Pages for Portal {
             ("systems", "", _) => systems::list(desk).boxed_local(),
             ("systems", _, "") => systems::show(desk, id).boxed_local(),
             ("activity", _, "") => watch::show(desk, id).boxed_local(),
+            ("calls", _, "") => logs::calls(desk, id).boxed_local(),
+            ("webhooks", "", _) => logs::webhooks(desk).boxed_local(),
             ("members", "", _) => members::show(desk).boxed_local(),
             _ => return Err(NO_SUCH_PAGE),
         };

@@ -11,6 +11,7 @@ use crate::model::exchange::member::Duty;
 use crate::model::exchange::openapi::Document;
 use crate::model::exchange::system::{self, SystemRep};
 use crate::model::realm::api_path::PathPattern;
+use crate::model::realm::exchange_records::Accounting;
 use crate::model::sheets::formats;
 use crate::web::console::posted::Posted;
 use crate::web::console::prelude::*;
@@ -155,7 +156,11 @@ pub async fn show(desk: &Desk<'_>, way: &str) -> Result<Page> {
     };
     inputs.push(line(field!(ApiRep.contact), apis.contact).hint(apis.contact_hint));
     let add = Editor::dialog(t.add, "POST", "tgix/apis", inputs).inline().saying(t.added);
-    let add = add.with(ApiRep { require_audience: Some(true), ..ApiRep::default() });
+    let add = add.with(ApiRep {
+        require_audience: Some(true),
+        accounting: Some(Accounting::Calls),
+        ..ApiRep::default()
+    });
     let add = add.running(|cx, body, posted| Box::pin(create(cx, body, posted)));
     Ok(Page { up: up(desk, t.title, "publish"), ..page }.lead(t.not_listed_yet).card(Card::form("", add)))
 }

@@ -7,7 +7,7 @@ use crate::model::bangkok_time;
 use crate::model::base::reason::Reason;
 use crate::model::exchange::denial::Denial;
 use crate::model::realm::exchange_records::{Api, Side};
-use crate::web::admin::routes::exchange_reports::{DayRep, RefusalRep};
+use crate::web::admin::routes::exchange::reports::{DayRep, RefusalRep};
 use crate::web::console::chart::Chart;
 use crate::web::console::prelude::*;
 use crate::web::pages::advice;

@@ -27,7 +27,12 @@ fn things(app: &TestApp) -> Vec<(&'static str, String)> {
     let fixed = json!({ "name": "m", "identityProviderMapper": "hardcoded-attribute-idp-mapper", "config": { "attribute": "a" } });
     let directory = json!({ "name": "d", "providerId": "ldap", "providerType": "org.keycloak.storage.UserStorageProvider", "config": { "enabled": ["false"] } });
     let text = |value: &Value| value.as_str().unwrap().to_owned();
+    let receiver = |list: &str| {
+        admin.create(list, json!({ "name": "r", "url": "http://127.0.0.1:9/", "enabled": false }))
+    };
     vec![
+        ("/tgix/receivers/{receiver}", format!("/tgix/receivers/{}", receiver("tgix/receivers"))),
+        ("{receiver}", receiver("tgix/agencies/A/receivers")),
         ("{client}", web),
         ("{access}", admin.create("clients-initial-access", json!({}))),
         ("{alias}", "upstream".into()),
@@ -83,7 +88,7 @@ fn every_route_declares_its_permission_and_keeps_to_it() {
     let (plain, neighbour) =
         (app.api("demo", "bob", "bob-password"), app.admin_of("tgix", "neighbour", &["realm-admin"]));
     let changes = || {
-        app.db.count("audit_events WHERE admin AND error IS NULL AND details::text NOT LIKE '%staff.csv%'")
+        app.db.count("audit_events WHERE admin AND error IS NULL AND NOT details ? 'read' AND details::text NOT LIKE '%staff.csv%'")
     };
     let changes_before = changes();
     assert!(routes.len() > 150);

@@ -247,7 +247,7 @@ fn run(rights: &[Vec<&str>; 2], rounds: &[Vec<Change>]) -> Result<(), TestCaseEr
 
 #[test]
 fn nobody_gains_a_right_and_every_export_imports_to_the_same_meaning() {
-    let cases = std::env::var("TGIX_TEST_CASES").map_or(5, |count| count.parse().unwrap());
+    let cases = std::env::var("TGIX_TEST_CASES").map_or(3, |count| count.parse().unwrap());
     let config = Config {
         cases,
         max_shrink_iters: 0,

@@ -62,8 +62,8 @@ fn every_page_opens_keeps_text_as_text_and_offers_a_viewer_no_change() {
     );
     let viewer = Console::of(&app, "tgix", "viewer", "viewer-password");
     let (pages, forms) = crawl(&viewer, "tgix/");
-    // Finding a user, and two downloads.
-    assert!(pages > 45 && forms == 3, "{pages} {forms}");
+    // Two searches by national ID, and three downloads.
+    assert!(pages > 45 && forms == 5, "{pages} {forms}");
 }
 
 #[test]

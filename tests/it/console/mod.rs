@@ -3,6 +3,7 @@
 mod access;
 mod forms;
 mod insight;
+mod masking;
 mod sandboxes;
 mod uploads;
 

@@ -34,7 +34,7 @@ fn a_realm_file_is_previewed_as_a_new_realm_an_addition_or_the_whole_configurati
 
     let (clients, changes) = (
         || admin.list("clients?clientId=e&search=true", "clientId"),
-        || app.db.count("audit_events WHERE admin"),
+        || app.db.count("audit_events WHERE admin AND NOT details ? 'read'"),
     );
     for (mode, planned, keeps_web) in [("SKIP", "ADDED CLIENT", true), ("match", "clients[web]", false)] {
         let before = (clients(), changes());

@@ -3,6 +3,8 @@
 
 mod agency_list;
 mod audience;
+mod calls;
+mod data_usage;
 mod decisions;
 mod invitations;
 mod moving;
@@ -11,12 +13,16 @@ mod publishing;
 mod routes;
 mod systems;
 mod watching;
+mod webhooks;
 
 use crate::support::*;
 
 const AGENCIES: [&str; 3] = ["farm", "relief", "other"];
 const ROLES: [&str; 4] = ["auditor", "developer", "approver", "admin"];
 const BASE_URL: &str = "https://farm.example/v1";
+/// Invented national IDs.
+const CITIZEN: &str = "1999900000013";
+const NEIGHBOUR: &str = "1999900000021";
 const AGREEMENT: &str = "tgix/agreements/agreed";
 
 /// Every member's username.
@@ -69,6 +75,19 @@ fn agencies_with(change: impl FnOnce(&mut Value)) -> TestApp {
     })
 }
 
+/// With a log of the calls to `farmers`, and a rule that says whom a call is about.
+fn logging_agencies(change: impl FnOnce(&mut Value)) -> TestApp {
+    agencies_with(|realm| {
+        let api = &mut realm["tgix"]["apis"][0];
+        api["accounting"] = json!("calls");
+        push(
+            &mut api["rules"],
+            json!({ "methods": ["GET"], "path": "/v1/people/{personalId}", "roles": ["read"] }),
+        );
+        change(realm);
+    })
+}
+
 fn agencies() -> TestApp {
     agencies_with(|_| {})
 }
@@ -81,7 +100,7 @@ impl TestApp {
 
     /// The changes that were made, and not refused.
     fn changes(&self) -> u64 {
-        self.db.count("audit_events WHERE admin AND error IS NULL")
+        self.db.count("audit_events WHERE admin AND error IS NULL AND NOT details ? 'read'")
     }
 
     /// FARM's gateway, asking about a call such as `GET /v1/farmers/7`.
@@ -92,6 +111,12 @@ impl TestApp {
             .header("X-Forwarded-Method", method)
             .header("X-Forwarded-Uri", uri)
             .header("Authorization", authorization)
+    }
+
+    /// The check of a call about a person, a second after the last.
+    fn ask_about(&self, id: &str, authorization: &str) -> Reply {
+        self.clock.advance(1);
+        send(self.gateway("farmers", &format!("GET /v1/people/{id}"), authorization))
     }
 
     /// The status of the check of a call that reads a farmer.

@@ -35,6 +35,9 @@ const PAGES: &[(&str, &str, &str)] = &[
     ("systems/relief-app", "relief", ANY),
     ("activity", ALL, ANY),
     ("activity/provider", ALL, ANY),
+    ("calls", ALL, ANY),
+    ("calls/provider", ALL, ANY),
+    ("webhooks", ALL, ANY),
     ("members", ALL, ANY),
 ];
 const ALL: &str = "farm relief other";
@@ -106,13 +109,20 @@ fn busy_agencies() -> TestApp {
             push(&mut realm["tgix"]["agreements"], request(more));
         }
         let api = &mut realm["tgix"]["apis"][0];
-        *api = patched(api.clone(), json!({ "title": MARKUP, "description": MARKUP, "contact": MARKUP }));
+        *api = patched(
+            api.clone(),
+            json!({ "title": MARKUP, "description": MARKUP, "contact": MARKUP, "accounting": "calls" }),
+        );
         api["rules"][0]["summary"] = json!(MARKUP);
         entry(&mut realm["clients"], "relief-app")["name"] = json!(MARKUP);
     });
     let key = app.admin().post("tgix/api-keys", json!({ "agreementId": "agreed", "label": MARKUP })).json();
     send(app.gateway("farmers", "GET /%3Cimg%20id=injected%3E", &format!("Apikey {}", text(&key["apiKey"]))))
         .expect_status(403);
+    app.admin().create(
+        "tgix/agencies/FARM/receivers",
+        json!({ "name": MARKUP, "url": "http://127.0.0.1:9/private@", "enabled": false }),
+    );
     app.admin()
         .create("tgix/agencies/FARM/members", json!({ "email": "private@farm.example", "role": "admin" }));
     app
@@ -178,8 +188,8 @@ fn each_role_of_each_side_gets_the_pages_and_forms_that_are_its_own() {
         }
         assert_eq!(app.changes(), before, "{page}");
     }
-    // An auditor has only the two downloads of the activity pages.
-    assert!(offers["farm-admin"] > 25 && offers["farm-auditor"] == 2, "{offers:?}");
+    // An auditor has only the four downloads, and the two searches for a person.
+    assert!(offers["farm-admin"] > 25 && offers["farm-auditor"] == 6, "{offers:?}");
 }
 
 #[test]

@@ -23,6 +23,13 @@ const TABLE: &[(&str, &str, &str)] = &[
     ("DELETE agencies/{agency}/systems/{system}", "farm", PROVIDERS_DEVELOPERS),
     ("POST agencies/{agency}/systems/{system}/secret", "farm", PROVIDERS_DEVELOPERS),
     ("GET agencies/{agency}/refusals", "farm", "farm"),
+    ("GET agencies/{agency}/receivers", "farm", "farm"),
+    ("POST agencies/{agency}/receivers", "farm", PROVIDERS_DEVELOPERS),
+    ("GET agencies/{agency}/receivers/{receiver}", "farm", "farm"),
+    ("PUT agencies/{agency}/receivers/{receiver}", "farm", PROVIDERS_DEVELOPERS),
+    ("DELETE agencies/{agency}/receivers/{receiver}", "farm", PROVIDERS_DEVELOPERS),
+    ("POST agencies/{agency}/receivers/{receiver}/secret", "farm", PROVIDERS_DEVELOPERS),
+    ("POST agencies/{agency}/receivers/{receiver}/test", "farm", PROVIDERS_DEVELOPERS),
     ("GET apis", ALL, ALL),
     ("POST apis", "farm", PROVIDERS_DEVELOPERS),
     ("GET apis/{api}", "farm", "farm"),
@@ -57,12 +64,15 @@ const TABLE: &[(&str, &str, &str)] = &[
     ("GET accounting", ALL, ALL),
     ("GET accounting.csv", ALL, ALL),
     ("GET accounting/days", ALL, ALL),
+    ("GET calls", ALL, ALL),
+    ("GET calls.csv", ALL, ALL),
 ];
 const ALL: &str = "farm relief other";
 const PARTIES: &str = "farm relief";
 const PROVIDERS_DEVELOPERS: &str = "farm-developer farm-admin";
 const CONSUMERS_DEVELOPERS: &str = "relief-developer relief-admin";
 const DECIDERS: &str = "farm-approver farm-admin";
+const RECEIVERS: &str = "tgix/agencies/FARM/receivers";
 const ROOT: &str = "/admin/realms/{realm}/tgix/";
 
 fn is_among(names: &str, member: &str) -> bool {
@@ -87,6 +97,12 @@ fn sample(operator: &Api, gateway: &StandIn, route: &str, (n, exist): (usize, bo
         operator.put(&format!("tgix/agreements/{id}"), json!({ "status": status, "suspendedBy": suspender }));
         id
     };
+    let receiver = json!({ "name": name, "url": gateway.url, "enabled": false });
+    if exist && path.contains("receivers") {
+        for id in operator.list(RECEIVERS, "id").split_whitespace() {
+            operator.delete(&format!("{RECEIVERS}/{id}")).expect_status(204);
+        }
+    }
     let fill = |step: &str| match step {
         "{agency}" => if exist { "FARM" } else { "NOWHERE" }.to_owned(),
         "{member}" => make("tgix/agencies/FARM/members", json!({ "userId": "bob-id", "role": "auditor" })),
@@ -94,6 +110,7 @@ fn sample(operator: &Api, gateway: &StandIn, route: &str, (n, exist): (usize, bo
             make("tgix/agencies/FARM/members", json!({ "email": "new@farm.example", "role": "auditor" }))
         }
         "{system}" => system("FARM"),
+        "{receiver}" => make(RECEIVERS, receiver.clone()),
         "{api}" => {
             let rules = json!([{ "methods": ["GET"], "path": "/*", "roles": ["read"] }]);
             make(
@@ -112,6 +129,7 @@ fn sample(operator: &Api, gateway: &StandIn, route: &str, (n, exist): (usize, bo
         }
         "PUT agencies/{agency}/members/{member}" => json!({ "role": "developer" }),
         "POST agencies/{agency}/systems" => json!({ "clientId": name }),
+        "POST agencies/{agency}/receivers" => receiver.clone(),
         "POST apis" => json!({ "name": name, "clientId": system("FARM") }),
         "POST agreements" => request(json!({ "consumerClientId": system("RELIEF") })),
         "POST api-keys" => json!({ "agreementId": agreement() }),

@@ -57,7 +57,9 @@ fn every_row_goes_from_a_database_to_the_private_cluster_and_back() {
     }
     let copy = Database::empty();
     copy.run(&["restore", &second]).unwrap();
-    assert!(contents(&copy) == contents(&db));
+    let (restored, original) = (contents(&copy), contents(&db));
+    assert_eq!(restored.len(), original.len());
+    restored.iter().zip(&original).for_each(|(own, then)| assert!(own == then, "{}", own.0));
     let node = Node::start(&copy.url, &copy.keys_dir, &["--public-url", &url], clock).unwrap();
     let web = Client { issuer: node.url() + "/realms/demo", ..web };
     assert!(web.knows(&browser) && web.is_active(&kept.access) && !web.is_active(&revoked));

@@ -62,7 +62,7 @@ fn the_sweeper_returns_every_table_to_its_baseline() {
     );
     let expiring = app.db.rows("SELECT table_name FROM information_schema.columns WHERE column_name = 'expires_at' AND table_schema = 'public'");
     let counts = || ["sessions", "grants", "revoked_tokens"].map(|table| app.db.count(table));
-    assert_eq!((expiring.len(), counts()), (7, [10_001, 2, 10_001]));
+    assert_eq!((expiring.len(), counts()), (8, [10_001, 2, 10_001]));
     app.clock.advance(400);
     app.node.run_jobs();
     assert_eq!(counts(), [10_001, 1, 0]);

@@ -32,10 +32,9 @@ impl TestApp {
     pub fn admin_of(&self, realm: &str, username: &str, roles: &[&str]) -> Api {
         let (admin, base) = (self.admin(), format!("/admin/realms/{realm}"));
         let user = admin.create(&format!("{base}/users"), person(username));
-        let client = admin.get(&format!("{base}/clients?clientId=realm-management")).ok()[0]["id"]
-            .as_str()
-            .unwrap()
-            .to_owned();
+        let owner = if realm == "master" { "master-realm" } else { "realm-management" };
+        let client =
+            admin.get(&format!("{base}/clients?clientId={owner}")).ok()[0]["id"].as_str().unwrap().to_owned();
         admin
             .post(&format!("{base}/users/{user}/role-mappings/clients/{client}"), named(roles))
             .expect_status(204);

@@ -74,6 +74,11 @@ static KEY: LazyLock<String> = LazyLock::new(|| {
     openssl::base64::encode_block(&openssl::rsa::Rsa::generate(2048).unwrap().private_key_to_der().unwrap())
 });
 
+/// All of an audit row's details, some of which have columns of their own.
+pub const DETAILS: &str = "details || jsonb_strip_nulls(jsonb_build_object(
+    'token_id', token_id, 'refresh_token_id', refresh_token_id, 'presented_token_id', presented_token_id, 'username', username,
+    'scope', scope, 'grant_type', grant_type, 'auth_method', auth_method, 'amr', amr))";
+
 /// The realm that most tests use. See `demo.json`.
 pub fn demo_realm() -> Value {
     serde_json::from_str(include_str!("demo.json")).unwrap()
@@ -170,7 +175,7 @@ impl TestApp {
     /// The realm's audit rows of protocol use, oldest first.
     pub fn events(&self, realm: &str) -> Vec<Value> {
         self.db.rows(&format!(
-            "SELECT kind, client_id, user_id, session_id, ip_address, error, details FROM audit_events
+            "SELECT kind, client_id, user_id, session_id, ip_address, error, {DETAILS} AS details FROM audit_events
              WHERE NOT admin AND realm_id = (SELECT id FROM realms WHERE name = '{realm}') ORDER BY at, xmin::text::bigint"
         ))
     }

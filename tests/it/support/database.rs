@@ -32,6 +32,8 @@ static SHARED: LazyLock<Shared> = LazyLock::new(|| {
     for statement in [
         "ALTER SYSTEM SET max_connections = 1000",
         "ALTER SYSTEM SET fsync = off",
+        "ALTER SYSTEM SET autovacuum = off",
+        "ALTER SYSTEM SET full_page_writes = off",
         "CREATE DATABASE prepared",
     ] {
         execute(&untuned.url("postgres"), statement);
@@ -115,8 +117,9 @@ impl Database {
         self.rows(&format!("SELECT count(*) FROM {from}"))[0]["count"].as_u64().unwrap()
     }
 
+    /// Less the partitions.
     pub fn tables(&self) -> Vec<String> {
-        let tables = self.rows("SELECT tablename FROM pg_tables WHERE schemaname = 'public'");
+        let tables = self.rows("SELECT relname AS tablename FROM pg_class WHERE relkind IN ('r', 'p') AND NOT relispartition AND relnamespace = 'public'::regnamespace");
         tables.iter().map(|row| row["tablename"].as_str().unwrap().to_owned()).collect()
     }
 
@@ -127,6 +130,22 @@ impl Database {
             .flat_map(|table| self.rows(&format!("SELECT * FROM {table}")))
             .map(|row| row.to_string())
             .collect()
+    }
+
+    pub fn pg_dump(&self) -> String {
+        let output = std::process::Command::new("pg_dump").args(["--dbname", &self.url]).output().unwrap();
+        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+        String::from_utf8(output.stdout).unwrap()
+    }
+
+    /// Whether a dump has the text as it is, as bytes, or as a digest that trying all IDs would undo.
+    pub fn gives_away(&self, text: &str) -> bool {
+        let hexadecimal = |bytes: &[u8]| String::from_iter(bytes.iter().map(|byte| format!("{byte:02x}")));
+        let (dump, digest) = (self.pg_dump(), openssl::sha::sha256(text.as_bytes()));
+        assert!(dump.contains("COPY public.users"));
+        [text.to_owned(), hexadecimal(text.as_bytes()), hexadecimal(&digest)]
+            .iter()
+            .any(|form| dump.contains(form))
     }
 
     /// Makes every such statement on the table fail.

@@ -11,6 +11,7 @@ pub struct Heard {
     /// By name in lower case.
     pub headers: BTreeMap<String, String>,
     pub form: BTreeMap<String, String>,
+    pub body: String,
 }
 
 #[derive(Default)]
@@ -54,6 +55,14 @@ impl StandIn {
         self.script.lock().unwrap().replies.insert(path.to_owned(), None);
     }
 
+    /// The JSON that was posted there.
+    pub fn messages(&self, path: &str) -> serde_json::Value {
+        self.heard(path)
+            .iter()
+            .map(|own| serde_json::from_str::<serde_json::Value>(&own.body).unwrap())
+            .collect()
+    }
+
     pub fn heard(&self, path: &str) -> Vec<Heard> {
         self.script.lock().unwrap().heard.iter().filter(|heard| heard.path == path).cloned().collect()
     }
@@ -74,7 +83,12 @@ fn serve(mut stream: TcpStream, script: &Mutex<Script>) -> std::io::Result<()> {
     let reply = {
         let (mut script, form) =
             (script.lock().unwrap(), form_urlencoded::parse(&body).into_owned().collect());
-        script.heard.push(Heard { path: path.to_owned(), headers, form });
+        script.heard.push(Heard {
+            path: path.to_owned(),
+            headers,
+            form,
+            body: String::from_utf8_lossy(&body).into_owned(),
+        });
         script.replies.get(path).cloned().unwrap_or(Some(("404 Not Found".into(), String::new())))
     };
     match reply {

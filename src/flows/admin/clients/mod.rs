@@ -10,6 +10,7 @@ mod secrets;
 
 use super::error::{AdminError, Clash, Thing};
 use super::{Admin, Result, was};
+use crate::flows::admin::reads::Read;
 use crate::flows::realm::ensure_secret;
 use crate::keycloak::{ClientRep, unsupported, views};
 use crate::model::audit::event::Operation;
@@ -50,13 +51,26 @@ impl<'a> Admin<'a, '_> {
         if self.controls(client) { Ok(client) } else { Err(AdminError::Outranked) }
     }
 
-    /// As much of the client as the caller may see.
-    pub fn client_view(&self, client: &Client) -> ClientRep {
+    /// As much of the clients as the caller may see.
+    pub fn client_views<'c>(
+        &mut self,
+        clients: impl IntoIterator<Item = &'c Client>,
+        with_secrets: bool,
+    ) -> Vec<ClientRep> {
+        let views = Vec::from_iter(clients.into_iter().map(|client| self.client_view(client, with_secrets)));
+        let told = views.iter().filter(|rep| rep.secret.is_some()).filter_map(|rep| rep.id.as_deref());
+        self.note_reads(Read::Secret, "clients", told);
+        views
+    }
+
+    fn client_view(&self, client: &Client, with_secret: bool) -> ClientRep {
         if !self.may(Rights::VIEW_CLIENTS) {
             return views::brief_client(client);
         }
-        let secret =
-            client.secret.clone().filter(|_| !client.settings.public_client && self.controls(client));
+        let secret = client
+            .secret
+            .clone()
+            .filter(|_| with_secret && !client.settings.public_client && self.controls(client));
         let mut rep = ClientRep { secret, ..views::client(self.realm, client) };
         let manage = self.client_to_change(&client.id.0).is_ok();
         rep.other.insert(

@@ -3,6 +3,7 @@
 use serde_json::Value;
 
 use crate::flows::admin::error::AdminError;
+use crate::flows::admin::reads::Read;
 use crate::flows::admin::{Admin, Result};
 use crate::flows::protocol::gate;
 use crate::model::base::reason::{self, Reason};
@@ -54,6 +55,7 @@ impl Admin<'_, '_> {
                     .ok_or_else(|| AdminError::invalid("username", reason::field::required()))?
             }
         };
+        self.note_reads(Read::Person, "users", username.map(|_| user.id.0.as_str()));
         let scopes = Scopes::requested(realm, client, Some(scope))
             .map_err(|refusal| AdminError::invalid("scope", Reason::recognised(&refusal.to_string())))?;
         let entitlement = Entitlement::of(realm, client, &user, &scopes, now);

@@ -3,6 +3,7 @@
 use serde_json::json;
 
 use crate::flows::admin::error::{AdminError, Thing};
+use crate::flows::admin::reads::Read;
 use crate::flows::admin::{Admin, Result};
 use crate::flows::realm::ensure_secret;
 use crate::model::audit::event::Operation;
@@ -20,9 +21,10 @@ impl<'a> Admin<'a, '_> {
         if self.controls(client) { Ok(client) } else { Err(AdminError::Outranked) }
     }
 
-    pub fn client_secret(&self, id: &str) -> Result<Option<&'a Secret>> {
+    pub fn client_secret(&mut self, id: &str) -> Result<Option<&'a Secret>> {
         let client = self.client_with_secrets(id)?;
-        Ok(client.secret.as_ref().filter(|_| !client.settings.public_client))
+        let secret = client.secret.as_ref().filter(|_| !client.settings.public_client);
+        Ok(secret.inspect(|_| self.note_read(Read::Secret, format!("clients/{}/client-secret", client.id))))
     }
 
     /// With when it was last used, to the minute.
@@ -30,6 +32,7 @@ impl<'a> Admin<'a, '_> {
         let client = self.client_with_secrets(id)?;
         let previous =
             client.previous_secret(self.tx.now).ok_or(AdminError::NotFound(Thing::PreviousSecret))?;
+        self.note_read(Read::Secret, format!("clients/{}/client-secret/rotated", client.id));
         Ok((previous, store::clients::previous_secret_used_at(self.tx, self.realm.id, &client.id)?))
     }
 

@@ -1,18 +1,23 @@
 //! Asking for an agreement, and deciding on it.
 
+use serde_json::{Value, json};
 use uuid::Uuid;
 
 use super::notices;
 use super::standing::{in_the_way, refuse_fields};
 use crate::flows::admin::error::AdminError;
 use crate::flows::admin::{Admin, Result, Widened};
+use crate::keycloak::views::to_json;
+use crate::model::audit::receiver::Message;
 use crate::model::base::invalid::{At, required};
 use crate::model::base::{reason, validate};
 use crate::model::exchange::agreement::AgreementRep;
 use crate::model::exchange::decision::{Action, Decision, DecisionRep, HistoryRep};
+use crate::model::exchange::ownership::{Owned, PARTIES};
 use crate::model::exchange::{Editable, member};
 use crate::model::realm::exchange_records::{Agreement, Side, Status};
 use crate::model::realm::rights::Rights;
+use crate::store::audit::receivers;
 use crate::store::exchange::history;
 
 impl Admin<'_, '_> {
@@ -37,7 +42,7 @@ impl Admin<'_, '_> {
         let consumer = realm.clients.named(required(&rep.consumer_client_id, "consumerClientId")?);
         let (consumer, agency) = self.own_system(consumer.map(|client| &**client))?;
         let api = self.listed_api(required(&rep.api, "api")?)?;
-        refuse_fields([("id", rep.id.is_some())])?;
+        refuse_fields([("id", rep.id.is_some()), ("confidential", rep.confidential == Some(true))])?;
         // Only what is on offer, so that no error tells of the provider's other roles.
         let offered = realm.roles.sorted(api.offered_roles());
         if let Some(i) =
@@ -138,7 +143,31 @@ impl Admin<'_, '_> {
             ..HistoryRep::of(agreement, deed, self.realm, self.tx.now)
         };
         history::add(self.tx, self.realm.id, &agreement.id, &entry)?;
+        self.tell_parties(
+            agreement,
+            &format!("agreement.{}", entry.action.name()),
+            ("step", to_json(&entry.clone().for_members())),
+        )?;
         Ok(notices::of_step(self.tx, (self.realm, self.public), agreement, &entry)?)
+    }
+
+    /// Queues a message for the receivers of its two agencies. `more` is a field that it has besides the agreement.
+    pub(super) fn tell_parties(
+        &mut self,
+        agreement: &Agreement,
+        kind: &str,
+        more: (&str, Value),
+    ) -> Result<()> {
+        let (realm, now) = (self.realm, self.tx.now);
+        let agencies = Vec::from_iter(
+            PARTIES.iter().filter_map(|side| Some(agreement.agency(*side, realm)?.id.as_str())),
+        );
+        let data = to_json(&json!({ "agreement": agreement.view(realm, now), more.0: more.1 }));
+        let message = Message::new(kind, &realm.name, data, now);
+        for receiver in receivers::of_agencies(self.tx, realm.id, &agencies)? {
+            receivers::enqueue(self.tx, realm.id, receiver, &message)?;
+        }
+        Ok(())
     }
 
     /// Oldest first.

@@ -132,7 +132,18 @@ impl<'a> Admin<'a, '_> {
         self.require_or_member(Rights::MANAGE_CLIENTS)?;
         let old: &ApiKey = self.find_record(id)?;
         self.side_in(old, &[CONSUMER, (Side::Provider, Duty::Develop), (Side::Provider, Duty::Decide)])?;
-        self.store_stop(old, &ApiKey { revoked: true, ..old.clone() })
+        let new = ApiKey { revoked: true, ..old.clone() };
+        self.store_stop(old, &new).and_then(|()| self.tell_of_key(&new, "api_key.revoked"))
+    }
+
+    fn tell_of_key(&mut self, key: &ApiKey, kind: &str) -> Result<()> {
+        let Some(agreement) = self.realm.exchange.get::<Agreement>(&key.agreement) else { return Ok(()) };
+        let prefix = key.current.as_ref().map(|own| &own.prefix);
+        self.tell_parties(
+            agreement,
+            kind,
+            ("apiKey", serde_json::json!({ "id": key.id, "prefix": prefix, "label": key.label })),
+        )
     }
 
     /// The key that is there works until the link is used.
@@ -210,6 +221,7 @@ impl<'a> Admin<'a, '_> {
         key.previous =
             key.current.take().filter(|_| overlap > 0).map(|issued| (issued, after(self.tx.now, overlap)));
         (key.current, key.link) = (fingerprint(&whole), None);
+        self.tell_of_key(&key, "api_key.issued")?;
         Ok(ApiKeyRep { api_key: Some(whole), ..self.hand_over(old, &key)? })
     }
 

@@ -160,12 +160,16 @@ impl<'a> Admin<'a, '_> {
         Ok(())
     }
 
-    /// Before agreements are deleted: the tokens that their consumers hold now stay confined.
+    /// Before agreements are deleted: their parties are told, and the tokens that their consumers hold now stay confined.
     pub(in crate::flows::admin) fn remember_agreements(
         &mut self,
         going: impl IntoIterator<Item = &'a Agreement>,
     ) -> Result<()> {
-        let consumers = BTreeSet::from_iter(going.into_iter().map(|agreement| &agreement.consumer));
+        let mut consumers = BTreeSet::new();
+        for agreement in going {
+            consumers.insert(&agreement.consumer);
+            self.tell_parties(agreement, "agreement.deleted", ("step", serde_json::Value::Null))?;
+        }
         for client in consumers.into_iter().filter_map(|id| self.realm.clients.get(id)) {
             let mut client = (**client).clone();
             client.attributes.set(AGREEMENT_DELETED_AT, self.tx.now.timestamp());

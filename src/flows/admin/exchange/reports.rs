@@ -4,16 +4,18 @@ use chrono::NaiveDate;
 
 use super::records::Whose;
 use crate::flows::admin::{Admin, Result};
-use crate::model::after;
+use crate::model::audit::call::CallRep;
 use crate::model::audit::event::Event;
 use crate::model::base::search::Page;
 use crate::model::exchange::api::Operation;
+use crate::model::exchange::call_log::CallFilter;
 use crate::model::exchange::review::{AccessPath, AccessRep};
 use crate::model::exchange::usage::{Account, Calls, Holdings, UsageFilter};
 use crate::model::people::role::RoleSet;
 use crate::model::people::search::UserFilter;
-use crate::model::realm::exchange_records::Api;
+use crate::model::realm::exchange_records::{Agreement, Api, ApiKey, Side};
 use crate::model::realm::rights::Rights;
+use crate::model::{Time, after};
 use crate::store;
 
 const REFUSALS: usize = 100;
@@ -99,6 +101,41 @@ impl Admin<'_, '_> {
     pub fn calls_by_day(&mut self, whose: Whose<'_>, filter: UsageFilter) -> Result<Vec<(NaiveDate, Calls)>> {
         let filter = UsageFilter { within: self.holdings(whose, VIEW_ACCOUNTING)?, ..filter };
         Ok(store::exchange::usage::by_day(self.tx, self.realm.id, filter)?)
+    }
+
+    /// Rows of the call log, newest first.
+    pub fn calls(&mut self, whose: Whose<'_>, mut filter: CallFilter, page: Page) -> Result<Vec<CallRep>> {
+        let (realm, within) = (self.realm, self.holdings(whose, Rights::VIEW_EVENTS)?);
+        if let Some(subject) = &filter.subject {
+            if self.may(Rights::VIEW_EVENTS) {
+                self.require(Rights::VIEW_USERS)?;
+            }
+            self.note_search("tgix/calls", subject.as_str(), []);
+            // A provider's member could otherwise learn who is being investigated.
+            if !self.may(Rights::VIEW_EVENTS) && whose.side != Some(Side::Consumer) {
+                filter.hide_confidential(realm);
+            }
+        }
+        if let Some(Holdings { apis, systems }) = &within {
+            let (usage, exchange) = (&filter.usage, &realm.exchange);
+            let holds = |held: &[(String, Time)], name: &Option<String>| {
+                held.iter().any(|(own, _)| Some(own) == name.as_ref())
+            };
+            filter.names_own = filter.subject.is_some()
+                || holds(apis, &usage.api)
+                || holds(systems, &usage.consumer)
+                || usage
+                    .agreement
+                    .iter()
+                    .filter_map(|id| exchange.get::<Agreement>(id))
+                    .any(|own| self.sees(own))
+                || usage.api_key.iter().filter_map(|id| exchange.get::<ApiKey>(id)).any(|own| self.sees(own));
+        }
+        filter.usage.within = within;
+        Ok(store::audit::calls::find(self.tx, realm.id, filter, page)?
+            .into_iter()
+            .map(CallRep::from)
+            .collect())
     }
 
     /// An agency's newest, with nothing of the people in them.

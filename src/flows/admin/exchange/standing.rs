@@ -88,7 +88,7 @@ impl<'a> Admin<'a, '_> {
     }
 
     /// An agency in which the caller has this duty, or any for the operator.
-    pub(super) fn agency_for(&self, key: &str, duty: Duty) -> Result<&'a Agency> {
+    pub(in crate::flows::admin) fn agency_for(&self, key: &str, duty: Duty) -> Result<&'a Agency> {
         let agency = self.find_record(key)?;
         if duty != Duty::Read {
             self.side_in(agency, &[(Side::Provider, duty)])?;

@@ -71,7 +71,7 @@ impl<'a> Admin<'a, '_> {
             ..ClientRep::default()
         };
         let mut client = Client::from_rep(&blank, self.realm, &mut self.notes)?;
-        client.attributes.set(CREATED_AT, now.timestamp_millis());
+        client.attributes.set(CREATED_AT, now.to_rfc3339());
         client.apply_system(&SystemRep { grants: Some(grants), ..rep.clone() }, self.public)?;
         client.confine_to_agency(true)?;
         let client = self.store_new_client(client)?;

@@ -1,6 +1,7 @@
 //! Users' passwords and other credentials.
 
 use crate::flows::admin::error::{AdminError, Thing};
+use crate::flows::admin::reads::Read;
 use crate::flows::admin::{Admin, AdminContext, Result, was};
 use crate::flows::people::credentials::Candidate;
 use crate::flows::people::mail::Change;
@@ -72,6 +73,9 @@ impl Admin<'_, '_> {
     pub fn identity_links(&mut self, user: &str) -> Result<Vec<LinkRep>> {
         let user = self.user(user)?;
         let links = store::identity_links::of_users(self.tx, self.realm.id, &[&user.id])?;
+        if !links.is_empty() {
+            self.note_read(Read::Person, format!("users/{}/federated-identity", user.id));
+        }
         Ok(links.into_iter().map(|(_, link)| link.view()).collect())
     }
 

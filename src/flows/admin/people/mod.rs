@@ -16,6 +16,7 @@ use serde_json::Value;
 use self::credentials::HashedPassword;
 use super::error::{AdminError, Clash, Thing};
 use super::{Admin, Result, was};
+use crate::flows::admin::reads::Read;
 use crate::flows::people::mail::Change;
 use crate::flows::people::{lockout, mail};
 use crate::keycloak::{UserRep, views};
@@ -76,6 +77,7 @@ impl Admin<'_, '_> {
 
     pub fn user_views(&mut self, users: &[User], full: bool) -> Result<Vec<UserRep>> {
         let ids: Vec<&UserId> = users.iter().filter(|_| full).map(|user| &user.id).collect();
+        self.note_reads(Read::Person, "users", ids.iter().map(|id| id.0.as_str()));
         let with_otp =
             HashSet::<UserId>::from_iter(store::credentials::with_otp(self.tx, self.realm.id, &ids)?);
         let view = |user: &User| {
@@ -99,20 +101,25 @@ impl Admin<'_, '_> {
     /// In order of username. Someone who may query users but not view them finds none, as in Keycloak.
     pub fn find_users(&mut self, filter: &UserFilter, page: Page) -> Result<Vec<User>> {
         self.require(Rights::QUERY_USERS)?;
-        Ok(if self.may(Rights::VIEW_USERS) {
-            store::user_search::find(self.tx, self.realm.id, filter, page)?
-        } else {
-            Vec::new()
-        })
+        if !self.may(Rights::VIEW_USERS) {
+            return Ok(Vec::new());
+        }
+        let found = store::user_search::find(self.tx, self.realm.id, filter, page)?;
+        if let Some(value) = filter.sensitive_value(&self.realm.policy.sensitive) {
+            self.note_search("users", &value, found.iter().map(|user| user.id.0.as_str()));
+        }
+        Ok(found)
     }
 
     pub fn count_users(&mut self, filter: &UserFilter) -> Result<i64> {
         self.require(Rights::QUERY_USERS)?;
-        Ok(if self.may(Rights::VIEW_USERS) {
-            store::user_search::count(self.tx, self.realm.id, filter)?
-        } else {
-            0
-        })
+        if !self.may(Rights::VIEW_USERS) {
+            return Ok(0);
+        }
+        if let Some(value) = filter.sensitive_value(&self.realm.policy.sensitive) {
+            self.note_search("users/count", &value, []);
+        }
+        Ok(store::user_search::count(self.tx, self.realm.id, filter)?)
     }
 
     /// The user gets the realm's default role and groups. An id and roles in `rep` are passed over, as in Keycloak.

@@ -163,6 +163,7 @@ impl Admin<'_, '_> {
         new.settings.required_actions.push(after.clone());
         new.settings.apply(&RealmRep::default(), &mut self.notes)?;
         store::realms::update(self.tx, &new)?;
+        self.protect_people(&new)?;
         self.record(
             Operation::Update,
             ("REQUIRED_ACTION", format!("authentication/required-actions/{alias}")),
@@ -217,6 +218,7 @@ impl Admin<'_, '_> {
             store::users::set_emails_unique(self.tx, old.id, !new.settings.duplicate_emails_allowed)?;
         }
         store::realms::update(self.tx, &new)?;
+        self.protect_people(&new)?;
         self.record(
             Operation::Update,
             ("REALM", ""),
@@ -259,6 +261,7 @@ impl Admin<'_, '_> {
         let mut new = self.realm.outline();
         new.user_profile = profile.checked(&mut self.notes)?;
         store::realms::update(self.tx, &new)?;
+        self.protect_people(&new)?;
         self.record(
             Operation::Update,
             ("USER_PROFILE", "users/profile"),

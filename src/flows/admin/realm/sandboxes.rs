@@ -21,6 +21,7 @@ use crate::model::exchange::api_key::{PREFIX_CHARS, SECRET_CHARS};
 use crate::model::exchange::base_url;
 use crate::model::people::lockout::sender;
 use crate::model::realm::Realm;
+use crate::model::realm::exchange_records::Accounting;
 use crate::model::realm::exchange_records::Api;
 use crate::store::engine::tx::Tx;
 use crate::store::login::counters;
@@ -150,6 +151,7 @@ async fn copy(
             require_audience: base_url.is_some(),
             base_url,
             published: true,
+            accounting: Accounting::Calls,
             ..api
         });
     }

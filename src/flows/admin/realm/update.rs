@@ -138,6 +138,7 @@ impl Admin<'_, '_> {
             store::users::set_emails_unique(self.tx, old.id, !new.settings.duplicate_emails_allowed)?;
         }
         store::configuration::replace(self.tx, old, &new)?;
+        self.protect_people(&new)?;
         if has_exchange {
             store::configuration::replace_exchange(self.tx, old, &new)?;
         }

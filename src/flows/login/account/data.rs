@@ -8,6 +8,7 @@ use crate::flows::people::applications;
 use crate::keycloak::views::to_json;
 use crate::keycloak::{CredentialRep, export, views};
 use crate::model::audit::event::{Event, EventKind};
+use crate::model::base::search::Page;
 use crate::model::people::credential::{Credential, Link};
 use crate::model::people::user_agent::DEVICE;
 use crate::model::protocol::refusal::Failure;
@@ -15,6 +16,7 @@ use crate::store;
 use crate::store::protocol::session_search::Listed;
 
 const EVENTS: usize = 10_000;
+const USES: usize = 1000;
 
 impl Owner {
     pub async fn download(&self) -> Result<Value, Failure> {
@@ -29,6 +31,7 @@ fn gather(step: &mut Step<'_, '_>, owner: &Owner) -> Result<Value, Failure> {
     sessions.extend(applications::sessions(step.tx, realm, &user.id, true)?);
     let account = store::moph::of_user(step.tx, realm.id, &user.id)?;
     let events = owner.events(step.tx, Vec::new(), EVENTS + 1)?;
+    let uses = owner.read_data_usage(step.tx, Page { first: 0, max: USES + 1 })?;
     let credentials = password.iter().map(views::password).chain(credentials.iter().map(Credential::view));
     let session = |Listed { session, .. }: &Listed| {
         json!({
@@ -49,5 +52,7 @@ fn gather(step: &mut Step<'_, '_>, owner: &Owner) -> Result<Value, Failure> {
         "sessions": Vec::from_iter(sessions.iter().map(session)),
         "events": Vec::from_iter(events.iter().take(EVENTS).map(event)),
         "olderEventsOmitted": events.len() > EVENTS,
+        "dataUsage": uses.as_ref().map(|all| &all[..all.len().min(USES)]),
+        "olderDataUsageOmitted": uses.as_ref().map(|all| all.len() > USES),
     })))
 }

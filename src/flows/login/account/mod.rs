@@ -2,6 +2,7 @@
 //! asked for with `kc_action`, so that they need a recent login and any second factor.
 
 mod data;
+mod data_usage;
 
 use std::sync::Arc;
 

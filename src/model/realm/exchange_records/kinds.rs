@@ -55,6 +55,8 @@ pub struct Agreement {
     pub legal_basis: Option<String>,
     /// The operator's outlasts the agreement's end, so that the parties cannot simply make another.
     pub suspended_by: Option<Side>,
+    #[serde(default)]
+    pub confidential: bool,
     /// Known for one that a member asked for.
     pub created_at: Option<Time>,
 }
@@ -75,6 +77,16 @@ impl Agreement {
     }
 }
 
+/// What is kept of the calls to an API.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "lowercase")]
+pub enum Accounting {
+    #[default]
+    Counts,
+    /// A row for each, besides the counts.
+    Calls,
+}
+
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Api {
     pub id: String,
@@ -92,6 +104,8 @@ pub struct Api {
     pub require_audience: bool,
     #[serde(default)]
     pub gateway_passes_certificate: bool,
+    #[serde(default)]
+    pub accounting: Accounting,
     /// Known for one that a member made. What was counted under its name before then is someone else's.
     pub created_at: Option<Time>,
     /// What the catalogue finds it by, worked out at the first search.

@@ -9,7 +9,9 @@ use imbl::OrdMap;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-pub use self::kinds::{Agency, Agreement, Api, ApiKey, Issued, Kind, Rule, Separation, Side, Status};
+pub use self::kinds::{
+    Accounting, Agency, Agreement, Api, ApiKey, Issued, Kind, Rule, Separation, Side, Status,
+};
 use crate::model::Time;
 use crate::model::base::ids::ClientUid;
 

@@ -6,7 +6,7 @@ mod file;
 use std::collections::BTreeMap;
 use std::io;
 use std::io::{BufRead, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
@@ -18,15 +18,16 @@ use serde::Serialize;
 use self::file::{FORMAT, Header, KIND, Piece, Pieces};
 use super::error::SetupError;
 use super::master_key::Keys;
-use super::{master_key, setup};
+use super::{master_key, sealing, setup};
 use crate::clock::Clock;
-use crate::crypto::master_key::{KeyFile, MasterKeyError};
+use crate::crypto::master_key::{MasterKey, MasterKeyError};
 use crate::crypto::vault::Vault;
 use crate::model::Time;
 use crate::model::base::fault::Fault;
 use crate::model::base::secret::Secret;
 use crate::store::BATCH;
 use crate::store::engine::connection;
+use crate::store::engine::log::Log;
 
 pub const NOTE: &str = "The backup does not hold the master key, and cannot be read without it. Keep a copy of the key elsewhere.";
 /// So that a row reads the same whatever the database's defaults. The whole may take long, and wait on its file.
@@ -34,8 +35,8 @@ const SETTINGS: &str = "SET DateStyle = ISO; SET TimeZone = UTC; SET bytea_outpu
                         SET idle_in_transaction_session_timeout = 0";
 /// Ours are the tables with a realm's id, and these. The schema may have other people's too.
 const TABLES: &str = "SELECT c.oid::regclass::text AS text FROM pg_class c
-    WHERE relkind = 'r' AND relnamespace = (SELECT relnamespace FROM pg_class WHERE oid = 'installation'::regclass)
-    AND (relname IN ('installation', 'job_turns', 'realms', 'audit_chains', 'audit_gaps')
+    WHERE relkind IN ('r', 'p') AND NOT relispartition AND relnamespace = (SELECT relnamespace FROM pg_class WHERE oid = 'installation'::regclass)
+    AND (relname IN ('installation', 'job_turns', 'realms', 'audit_chains', 'audit_gaps', 'audit_checkpoints', 'log_retirements')
          OR EXISTS (SELECT FROM pg_attribute WHERE attrelid = c.oid AND attname = 'realm_id' AND atttypid = 'uuid'::regtype))";
 
 /// The columns that PostgreSQL does not work out for itself.
@@ -92,13 +93,13 @@ fn lines(pg: &mut PgConnection, query: &str) -> QueryResult<Vec<String>> {
 }
 
 /// Reads one snapshot, and holds up no node. It migrates nothing, so a new release can back up before it upgrades.
-pub fn write(url: &Secret, keys_dir: &Path, file: impl Write) -> Result<Report, BackupError> {
+pub fn write(url: &Secret, master: &MasterKey, file: impl Write) -> Result<Report, BackupError> {
     let mut pg = setup::begin_on_data(url)?;
     let migrations = setup::applied(&mut pg)?;
     pg.batch_execute(SETTINGS)?;
     pg.build_transaction().repeatable_read().read_only().run(|pg| {
         let (sealed, tables) = (master_key::sealed_keys(pg)?.ok_or(SetupError::Empty)?, lines(pg, TABLES)?);
-        let vault = master_key::keys(&sealed, &KeyFile::current(keys_dir))?.vault()?;
+        let vault = master_key::keys(&sealed, master)?.vault()?;
         // From here a migration waits for the tables, and a node that only starts does not.
         pg.batch_execute(&format!(
             "LOCK {} IN ACCESS SHARE MODE; SELECT pg_advisory_unlock_all()",
@@ -147,16 +148,20 @@ pub struct Backup<F> {
 
 impl<F: BufRead> Backup<F> {
     /// It may have been made under a master key that has since been rotated.
-    pub fn open(file: F, keys_dir: &Path) -> Result<Self, BackupError> {
-        let ((header, pieces), key) = (Pieces::open(file)?, KeyFile::current(keys_dir));
+    pub fn open(file: F, key: &MasterKey) -> Result<Self, BackupError> {
+        let (header, pieces) = Pieces::open(file)?;
         setup::check_known(&header.migrations)?;
         let master = key.open().map_err(|error| match error {
             MasterKeyError::Missing(path) => BackupError::NoKey(path),
             other => other.into(),
         })?;
         let sealed = BASE64_STANDARD.decode(&header.keys).map_err(|_| BackupError::Damaged)?;
-        let by_older = || key.predecessors().iter().find_map(|old| Keys::open(&old.open().ok()?, &sealed));
-        let keys = Keys::open(&master, &sealed).or_else(by_older).ok_or(BackupError::NoKey(key.0))?;
+        let by_older =
+            || key.file.predecessors().iter().find_map(|old| Keys::open(&old.open().ok()?, &sealed));
+        let keys = Keys::open(&master, &sealed).or_else(by_older).ok_or_else(|| match key.command {
+            Some(_) => key.wrong().into(),
+            None => BackupError::NoKey(key.file.0.clone()),
+        })?;
         Ok(Self { header, pieces, keys, master })
     }
 
@@ -167,7 +172,7 @@ impl<F: BufRead> Backup<F> {
             return Err(BackupError::NotEmpty);
         }
         pg.batch_execute(SETTINGS)?;
-        pg.transaction(|pg| {
+        let report = pg.transaction(|pg| {
             setup::migrate(pg, Some(&self.header.migrations))?;
             pg.batch_execute("SET LOCAL tgix.whole_realm = 'all'")?;
             // References are checked once at the end, so that rows may come in any order.
@@ -178,11 +183,16 @@ impl<F: BufRead> Backup<F> {
             let [drops, adds] = ["DROP CONSTRAINT %I", "ADD CONSTRAINT %I %s"].map(|change| lines(pg, &references(change)));
             pg.batch_execute(&drops?.join(";"))?;
             let mut counts = BTreeMap::from_iter(lines(pg, TABLES)?.into_iter().map(|table| (table, 0)));
+            let has_weeks = counts.contains_key("log_retirements");
             while let Some(Piece { table, rows }) = self.pieces.read(&vault)? {
                 // The table of some other program that shared the schema.
                 let Some(count) = counts.get_mut(&table) else { continue };
                 let columns = lines(pg, &format!("SELECT quote_ident(attname) AS text FROM pg_attribute WHERE attrelid = '{table}'::regclass AND {STORED}"))?.join(", ");
-let insert = format!("INSERT INTO {table} ({columns}) SELECT {columns} FROM unnest($1::text[]::{table}[])");
+if has_weeks && Log::ALL.iter().any(|log| log.table() == table) {
+                    let weeks = format!("SELECT add_log_week('{table}', min(at)) FROM unnest($1::text[]::{table}[]) WHERE NOT kept GROUP BY date_trunc('week', at)");
+                    diesel::sql_query(weeks).bind::<Array<Text>, _>(&rows).execute(pg)?;
+                }
+                let insert = format!("INSERT INTO {table} ({columns}) SELECT {columns} FROM unnest($1::text[]::{table}[])");
                 *count += diesel::sql_query(insert).bind::<Array<Text>, _>(rows).execute(pg)?;
             }
             pg.batch_execute(&adds?.join(";"))?;
@@ -190,7 +200,8 @@ let insert = format!("INSERT INTO {table} ({columns}) SELECT {columns} FROM unne
             pg.batch_execute("SET LOCAL tgix.whole_realm = ''")?;
             setup::migrate(pg, None)?;
             self.keys.store_under(pg, &self.master)?;
-            Ok(Report { made_at: self.header.made_at, rows: counts })
-        })
+            Ok::<_, BackupError>(Report { made_at: self.header.made_at, rows: counts })
+        })?;
+        Ok(sealing::finish_upgrade(&mut pg, &vault).map(|()| report)?)
     }
 }

@@ -10,7 +10,7 @@ use crate::model::base::secret::Secret;
 use crate::model::clients::client::Client;
 use crate::model::realm::rights::Rights;
 use crate::web::admin::operation::Table;
-use crate::web::admin::query::{Kind, PAGE};
+use crate::web::admin::query::{Kind, PAGE, Parameter};
 use crate::web::admin::reply::{Created, CreatedWith};
 use crate::web::admin::schemas::described;
 
@@ -26,6 +26,9 @@ pub struct SecretRep {
 }
 
 described!(SecretRep, InitialAccessRep);
+
+const SECRETS: Parameter =
+    ("secrets", Kind::Flag, "false leaves them out, so that no read of one is audited (not in Keycloak)");
 
 fn secret(value: Option<&Secret>) -> SecretRep {
     SecretRep {
@@ -49,19 +52,19 @@ pub fn add(table: &mut Table) {
                 if !pairs.is_empty() {
                     admin.require(Rights::VIEW_CLIENTS)?;
                 }
-                let is_shown = admin.may(Rights::VIEW_CLIENTS) || !at.query.is("viewableOnly")?;
+                let (realm, is_shown) =
+                    (admin.realm, admin.may(Rights::VIEW_CLIENTS) || !at.query.is("viewableOnly")?);
                 let wanted = |client: &&Client| {
                     is_shown
                         && named(&client.client_id)
                         && pairs.iter().all(|(name, value)| client.attributes.get(name) == Some(value))
                 };
-                let found = admin.realm.clients.iter().map(|client| &**client).filter(wanted);
-                Ok(at
-                    .query
-                    .page(USUAL_PAGE)?
-                    .of(found)
-                    .map(|client| admin.client_view(client))
-                    .collect::<Vec<_>>())
+                let found = at.query.page(USUAL_PAGE)?.of(realm
+                    .clients
+                    .iter()
+                    .map(|client| &**client)
+                    .filter(wanted));
+                Ok(admin.client_views(found, at.query.flag(SECRETS.0)?.unwrap_or(true)))
             },
         )
         .query(PAGE)
@@ -70,13 +73,18 @@ pub fn add(table: &mut Table) {
             ("search", Kind::Flag, "Match any part of the client id"),
             ("viewableOnly", Kind::Flag, "None without view-clients"),
             ("q", Kind::Text, "Attributes, as name:value name2:value2"),
+            SECRETS,
         ]);
     table.add("POST /clients", Rights::CREATE_CLIENT, "Create a client", |admin, _, rep| {
         Ok(Created::at("/clients", admin.create_client(&rep)?))
     });
-    table.add("GET /clients/{client}", view, "Get a client, by its internal id", |admin, at, ()| {
-        Ok(admin.client_view(admin.client(at.get("client"))?))
-    });
+    table
+        .add("GET /clients/{client}", view, "Get a client, by its internal id", |admin, at, ()| {
+            let (client, with_secret) =
+                (admin.client(at.get("client"))?, at.query.flag(SECRETS.0)?.unwrap_or(true));
+            Ok(admin.client_views([client], with_secret).pop().unwrap_or_default())
+        })
+        .query(&[SECRETS]);
     table.add("PUT /clients/{client}", manage, "Change the fields that are sent", |admin, at, rep| {
         admin.update_client(at.get("client"), &rep)
     });

@@ -1,62 +1,16 @@
-use std::collections::BTreeMap;
-
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
-use uuid::Uuid;
 
 use super::HUNDRED;
 use crate::flows::admin::Result;
-use crate::model::audit::event::{Event, EventFilter};
+use crate::keycloak::events::{AdminEventRep, EventRep};
+use crate::model::audit::event::EventFilter;
 use crate::model::base::ids::UserId;
 use crate::model::base::search::Pattern;
 use crate::model::realm::rights::Rights;
 use crate::web::admin::operation::Table;
 use crate::web::admin::query::{Kind, PAGE, Parameter, Query};
 use crate::web::admin::schemas::described;
-
-#[derive(Serialize, ToSchema)]
-#[serde(rename_all = "camelCase")]
-pub struct EventRep {
-    pub id: Uuid,
-    /// Milliseconds since 1970.
-    pub time: i64,
-    #[serde(rename = "type")]
-    pub kind: String,
-    pub realm_id: Uuid,
-    pub client_id: Option<String>,
-    pub user_id: Option<String>,
-    pub session_id: Option<Uuid>,
-    pub ip_address: Option<String>,
-    pub error: Option<String>,
-    pub details: BTreeMap<String, String>,
-}
-
-#[derive(Serialize, ToSchema)]
-#[serde(rename_all = "camelCase")]
-pub struct AdminEventRep {
-    pub id: Uuid,
-    pub time: i64,
-    pub realm_id: Uuid,
-    pub auth_details: AuthDetailsRep,
-    pub operation_type: String,
-    pub resource_type: Option<String>,
-    pub resource_path: Option<String>,
-    /// JSON in a string: the value after the change, or what was deleted.
-    pub representation: Option<String>,
-    /// Set when the request was refused.
-    pub error: Option<String>,
-    /// `before` and `after` as JSON in strings, and the caller's `username`.
-    pub details: BTreeMap<String, String>,
-}
-
-#[derive(Serialize, ToSchema)]
-#[serde(rename_all = "camelCase")]
-pub struct AuthDetailsRep {
-    pub realm_id: Option<String>,
-    pub client_id: Option<String>,
-    pub user_id: Option<String>,
-    pub ip_address: Option<String>,
-}
 
 /// Only `eventsExpiration` can be changed: every event is always recorded.
 #[derive(Serialize, Deserialize, ToSchema)]
@@ -72,47 +26,6 @@ struct EventsConfigRep {
 }
 
 described!(EventRep, AdminEventRep, EventsConfigRep);
-
-impl From<(Uuid, Event)> for EventRep {
-    fn from((id, event): (Uuid, Event)) -> Self {
-        Self {
-            id,
-            time: event.at.timestamp_millis(),
-            kind: event.kind,
-            realm_id: event.realm.0,
-            client_id: event.client_id,
-            user_id: event.user.map(|id| id.0),
-            session_id: event.session.map(|id| id.0),
-            ip_address: event.ip_address,
-            error: event.error,
-            details: event.details,
-        }
-    }
-}
-
-impl From<EventRep> for AdminEventRep {
-    fn from(
-        EventRep { id, time, kind, realm_id, user_id, ip_address, error, mut details, .. }: EventRep,
-    ) -> Self {
-        Self {
-            id,
-            time,
-            realm_id,
-            auth_details: AuthDetailsRep {
-                realm_id: details.remove("authRealmId"),
-                client_id: details.remove("authClientId"),
-                user_id,
-                ip_address,
-            },
-            operation_type: kind,
-            resource_type: details.remove("resourceType"),
-            resource_path: details.remove("resourcePath"),
-            representation: details.get("after").or(details.get("before")).cloned(),
-            error,
-            details,
-        }
-    }
-}
 
 const WHEN: &[Parameter] = &[
     ("dateFrom", Kind::Text, "A day in UTC as yyyy-MM-dd, or milliseconds since 1970"),
@@ -160,30 +73,41 @@ pub fn add(table: &mut Table) {
             ("ipAddress", Kind::Text, ""),
         ]);
     table
-        .add_counted("GET /admin-events", view, "List administrators' changes, newest first", |admin, at| {
-            let query = &at.query;
-            let details = [
-                ("resourceType", "resourceTypes"),
-                ("authRealmId", "authRealm"),
-                ("authClientId", "authClient"),
-            ];
-            let filter = EventFilter {
-                admin: true,
-                details: details.map(|(detail, name)| (detail, query.list(name))).into(),
-                resource_path: query.text("resourcePath")?.map(Pattern::wildcards),
-                ..filter(query, ["operationTypes", "authUser", "authIpAddress"])?
-            };
-            Ok(admin
-                .events(filter, query.page(HUNDRED)?)?
-                .into_iter()
-                .map(|event| EventRep::from(event).into())
-                .collect::<Vec<AdminEventRep>>())
-        })
+        .add_counted(
+            "GET /admin-events",
+            view,
+            "List administrators' changes and audited reads, newest first",
+            |admin, at| {
+                let query = &at.query;
+                let details = [
+                    ("resourceType", "resourceTypes"),
+                    ("authRealmId", "authRealm"),
+                    ("authClientId", "authClient"),
+                ];
+                let filter = EventFilter {
+                    admin: true,
+                    without_reads: query.flag("reads")? == Some(false),
+                    details: details.map(|(detail, name)| (detail, query.list(name))).into(),
+                    resource_path: query.text("resourcePath")?.map(Pattern::wildcards),
+                    ..filter(query, ["operationTypes", "authUser", "authIpAddress"])?
+                };
+                Ok(admin
+                    .events(filter, query.page(HUNDRED)?)?
+                    .into_iter()
+                    .map(|event| EventRep::from(event).into())
+                    .collect::<Vec<AdminEventRep>>())
+            },
+        )
         .query(WHEN)
         .query(PAGE)
         .query(&[
             ("operationTypes", Kind::List, "CREATE, UPDATE, DELETE or ACTION"),
             ("resourceTypes", Kind::List, "Such as USER or CLIENT"),
+            (
+                "reads",
+                Kind::Flag,
+                "false leaves out the reads, whose resourceType is TGIX_READ (not in Keycloak)",
+            ),
             ("resourcePath", Kind::Text, "* stands for anything"),
             ("authUser", Kind::Text, "The administrator's id"),
             ("authClient", Kind::Text, "The internal id of their client"),

@@ -4,15 +4,14 @@ pub mod accounts;
 mod client_scopes;
 pub mod clients;
 mod components;
-pub mod events;
+mod events;
 pub mod exchange;
-mod exchange_members;
-pub mod exchange_reports;
 mod groups;
 mod health_workers;
 pub mod keys;
 mod moving;
 mod realms;
+mod receivers;
 mod role_mappings;
 mod roles;
 pub mod sessions;
@@ -60,7 +59,7 @@ impl From<usize> for Count {
 type Area = (&'static str, fn(&mut Table));
 
 pub fn table() -> Vec<Operation> {
-    let areas: [Area; 19] = [
+    let areas: [Area; 21] = [
         ("Realms", realms::add),
         ("Clients", clients::add),
         ("Users", users::add),
@@ -77,8 +76,10 @@ pub fn table() -> Vec<Operation> {
         ("Events", events::add),
         ("Import and export", moving::add),
         ("TGIX records", exchange::add),
-        ("TGIX members and systems", exchange_members::add),
-        ("TGIX review and accounting", exchange_reports::add),
+        ("TGIX members and systems", exchange::members::add),
+        ("TGIX review and accounting", exchange::reports::add),
+        ("TGIX call log", exchange::calls::add),
+        ("Receivers: webhooks and syslog", receivers::add),
         ("Provider ID records", health_workers::add),
     ];
     let mut table = Table::default();

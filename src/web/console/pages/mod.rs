@@ -11,9 +11,10 @@ use futures_util::FutureExt;
 use self::clients::{new, preview, scopes};
 use self::exchange::{accounting, agencies, agreements, api_keys, apis, separations};
 use self::people::{groups, health_workers, roles, sessions, users};
-use self::realm::{audit, import, keys, list, overview, settings};
+use self::realm::{audit, import, keys, list, overview, receivers, settings};
 use self::sources::{directories, upstreams};
 use super::prelude::*;
+use super::shared;
 
 pub async fn build(cx: &Context<'_>) -> Result<Page> {
     let steps: Vec<String> = cx.steps.iter().map(|step| segment(step).to_string()).collect();
@@ -47,6 +48,10 @@ pub async fn build(cx: &Context<'_>) -> Result<Page> {
         ("apis", _) => apis::show(cx, id).boxed_local(),
         ("separations", _) => separations::list(cx).boxed_local(),
         ("accounting", _) => accounting::list(cx).boxed_local(),
+        ("calls", "") => {
+            shared::calls::page(cx, &cx.context()?.realm, |list| format!("tgix/{list}")).boxed_local()
+        }
+        ("receivers", "") => receivers::list(cx).boxed_local(),
         ("agreements", "") => agreements::list(cx).boxed_local(),
         ("agreements", _) => agreements::show(cx, id).boxed_local(),
         ("api-keys", "") => api_keys::list(cx).boxed_local(),

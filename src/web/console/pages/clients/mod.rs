@@ -15,8 +15,9 @@ use crate::web::console::prelude::*;
 
 pub async fn list(cx: &Context<'_>) -> Result<Page> {
     let t = cx.t;
-    let found =
-        cx.paged::<ClientRep>(&with_query("clients?search=true", &[("clientId", cx.asked("q"))])).await?;
+    let found = cx
+        .paged::<ClientRep>(&with_query("clients?search=true&secrets=false", &[("clientId", cx.asked("q"))]))
+        .await?;
     let table =
         Table::of(&[t.common.client_id, t.common.name, t.common.kind, t.common.status], found, |client| {
             let link = cx.link(&client.client_id, &format!("clients/{}", id(&client.id)));
@@ -72,7 +73,7 @@ pub async fn refusals_of(cx: &Context<'_>) -> Result<Page> {
 
 pub async fn show(cx: &Context<'_>, key: &str, tab: &str) -> Result<Page> {
     let (t, path) = (cx.t, format!("clients/{key}"));
-    let client: ClientRep = cx.get(&path).await?;
+    let client: ClientRep = cx.get(&format!("{path}?secrets=false")).await?;
     let mut page = Page { up: up(cx, t.common.clients, "clients"), ..Page::new(text(&client.client_id)) }
         .lead(new::kind_of(cx, &client));
     let all = [

@@ -1,6 +1,6 @@
 //! Why a client was refused: the cause from the audit log, and the fix.
 
-use crate::web::admin::routes::events::EventRep;
+use crate::keycloak::events::EventRep;
 use crate::web::console::prelude::*;
 use crate::web::pages::advice::{fix, sent_uri};
 

@@ -1,6 +1,6 @@
 //! Calls per day.
 
-use crate::web::admin::routes::exchange_reports::UsageRep;
+use crate::web::admin::routes::exchange::reports::UsageRep;
 use crate::web::console::chart::thousands;
 use crate::web::console::prelude::*;
 

@@ -5,9 +5,9 @@ use crate::model::exchange::agency::AgencyRep;
 use crate::model::exchange::agency_list::AgencyListReport;
 use crate::model::exchange::member::{MemberRep, MemberRole};
 use crate::model::people::user;
-use crate::web::console::members;
 use crate::web::console::posted::Posted;
 use crate::web::console::prelude::*;
+use crate::web::console::shared::members;
 
 const ALL: &str = "tgix/agencies";
 

@@ -6,8 +6,8 @@ use crate::model::exchange::agreement::AgreementRep;
 use crate::model::exchange::api::ApiRep;
 use crate::model::realm::exchange_records::{Side, Status};
 use crate::web::console::context::Paging;
-use crate::web::console::history;
 use crate::web::console::prelude::*;
+use crate::web::console::shared::history;
 
 const ALL: &str = "tgix/agreements";
 
@@ -36,6 +36,8 @@ fn terms(cx: &Context<'_>, roles: Vec<(String, String)>) -> Vec<Input> {
         last_day(field!(AgreementRep.valid_until), t.common.until),
         number(field!(AgreementRep.rate_per_minute), t.agreements.rate),
         line(field!(AgreementRep.reference), t.agreements.reference),
+        flag(field!(AgreementRep.confidential), t.agreements.confidential)
+            .hint(t.agreements.confidential_hint),
     ]
 }
 

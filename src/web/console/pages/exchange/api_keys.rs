@@ -4,8 +4,8 @@ use super::terms::until;
 use crate::model::exchange::agreement::AgreementRep;
 use crate::model::exchange::api_key::ApiKeyRep;
 use crate::web::console::context::Paging;
-use crate::web::console::keys::status;
 use crate::web::console::prelude::*;
+use crate::web::console::shared::keys::status;
 
 const ALL: &str = "tgix/api-keys";
 

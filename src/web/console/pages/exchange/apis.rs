@@ -4,6 +4,7 @@ use super::agreements;
 use super::terms::roles_of;
 use crate::model::exchange::api::{ApiRep, RuleRep};
 use crate::web::console::prelude::*;
+use crate::web::console::shared::calls;
 
 pub async fn list(cx: &Context<'_>) -> Result<Page> {
     let t = cx.t;
@@ -67,6 +68,7 @@ pub async fn show(cx: &Context<'_>, key: &str) -> Result<Page> {
         line(field!(ApiRep.base_url), cx.frame.text.portal.apis.base_url),
         flag(field!(ApiRep.published), cx.frame.text.portal.apis.listed),
         flag(field!(ApiRep.require_audience), t.apis.require_audience),
+        calls::accounting(cx),
     ];
     let consequence = t.apis.delete_warning;
     Ok(Page { up: up(cx, t.common.apis, "apis"), ..Page::new(text(&api.name)) }
@@ -75,6 +77,7 @@ pub async fn show(cx: &Context<'_>, key: &str) -> Result<Page> {
         .action(cx.delete(&path, &api.name, consequence).then("apis"))
         .card(Card::default().part(Part::Facts(vec![
             (t.common.provider, plain(&api.client_id)),
+            calls::accounting_fact(cx, &api),
             (t.apis.gateway_asks, Cell::Code(check)),
         ])))
         .card(Card::new(t.apis.rules).lead(t.apis.rules_lead).action(add).table(table))

@@ -66,12 +66,11 @@ pub async fn list(cx: &Context<'_>) -> Result<Page> {
     let by_id = vec![line("personalId", cx.frame.text.fields.personal_id).required()];
     let find = Editor::dialog(t.users.find_by_national_id, "GET", "users", by_id).running(|cx, typed, _| {
         Box::pin(async move {
-            let _t = cx.t;
             if let Some(wanted) = NationalId::parse(&text(&typed["personalId"])) {
                 let digits = wanted.digits();
                 if let Some(user) = cx
                     .get::<Vec<UserRep>>(&with_query(
-                        "users?max=1",
+                        "users?max=1&briefRepresentation=true",
                         &[("q", &format!("personalId:{digits}"))],
                     ))
                     .await?

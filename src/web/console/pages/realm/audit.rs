@@ -1,6 +1,7 @@
 //! The audit log.
 
-use crate::web::admin::routes::events::{AdminEventRep, EventRep};
+use crate::keycloak::events::{AdminEventRep, EventRep};
+use crate::model::audit::event::READ;
 use crate::web::console::prelude::*;
 use std::collections::BTreeMap;
 
@@ -34,6 +35,22 @@ fn name(event: &AdminEventRep) -> String {
     )
 }
 
+fn read(cx: &Context<'_>, event: &AdminEventRep) -> Vec<Cell> {
+    let (t, detail) = (&cx.t.audit, |name: &str| text(&event.details.get(name).cloned()));
+    let what = match detail("read").as_str() {
+        "secret" => t.read_secret,
+        "person" => t.read_person,
+        "unmasked" => t.read_unmasked,
+        _ => t.read_search,
+    };
+    vec![
+        cx.when(&event.time),
+        Cell::Noted(what.into(), text(&event.resource_path)),
+        Cell::Noted(detail("username"), text(&event.auth_details.ip_address)),
+        details(cx, &event.details),
+    ]
+}
+
 pub async fn show(cx: &Context<'_>, tab: &str) -> Result<Page> {
     let (t, username) = (cx.t, cx.frame.text.fields.username);
     let days = [midnight(cx.asked("from"), 0), midnight(cx.asked("until"), 1).map(|end| end - 1)];
@@ -46,13 +63,25 @@ pub async fn show(cx: &Context<'_>, tab: &str) -> Result<Page> {
         )
     };
     let (mut inputs, table);
-    if tab == "changes" {
+    if tab == "reads" {
+        let path = Some(cx.asked("path"))
+            .filter(|own| !own.is_empty())
+            .map(|own| format!("*{own}*"))
+            .unwrap_or_default();
+        let found = cx
+            .paged(&with_query(&list("admin-events"), &[("resourceTypes", READ), ("resourcePath", &path)]))
+            .await?;
+        inputs = vec![line("path", "Path")];
+        table = Table::of(&[t.common.time, t.common.what, t.audit.who, t.audit.details], found, |event| {
+            (read(cx, &event), Vec::new())
+        });
+    } else if tab == "changes" {
         let (operation, path) = (cx.asked("operation"), cx.asked("path"));
         let pattern = if path.is_empty() { String::new() } else { format!("*{path}*") };
         let found = cx
             .paged::<AdminEventRep>(&with_query(
                 &list("admin-events"),
-                &[("operationTypes", operation), ("resourcePath", &pattern)],
+                &[("operationTypes", operation), ("resourcePath", &pattern), ("reads", "false")],
             ))
             .await?;
         inputs = vec![
@@ -126,7 +155,12 @@ pub async fn show(cx: &Context<'_>, tab: &str) -> Result<Page> {
         day("until", t.common.until),
         flag("refused", t.audit.only_refusals),
     ]);
-    let tabs = tabs(cx, "audit", tab, &[(t.audit.logins_and_tokens, ""), (t.common.changes, "changes")]);
+    let tabs = tabs(
+        cx,
+        "audit",
+        tab,
+        &[(t.audit.logins_and_tokens, ""), (t.common.changes, "changes"), (t.audit.reads, "reads")],
+    );
     let page = Page { tabs, ..Page::new(t.common.audit_log) }.lead(cx.frame.text.account.bangkok);
     Ok(page.card(Card::default().part(Part::Filter(inputs, t.common.search)).table(table)))
 }

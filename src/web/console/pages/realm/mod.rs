@@ -5,5 +5,6 @@ pub mod import;
 pub mod keys;
 pub mod list;
 pub mod overview;
+pub mod receivers;
 pub mod settings;
 mod staff_plan;

@@ -54,6 +54,8 @@ fn general(cx: &Context<'_>, realm: &RealmRep) -> Vec<Card> {
         choice(field!(RealmRep.ssl_required), t.settings.require_https, https),
         number(field!(RealmRep.events_expiration), t.settings.login_retention).hint(kept),
         number(field!(RealmRep.attributes["adminEventsExpiration"]), t.settings.admin_retention).hint(kept),
+        line(field!(RealmRep.attributes["tgix.sensitiveAttributes"]), t.settings.sensitive)
+            .hint(t.settings.sensitive_hint),
         cx.others(field!(RealmRep.attributes)),
     ];
     let consequence = t.settings.delete_warning;

@@ -1,7 +1,7 @@
 //! An API key's status, as both the console and the portal show it.
 
-use super::prelude::*;
 use crate::model::exchange::api_key::ApiKeyRep;
+use crate::web::console::prelude::*;
 
 pub fn status(cx: &Context<'_>, key: &ApiKeyRep) -> Cell {
     let t = &cx.t.api_keys;

@@ -1,10 +1,10 @@
 //! An agreement's history, as both the console and the portal show it.
 
-use super::prelude::*;
 use crate::model::after;
 use crate::model::exchange::decision::{Action, HistoryRep};
 use crate::model::realm::Realm;
 use crate::model::realm::exchange_records::Agency;
+use crate::web::console::prelude::*;
 
 pub fn card(cx: &Context<'_>, realm: &Realm, steps: Vec<HistoryRep>) -> Card {
     let (all, language) = (&cx.frame.text.portal, cx.frame.language);

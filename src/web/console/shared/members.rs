@@ -1,7 +1,7 @@
 //! An agency's members and invitations, as both the console and the portal show them.
 
-use super::prelude::*;
 use crate::model::exchange::member::{MemberRep, MemberRole};
+use crate::web::console::prelude::*;
 
 fn role(cx: &Context<'_>) -> Input {
     let t = &cx.frame.text.portal;

@@ -1,6 +1,6 @@
 //! An agency's members and systems, and admitting many agencies at once.
 
-use super::exchange::Regeneration;
+use super::Regeneration;
 use crate::model::base::fault::Fault;
 use crate::model::base::limits::AGENCY_LIST_BYTES;
 use crate::model::base::urls::segment;

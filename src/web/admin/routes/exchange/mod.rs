@@ -1,5 +1,9 @@
 //! The exchange's records, under `tgix/`.
 
+pub(super) mod calls;
+pub(super) mod members;
+pub mod reports;
+
 use serde::Deserialize;
 use utoipa::ToSchema;
 
@@ -60,7 +64,7 @@ impl Input for Regeneration {
 }
 
 impl Regeneration {
-    pub(super) fn overlap(&self, query: &Query) -> Result<i64> {
+    pub fn overlap(&self, query: &Query) -> Result<i64> {
         Ok(self.overlap_seconds.or(query.number("overlapSeconds")?).unwrap_or(0))
     }
 

@@ -4,8 +4,7 @@ use chrono::NaiveDate;
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::HUNDRED;
-use super::exchange::{WHOSE, whose};
+use super::{WHOSE, whose};
 use crate::flows::admin::error::AdminError;
 use crate::flows::admin::exchange::records::Whose;
 use crate::flows::admin::exchange::reports::VIEW_ACCOUNTING;
@@ -14,7 +13,6 @@ use crate::model::Time;
 use crate::model::audit::event::Event;
 use crate::model::base::limits::{LARGEST_PAGE, USUAL_PAGE};
 use crate::model::base::reason;
-use crate::model::base::spreadsheet;
 use crate::model::exchange::api::{Operation, is_method};
 use crate::model::exchange::review::AccessRep;
 use crate::model::exchange::usage::{Account, Calls, UsageFilter};
@@ -23,6 +21,7 @@ use crate::model::realm::rights::Rights;
 use crate::web::admin::operation::{At, Table};
 use crate::web::admin::query::{Kind, PAGE, Parameter};
 use crate::web::admin::reply::Csv;
+use crate::web::admin::routes::HUNDRED;
 use crate::web::admin::schemas::described;
 
 #[derive(Serialize, ToSchema)]
@@ -95,7 +94,7 @@ const COLUMNS: [&str; 10] = [
     "refused",
 ];
 
-const FILTERS: &[Parameter] = &[
+pub(super) const FILTERS: &[Parameter] = &[
     ("dateFrom", Kind::Text, "A day in Bangkok, as yyyy-MM-dd"),
     ("dateTo", Kind::Text, "The same; it is included"),
     ("api", Kind::Text, "The API's name"),
@@ -104,7 +103,7 @@ const FILTERS: &[Parameter] = &[
     ("apiKeyId", Kind::Text, ""),
 ];
 
-fn filter(at: &At) -> Result<UsageFilter> {
+pub(super) fn filter(at: &At) -> Result<UsageFilter> {
     let text = |name| Ok::<_, AdminError>(at.query.text(name)?.map(String::from));
     Ok(UsageFilter {
         within: None,
@@ -216,21 +215,7 @@ fn add_accounting(table: &mut Table) {
             "GET /tgix/accounting.csv",
             VIEW_ACCOUNTING,
             "The same for a spreadsheet, up to 100,000 rows",
-            |admin, at| {
-                let cells = |row: UsageRep| {
-                    let row = serde_json::json!(row);
-                    COLUMNS.map(|column| {
-                        row[column].as_i64().map_or_else(
-                            || row[column].as_str().unwrap_or_default().to_owned(),
-                            |count| count.to_string(),
-                        )
-                    })
-                };
-                Ok(Csv {
-                    name: "accounting.csv",
-                    text: spreadsheet::csv(COLUMNS, usage(admin, at, LARGEST_PAGE)?.into_iter().map(cells)),
-                })
-            },
+            |admin, at| Ok(Csv::of("accounting.csv", COLUMNS, usage(admin, at, LARGEST_PAGE)?)),
         )
         .query(FILTERS)
         .query(WHOSE)
