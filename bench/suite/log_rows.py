@@ -1,4 +1,4 @@
-"""Thirteen weeks of both logs, written by SQL. Their MACs are invented, so they can be searched but would not verify."""
+"""Thirteen weeks of both logs, written by SQL. Their MACs are invented, so they would not verify."""
 
 from datetime import UTC, datetime, timedelta
 
@@ -7,7 +7,7 @@ from servers import Tgix
 WEEKS = 13
 SYSTEMS, APIS, PEOPLE = 200, 20, 100_000
 
-# `n` counts the rows, and `a`, `b` and `c` are random. Half of all rows are system 1's, and half of all calls are to API 0.
+# `n` counts the rows, and `a`, `b` and `c` are random. Half of the rows are system 1's, and half of the calls API 0's.
 COMMON = f"""
     n AS position, at, 1000 + n % 8 AS chain, realm AS realm_id, false AS kept, sha256(n::text::bytea) AS mac,
     CASE WHEN b < 0.5 THEN 'system1' ELSE 'system' || (b * 1e6)::int % {SYSTEMS} END AS client_id"""
@@ -53,6 +53,7 @@ def fill(server: Tgix, rows: int) -> None:
                 f"CREATE TABLE {week} (LIKE {log})",
                 f"INSERT INTO {week} ({names(server, query)}) {query}",
                 "SET maintenance_work_mem = '512MB'",
-                f"ALTER TABLE {log}_weeks ATTACH PARTITION {week} FOR VALUES FROM ('{start} 00:00+00') TO ('{end} 00:00+00')",
+                f"ALTER TABLE {log}_weeks ATTACH PARTITION {week} "
+                f"FOR VALUES FROM ('{start} 00:00+00') TO ('{end} 00:00+00')",
             )
     server.sql("VACUUM ANALYZE", "CHECKPOINT")

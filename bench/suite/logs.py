@@ -12,7 +12,7 @@ import load
 import log_rows
 from actor import FORM, Actor
 from machine import Bench
-from realm import CLIENT, PASSWORD
+from realm import CLIENT, PASSWORD, document
 from report import Target, say, table
 from servers import Tgix
 
@@ -23,6 +23,9 @@ TRIES = 20
 def start(bench: Bench) -> Tgix:
     country = exchange.country(log_rows.SYSTEMS * 2 // 5)
     country["tgix"]["apis"][0]["rules"][3]["path"] = "/v1/people/{personalId}"
+    usual = document({})
+    country = country | {name: country[name] + usual[name] for name in ("clients", "users")}
+    country["roles"] |= usual.get("roles", {})
     server = Tgix(bench, "logs", country)
     # So that no week is dropped meanwhile.
     operator(server).admin("/bench/events/config", {"eventsExpiration": 200 * 86_400}, status=204, method="PUT")
@@ -103,11 +106,14 @@ def filters(server: Tgix) -> dict[tuple[str, str], str]:
         "the busiest API": "api=api0",
         "a quiet API": "api=api7",
         "a quiet system": "consumerClientId=system9",
-        "a system that made none": "consumerClientId=app",
+        "a system that made none": "consumerClientId=nobody",
+        "an API that had none": "api=nothing",
+        "the busiest of both": "api=api0&consumerClientId=system1",
         "refusals": "outcome=refused",
+        "a quiet system's refusals": "consumerClientId=system9&outcome=refused",
         "a day": dates,
         "an id": f"id={call}",
-        "a person": f"subject={SUBJECT}",
+        "a person with many rows": f"subject={SUBJECT}",
         "a person with no rows": "subject=1999900000021",
     }
     found = {("admin", f"Events: {name}"): f"events?{query}" for name, query in of_events.items()}

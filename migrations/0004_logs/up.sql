@@ -3,12 +3,12 @@
 --   LOG_kept      rows that outlive their week, and those from before this migration. They expire one by one.
 --   LOG_stray     rows whose week has no partition, so that no request fails for want of one.
 
--- An index holds a hash of what is looked for, and the time to ten seconds. So its entries are short, and those
--- of a busy client share one. A query names the real values too, and sorts within the ten seconds.
+-- An index holds a hash of what is looked for, and the time to the second. So its entries are short, and those
+-- of a busy client share one. A query names the real values too, and sorts within the second.
 CREATE FUNCTION log_key(realm uuid, value text) RETURNS integer LANGUAGE sql IMMUTABLE PARALLEL SAFE
 AS $$ SELECT uuid_hash(realm) # hashtext(value) $$;
 CREATE FUNCTION log_tick(moment timestamptz) RETURNS integer LANGUAGE sql IMMUTABLE PARALLEL SAFE
-AS $$ SELECT least(greatest(date_part('epoch', moment - timestamptz '2000-01-01 00:00:00+00') / 10, -2e9), 2e9)::integer $$;
+AS $$ SELECT least(greatest(date_part('epoch', moment - timestamptz '2080-01-01 00:00:00+00'), -2.14e9), 2.14e9)::integer $$;
 
 ALTER TABLE audit_events RENAME TO audit_events_kept;
 ALTER TABLE audit_events_kept DROP CONSTRAINT audit_events_pkey;
@@ -104,6 +104,7 @@ CREATE INDEX ON api_calls (chain, position);
 CREATE INDEX ON api_calls (log_key(realm_id, admin::text), log_tick(at));
 CREATE INDEX ON api_calls (log_key(realm_id, api), log_tick(at));
 CREATE INDEX ON api_calls (log_key(realm_id, client_id), log_tick(at)) WHERE client_id IS NOT NULL;
+CREATE INDEX ON api_calls (log_key(realm_id, api || ' ' || client_id), log_tick(at)) WHERE client_id IS NOT NULL;
 CREATE INDEX ON api_calls (log_key(realm_id, agreement_id), log_tick(at)) WHERE agreement_id IS NOT NULL;
 CREATE INDEX ON api_calls (log_key(realm_id, api_key_id), log_tick(at)) WHERE api_key_id IS NOT NULL;
 CREATE INDEX ON api_calls (log_key(realm_id, subject), log_tick(at)) WHERE subject IS NOT NULL;

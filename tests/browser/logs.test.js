@@ -59,7 +59,8 @@ for (const [language, screen] of [["th", "phone"], ["en", "desktop"]]) {
     await member.send({ personalId: ID });
     assert.deepEqual([await member.page.locator("main .badge").count(), (member.page.url() + (await member.page.content())).includes(ID)], [2, false]);
     await member.look("calls-about");
-    await member.menu("webhooks");
+    await member.menu("systems");
+    await member.press("menu.webhooks");
     await member.press("receivers.add");
     await member.look("webhook-new");
     await member.send({ name: `ระบบสารบรรณ ${language}`, url: hookUrl });
@@ -81,7 +82,7 @@ for (const [language, screen] of [["th", "phone"], ["en", "desktop"]]) {
     }
     await operator.press("receivers.add");
     await operator.look("receiver-new");
-    await operator.send({ name: "SIEM", url: "syslog+tls://127.0.0.1:9" });
+    await operator.send({ name: "SIEM", url: `syslog+tls://${new URL(hookUrl).host}` });
     await operator.look("receiver-made");
     assert.deepEqual(problems, []);
   }, { locale: language, permissions: ["clipboard-read", "clipboard-write"] });

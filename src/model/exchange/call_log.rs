@@ -58,8 +58,6 @@ pub struct CallFilter {
     pub subject: Option<Subject>,
     /// Leaves out the calls that were confidential, and those of these agreements.
     pub without_confidential: Option<Vec<String>>,
-    /// One of the values that are asked for has few rows but those in `usage.within`.
-    pub names_own: bool,
 }
 
 impl CallFilter {

@@ -4,6 +4,7 @@ use crate::model::base::attributes::TextMap;
 use crate::model::base::invalid::Invalid;
 use crate::model::base::{text, validate};
 use crate::model::people::form_error::FormError;
+use crate::model::people::national_id::{NATIONAL_ID, UNCHECKED_ID};
 use crate::model::people::user::{ProfileChange, User};
 use crate::model::people::user_profile::OwnField;
 use crate::model::realm::Realm;
@@ -56,6 +57,9 @@ pub fn edited(realm: &Realm, old: &User, sent: &TextMap, is_new: bool) -> Result
             name => {
                 let value = validate::label(&text::normalized(&value))
                     .map_err(|_| FormError::Invalid(name.to_owned()))?;
+                if name == NATIONAL_ID {
+                    attributes.0.insert(UNCHECKED_ID.into(), vec!["true".into()]);
+                }
                 attributes
                     .0
                     .insert(field.name, Vec::from_iter(Some(value).filter(|value| !value.is_empty())));

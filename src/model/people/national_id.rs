@@ -8,7 +8,7 @@ pub const NATIONAL_ID: &str = "personalId";
 /// An attribute that names the provider which gave the user's national ID, if that provider's word is no proof.
 pub const UNPROVEN_ID: &str = "tgix.nationalIdFrom";
 
-/// An attribute of everyone who had a national ID when their realm stopped letting people type their own.
+/// An attribute of everyone who has typed their own national ID, or who had one when their realm stopped allowing that.
 pub const UNCHECKED_ID: &str = "tgix.nationalIdUnchecked";
 
 /// The text with any national ID masked. One that stands alone keeps its last four digits.

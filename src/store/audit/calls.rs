@@ -2,6 +2,7 @@
 
 use super::walk::Walk;
 use crate::crypto::vault::MacKey;
+use crate::model::Time;
 use crate::model::audit::event::Event;
 use crate::model::base::fault::Fault;
 use crate::model::base::ids::RealmId;
@@ -10,6 +11,9 @@ use crate::model::exchange::call_log::{CONFIDENTIAL, CallFilter, Subject};
 use crate::model::exchange::usage::Holdings;
 use crate::store::engine::log::Log;
 use crate::store::engine::tx::Tx;
+
+/// An API's name has no space.
+const PAIR: &str = "(api || ' ' || client_id)";
 
 /// The same person has another in each realm.
 pub(in crate::store) fn pseudonym(key: &MacKey, realm: RealmId, subject: &Subject) -> String {
@@ -31,8 +35,15 @@ pub fn find(tx: &mut Tx<'_>, realm: RealmId, filter: CallFilter, page: Page) -> 
             "NOT details ? '{CONFIDENTIAL}' AND coalesce(agreement_id, '') <> ALL ({hidden})"
         ));
     }
-    walk.matching("api", usage.api);
-    walk.matching("client_id", usage.consumer);
+    let pair = |api: &str, consumer: &str| format!("{api} {consumer}");
+    if let (Some(api), Some(consumer)) = (&usage.api, &usage.consumer) {
+        walk.require("client_id IS NOT NULL");
+        walk.matching(PAIR, [pair(api, consumer)]);
+    } else {
+        walk.matching("api", usage.api.clone());
+        walk.matching("client_id", usage.consumer.clone());
+    }
+    let has_record = usage.agreement.is_some() || usage.api_key.is_some();
     walk.matching("agreement_id", usage.agreement);
     walk.matching("api_key_id", usage.api_key);
     if let Some(subject) = &filter.subject {
@@ -40,7 +51,24 @@ pub fn find(tx: &mut Tx<'_>, realm: RealmId, filter: CallFilter, page: Page) -> 
         walk.matching("subject", names);
     }
     if let Some(Holdings { apis, systems }) = usage.within {
-        walk.within([("api", "true", apis), ("client_id", "true", systems)], filter.names_own);
+        let holds = |held: &[(String, Time)], name: &Option<String>| {
+            held.iter().any(|(own, _)| Some(own) == name.as_ref())
+        };
+        let is_narrow = filter.subject.is_some()
+            || has_record
+            || holds(&apis, &usage.api)
+            || holds(&systems, &usage.consumer);
+        let paired = |held: Vec<(String, Time)>, with: &dyn Fn(&str) -> String| {
+            let pairs = held.into_iter().map(|(name, since)| (with(&name), since));
+            [(PAIR, "client_id IS NOT NULL", pairs.collect()), ("api", "true", Vec::new())]
+        };
+        // Someone else's API or system is looked for only beside each of the agency's own.
+        let lists = match (&usage.api, &usage.consumer) {
+            (Some(api), _) if !is_narrow => paired(systems, &|own| pair(api, own)),
+            (_, Some(consumer)) if !is_narrow => paired(apis, &|own| pair(own, consumer)),
+            _ => [("api", "true", apis), ("client_id", "true", systems)],
+        };
+        walk.within(lists, is_narrow);
     }
     Ok(walk.page(tx, (false, false), page)?.into_iter().map(|(_, event)| event).collect())
 }

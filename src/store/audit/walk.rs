@@ -1,4 +1,4 @@
-//! A page of a log, found by walking an index in order of time. Every index is of a hashed value and the time to ten seconds.
+//! A page of a log, found by walking an index in order of time. Every index is of a hashed value and the time to the second.
 
 use diesel::connection::SimpleConnection;
 use diesel::pg::{Pg, PgRowByRowLoadingMode};
@@ -126,24 +126,26 @@ impl Walk {
         }
         let way = if oldest_first { "ASC" } else { "DESC" };
         let order = format!("at {way}, chain {way}, position {way}");
+        let (table, conditions) = (self.log.table(), self.conditions.join(" AND "));
+        let most = page.first.saturating_add(page.max);
         let walk = |key: &str| {
-            let (selection, table, conditions) =
-                (self.log.selection(), self.log.table(), self.conditions.join(" AND "));
             format!(
-                "SELECT {selection} FROM {table} WHERE {conditions} AND {key} ORDER BY log_tick(at) {way}, {order}"
+                "SELECT * FROM {table} WHERE {conditions} AND {key} ORDER BY log_tick(at) {way}, {order} LIMIT {most}"
             )
         };
         let found = if self.keys.is_empty() {
-            let most = page.first.saturating_add(page.max);
             let branch = |(names, key): &(String, String)| {
-                format!("SELECT found.* FROM {names}, LATERAL ({} LIMIT {most}) found", walk(key))
+                format!("SELECT found.* FROM {names}, LATERAL ({}) found", walk(key))
             };
-            format!("{} ORDER BY {order}", Vec::from_iter(self.branches.iter().map(branch)).join(" UNION "))
+            Vec::from_iter(self.branches.iter().map(branch)).join(" UNION ")
         } else {
             walk(&self.keys.join(" AND "))
         };
+        // Details are put together only for the rows of the page, and not for all of a busy second.
+        let (selection, Page { first, max }) = (self.log.selection(), page);
         let query =
-            diesel::sql_query(format!("{found} OFFSET {} LIMIT {}", page.first, page.max)).into_boxed();
+            format!("SELECT {selection} FROM ({found}) found ORDER BY {order} OFFSET {first} LIMIT {max}");
+        let query = diesel::sql_query(query).into_boxed();
         let query = self.binds.into_iter().fold(query, |query, bind| bind(query));
         let set = |value| PLANS.map(|name| format!("SET LOCAL {name} = {value}")).join("; ");
         tx.pg.batch_execute(&set("off"))?;

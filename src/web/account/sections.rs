@@ -29,6 +29,8 @@ pub struct Item {
     pub title: String,
     pub tag: Option<Text>,
     pub facts: Vec<String>,
+    /// Under the facts, each by itself.
+    pub lines: Vec<String>,
     pub link: Option<(String, Text)>,
     /// A button's name, value and label.
     pub button: Option<(&'static str, String, Text)>,
@@ -110,7 +112,7 @@ impl View<'_> {
                     field.value
                 }],
                 link: self.begin(Action::VerifyEmail, all.account.verify).filter(|_| unverified),
-                button: None,
+                ..Item::default()
             }
         };
         let own = self_service::fields(realm, user, false);
@@ -198,7 +200,7 @@ impl View<'_> {
             tag: Some(all.account.linked),
             facts: Vec::from_iter(link.upstream_name.as_deref().map(text::mask_national_ids)),
             button: Some(("unlink", link.provider.clone(), all.account.unlink)),
-            link: None,
+            ..Item::default()
         });
         let is_open = |own: &&Upstream| {
             own.enabled && own.kind != Kind::SmartCard && !links.iter().any(|link| link.provider == own.alias)
@@ -239,7 +241,7 @@ impl View<'_> {
                     fill(all.account.last_used, language.moment(session.last_used_at)),
                 ],
                 button: (!is_this).then(|| ("sign-out", session.id.to_string(), all.logout.submit)),
-                link: None,
+                ..Item::default()
             }
         };
         let mut items: Vec<Item> = sessions.iter().rev().map(item).collect();
@@ -268,7 +270,7 @@ impl View<'_> {
                     .chain(when)
                     .collect(),
                 button: Some(("revoke", client.client_id.clone(), all.account.revoke)),
-                link: None,
+                ..Item::default()
             }
         };
         let items: Vec<Item> =
@@ -301,8 +303,8 @@ impl View<'_> {
         ];
         let item = |own: DataUse| Item {
             title: own.consumer_name,
-            facts: vec![
-                language.moment(own.at),
+            facts: vec![language.moment(own.at)],
+            lines: vec![
                 fill(text.asked, own.provider_name),
                 fill(text.data, own.api_title.unwrap_or(own.api)),
                 own.purpose.map_or(text.no_purpose.to_owned(), |purpose| fill(text.purpose, purpose)),

@@ -106,10 +106,13 @@ impl<'c> Desk<'c> {
             (t.systems, "systems"),
             (t.activity, "activity"),
             (t.calls, "calls"),
-            (t.webhooks, "webhooks"),
             (t.members, "members"),
         ];
-        let area = if area == "publish" { "apis" } else { area };
+        let area = match area {
+            "publish" => "apis",
+            "webhooks" => "systems",
+            other => other,
+        };
         let link = |(label, page): (&str, &str)| Link {
             label: label.to_owned(),
             url: self.url(page),

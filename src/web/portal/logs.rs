@@ -18,5 +18,6 @@ pub async fn calls(desk: &Desk<'_>, tab: &str) -> Result<Page> {
 
 pub async fn webhooks(desk: &Desk<'_>) -> Result<Page> {
     let page = receivers::page(desk, &desk.own("receivers"), desk.has(Duty::Develop), Vec::new).await?;
-    Ok(Page { title: desk.t.menu.webhooks.into(), ..page }.lead(desk.t.receivers.lead))
+    Ok(Page { title: desk.t.menu.webhooks.into(), up: up(desk, desk.t.menu.systems, "systems"), ..page }
+        .lead(desk.t.receivers.lead))
 }

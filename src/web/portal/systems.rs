@@ -66,6 +66,7 @@ pub async fn list(desk: &Desk<'_>) -> Result<Page> {
         actions: desk.offer(Duty::Develop, [add(desk).then("systems/{}")]),
         ..Page::new(desk.t.menu.systems)
     }
+    .action(desk.go(desk.t.menu.webhooks, "webhooks"))
     .lead(t.lead)
     .card(Card::default().part(table_or(table, t.none))))
 }

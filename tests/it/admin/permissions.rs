@@ -28,7 +28,7 @@ fn things(app: &TestApp) -> Vec<(&'static str, String)> {
     let directory = json!({ "name": "d", "providerId": "ldap", "providerType": "org.keycloak.storage.UserStorageProvider", "config": { "enabled": ["false"] } });
     let text = |value: &Value| value.as_str().unwrap().to_owned();
     let receiver = |list: &str| {
-        admin.create(list, json!({ "name": "r", "url": "http://127.0.0.1:9/", "enabled": false }))
+        admin.create(list, json!({ "name": "r", "url": "https://hooks.invalid/", "enabled": false }))
     };
     vec![
         ("/tgix/receivers/{receiver}", format!("/tgix/receivers/{}", receiver("tgix/receivers"))),

@@ -90,7 +90,7 @@ fn a_dead_receiver_holds_up_no_login_and_loses_nothing_across_a_restart() {
 #[test]
 fn nobody_sends_away_what_they_could_not_read() {
     let app = TestApp::start();
-    let usual = json!({ "name": "logs", "url": "http://127.0.0.1:9/", "enabled": false });
+    let usual = json!({ "name": "logs", "url": "https://hooks.invalid/", "enabled": false });
     let everything = patched(usual.clone(), json!({ "allRealms": true }));
     app.admin_of("demo", "reader", &["view-events", "manage-realm"])
         .post(LIST, usual.clone())

@@ -51,6 +51,8 @@ fn each_answer_is_a_row_that_both_sides_see_and_no_stranger() {
         ("api=farmers".into(), &[0, 1, 2, 3]),
         ("api=weather".into(), &[]),
         ("consumerClientId=relief-app".into(), &[1, 2, 3]),
+        ("api=farmers&consumerClientId=relief-app".into(), &[1, 2, 3]),
+        ("api=farmers&consumerClientId=other-app".into(), &[]),
         ("agreementId=agreed&outcome=allowed".into(), &[2, 3]),
         (format!("apiKeyId={key_id}"), &[1, 3]),
         ("outcome=refused".into(), &[0, 1]),

@@ -77,6 +77,10 @@ fn an_id_that_the_person_could_have_typed_shows_nothing() {
     );
     operator.put("users/profile", open).ok();
     usage(&app, "citizen", "").expect_status(403);
+    let token = app.client("web").password_grant("visitor", &[]).tokens().access;
+    let typing = HTTP.post(format!("{}/account", app.issuer("demo"))).bearer_auth(token);
+    send(typing.json(&json!({ "attributes": { "personalId": [CITIZEN] } }))).expect_status(204);
+    assert_eq!(operator.list("users?q=tgix.nationalIdUnchecked:true", "username"), "visitor");
     // Closing the field vouches for nothing that was typed into it.
     operator.put("users/profile", usual).ok();
     usage(&app, "citizen", "").expect_status(403);

@@ -121,7 +121,7 @@ fn busy_agencies() -> TestApp {
         .expect_status(403);
     app.admin().create(
         "tgix/agencies/FARM/receivers",
-        json!({ "name": MARKUP, "url": "http://127.0.0.1:9/private@", "enabled": false }),
+        json!({ "name": MARKUP, "url": "https://hooks.invalid/private@", "enabled": false }),
     );
     app.admin()
         .create("tgix/agencies/FARM/members", json!({ "email": "private@farm.example", "role": "admin" }));

@@ -4,6 +4,7 @@ use chrono::NaiveDate;
 
 use super::records::Whose;
 use crate::flows::admin::{Admin, Result};
+use crate::model::after;
 use crate::model::audit::call::CallRep;
 use crate::model::audit::event::Event;
 use crate::model::base::search::Page;
@@ -13,9 +14,8 @@ use crate::model::exchange::review::{AccessPath, AccessRep};
 use crate::model::exchange::usage::{Account, Calls, Holdings, UsageFilter};
 use crate::model::people::role::RoleSet;
 use crate::model::people::search::UserFilter;
-use crate::model::realm::exchange_records::{Agreement, Api, ApiKey, Side};
+use crate::model::realm::exchange_records::{Api, Side};
 use crate::model::realm::rights::Rights;
-use crate::model::{Time, after};
 use crate::store;
 
 const REFUSALS: usize = 100;
@@ -115,21 +115,6 @@ impl Admin<'_, '_> {
             if !self.may(Rights::VIEW_EVENTS) && whose.side != Some(Side::Consumer) {
                 filter.hide_confidential(realm);
             }
-        }
-        if let Some(Holdings { apis, systems }) = &within {
-            let (usage, exchange) = (&filter.usage, &realm.exchange);
-            let holds = |held: &[(String, Time)], name: &Option<String>| {
-                held.iter().any(|(own, _)| Some(own) == name.as_ref())
-            };
-            filter.names_own = filter.subject.is_some()
-                || holds(apis, &usage.api)
-                || holds(systems, &usage.consumer)
-                || usage
-                    .agreement
-                    .iter()
-                    .filter_map(|id| exchange.get::<Agreement>(id))
-                    .any(|own| self.sees(own))
-                || usage.api_key.iter().filter_map(|id| exchange.get::<ApiKey>(id)).any(|own| self.sees(own));
         }
         filter.usage.within = within;
         Ok(store::audit::calls::find(self.tx, realm.id, filter, page)?

@@ -94,7 +94,7 @@ pub async fn page(cx: &Context<'_>, realm: &Realm, list: impl Fn(&str) -> String
                 line("consumerClientId", t.system),
                 choice("outcome", t.outcome, [("", ""), ("allowed", t.allowed), ("refused", t.refused)]),
                 day("dateFrom", cx.t.common.from),
-                day("dateTo", cx.t.common.until),
+                day("dateTo", cx.t.common.last_day),
                 line("id", t.reference),
             ];
             Part::Filter(inputs, cx.t.common.search)

@@ -29,7 +29,7 @@ pub async fn list(cx: &Context<'_>) -> Result<Page> {
         line("api", "API"),
         line("consumerClientId", t.common.consumer),
         day("dateFrom", t.common.from),
-        day("dateTo", t.common.until),
+        day("dateTo", t.common.last_day),
     ];
     let csv =
         Editor::button(t.accounting.download_as_csv, "GET", with_query("tgix/accounting.csv", &filters))

@@ -152,7 +152,7 @@ pub async fn show(cx: &Context<'_>, tab: &str) -> Result<Page> {
     }
     inputs.extend([
         day("from", t.common.from),
-        day("until", t.common.until),
+        day("until", t.common.last_day),
         flag("refused", t.audit.only_refusals),
     ]);
     let tabs = tabs(
