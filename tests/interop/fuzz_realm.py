@@ -30,6 +30,14 @@ DIRECTORY = {
 CONSENT = {"clientId": "portal", "grantedClientScopes": ["profile"]}
 AGENCY = {"name": "กรมตัวอย่าง"}
 RULE = {"methods": ["*"], "path": "/*", "roles": ["read"]}
+# The status that each decision can be made from.
+STATUS_BEFORE = {
+    "approve": "requested",
+    "reject": "requested",
+    "suspend": "active",
+    "resume": "suspended",
+    "end": "active",
+}
 PROVIDER = {
     "provider_id": "0999900000X01",
     "organization": [{"position": "แพทย์", "hcode": "09876", "hname_th": "โรงพยาบาลตัวอย่าง"}],
@@ -39,6 +47,8 @@ PROVIDER = {
 class FuzzRealm:
     def __init__(self, server, mail_server):
         self.url, self.mail_server = server.url, mail_server
+        # The server itself, which answers 404.
+        self.webhook = f"{server.url}/no-webhook"
         self.http = requests.Session()
         self.serial = itertools.count()
         # Master's tokens last a minute, which is less than the run.
@@ -106,7 +116,7 @@ class FuzzRealm:
 
     def find(self, name, route):
         match name:
-            case "realm" if "/tgix/accounting" in route:
+            case "realm" if "/tgix/accounting" in route or "/tgix/calls" in route:
                 self.api_key()
                 return REALM
             case "realm":
@@ -180,9 +190,25 @@ class FuzzRealm:
                 return self.login(REALM, "somchai", PASSWORD)["session_state"]
             case "agency":
                 return self.ensure("tgix/agencies", "code", "LAND", **AGENCY)
+            case "member":
+                user = self.ensure("users", "username", "member", enabled=True)
+                members = f"/{REALM}/{self.holder(route)}members"
+                if not any(own["userId"] == user for own in self.call("GET", members)):
+                    self.call("POST", members, {"userId": user, "role": "auditor"})
+                return user
+            case "invitation":
+                return self.call("POST", f"/{REALM}/{self.holder(route)}members", self.invitation())["id"]
+            case "system":
+                return self.ensure(f"{self.holder(route)}systems", "clientId", "land-system")
+            case "receiver":
+                return self.ensure(f"{self.holder(route) or 'tgix/'}receivers", "name", "logs", url=self.webhook)
             case "api":
                 self.ensure("tgix/apis", "name", "parcels", **self.api())
                 return "parcels"
+            case "agreement" if status := STATUS_BEFORE.get(route.rpartition("/")[2]):
+                agreement = self.find("agreement", "")
+                self.call("PUT", f"/{REALM}/tgix/agreements/{agreement}", {"status": status})
+                return agreement
             case "agreement":
                 return self.ensure("tgix/agreements", "reference", "1/2569", **self.agreement())
             case "key":
@@ -202,7 +228,12 @@ class FuzzRealm:
             return f"clients/{self.find('client', route)}/"
         if "{scope}" in route:
             return f"client-scopes/{self.find('scope', route)}/"
+        if "{agency}" in route:
+            return f"tgix/agencies/{self.find('agency', route)}/"
         return ""
+
+    def invitation(self):
+        return {"email": f"new-{next(self.serial)}@agency.example", "role": "auditor"}
 
     def password(self):
         user = f"/{REALM}/users/{self.find('user', '')}"
@@ -211,7 +242,7 @@ class FuzzRealm:
 
     def api(self):
         self.ensure(f"clients/{self.find('owner', '')}/roles", "name", "read")
-        return {"clientId": "deeds", "rules": [RULE]}
+        return {"clientId": "deeds", "rules": [RULE], "accounting": "calls", "published": True}
 
     def agreement(self):
         self.find("client", "")
@@ -248,7 +279,7 @@ class FuzzRealm:
                 return [{"id": self.ensure(roles, "name", "read"), "name": "read"}]
             case [_, "realms"]:
                 return {"realm": fresh}
-            case [_, "clients"]:
+            case [_, "clients" | "systems"]:
                 return {"clientId": fresh}
             case [_, "clients-initial-access"]:
                 return {"count": 2, "expiration": 60}
@@ -276,6 +307,14 @@ class FuzzRealm:
                 return {"name": fresh}
             case ["tgix", "agencies"]:
                 return {"code": fresh, **AGENCY}
+            case [_, "members"]:
+                return self.invitation()
+            case [_, "{member}"]:
+                return {"role": "developer"}
+            case [_, "receivers"]:
+                return {"name": fresh, "url": self.webhook}
+            case ["tgix", "agency-list"]:
+                return f"รหัสหน่วยงาน,ชื่อหน่วยงาน\n{fresh},กรม {fresh}\n".encode()
             case ["tgix", "apis"]:
                 return {"name": fresh, **self.api()}
             case ["tgix", "agreements"]:

@@ -22,7 +22,13 @@ SEED = int(os.environ.get("TGIX_FUZZ_SEED", "1"))
 EXAMPLES = int(os.environ.get("TGIX_FUZZ_EXAMPLES", "10"))
 CONFORMANCE = [status_code_conformance, content_type_conformance, response_schema_conformance]
 # These connect to a host that the request, or an earlier one, names.
-EXCLUDED = ("/testSMTPConnection", "/testLDAPConnection", "/identity-provider/import-config", "/{directory}/sync")
+EXCLUDED = (
+    "/testSMTPConnection",
+    "/testLDAPConnection",
+    "/identity-provider/import-config",
+    "/{directory}/sync",
+    "/test-call",
+)
 # The server would connect to these: at a login, at a session's end, and when a client sends an assertion.
 ADDRESSES = ("connectionUrl", "backchannel.logout.url", "jwks.url")
 
@@ -73,16 +79,16 @@ def steer(case, realm, chance):
             case.body = sound + (generated if isinstance(generated, bytes) and chance.random() < 0.5 else b"")
 
 
-def confine(value, mail_server):
-    """The body with the test's own mail server in place of any other, and with none of `ADDRESSES`.
+def confine(value, own_hosts):
+    """The body with the test's own mail server and webhook in place of any other, and with none of `ADDRESSES`.
 
     Only a browser's visit connects to an identity provider, and there is none.
     """
     if isinstance(value, list):
-        return [confine(item, mail_server) for item in value]
+        return [confine(item, own_hosts) for item in value]
     if isinstance(value, dict):
         kept = {name: own for name, own in value.items() if name not in ADDRESSES}
-        return {name: mail_server if name == "smtpServer" else confine(own, mail_server) for name, own in kept.items()}
+        return {name: own_hosts.get(name) or confine(own, own_hosts) for name, own in kept.items()}
     return value
 
 
@@ -90,15 +96,16 @@ def some_fields(body, chance):
     return dict(chance.sample(list(body.items()), min(len(body), chance.randint(0, 3))))
 
 
-def test_no_body_names_a_host_but_the_mail_server():
+def test_no_body_names_a_host_but_the_tests_own():
     attributes = {"backchannel.logout.url": "/out", "jwks.url": "https://keys.example", "use.jwks.url": "true"}
     body = {
         "smtpServer": {"host": "mail.example"},
+        "url": "https://hooks.example",
         "clients": [{"attributes": attributes}],
         "components": {"storage": [{"config": {"connectionUrl": ["ldaps://directory.example"]}}]},
     }
-    assert confine(body, {"host": "127.0.0.1"}) == {
-        "smtpServer": {"host": "127.0.0.1"},
+    own_hosts = {"smtpServer": {"host": "127.0.0.1"}, "url": "http://127.0.0.1"}
+    assert confine(body, own_hosts) == own_hosts | {
         "clients": [{"attributes": {"use.jwks.url": "true"}}],
         "components": {"storage": [{"config": {}}]},
     }
@@ -119,7 +126,7 @@ def test_generated_requests(server, mailbox):
         chance = random.Random(f"{SEED} {operation.label}")
         for case in generate(operation, chance.getrandbits(32)):
             steer(case, realm, chance)
-            case.body = confine(case.body, mailbox.settings)
+            case.body = confine(case.body, {"smtpServer": mailbox.settings, "url": realm.webhook})
             assert case.path_parameters.get("realm", REALM) == REALM
             response = case.call(base_url=server.url, session=realm.http, headers=realm.authorization)
             status = response.status_code

@@ -26,10 +26,10 @@ export async function requireSealed(binary, data) {
   const options = { env: { PATH: process.env.PATH }, maxBuffer: 1 << 30 };
   const { stdout } = await run("pg_dump", ["--data-only", "-h", join(data, "postgres"), "-U", "tgix", "postgres"], options);
   assert.match(stdout, /^COPY public\.users /m);
-  let table = "";
+  let current = "";
   const found = stdout.split("\n").flatMap((line) => {
-    table = /^COPY public\.(\w+)/.exec(line)?.[1] ?? table;
-    return nationalIds(line).map((id) => ({ table, id }));
+    current = /^COPY public\.(\w+)/.exec(line)?.[1] ?? current;
+    return nationalIds(line).map((id) => ({ table: current, id }));
   });
   if (!found.length) return;
   const said = (await run(binary, ["check", "--data-dir", data], options).catch((error) => error)).stdout;

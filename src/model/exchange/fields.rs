@@ -92,6 +92,27 @@ pub fn shown(time: Option<Time>) -> Option<Value> {
     time.map(|time| time.to_rfc3339_opts(SecondsFormat::AutoSi, true).into())
 }
 
+/// Text of several lines. What is sent empty is cleared.
+pub fn prose(given: &Option<String>, old: Option<&String>, most: usize) -> Result<Option<String>, Invalid> {
+    let Some(text) = given.as_ref().filter(|text| Some(*text) != old) else { return Ok(old.cloned()) };
+    if text.chars().count() > most {
+        return Err(Invalid::new(reason::field::many_characters(most)));
+    } else if text.contains(|c: char| c.is_control() && !matches!(c, '\n' | '\r' | '\t')) {
+        return Err(Invalid::new(reason::field::control()));
+    }
+    Ok(Some(text::visible(text)).filter(|text| !text.is_empty()))
+}
+
+/// The same, of one line.
+pub fn line(given: &Option<String>, old: Option<&String>) -> Result<Option<String>, Invalid> {
+    prose(given, old, NAME_CHARS)?.map(|text| validate::label(&text)).transpose()
+}
+
+/// `createdAt`, which only a realm file can bring. `old` is `None` for a new record.
+pub fn birth(given: &Option<Value>, old: Option<Option<Time>>) -> Result<Option<Time>, Invalid> {
+    old.map_or_else(|| moment(given, None, false).at("createdAt"), Ok)
+}
+
 #[cfg(test)]
 mod tests {
     use serde_json::json;
@@ -121,25 +142,4 @@ mod tests {
             assert!(read(value, false).is_err());
         }
     }
-}
-
-/// Text of several lines. What is sent empty is cleared.
-pub fn prose(given: &Option<String>, old: Option<&String>, most: usize) -> Result<Option<String>, Invalid> {
-    let Some(text) = given.as_ref().filter(|text| Some(*text) != old) else { return Ok(old.cloned()) };
-    if text.chars().count() > most {
-        return Err(Invalid::new(reason::field::many_characters(most)));
-    } else if text.contains(|c: char| c.is_control() && !matches!(c, '\n' | '\r' | '\t')) {
-        return Err(Invalid::new(reason::field::control()));
-    }
-    Ok(Some(text::visible(text)).filter(|text| !text.is_empty()))
-}
-
-/// The same, of one line.
-pub fn line(given: &Option<String>, old: Option<&String>) -> Result<Option<String>, Invalid> {
-    prose(given, old, NAME_CHARS)?.map(|text| validate::label(&text)).transpose()
-}
-
-/// `createdAt`, which only a realm file can bring. `old` is `None` for a new record.
-pub fn birth(given: &Option<Value>, old: Option<Option<Time>>) -> Result<Option<Time>, Invalid> {
-    old.map_or_else(|| moment(given, None, false).at("createdAt"), Ok)
 }

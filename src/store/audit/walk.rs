@@ -21,6 +21,9 @@ const PLANS: [&str; 3] = ["enable_sort", "enable_bitmapscan", "enable_seqscan"];
 
 type Query = BoxedSqlQuery<'static, Pg, SqlQuery>;
 
+/// A column, what else must hold of a row, and the column's values, each with since when it counts.
+type Held<'a> = (&'a str, &'a str, Vec<(String, Time)>);
+
 pub struct Walk {
     log: Log,
     /// The realm is `$1`.
@@ -94,7 +97,7 @@ impl Walk {
 
     /// One of the columns must have one of its names, since that name's time. Unless `has_own_key` says that a value which
     /// was asked for is one of the caller's, only these names are walked, so that no one else's rows cost any time.
-    pub fn within(&mut self, lists: [(&str, &str, Vec<(String, Time)>); 2], has_own_key: bool) {
+    pub fn within(&mut self, lists: [Held<'_>; 2], has_own_key: bool) {
         let mut choices = Vec::new();
         self.branches.clear();
         for (column, also, held) in lists {

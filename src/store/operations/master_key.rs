@@ -227,17 +227,27 @@ mod tests {
 
     #[test]
     fn every_column_that_the_schema_calls_sealed_is_sealed_anew() {
-        let (mut table, mut found) = ("", Vec::new());
-        for line in include_str!("../../../migrations/0001_initial/up.sql").lines() {
-            let words = Vec::from_iter(line.split_whitespace());
-            match words[..] {
-                ["CREATE", "TABLE", name, ..] => table = name,
-                [column, .., "--", "sealed"] => found.push((table, column)),
+        let (mut table, mut found) = (String::new(), Vec::new());
+        let migrations = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/migrations")).unwrap();
+        let sql = String::from_iter(
+            migrations.map(|own| std::fs::read_to_string(own.unwrap().path().join("up.sql")).unwrap()),
+        );
+        for line in sql.lines() {
+            match Vec::from_iter(line.split_whitespace())[..] {
+                ["CREATE", "TABLE", name, ..] => table = name.to_owned(),
+                [column, .., "--", "sealed"] => found.push(format!("{table}.{column}")),
+                ["ALTER", "TABLE", name, "ADD", column, ..] if column.starts_with("sealed_") => {
+                    found.push(format!("{name}.{column}"))
+                }
                 _ => {}
             }
         }
+        let indexed =
+            ["users.sealed_attributes", "identity_links.sealed_identity", "moph_accounts.sealed_provider"];
+        found.retain(|own| !indexed.contains(&own.as_str()));
         assert!(
-            found.len() == SEALED.len() && SEALED.iter().all(|own| found.contains(&(own.0, own.1))),
+            found.len() == SEALED.len()
+                && SEALED.iter().all(|own| found.contains(&format!("{}.{}", own.0, own.1))),
             "{found:?}"
         );
     }

@@ -40,7 +40,7 @@ fn it_is_rotated_under_a_running_node_and_earlier_backups_still_restore() {
 
 #[test]
 fn after_a_leak_every_secret_is_sealed_anew_and_still_opens() {
-    const COLUMNS: [&str; 7] = [
+    const COLUMNS: [&str; 8] = [
         "connections FROM realms",
         "material FROM realm_keys",
         "secret FROM clients",
@@ -48,6 +48,7 @@ fn after_a_leak_every_secret_is_sealed_anew_and_still_opens() {
         "secret FROM credentials",
         "message FROM outbox",
         "state FROM tickets",
+        "settings FROM receivers",
     ];
     let (mailbox, dir) = (Mailbox::start(), tempfile::tempdir().unwrap());
     let app = TestApp::with(|realm| {
@@ -59,6 +60,10 @@ fn after_a_leak_every_secret_is_sealed_anew_and_still_opens() {
     let (admin, tokens) = (app.admin(), app.client("web").alice());
     admin.post(&format!("{}/client-secret", admin.client("other")), json!({})).ok();
     admin.post("clients-initial-access", json!({}));
+    admin.create(
+        "tgix/receivers",
+        json!({ "name": "logs", "url": "https://hooks.invalid/", "enabled": false }),
+    );
     app.db.execute("CREATE FUNCTION later() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN NEW.next_try_at = 'infinity'; RETURN NEW; END $$; CREATE TRIGGER later BEFORE INSERT ON outbox FOR EACH ROW EXECUTE FUNCTION later()");
     admin.set("users/alice-id/execute-actions-email", json!(["UPDATE_PASSWORD"]));
     let TestApp { node, db, clock, url } = app;
@@ -83,7 +88,9 @@ fn after_a_leak_every_secret_is_sealed_anew_and_still_opens() {
     db.execute("UPDATE outbox SET next_try_at = '2000-01-01'");
     let node = Node::start(&db.url, &db.keys_dir, &["--public-url", &url], clock).unwrap();
     web_at(&node).refresh(&tokens.refresh).ok();
-    Api { base: node.url(), ..admin }.get("users/bob-id/credentials").ok();
+    let admin = Api { base: node.url(), ..admin };
+    admin.get("users/bob-id/credentials").ok();
+    assert_eq!(admin.list("tgix/receivers", "name"), "logs");
     eventually("the mail is sent", || db.count("audit_events WHERE kind = 'SEND_MAIL'") == 1);
     db.run(&["audit", "verify"]).unwrap();
 }

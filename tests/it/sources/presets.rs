@@ -58,3 +58,34 @@ fn health_id_brings_the_assurance_level_and_the_provider_record_of_those_who_hav
     expect_way_back(&browser, &page, UNAVAILABLE);
     assert_eq!(user_of(&app, &doctor)["attributes"]["providerId"], attributes["providerId"]);
 }
+
+#[test]
+fn what_a_provider_said_of_a_person_is_sealed_and_outlasts_a_new_data_key() {
+    let app = app_with(
+        "health-id",
+        |app| json!({ "tgix.baseUrl": format!("{}/health-id", app.issuer("moph")), "clientId": "health-app", "clientSecret": "sandbox-secret" }),
+    );
+    let ((browser, callback), dir) = (sign_in(&app, "doctor"), tempfile::tempdir().unwrap());
+    let tokens = tokens_of(&app, &callback);
+    assert!(!app.db.gives_away("1999900000030"));
+    assert_eq!(
+        app.db.count("sessions WHERE notes ? 'ial'")
+            + app.db.count("grants WHERE login::text LIKE '%healthId%'"),
+        0
+    );
+
+    let TestApp { node, db, clock, url } = app;
+    let (db, address) = (db.with_own_key(dir.path()), node.address.to_string());
+    drop(node);
+    eventually("it is sealed anew", || db.run(&["keys", "rotate-master", "--compromised"]).is_ok());
+    let node = Node::start(&db.url, &db.keys_dir, &["--listen", &address], clock.clone()).unwrap();
+    let app = TestApp { node, db, clock, url };
+    let web = app.client("web");
+    for later in [
+        web.refresh(&tokens.refresh).tokens(),
+        web.enter(&browser, &[]),
+        tokens_of(&app, &sign_in(&app, "doctor").1),
+    ] {
+        assert_eq!([&later.claims()["ial"], &later.claims()["sub"]], [&json!(2.3), &tokens.claims()["sub"]]);
+    }
+}

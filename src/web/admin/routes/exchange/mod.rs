@@ -200,9 +200,7 @@ fn add_apis(table: &mut Table) {
         .add("GET /tgix/catalogue", view, "Search the published APIs", |admin, at, ()| {
             let found =
                 admin.catalogue(at.query.text("search")?.or(at.query.text("q")?).unwrap_or_default())?;
-            Ok(Vec::from_iter(
-                at.query.page(super::HUNDRED)?.of(found.into_iter()).map(|api| api.listing(admin.realm)),
-            ))
+            Ok(Vec::from_iter(at.query.page(super::HUNDRED)?.of(found).map(|api| api.listing(admin.realm))))
         })
         .query(&[
             ("search", Kind::Text, "Words in Thai or English, which must all be found"),
