@@ -66,6 +66,7 @@ CREATE INDEX ON audit_events (log_key(realm_id, admin::text), log_tick(at)) WHER
 CREATE INDEX ON audit_events (log_key(realm_id, client_id), log_tick(at)) WHERE error IS NOT NULL;
 CREATE INDEX ON audit_events (log_key(realm_id, details ->> 'api'), log_tick(at)) WHERE kind = 'API_CALL_ERROR';
 CREATE INDEX ON audit_events (log_key(realm_id, details ->> 'resourceType'), log_tick(at)) WHERE admin;
+CREATE INDEX ON audit_events (log_key(realm_id, admin::text), log_tick(at)) WHERE admin AND details ->> 'resourceType' <> 'TGIX_READ';
 
 -- Each answer of the gateway's check, for an API whose accounting is `calls`. `client_id` is the consumer.
 CREATE TABLE api_calls (
